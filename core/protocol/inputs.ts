@@ -1,0 +1,54 @@
+import * as z from 'zod';
+import { Failure } from './errors.ts';
+import { LEVELS } from './levels.ts';
+import { LIMITS } from './limits.ts';
+import { FIELD_RULE, ID_RULE, isFieldName, isId, isPattern } from './references.ts';
+import { counted, shortened, visible } from './text.ts';
+
+// The page's content security policy forbids the generated code that zod would otherwise try.
+z.config({ jitless: true });
+
+const wellFormed = z.string().refine((value) => value.isWellFormed(), 'is not valid Unicode text');
+
+export function text(longest: number): z.ZodString {
+  return wellFormed.max(longest, `is over the limit of ${counted(longest, 'character')}`);
+}
+
+export function listOf<Item extends z.ZodType>(item: Item, most: number, noun: string): z.ZodArray<Item> {
+  return z.array(item).max(most, `is over the limit of ${counted(most, noun)}`);
+}
+
+export const id = z.string().refine(isId, ID_RULE);
+export const pattern = z.string().refine(isPattern, `${ID_RULE}; * and ? are wildcards`);
+export const fieldName = z.string().refine(isFieldName, FIELD_RULE);
+export const fieldNames = listOf(fieldName, LIMITS.fieldsInSecret, 'field');
+export const level = z.enum(LEVELS);
+export const serial = z.int().min(1);
+export const tags = listOf(text(LIMITS.tagLength).min(1, 'is empty'), LIMITS.tagsInSecret, 'tag');
+export const passphrase = text(LIMITS.longestPassphrase);
+
+export const newPassphrase = passphrase.refine(
+  (value) => [...value].length >= LIMITS.shortestPassphrase,
+  `needs at least ${LIMITS.shortestPassphrase} characters`,
+);
+
+export const fieldValue = wellFormed.refine(
+  (value) => new TextEncoder().encode(value).length <= LIMITS.valueBytes,
+  'is over the limit of 1 MiB',
+);
+
+/** Validates input. The error gives the place and the rule, never the text that broke it. */
+export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
+  const result = schema.safeParse(input);
+  if (result.success) {
+    return result.data;
+  }
+  const [issue] = result.error.issues;
+  const place = issue?.path.join('.') || 'message';
+  const problem = shortened(visible(issue?.message ?? 'is not valid'), 200);
+  throw new Failure(
+    problem.includes('over the limit') ? 'limit' : 'bad_input',
+    `Bad ${place}: ${problem}.`,
+    'Nothing was changed. Correct it and try again.',
+  );
+}

@@ -1,0 +1,167 @@
+/** The name, input and output of every method. The broker's table gives each an authority and a handler. */
+import * as z from 'zod';
+import * as input from './inputs.ts';
+import { LIMITS } from './limits.ts';
+import { SECRET_TYPES } from './references.ts';
+import * as view from './views.ts';
+
+const nothing = z.strictObject({});
+const done = z.object({});
+const byId = z.strictObject({ id: input.id });
+const recoveryCode = z.object({ recoveryCode: z.string() });
+const selection = input.text(4000);
+const metadataText = input.text(LIMITS.metadataLength).optional();
+
+/** In a change, what is left out stays as it is, and an empty text clears it. */
+const secretChange = z.strictObject({
+  id: input.id,
+  type: z.enum(SECRET_TYPES).optional(),
+  title: metadataText,
+  service: metadataText,
+  username: metadataText,
+  url: metadataText,
+  tags: input.tags.optional(),
+  fields: input
+    .listOf(
+      z.strictObject({ name: input.fieldName, value: input.fieldValue }),
+      LIMITS.fieldsInSecret,
+      'field',
+    )
+    .default([]),
+  removeFields: input.fieldNames.default([]),
+});
+
+const filing = z.strictObject({
+  references: input
+    .listOf(input.text(1000), LIMITS.itemsInRequest, 'item')
+    .min(1, 'name at least one secret'),
+  requester: input.text(LIMITS.requesterLength).regex(/\S/, 'is empty'),
+  reason: input.text(LIMITS.reasonLength).optional(),
+  level: input.level.default('read'),
+});
+
+const narrowing = z.strictObject({
+  number: input.serial,
+  level: input.level.optional(),
+  fields: input.fieldNames.min(1, 'keep at least one field').optional(),
+});
+
+const approval = z.strictObject({
+  request: input.serial,
+  selection,
+  level: input.level.optional(),
+  narrow: input.listOf(narrowing, LIMITS.itemsInRequest, 'item').default([]),
+  seconds: z
+    .int()
+    .min(1, 'must be at least one second')
+    .max(LIMITS.grantSeconds, 'is over the limit of 365 days')
+    .optional(),
+  once: z.boolean().default(false),
+  thisAgent: z.boolean().default(false),
+  denyRest: z.boolean().default(false),
+});
+
+export const METHODS = {
+  'broker.status': { input: nothing, output: view.brokerView },
+  'broker.stop': { input: nothing, output: done },
+  'broker.handOver': {
+    input: z.strictObject({ to: z.enum(['app', 'terminal']) }),
+    output: z.object({ requests: z.array(view.requestView) }),
+  },
+  'broker.check': { input: nothing, output: z.array(view.checkView) },
+
+  'vault.init': {
+    input: z.strictObject({ newPassphrase: input.newPassphrase, keychain: z.boolean().optional() }),
+    output: view.vaultView.extend(recoveryCode.shape),
+  },
+  'vault.status': { input: nothing, output: view.vaultView },
+  'vault.unlock': { input: nothing, output: view.vaultView },
+  'vault.lock': { input: nothing, output: view.vaultView },
+  'vault.recover': {
+    input: z.strictObject({ recoveryCode: input.text(200), newPassphrase: input.newPassphrase }),
+    output: recoveryCode,
+  },
+  'vault.passphrase': { input: z.strictObject({ newPassphrase: input.newPassphrase }), output: done },
+  'vault.keychainOn': { input: nothing, output: view.vaultView },
+  'vault.keychainOff': { input: nothing, output: view.vaultView.extend({ itemRemoved: z.boolean() }) },
+
+  'session.create': {
+    input: z.strictObject({ replace: z.boolean().default(false) }),
+    output: view.sessionView,
+  },
+  'session.status': { input: nothing, output: view.sessionView },
+  'session.clear': { input: nothing, output: view.sessionView },
+  'session.close': { input: nothing, output: view.sessionView },
+
+  'secret.put': { input: secretChange, output: view.secretView },
+  'secret.show': { input: byId, output: view.secretView },
+  'secret.delete': { input: byId, output: z.object({ id: z.string(), deleted: z.literal(true) }) },
+
+  'secrets.list': {
+    input: z.strictObject({ glob: input.pattern.default('*'), tags: input.tags.default([]) }),
+    output: z.array(view.secretView),
+  },
+  'secrets.request': { input: filing, output: view.requestView },
+  'secrets.get': {
+    input: z.strictObject({ id: input.id, fields: input.fieldNames.default([]) }),
+    output: z.record(z.string(), z.string()),
+  },
+
+  'requests.list': {
+    input: z.strictObject({ all: z.boolean().default(false) }),
+    output: z.array(view.requestView),
+  },
+  'requests.show': { input: z.strictObject({ request: input.serial }), output: view.requestView },
+  'requests.wait': {
+    input: z.strictObject({
+      request: input.serial,
+      seconds: z.number().min(0).max(LIMITS.waitSeconds, 'is over the limit of 7 days'),
+    }),
+    output: view.requestView,
+  },
+  'requests.approve': { input: approval, output: view.requestView },
+  'requests.deny': {
+    input: z.strictObject({
+      request: input.serial,
+      selection: selection.default('all'),
+      note: input.text(LIMITS.reasonLength).optional(),
+    }),
+    output: view.requestView,
+  },
+
+  'grants.list': { input: nothing, output: z.array(view.grantView) },
+  'grants.revoke': {
+    input: z.strictObject({ id: input.id, grant: input.serial.optional() }),
+    output: z.object({ revoked: z.array(view.grantView) }),
+  },
+
+  'audit.list': {
+    input: z.strictObject({
+      since: z.iso.datetime().optional(),
+      secret: input.id.optional(),
+      limit: z.int().min(1).max(LIMITS.auditPage, 'is over the limit of 10,000 rows').default(50),
+    }),
+    output: z.array(view.auditRowView),
+  },
+  'audit.verify': { input: nothing, output: view.auditVerdict },
+} as const;
+
+/** zod types an empty object as one that can have no key at all. */
+type Keyed<Shape> = string extends keyof Shape ? unknown : Shape;
+
+export type MethodName = keyof typeof METHODS;
+/** What a caller sends. Any method also takes `passphrase`, for when it needs one. */
+export type Params<Name extends MethodName> = Keyed<z.input<(typeof METHODS)[Name]['input']>> & {
+  passphrase?: string;
+};
+/** What a handler receives, with defaults filled in. */
+export type Input<Name extends MethodName> = z.output<(typeof METHODS)[Name]['input']>;
+export type Output<Name extends MethodName> = z.output<(typeof METHODS)[Name]['output']>;
+
+export function isMethodName(name: string): name is MethodName {
+  return Object.hasOwn(METHODS, name);
+}
+
+export function isOutputOf<Name extends MethodName>(name: Name, reply: unknown): reply is Output<Name> {
+  return METHODS[name].output.safeParse(reply).success;
+}

@@ -1,0 +1,49 @@
+import { readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { Failure, isRecord } from '../protocol/errors.ts';
+
+export const SOCKET_NAME = 'daemon.sock';
+/** On Windows: the file in the app folder that holds the pipe's name and its token. */
+export const PIPE_FILE_NAME = 'daemon.pipe';
+/** macOS allows 103 bytes and Linux 107. Past that, Node 20 would silently cut the path. */
+const LONGEST_SOCKET_PATH = 103;
+
+export interface Address {
+  /** A socket path, or the name of a Windows pipe. */
+  path: string;
+  /** Set when `path` is relative: the folder to be in while binding or connecting. */
+  folder?: string;
+  /** Set when the transport has no file permissions, so both ends must prove that they know this. */
+  token?: string;
+}
+
+export function homeFolder(): string {
+  const fromEnvironment = process.platform === 'win32' ? process.env.USERPROFILE : process.env.HOME;
+  return fromEnvironment || process.getBuiltinModule('node:os').homedir();
+}
+
+export function resolveAppDir(flag?: string): string {
+  if (flag === '') {
+    throw new Failure('bad_input', '--app-dir is empty.', 'Give a folder, or leave the option out.');
+  }
+  return resolve(flag ?? (process.env.PASSWORD_APP_DIR || join(homeFolder(), '.agent-password')));
+}
+
+/** The socket always lives in the app folder. A path too long for the kernel is reached from inside it. */
+export function socketAddress(appDir: string): Address {
+  const path = join(appDir, SOCKET_NAME);
+  return Buffer.byteLength(path) <= LONGEST_SOCKET_PATH ? { path } : { path: SOCKET_NAME, folder: appDir };
+}
+
+/** Throws ENOENT, as a missing socket does, when no broker has published a pipe. */
+export function pipeAddress(appDir: string): Address {
+  const published: unknown = JSON.parse(readFileSync(join(appDir, PIPE_FILE_NAME), 'utf8'));
+  if (!isRecord(published) || typeof published.path !== 'string' || typeof published.token !== 'string') {
+    throw new SyntaxError(`${PIPE_FILE_NAME} names no pipe`);
+  }
+  return { path: published.path, token: published.token };
+}
+
+export function brokerAddress(appDir: string): Address {
+  return process.platform === 'win32' ? pipeAddress(appDir) : socketAddress(appDir);
+}

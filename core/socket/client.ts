@@ -1,0 +1,129 @@
+/**
+ * One call over the socket. This speaks HTTP/1.0 by hand (one request, read to the end), because loading
+ * `node:http` alone would use up the CLI's start-up budget.
+ */
+import { connect, type Socket } from 'node:net';
+import { Failure, failureFromBody, isRecord, systemCode, unreadableReply } from '../protocol/errors.ts';
+import { LIMITS } from '../protocol/limits.ts';
+import type { MethodName, Params } from '../protocol/methods.ts';
+import { type Address, brokerAddress } from './address.ts';
+
+const NO_LISTENER = ['ENOENT', 'ECONNREFUSED', 'ENOTSOCK', 'ECONNRESET'];
+const BUSY_RETRIES = 100;
+const BUSY_PAUSE_MS = 20;
+
+export function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
+
+/** The connect system call is made before `connect` returns, so the folder is left again at once. */
+function startConnecting(address: Address): Socket {
+  if (address.folder === undefined) {
+    return connect({ path: address.path });
+  }
+  const previous = process.cwd();
+  process.chdir(address.folder);
+  try {
+    return connect({ path: address.path });
+  } finally {
+    process.chdir(previous);
+  }
+}
+
+export async function openSocket(address: Address): Promise<Socket> {
+  const socket = startConnecting(address);
+  await new Promise((resolve, reject) => socket.once('connect', resolve).on('error', reject));
+  if (address.token !== undefined) {
+    const { greetBroker } = await import('./handshake.ts');
+    await greetBroker(socket, address.token).catch((error: unknown) => {
+      socket.destroy();
+      throw error;
+    });
+  }
+  return socket;
+}
+
+function connectFailure(error: unknown, appDir: string): Failure {
+  const code = systemCode(error);
+  if (code === 'EPERM') {
+    return new Failure(
+      'sandboxed',
+      "A sandbox forbids this process to use the broker's socket (EPERM).",
+      'Run the command outside the sandbox: ask for escalated permissions, or allow Unix sockets in it.',
+    );
+  }
+  return new Failure(
+    'unreachable',
+    `Cannot reach the broker in ${appDir} (${code ?? (error instanceof Error ? error.message : 'unknown')}).`,
+    'Check that this is a folder of your own user, or choose another with --app-dir.',
+  );
+}
+
+/** Resolves to undefined only when no broker listens, so that starting one is the right next step. */
+export async function connectToBroker(appDir: string): Promise<Socket | undefined> {
+  for (let attempt = 0; ; attempt += 1) {
+    try {
+      return await openSocket(brokerAddress(appDir));
+    } catch (error) {
+      const code = systemCode(error) ?? '';
+      if (NO_LISTENER.includes(code)) {
+        return undefined;
+      }
+      if (code !== 'EAGAIN' || attempt === BUSY_RETRIES) {
+        throw connectFailure(error, appDir);
+      }
+      await pause(BUSY_PAUSE_MS);
+    }
+  }
+}
+
+export async function isAnswering(appDir: string): Promise<boolean> {
+  const socket = await connectToBroker(appDir);
+  socket?.destroy();
+  return socket !== undefined;
+}
+
+function parseReply(reply: Buffer): unknown {
+  const headEnd = reply.indexOf('\r\n\r\n');
+  if (headEnd < 0) {
+    throw new Failure(
+      'unreachable',
+      'The broker stopped before it answered.',
+      'Check whether the command took effect, then run it again.',
+    );
+  }
+  let body: unknown;
+  try {
+    body = JSON.parse(reply.toString('utf8', headEnd + 4));
+  } catch {
+    throw unreadableReply();
+  }
+  if (!/^HTTP\/1\.\d 200 /.test(reply.toString('latin1', 0, 13))) {
+    throw failureFromBody(isRecord(body) ? body.error : undefined);
+  }
+  return body;
+}
+
+/** Sends one method call and closes the socket. The result is parsed JSON that the caller must validate. */
+export async function exchange<Name extends MethodName>(
+  socket: Socket,
+  method: Name,
+  params: Params<Name>,
+): Promise<unknown> {
+  const body = JSON.stringify(params);
+  const length = Buffer.byteLength(body);
+  if (length > LIMITS.messageBytes) {
+    socket.destroy();
+    throw new Failure('limit', 'The message is over the limit of 16 MiB.', 'Send fewer fields at a time.');
+  }
+  const chunks: Buffer[] = [];
+  await new Promise((resolve) => {
+    socket.on('data', (chunk: Buffer) => chunks.push(chunk));
+    socket.on('end', resolve).on('close', resolve);
+    socket.write(
+      `POST /v1/${method} HTTP/1.0\r\nContent-Type: application/json\r\nContent-Length: ${length}\r\n\r\n${body}`,
+    );
+  });
+  socket.destroy();
+  return parseReply(Buffer.concat(chunks));
+}
