@@ -1,0 +1,101 @@
+import * as z from 'zod';
+import { isRecord } from '../protocol/errors.ts';
+import type { AuditRowView } from '../protocol/views.ts';
+import {
+  auditRow,
+  BREAK_ACTION,
+  CHAIN_ORIGIN,
+  linkFor,
+  logHolds,
+  readAnchor,
+  writeAnchor,
+} from './audit-chain.ts';
+import { damaged } from './failures.ts';
+import { blob, type ChainPoint, parseJson, parseRow, type Vault } from './vault.ts';
+
+/** Names and numbers only: no value may ever be put in an event. */
+export interface AuditEvent {
+  action: string;
+  secret?: string;
+  requester?: string;
+  detail?: Record<string, unknown>;
+}
+
+export interface AuditFilter {
+  since?: string | undefined;
+  secret?: string | undefined;
+  limit: number;
+}
+
+const storedPoint = z.object({ seq: z.int(), link: blob }).optional();
+
+function lastInFile(vault: Vault): ChainPoint {
+  const row = vault.sql('SELECT seq, link FROM audit ORDER BY seq DESC LIMIT 1').get();
+  return parseRow(storedPoint, row, 'the last audit row') ?? CHAIN_ORIGIN;
+}
+
+/** Commits the events, or joins the transaction that is under way. */
+export function appendAudit(vault: Vault, ...events: AuditEvent[]): void {
+  vault.transaction(() => {
+    const last = lastInFile(vault);
+    let head = vault.auditHead ?? last;
+    for (const event of events) {
+      const row = {
+        seq: Math.max(head.seq, last.seq) + 1,
+        at: Date.now(),
+        action: event.action,
+        secret: event.secret ?? '',
+        requester: (event.requester ?? '').toWellFormed(),
+        detail: JSON.stringify(event.detail ?? {}),
+        keyed: vault.unlocked ? (1 as const) : (0 as const),
+      };
+      head = { seq: row.seq, link: linkFor(vault, head.link, row) };
+      vault
+        .sql('INSERT INTO audit VALUES (:seq, :at, :action, :secret, :requester, :detail, :keyed, :link)')
+        .run({ ...row, link: head.link });
+    }
+    if (events.length > 0 && !logHolds(vault, head)) {
+      throw damaged('it did not keep an audit row');
+    }
+    vault.auditHead = head;
+    if (vault.unlocked) {
+      writeAnchor(vault, 'end', head);
+    }
+  });
+}
+
+/**
+ * The first append after an unlock. It would vouch for whatever the log holds by now, so a log that was
+ * cut or rewritten while locked is recorded as broken first.
+ */
+export function resumeAudit(vault: Vault, event: AuditEvent): void {
+  const end = readAnchor(vault, 'end');
+  if (logHolds(vault, end)) {
+    appendAudit(vault, event);
+  } else {
+    appendAudit(vault, { action: BREAK_ACTION, detail: { expectedRow: end?.seq ?? null } }, event);
+  }
+}
+
+function toView(stored: unknown): AuditRowView {
+  const row = parseRow(auditRow, stored, 'an audit row');
+  const detail = parseJson(row.detail);
+  return {
+    seq: row.seq,
+    at: new Date(row.at).toISOString(),
+    action: row.action,
+    secret: row.secret || null,
+    requester: row.requester || null,
+    detail: isRecord(detail) ? detail : {},
+    whileLocked: row.keyed === 0,
+  };
+}
+
+/** Newest first. The rows are shown as the file has them; only `verifyAudit` vouches for them. */
+export function listAudit(vault: Vault, filter: AuditFilter): AuditRowView[] {
+  const bySecret = filter.secret === undefined ? '' : 'AND secret = :secret';
+  return vault
+    .sql(`SELECT * FROM audit WHERE at >= :since ${bySecret} ORDER BY at DESC, seq DESC LIMIT :limit`)
+    .all({ ...filter, since: filter.since ? Date.parse(filter.since) : 0 })
+    .map(toView);
+}

@@ -1,0 +1,119 @@
+/** Key slots: each holds the vault key, sealed under a key that comes from a passphrase, code or keychain. */
+import { randomBytes } from 'node:crypto';
+import * as z from 'zod';
+import { deriveKey, KEY_BYTES, seal, unseal } from './cipher.ts';
+import { blob, parseJson, parseRow, type Vault } from './vault.ts';
+
+export type SlotKind = 'passphrase' | 'recovery' | 'keychain';
+
+/** A slot that is ready to be written: its public parameters and the key that will seal it. */
+export interface SlotKey {
+  kind: SlotKind;
+  params: object;
+  key: Buffer;
+}
+
+const SALT_BYTES = 16;
+const ARGON2ID = 2;
+const ARGON2_VERSION_19 = 1;
+const ARGON2_COST = { memoryKiB: 128 * 1024, passes: 3, lanes: 4 };
+/** Crockford's base 32: 32 characters carry 160 bits. */
+const CODE_ALPHABET = '0123456789ABCDEFGHJKMNPQRSTVWXYZ';
+const CODE_LENGTH = 32;
+
+const salt = z.string().regex(/^[0-9a-f]{32}$/);
+/** Capped, so that an edited file cannot make the broker spend all memory or hours. */
+const argon2Params = z.object({
+  kdf: z.literal('argon2id'),
+  memoryKiB: z
+    .int()
+    .min(1024)
+    .max(1024 * 1024),
+  passes: z.int().min(1).max(16),
+  lanes: z.int().min(1).max(16),
+  salt,
+});
+
+function newSalt(): string {
+  return randomBytes(SALT_BYTES).toString('hex');
+}
+
+export function writeSlot(vault: Vault, slot: SlotKey): void {
+  const params = JSON.stringify(slot.params);
+  const sealed = seal(slot.key, vault.keys.vault, ['slot', vault.id, slot.kind, params]);
+  slot.key.fill(0);
+  vault.sql('INSERT OR REPLACE INTO slots VALUES (?, ?, ?)').run(slot.kind, params, sealed);
+}
+
+export function hasSlot(vault: Vault, kind: SlotKind): boolean {
+  return vault.sql('SELECT 1 FROM slots WHERE kind = ?').get(kind) !== undefined;
+}
+
+export function deleteSlot(vault: Vault, kind: SlotKind): void {
+  vault.sql('DELETE FROM slots WHERE kind = ?').run(kind);
+}
+
+export interface StoredSlot<Params> {
+  params: Params;
+  /** The vault key, or undefined when `key` is not this slot's. Wipes `key`. */
+  open(key: Buffer): Buffer | undefined;
+}
+
+export function readSlot<Schema extends z.ZodType>(
+  vault: Vault,
+  kind: SlotKind,
+  schema: Schema,
+): StoredSlot<z.output<Schema>> {
+  const found = vault.sql('SELECT params, sealed FROM slots WHERE kind = ?').get(kind);
+  const row = parseRow(z.object({ params: z.string(), sealed: blob }), found, `its ${kind} slot`);
+  return {
+    params: parseRow(schema, parseJson(row.params), `its ${kind} slot`),
+    open(key: Buffer): Buffer | undefined {
+      const vaultKey = unseal(key, row.sealed, ['slot', vault.id, kind, row.params]);
+      key.fill(0);
+      return vaultKey?.length === KEY_BYTES ? vaultKey : undefined;
+    },
+  };
+}
+
+/** Runs on the thread pool, so the broker keeps answering. */
+async function stretch(passphrase: string, params: z.output<typeof argon2Params>): Promise<Buffer> {
+  const { hashRaw } = await import('@node-rs/argon2');
+  return hashRaw(Buffer.from(passphrase.normalize('NFC')), {
+    algorithm: ARGON2ID,
+    version: ARGON2_VERSION_19,
+    memoryCost: params.memoryKiB,
+    timeCost: params.passes,
+    parallelism: params.lanes,
+    salt: Buffer.from(params.salt, 'hex'),
+    outputLen: KEY_BYTES,
+  });
+}
+
+export async function newPassphraseSlot(passphrase: string): Promise<SlotKey> {
+  const params = { kdf: 'argon2id' as const, ...ARGON2_COST, salt: newSalt() };
+  return { kind: 'passphrase', params, key: await stretch(passphrase, params) };
+}
+
+export async function openWithPassphrase(vault: Vault, passphrase: string): Promise<Buffer | undefined> {
+  const slot = readSlot(vault, 'passphrase', argon2Params);
+  return slot.open(await stretch(passphrase, slot.params));
+}
+
+/** Forgives case, separators and the letters that people write for 0 and 1. */
+function recoveryKey(code: string, codeSalt: string): Buffer {
+  const canonical = code.toUpperCase().replace(/[\s-]/g, '').replace(/O/g, '0').replace(/[IL]/g, '1');
+  return deriveKey(Buffer.from(canonical), codeSalt, 'recovery');
+}
+
+export function newRecoverySlot(): { slot: SlotKey; code: string } {
+  const characters = [...randomBytes(CODE_LENGTH)].map((byte) => CODE_ALPHABET[byte % CODE_ALPHABET.length]);
+  const code = characters.join('').replace(/(.{4})(?=.)/g, '$1-');
+  const params = { salt: newSalt() };
+  return { slot: { kind: 'recovery', params, key: recoveryKey(code, params.salt) }, code };
+}
+
+export function openWithRecoveryCode(vault: Vault, code: string): Buffer | undefined {
+  const slot = readSlot(vault, 'recovery', z.object({ salt }));
+  return slot.open(recoveryKey(code, slot.params.salt));
+}

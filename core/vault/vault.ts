@@ -1,0 +1,139 @@
+import type { Database, Statement } from 'better-sqlite3';
+import * as z from 'zod';
+import { Failure } from '../protocol/errors.ts';
+import { deriveKey, sameBytes } from './cipher.ts';
+import { damaged, tampered } from './failures.ts';
+
+export interface Keys {
+  vault: Buffer;
+  fields: Buffer;
+  secrets: Buffer;
+  records: Buffer;
+  audit: Buffer;
+}
+
+/** A place in the audit chain. */
+export interface ChainPoint {
+  seq: number;
+  link: Buffer;
+}
+
+export const blob = z.instanceof(Buffer);
+
+/** Validates what was read from the file, which anyone with a shell may have edited. */
+export function parseRow<Schema extends z.ZodType>(
+  schema: Schema,
+  row: unknown,
+  what: string,
+): z.output<Schema> {
+  const result = schema.safeParse(row);
+  if (!result.success) {
+    throw damaged(`${what} is missing or malformed`);
+  }
+  return result.data;
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** An open vault file and, while it is unlocked, its keys. */
+export class Vault {
+  readonly database: Database;
+  readonly id: string;
+  /** The last audit row that this process wrote. The next one links to it, whatever the file says by then. */
+  auditHead: ChainPoint | undefined;
+  #keys: Keys | undefined;
+  #fingerprint: Buffer | undefined;
+  readonly #statements = new Map<string, Statement>();
+
+  constructor(database: Database) {
+    this.database = database;
+    const row = this.sql("SELECT value FROM meta WHERE name = 'vault_id'").get();
+    this.id = parseRow(z.object({ value: z.string().regex(/^[0-9a-f]{32}$/) }), row, 'its id').value;
+  }
+
+  get unlocked(): boolean {
+    return this.#keys !== undefined;
+  }
+
+  get keys(): Keys {
+    return this.requireUnlocked();
+  }
+
+  requireUnlocked(): Keys {
+    if (!this.#keys) {
+      throw new Failure('locked', 'The vault is locked.', 'Unlock it: agent-password vault unlock');
+    }
+    return this.#keys;
+  }
+
+  /**
+   * Takes a key that came out of a slot. It must be the key that this process saw before. Otherwise a
+   * slot forged around a known passphrase would count as presence, and win grants on the real secrets.
+   */
+  acceptKey(key: Buffer): void {
+    const fingerprint = deriveKey(key, this.id, 'fingerprint');
+    if (this.#fingerprint && !sameBytes(this.#fingerprint, fingerprint)) {
+      key.fill(0);
+      throw tampered('The key slot');
+    }
+    this.#fingerprint = fingerprint;
+    if (this.#keys) {
+      key.fill(0);
+      return;
+    }
+    this.#keys = {
+      vault: key,
+      fields: deriveKey(key, this.id, 'fields'),
+      secrets: deriveKey(key, this.id, 'secrets'),
+      records: deriveKey(key, this.id, 'records'),
+      audit: deriveKey(key, this.id, 'audit'),
+    };
+  }
+
+  lock(): void {
+    for (const key of Object.values<Buffer>({ ...this.#keys })) {
+      key.fill(0);
+    }
+    this.#keys = undefined;
+  }
+
+  sql(text: string): Statement {
+    let statement = this.#statements.get(text);
+    if (!statement) {
+      statement = this.database.prepare(text);
+      this.#statements.set(text, statement);
+    }
+    return statement;
+  }
+
+  /** All or nothing, and on the disk when it returns. May be nested. */
+  transaction<Result>(change: () => Result): Result {
+    const head = this.auditHead;
+    try {
+      return this.database.transaction(change).immediate();
+    } catch (error) {
+      this.auditHead = head;
+      throw error;
+    }
+  }
+
+  /** Empties the write-ahead log, where a replaced slot or a deleted ciphertext would otherwise linger. */
+  scrub(): void {
+    try {
+      this.database.pragma('wal_checkpoint(TRUNCATE)');
+    } catch {
+      // The change itself is committed, and must be acknowledged. The log is emptied on closing too.
+    }
+  }
+
+  close(): void {
+    this.lock();
+    this.database.close();
+  }
+}
