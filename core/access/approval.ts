@@ -1,0 +1,89 @@
+/** Fixes what an approval will do, before the human is asked to prove presence for it. */
+import { describeCaller, describeTerm } from '../protocol/describe.ts';
+import { Failure } from '../protocol/errors.ts';
+import { type Level, levelCovers } from '../protocol/levels.ts';
+import type { Input } from '../protocol/methods.ts';
+import { counted, quoted } from '../protocol/text.ts';
+import type { Action } from './presence/prompts.ts';
+import { type AccessRequest, type Item, pendingItems, selectItems } from './requests.ts';
+
+type Choices = Input<'requests.approve'>;
+
+export interface ApprovedItem {
+  item: Item;
+  level: Level;
+  fields: string[];
+}
+
+export interface Approval {
+  approved: ApprovedItem[];
+  denied: Item[];
+  action: Action;
+}
+
+function cannotWiden(problem: string): Failure {
+  return new Failure(
+    'bad_input',
+    problem,
+    'An approval can only narrow a request. The agent must ask for more.',
+  );
+}
+
+function narrowed(item: Item, choices: Choices): ApprovedItem {
+  const own = choices.narrow.find((narrowing) => narrowing.number === item.number);
+  const level = own?.level ?? choices.level ?? item.level;
+  if (!levelCovers(item.level, level)) {
+    throw cannotWiden(`Item ${item.number} was requested at level ${item.level}, which is below ${level}.`);
+  }
+  const kept = own?.fields ?? item.fields;
+  const extra = kept.find((name) => !item.fields.includes(name));
+  if (extra !== undefined) {
+    throw cannotWiden(`Item ${item.number} does not ask for the field ${extra}.`);
+  }
+  return { item, level, fields: item.fields.filter((name) => kept.includes(name)) };
+}
+
+function describe(
+  request: AccessRequest,
+  approved: ApprovedItem[],
+  denied: Item[],
+  choices: Choices,
+): Action {
+  const holder = choices.thisAgent ? 'this agent only' : 'every agent in the session';
+  return {
+    summary: `give ${counted(approved.length, 'secret')} to ${quoted(request.requester)}`,
+    context: [
+      `Request ${request.id} from ${describeCaller(request.caller)}`,
+      `For ${describeTerm(choices)}, ${holder}`,
+      ...(denied.length > 0
+        ? [`Denies the other ${denied.length === 1 ? 'item' : `${denied.length} items`}`]
+        : []),
+    ],
+    items: approved.map(
+      ({ item, level, fields }) => `${item.number}. ${item.id} (${level}): ${fields.join(', ')}`,
+    ),
+    grants: true,
+  };
+}
+
+export function prepareApproval(request: AccessRequest, choices: Choices): Approval {
+  const selected = selectItems(request, choices.selection);
+  const stray = choices.narrow.find(({ number }) => !selected.some((item) => item.number === number));
+  if (stray) {
+    throw new Failure(
+      'bad_input',
+      `Item ${stray.number} is narrowed but not selected.`,
+      'Add it to the selection.',
+    );
+  }
+  if (choices.thisAgent && !request.caller.verified) {
+    throw new Failure(
+      'bad_input',
+      'The system could not name this caller, so a grant cannot be bound to it.',
+      'Approve it for one use or for a short time instead.',
+    );
+  }
+  const approved = selected.map((item) => narrowed(item, choices));
+  const denied = choices.denyRest ? pendingItems(request).filter((item) => !selected.includes(item)) : [];
+  return { approved, denied, action: describe(request, approved, denied, choices) };
+}

@@ -1,0 +1,79 @@
+/** What to call a process, and what part it plays between an agent and the broker. */
+import { shortened } from '../../protocol/text.ts';
+import type { ProcessFacts } from './processes.ts';
+
+/** Shells, wrappers, sandbox helpers and clients: they act for whoever started them. */
+const GO_BETWEENS = new Set(
+  `sh bash dash zsh fish ksh mksh ash csh tcsh nu pwsh busybox
+   env sudo doas su runuser setpriv nohup setsid nice ionice timeout time xargs stdbuf script flock make direnv
+   npm npx pnpm pnpx yarn bunx corepack volta-shim mise
+   bwrap firejail unshare nsenter sandbox-exec codex-linux-sandbox codex-execve-wrapper apply-seccomp cursorsandbox
+   agent-password curl nc socat`.split(/\s+/),
+);
+
+/** Terminals and service managers are the parents of unrelated work, so none of them is ever the agent. */
+const HOSTS = new Set(
+  `init systemd launchd tini docker-init dumb-init cron crond sshd sshd-session mosh-server login
+   tmux screen zellij xterm urxvt foot kitty alacritty ghostty wezterm-gui konsole gnome-terminal-server kgx
+   ptyxis-agent xfce4-terminal tilix terminator terminal iterm2`.split(/\s+/),
+);
+
+const INTERPRETERS = /^(node|nodejs|bun|deno|tsx|python[\d.]*|ruby|perl)$/;
+const OPTIONS_WITH_A_VALUE = new Set(
+  '-r --require --import --loader --experimental-loader -C --conditions --env-file --title -W -X'.split(' '),
+);
+const INLINE_CODE = new Set(['-e', '--eval', '-p', '--print', '-pe', '-c', '-']);
+/** File and folder names that say nothing about the program. */
+const GENERIC =
+  /^(index|main|__main__|cli|app|run|start|\.?bin|dist|build|out|lib|src|bundle|\.\.?|[\d.]+|versions)$/;
+const LONGEST_NAME = 64;
+
+function scriptOf(argv: readonly string[]): string | undefined {
+  for (let index = 1; index < argv.length; index += 1) {
+    const argument = argv[index] ?? '';
+    if (INLINE_CODE.has(argument)) {
+      return undefined;
+    }
+    if (OPTIONS_WITH_A_VALUE.has(argument)) {
+      index += 1;
+    } else if (!argument.startsWith('-') && argument !== 'run') {
+      return argument;
+    }
+  }
+  return undefined;
+}
+
+/** The package's name for a file in node_modules; otherwise the last part of the path that says something. */
+function nameFromPath(path: string): string | undefined {
+  const parts = path
+    .replace(/\.([cm]?[jt]s|py|rb|pl)$/, '')
+    .split('/')
+    .filter(Boolean);
+  const modules = parts.lastIndexOf('node_modules');
+  const [first, second] = modules < 0 ? [] : parts.slice(modules + 1);
+  const packageName = first?.startsWith('@') || first === '.bin' ? second : first;
+  return packageName ?? parts.findLast((part) => !GENERIC.test(part));
+}
+
+export function nameOf({ argv, cwd }: ProcessFacts): string {
+  const command = argv[0] ?? '';
+  // A login shell is "-bash", and a process that sets its title has "npm exec …" or "sshd: alice@pts/0".
+  const title = command.startsWith('/') ? command : (command.replace(/^-/, '').split(/:? /)[0] ?? '');
+  const file = title.split('/').at(-1) ?? '';
+  const program = GENERIC.test(file) ? (nameFromPath(title) ?? file) : file;
+  const script = INTERPRETERS.test(program.toLowerCase()) ? scriptOf(argv) : undefined;
+  const scriptName = script && (nameFromPath(script) ?? nameFromPath(cwd ?? ''));
+  return shortened(scriptName || program || 'unknown', LONGEST_NAME);
+}
+
+export type Role = 'go-between' | 'host' | 'agent';
+
+export function roleOf(facts: ProcessFacts): Role {
+  const name = nameOf(facts).toLowerCase();
+  if (HOSTS.has(name)) {
+    return 'host';
+  }
+  // Run by its path, our own CLI takes the name of whatever folder holds the checkout.
+  const isOurCli = /(^|\/)dist\/cli\.cjs$/.test(scriptOf(facts.argv) ?? '');
+  return GO_BETWEENS.has(name) || isOurCli ? 'go-between' : 'agent';
+}

@@ -1,0 +1,178 @@
+/** The one place that decides whether the human is there. Every method resolves on proof and throws without. */
+import { describeCaller } from '../../protocol/describe.ts';
+import { Failure } from '../../protocol/errors.ts';
+import { appendAudit } from '../../vault/audit.ts';
+import { hasSlot } from '../../vault/slots.ts';
+import type { VaultFile } from '../../vault/vault-file.ts';
+import { callerEvent } from '../audit-events.ts';
+import { agentKey } from '../caller/identify.ts';
+import type { Clock } from '../clock.ts';
+import { PromptQueue } from './prompt-queue.ts';
+import { type Action, actionLines, type OsPrompt, type Prompter } from './prompts.ts';
+import { type Asker, Unlocking } from './unlocking.ts';
+
+export interface PresenceParts {
+  file: VaultFile;
+  clock: Clock;
+  /** Absent in a headless broker, where the passphrase has to come with the call. */
+  prompter: Prompter | undefined;
+  osPrompt: OsPrompt | undefined;
+  onUnlock(): void;
+}
+
+/** What fits in an OS prompt. A longer action is named by a dialog first. */
+const LONGEST_REASON = 300;
+const PASSPHRASE_HINT = 'Give it with --passphrase-file, run the command in a terminal, or start the app.';
+
+function passphraseRequired(action: Action, hint: string): Failure {
+  const message = `The passphrase is needed to ${action.summary}.`;
+  return new Failure('passphrase_required', message, hint, actionLines(action));
+}
+
+function attributed(action: Action, { door, caller }: Asker): Action {
+  const origin = door === 'socket' ? [`This prompt was raised by ${describeCaller(caller)}`] : [];
+  return { ...action, context: [...action.context, ...origin] };
+}
+
+export class Presence {
+  readonly #parts: PresenceParts;
+  readonly #unlocking: Unlocking;
+  readonly #queue: PromptQueue;
+  #openUnlockPrompt: AbortController | undefined;
+  #unlockRefusals = 0;
+
+  constructor(parts: PresenceParts) {
+    this.#parts = parts;
+    this.#queue = new PromptQueue(parts.clock);
+    this.#unlocking = new Unlocking(parts.file, parts.clock, () => {
+      this.#openUnlockPrompt?.abort();
+      parts.onUnlock();
+    });
+  }
+
+  /** What the next proof will ask for. */
+  get means(): string {
+    return this.#usableOsPrompt()?.name ?? 'passphrase';
+  }
+
+  /** Proof for this one action. It leaves the vault unlocked. */
+  async prove(asker: Asker, action: Action): Promise<void> {
+    const { prompter } = this.#parts;
+    const shown = attributed(action, asker);
+    if (asker.passphrase === undefined) {
+      const app = this.#requirePrompter(action);
+      await this.#prompt(asker, action, (signal) => this.#ask(app, asker, shown, signal));
+      return;
+    }
+    await this.#unlocking.withPassphrase(asker, asker.passphrase);
+    if (action.grants && prompter) {
+      await this.#prompt(asker, action, (signal) => prompter.confirm(shown, signal));
+    }
+  }
+
+  /**
+   * For an action whose input would hand its author the vault, such as a new passphrase. No prompt is
+   * raised, since the human could answer it on an agent's behalf: the caller must know the passphrase.
+   */
+  async proveByPassphrase(asker: Asker, action: Action): Promise<void> {
+    if (asker.passphrase === undefined) {
+      throw passphraseRequired(action, 'Give it with --passphrase-file, or run the command in a terminal.');
+    }
+    await this.#unlocking.withPassphrase(asker, asker.passphrase);
+  }
+
+  proveByRecoveryCode(asker: Asker, code: string): Promise<void> {
+    return this.#unlocking.withRecoveryCode(asker, code);
+  }
+
+  /** Asks only if the vault is locked. Callers that wait together share one prompt, and its answer. */
+  async unlock(asker: Asker, purpose?: string): Promise<void> {
+    const vault = this.#parts.file.open();
+    if (vault.unlocked) {
+      return;
+    }
+    if (asker.passphrase !== undefined) {
+      await this.#unlocking.withPassphrase(asker, asker.passphrase);
+      return;
+    }
+    const action = { summary: `unlock the vault${purpose ? ` and ${purpose}` : ''}`, context: [], items: [] };
+    const app = this.#requirePrompter(action);
+    const refusalsBefore = this.#unlockRefusals;
+    await this.#prompt(asker, action, async (signal) => {
+      if (!vault.unlocked && refusalsBefore === this.#unlockRefusals) {
+        const unlockedElsewhere = new AbortController();
+        this.#openUnlockPrompt = unlockedElsewhere;
+        await this.#ask(
+          app,
+          asker,
+          attributed(action, asker),
+          AbortSignal.any([signal, unlockedElsewhere.signal]),
+        );
+        this.#unlockRefusals += vault.unlocked || asker.signal.aborted ? 0 : 1;
+      }
+      return vault.unlocked;
+    });
+  }
+
+  #requirePrompter(action: Action): Prompter {
+    this.#parts.file.open();
+    if (!this.#parts.prompter) {
+      throw passphraseRequired(action, PASSPHRASE_HINT);
+    }
+    return this.#parts.prompter;
+  }
+
+  /** An OS prompt yields no key, so it serves a locked vault only together with the keychain slot. */
+  #usableOsPrompt(): OsPrompt | undefined {
+    const { file, osPrompt } = this.#parts;
+    return file.exists && (file.unlocked || hasSlot(file.open(), 'keychain')) ? osPrompt : undefined;
+  }
+
+  async #prompt(
+    asker: Asker,
+    action: Action,
+    show: (signal: AbortSignal) => Promise<boolean>,
+  ): Promise<void> {
+    const callerKey = asker.door === 'socket' ? agentKey(asker.caller) : undefined;
+    if (await this.#queue.run(callerKey, asker.signal, show)) {
+      return;
+    }
+    const facts = { detail: { summary: action.summary } };
+    appendAudit(this.#parts.file.open(), callerEvent(asker.caller, 'presence.refused', facts));
+    throw new Failure(
+      'presence_refused',
+      `The prompt to ${action.summary} was cancelled or timed out.`,
+      'Nothing was changed. Try again when the human is ready.',
+    );
+  }
+
+  async #ask(app: Prompter, asker: Asker, action: Action, signal: AbortSignal): Promise<boolean> {
+    const osPrompt = this.#usableOsPrompt();
+    const fullReason = [action.summary, ...actionLines(action)].join('\n');
+    const fits = fullReason.length <= LONGEST_REASON;
+    const osNamesIt = osPrompt?.showsReason === true && fits;
+    const mustBeNamed = action.grants === true || (osPrompt !== undefined && asker.door === 'socket');
+    if (mustBeNamed && !osNamesIt && !(await app.confirm(action, signal))) {
+      return false;
+    }
+    const outcome = await osPrompt?.verify(fits ? fullReason : action.summary, signal);
+    if (outcome === 'refused' || signal.aborted) {
+      return false;
+    }
+    if (
+      outcome === 'verified' &&
+      (this.#parts.file.unlocked || (await this.#unlocking.withKeychain(asker)))
+    ) {
+      return true;
+    }
+    const neverNamed = action.grants === true && osNamesIt && outcome === 'unavailable';
+    if (neverNamed && !(await app.confirm(action, signal))) {
+      return false;
+    }
+    return app.askPassphrase(
+      action,
+      (passphrase) => this.#unlocking.withPassphrase(asker, passphrase),
+      signal,
+    );
+  }
+}

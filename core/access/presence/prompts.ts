@@ -1,0 +1,37 @@
+/** What a host provides so that the broker can ask the human. */
+
+/** One thing to be done, in words that are already safe to show. */
+export interface Action {
+  /** Completes "to …", as in "delete the secret github". */
+  summary: string;
+  /** Who asks, and on what terms. */
+  context: string[];
+  /** Every thing that it touches. No prompt may leave one out. */
+  items: string[];
+  /** It grants access, so where there is an app a native dialog or the OS prompt must name it. */
+  grants?: boolean;
+}
+
+/** Touch ID, or its like on another system. */
+export interface OsPrompt {
+  name: string;
+  /** False when the prompt's text is fixed, so that a dialog must name the action before it. */
+  showsReason: boolean;
+  verify(reason: string, signal: AbortSignal): Promise<'verified' | 'refused' | 'unavailable'>;
+}
+
+/** The app's own prompts. Each resolves to false when the human cancels or the signal aborts. */
+export interface Prompter {
+  /** A native dialog. It shows that the human saw the action, and proves nothing more. */
+  confirm(action: Action, signal: AbortSignal): Promise<boolean>;
+  /** Asks until `check` accepts a passphrase. `check` throws a Failure to be shown beside the box. */
+  askPassphrase(
+    action: Action,
+    check: (passphrase: string) => Promise<void>,
+    signal: AbortSignal,
+  ): Promise<boolean>;
+}
+
+export function actionLines(action: Action): string[] {
+  return [...action.items, ...action.context];
+}

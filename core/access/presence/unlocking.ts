@@ -1,0 +1,96 @@
+/** Opening the vault with what the human knows, or with the keychain once an OS prompt has said yes. */
+import { Failure, hasCode } from '../../protocol/errors.ts';
+import type { Caller } from '../../protocol/views.ts';
+import { appendAudit, resumeAudit } from '../../vault/audit.ts';
+import { openWithKeychain } from '../../vault/keychain.ts';
+import { openWithPassphrase, openWithRecoveryCode, type SlotKind } from '../../vault/slots.ts';
+import type { VaultFile } from '../../vault/vault-file.ts';
+import { callerEvent } from '../audit-events.ts';
+import type { Clock } from '../clock.ts';
+import { Attempts } from './attempts.ts';
+
+/** `socket` is open to agents. The window and the terminal are the broker's own. */
+export type Door = 'socket' | 'window' | 'terminal';
+
+export interface Asker {
+  caller: Caller;
+  door: Door;
+  /** Aborts when the caller has gone. */
+  signal: AbortSignal;
+  passphrase?: string | undefined;
+}
+
+const WRONG = {
+  passphrase: [
+    'Wrong passphrase.',
+    'Try again. If it is lost, use the recovery code: agent-password vault recover',
+  ],
+  recovery: ['Wrong recovery code.', 'It has 8 groups of 4 characters, and only the newest code works.'],
+} as const;
+
+export class Unlocking {
+  readonly #file: VaultFile;
+  readonly #onUnlock: () => void;
+  /** Counted apart, so that an agent's wrong guesses never keep the human waiting. */
+  readonly #attempts: Record<Door, Attempts>;
+
+  constructor(file: VaultFile, clock: Clock, onUnlock: () => void) {
+    this.#file = file;
+    this.#onUnlock = onUnlock;
+    this.#attempts = {
+      socket: new Attempts(clock),
+      window: new Attempts(clock),
+      terminal: new Attempts(clock),
+    };
+  }
+
+  withPassphrase(asker: Asker, passphrase: string): Promise<void> {
+    return this.#guess(asker, 'passphrase', () => openWithPassphrase(this.#file.open(), passphrase));
+  }
+
+  withRecoveryCode(asker: Asker, code: string): Promise<void> {
+    return this.#guess(asker, 'recovery', async () => openWithRecoveryCode(this.#file.open(), code));
+  }
+
+  /** False when the keychain is out of reach or its item is gone, so that the passphrase gets its turn. */
+  async withKeychain(asker: Asker): Promise<boolean> {
+    const key = await openWithKeychain(this.#file.open()).catch((error: unknown) => {
+      if (!hasCode(error, 'keychain', 'vault_damaged')) {
+        throw error;
+      }
+      return undefined;
+    });
+    if (key) {
+      this.#accept(asker, 'keychain', key);
+    }
+    return key !== undefined;
+  }
+
+  async #guess(
+    asker: Asker,
+    slot: keyof typeof WRONG,
+    open: () => Promise<Buffer | undefined>,
+  ): Promise<void> {
+    const key = await this.#attempts[asker.door].attempt(open);
+    if (!key) {
+      appendAudit(this.#file.open(), callerEvent(asker.caller, 'presence.wrong', { detail: { slot } }));
+      throw new Failure('wrong_passphrase', WRONG[slot][0], WRONG[slot][1]);
+    }
+    this.#accept(asker, slot, key);
+  }
+
+  #accept(asker: Asker, slot: SlotKind, key: Buffer): void {
+    const vault = this.#file.open();
+    const wasLocked = !vault.unlocked;
+    vault.acceptKey(key);
+    if (wasLocked) {
+      try {
+        resumeAudit(vault, callerEvent(asker.caller, 'vault.unlock', { detail: { slot } }));
+      } catch (error) {
+        vault.lock();
+        throw error;
+      }
+      this.#onUnlock();
+    }
+  }
+}

@@ -1,0 +1,33 @@
+import type { Clock } from './clock.ts';
+import { Grants } from './grants.ts';
+import { Requests } from './requests.ts';
+
+/** The user's one shared session: the requests that agents have filed and the grants that came of them. */
+export class Session {
+  readonly requests = new Requests();
+  readonly grants: Grants;
+  exists = false;
+
+  constructor(clock: Clock) {
+    this.grants = new Grants(clock);
+  }
+
+  open(): void {
+    this.exists = true;
+  }
+
+  clear(): void {
+    this.grants.remove(() => true);
+  }
+
+  close(): void {
+    this.clear();
+    this.requests.dropAll('The session was closed.');
+    this.exists = false;
+  }
+
+  forgetSecret(uid: string): void {
+    this.grants.remove((grant) => grant.uid === uid);
+    this.requests.removeSecret(uid);
+  }
+}
