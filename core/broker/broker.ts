@@ -1,0 +1,46 @@
+import { EventEmitter } from 'node:events';
+import { type Clock, systemClock } from '../access/clock.ts';
+import { Presence } from '../access/presence/presence.ts';
+import type { OsPrompt, Prompter } from '../access/presence/prompts.ts';
+import { Session } from '../access/session.ts';
+import type { RequestView } from '../protocol/views.ts';
+import { VaultFile } from '../vault/vault-file.ts';
+
+/** The program that the broker lives in: the tray app, or plain Node. */
+export interface Host {
+  /** `terminal` and `background` are both headless. Only in the first does a human watch. */
+  kind: 'app' | 'terminal' | 'background';
+  prompter?: Prompter;
+  osPrompt?: OsPrompt | undefined;
+  /** True only where the keychain keeps other programs out: the packaged macOS app. */
+  keychainByDefault?: boolean;
+  /** Called once the reply to a stop or a hand-over is on its way. */
+  stop(reason: 'asked' | 'handed-over'): void;
+}
+
+export interface BrokerEvents {
+  /** The vault, the queue or the grants may look different now. */
+  change: [];
+  filed: [RequestView];
+}
+
+export interface Broker {
+  appDir: string;
+  host: Host;
+  file: VaultFile;
+  session: Session;
+  presence: Presence;
+  events: EventEmitter<BrokerEvents>;
+}
+
+export function createBroker(appDir: string, host: Host, clock: Clock = systemClock): Broker {
+  const file = new VaultFile(appDir);
+  const session = new Session(clock);
+  const events = new EventEmitter<BrokerEvents>();
+  const onUnlock = (): void => {
+    session.open();
+    events.emit('change');
+  };
+  const presence = new Presence({ file, clock, prompter: host.prompter, osPrompt: host.osPrompt, onUnlock });
+  return { appDir, host, file, session, presence, events };
+}

@@ -1,0 +1,100 @@
+/** The broker's half of `doctor`. */
+import { statSync } from 'node:fs';
+import { describeCaller } from '../protocol/describe.ts';
+import { counted } from '../protocol/text.ts';
+import type { Check } from '../protocol/views.ts';
+import { verifyAudit } from '../vault/audit-verify.ts';
+import { damaged } from '../vault/failures.ts';
+import { requireKeychain } from '../vault/keychain.ts';
+import { listedView, matchingRows } from '../vault/secrets.ts';
+import { hasSlot } from '../vault/slots.ts';
+import type { Vault } from '../vault/vault.ts';
+import { toFailure } from './failures.ts';
+import type { Call } from './method.ts';
+
+type Finding = Omit<Check, 'name'>;
+
+async function check(name: string, inspect: () => Finding | Promise<Finding>): Promise<Check> {
+  try {
+    return { name, ...(await inspect()) };
+  } catch (error) {
+    const { code, message, hint } = toFailure(error);
+    return {
+      name,
+      status: code === 'no_vault' || code === 'keychain' ? 'warn' : 'fail',
+      detail: message,
+      hint,
+    };
+  }
+}
+
+function permissions(paths: string[]): Finding {
+  if (process.platform === 'win32') {
+    return { status: 'ok', detail: 'inherited from the folder above the app folder' };
+  }
+  const exposed = paths.find((path) => (statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & 0o077);
+  return exposed
+    ? {
+        status: 'fail',
+        detail: `other users can open ${exposed}`,
+        hint: 'Remove their access with chmod go-rwx.',
+      }
+    : { status: 'ok', detail: 'only you can open the app folder and the vault' };
+}
+
+function contents(vault: Vault): Finding {
+  if (vault.database.pragma('quick_check(1)', { simple: true }) !== 'ok') {
+    throw damaged("SQLite's check of its pages failed");
+  }
+  const secrets = matchingRows(vault, '*').map((row) => listedView(vault, row));
+  const bad = secrets.filter((secret) => secret.damaged);
+  if (bad.length > 0) {
+    throw damaged(`${counted(bad.length, 'secret')} cannot be read, first ${bad[0]?.id}`);
+  }
+  return {
+    status: 'ok',
+    detail: `${counted(secrets.length, 'secret')}, ${vault.unlocked ? 'unlocked' : 'locked'}`,
+  };
+}
+
+async function auditLog(vault: Vault): Promise<Finding> {
+  if (!vault.unlocked) {
+    return { status: 'warn', detail: 'not checked while locked', hint: 'Run: agent-password audit verify' };
+  }
+  const { ok, rows, brokenAt, problem } = await verifyAudit(vault);
+  return ok
+    ? { status: 'ok', detail: `${counted(rows, 'row')}, chain intact` }
+    : {
+        status: 'fail',
+        detail: `broken at row ${brokenAt}: ${problem}`,
+        hint: 'Do not trust the rows from there on.',
+      };
+}
+
+async function keychain(vault: Vault): Promise<Finding> {
+  if (!hasSlot(vault, 'keychain')) {
+    return { status: 'ok', detail: 'not used' };
+  }
+  await requireKeychain(vault);
+  return { status: 'ok', detail: 'reachable' };
+}
+
+export async function runChecks({ broker: { appDir, file, presence }, caller }: Call): Promise<Check[]> {
+  const vault = await check('vault', () => contents(file.open()));
+  const checks = [
+    await check('permissions', () => permissions([appDir, file.path])),
+    await check('caller', () => ({
+      status: caller.verified ? 'ok' : 'warn',
+      detail: describeCaller(caller),
+    })),
+    vault,
+  ];
+  if (vault.status === 'ok') {
+    checks.push(
+      await check('audit log', () => auditLog(file.open())),
+      await check('keychain', () => keychain(file.open())),
+      await check('presence', () => ({ status: 'ok', detail: presence.means })),
+    );
+  }
+  return checks;
+}

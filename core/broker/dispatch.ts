@@ -1,0 +1,93 @@
+/** Every door leads here: validate the input, check the method's authority, and only then run it. */
+import * as z from 'zod';
+import type { Asker } from '../access/presence/unlocking.ts';
+import { Failure, isRecord } from '../protocol/errors.ts';
+import { parseInput, passphrase } from '../protocol/inputs.ts';
+import { type Input, isMethodName, METHODS, type MethodName, type Output } from '../protocol/methods.ts';
+import { quoted } from '../protocol/text.ts';
+import type { Broker } from './broker.ts';
+import { toFailure } from './failures.ts';
+import type { Call, Method, Proof } from './method.ts';
+import { release } from './release.ts';
+import { TABLE } from './table.ts';
+
+export type Origin = Omit<Asker, 'passphrase'>;
+
+const envelope = z.object({ passphrase: passphrase.optional() });
+
+function obtain(call: Call, proof: Proof): Promise<void> {
+  const { presence } = call.broker;
+  switch (proof.kind) {
+    case 'presence':
+      return presence.prove(call, proof.action);
+    case 'passphrase':
+      return presence.proveByPassphrase(call, proof.action);
+    case 'recovery':
+      return presence.proveByRecoveryCode(call, proof.code);
+    case 'unlock':
+      return presence.unlock(call, proof.purpose);
+  }
+}
+
+function requireSession({ file, session }: Broker): void {
+  file.open();
+  if (!session.exists) {
+    throw new Failure('no_session', 'There is no session.', 'Open one: agent-password session create');
+  }
+}
+
+async function authorizeAndRun<Name extends MethodName>(
+  call: Call,
+  method: Method<Name>,
+  input: Input<Name>,
+): Promise<Output<Name>> {
+  switch (method.authority) {
+    case 'open':
+      return method.handle(call, input);
+    case 'session':
+      requireSession(call.broker);
+      return method.handle(call, input);
+    case 'grant':
+      return method.handle(await release(call, method.wants(input)));
+    case 'presence': {
+      const plan = method.plan(call, input);
+      await obtain(call, plan.proof);
+      return plan.run();
+    }
+  }
+}
+
+/** Throws only Failures. */
+export async function dispatch<Name extends MethodName>(
+  broker: Broker,
+  origin: Origin,
+  name: Name,
+  params: unknown,
+): Promise<Output<Name>> {
+  if (!isRecord(params)) {
+    throw new Failure('bad_input', 'The message is not a JSON object.', 'Send an object, such as {}.');
+  }
+  const method: Method<Name> = TABLE[name];
+  try {
+    const { passphrase: given, ...rest } = params;
+    const call = { ...origin, broker, ...parseInput(envelope, { passphrase: given }) };
+    return await authorizeAndRun(call, method, parseInput(METHODS[name].input, rest) as Input<Name>);
+  } catch (error) {
+    throw toFailure(error);
+  } finally {
+    if (!method.readOnly) {
+      broker.events.emit('change');
+    }
+  }
+}
+
+export function methodNamed(name: string): MethodName {
+  if (!isMethodName(name)) {
+    throw new Failure(
+      'unknown_method',
+      `The broker has no method ${quoted(name)}.`,
+      'Send POST /v1/<method>. After an upgrade, restart the broker: agent-password broker stop',
+    );
+  }
+  return name;
+}

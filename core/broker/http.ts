@@ -1,0 +1,102 @@
+/** HTTP on the socket: `POST /v1/<method>` with a JSON body. */
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { Failure } from '../protocol/errors.ts';
+import { LIMITS } from '../protocol/limits.ts';
+import type { Caller } from '../protocol/views.ts';
+import type { Broker } from './broker.ts';
+import { dispatch, methodNamed } from './dispatch.ts';
+import { toFailure } from './failures.ts';
+
+const ROUTE = '/v1/';
+/** How long a client may stall while it sends. Waiting for the answer has no limit here. */
+const STALL_MS = 30_000;
+const USAGE = 'Send POST /v1/<method> with a JSON object as the body.';
+
+function readBody(request: IncomingMessage): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let length = 0;
+    const refuse = (): void => {
+      // The rest is read and dropped, so that a client that is still sending gets to see the error.
+      chunks.length = 0;
+      request.removeAllListeners('data').resume();
+      reject(
+        new Failure('limit', 'The message is over the limit of 16 MiB.', 'Send fewer fields at a time.'),
+      );
+    };
+    request.on('data', (chunk: Buffer) => {
+      length += chunk.length;
+      chunks.push(chunk);
+      if (length > LIMITS.messageBytes) {
+        refuse();
+      }
+    });
+    request.on('end', () => resolve(Buffer.concat(chunks)));
+    request.on('error', () => reject(new Failure('bad_input', 'The message was cut short.', USAGE)));
+    if (Number(request.headers['content-length']) > LIMITS.messageBytes) {
+      refuse();
+    }
+  });
+}
+
+/** The parser's own message is dropped, because it quotes the input. */
+function parseBody(body: Buffer): unknown {
+  try {
+    return body.length === 0 ? {} : JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(body));
+  } catch {
+    throw new Failure('bad_input', 'The message is not valid JSON in UTF-8.', USAGE);
+  }
+}
+
+function reply(response: ServerResponse, status: number, value: unknown): void {
+  const body = `${JSON.stringify(value)}\n`;
+  response.writeHead(status, {
+    'Content-Type': 'application/json',
+    'Content-Length': Buffer.byteLength(body),
+  });
+  response.end(body);
+}
+
+async function answer(
+  broker: Broker,
+  caller: Caller,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  const gone = new AbortController();
+  response.on('close', () => gone.abort());
+  try {
+    const path = request.url ?? '';
+    if (request.method !== 'POST' || !path.startsWith(ROUTE)) {
+      throw new Failure('unknown_method', 'The broker has no such route.', USAGE);
+    }
+    const method = methodNamed(path.slice(ROUTE.length));
+    const params = parseBody(await readBody(request));
+    request.setTimeout(0);
+    reply(
+      response,
+      200,
+      await dispatch(broker, { caller, door: 'socket', signal: gone.signal }, method, params),
+    );
+  } catch (error) {
+    const failure = toFailure(error);
+    reply(response, failure.httpStatus, { error: failure });
+  }
+}
+
+function refuseMalformed(_error: Error, socket: Duplex): void {
+  const body = JSON.stringify({ error: new Failure('bad_input', 'The message is not valid HTTP.', USAGE) });
+  const head = `HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Length: ${body.length}`;
+  socket.end(`${head}\r\nContent-Type: application/json\r\n\r\n${body}`, () => socket.destroy());
+}
+
+/** A server that never listens itself: the listener hands it each connection. */
+export function createHttpServer(broker: Broker, callerOf: (socket: Socket) => Caller): Server {
+  return createServer({ requireHostHeader: false }, (request, response) => {
+    void answer(broker, callerOf(request.socket), request, response);
+  })
+    .on('clientError', refuseMalformed)
+    .setTimeout(STALL_MS);
+}

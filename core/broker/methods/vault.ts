@@ -1,0 +1,151 @@
+import { callerEvent } from '../../access/audit-events.ts';
+import { KEYCHAIN_WARNING } from '../../protocol/describe.ts';
+import { hasCode } from '../../protocol/errors.ts';
+import type { VaultView } from '../../protocol/views.ts';
+import { keychainCleanup, keychainItemFor, newKeychainSlot } from '../../vault/keychain.ts';
+import { countSecrets } from '../../vault/secrets.ts';
+import {
+  deleteSlot,
+  hasSlot,
+  newPassphraseSlot,
+  newRecoverySlot,
+  type SlotKey,
+  writeSlot,
+} from '../../vault/slots.ts';
+import { newVaultId } from '../../vault/vault-file.ts';
+import type { Broker } from '../broker.ts';
+import { audit, auditIfPossible, type Call, type Methods, type Plan } from '../method.ts';
+
+function vaultView({ file, presence }: Broker): VaultView {
+  const vault = file.exists ? file.open() : undefined;
+  return {
+    exists: vault !== undefined,
+    unlocked: file.unlocked,
+    path: file.path,
+    secrets: vault ? countSecrets(vault) : 0,
+    keychain: vault ? hasSlot(vault, 'keychain') : false,
+    presence: presence.means,
+  };
+}
+
+function replaceSlots(call: Call, action: string, slots: SlotKey[]): void {
+  const vault = call.broker.file.open();
+  vault.transaction(() => {
+    for (const slot of slots) {
+      writeSlot(vault, slot);
+    }
+    audit(call, action);
+  });
+  vault.scrub();
+}
+
+/** A keychain that was asked for must work. One that is only the default is left out if it does not. */
+async function initialKeychainSlots(broker: Broker, vaultId: string, asked?: boolean): Promise<SlotKey[]> {
+  if (!(asked ?? broker.host.keychainByDefault)) {
+    return [];
+  }
+  try {
+    return [await newKeychainSlot(keychainItemFor(vaultId))];
+  } catch (error) {
+    if (asked || !hasCode(error, 'keychain')) {
+      throw error;
+    }
+    return [];
+  }
+}
+
+function planKeychainOn(call: Call): Plan<VaultView> {
+  const { broker } = call;
+  const warning = broker.host.keychainByDefault ? [] : [KEYCHAIN_WARNING];
+  return {
+    proof: {
+      kind: 'presence',
+      action: { summary: 'keep a key to the vault in the OS keychain', context: warning, items: [] },
+    },
+    async run() {
+      const slot = await newKeychainSlot(keychainItemFor(broker.file.open().id));
+      replaceSlots(call, 'keychain.on', [slot]);
+      return vaultView(broker);
+    },
+  };
+}
+
+async function turnKeychainOff(call: Call): Promise<VaultView & { itemRemoved: boolean }> {
+  const vault = call.broker.file.open();
+  let itemRemoved = true;
+  if (hasSlot(vault, 'keychain')) {
+    const removeItem = keychainCleanup(vault);
+    deleteSlot(vault, 'keychain');
+    auditIfPossible(call, 'keychain.off');
+    vault.scrub();
+    itemRemoved = await removeItem().then(
+      () => true,
+      () => false,
+    );
+  }
+  return { ...vaultView(call.broker), itemRemoved };
+}
+
+export const vaultMethods: Methods<'vault'> = {
+  'vault.init': {
+    authority: 'open',
+    async handle({ broker, caller }, { newPassphrase, keychain }) {
+      broker.file.refuseIfExists();
+      const id = newVaultId();
+      const recovery = newRecoverySlot();
+      const passphraseSlot = await newPassphraseSlot(newPassphrase);
+      const slots = [passphraseSlot, recovery.slot, ...(await initialKeychainSlots(broker, id, keychain))];
+      broker.file.create(id, slots, callerEvent(caller, 'vault.init'));
+      broker.session.open();
+      return { ...vaultView(broker), recoveryCode: recovery.code };
+    },
+  },
+  'vault.status': { authority: 'open', readOnly: true, handle: ({ broker }) => vaultView(broker) },
+  'vault.unlock': {
+    authority: 'presence',
+    plan: ({ broker, passphrase }) => ({
+      // A passphrase that is given is always checked, so that a wrong one never looks right.
+      proof:
+        passphrase === undefined
+          ? { kind: 'unlock' }
+          : { kind: 'passphrase', action: { summary: 'unlock the vault', context: [], items: [] } },
+      run() {
+        broker.session.open();
+        return vaultView(broker);
+      },
+    }),
+  },
+  'vault.lock': {
+    authority: 'open',
+    handle(call) {
+      if (call.broker.file.unlocked) {
+        auditIfPossible(call, 'vault.lock');
+      }
+      call.broker.file.lock();
+      return vaultView(call.broker);
+    },
+  },
+  'vault.recover': {
+    authority: 'presence',
+    plan: (call, { recoveryCode, newPassphrase }) => ({
+      proof: { kind: 'recovery', code: recoveryCode },
+      async run() {
+        const recovery = newRecoverySlot();
+        replaceSlots(call, 'vault.recover', [await newPassphraseSlot(newPassphrase), recovery.slot]);
+        return { recoveryCode: recovery.code };
+      },
+    }),
+  },
+  'vault.passphrase': {
+    authority: 'presence',
+    plan: (call, { newPassphrase }) => ({
+      proof: { kind: 'passphrase', action: { summary: 'change the passphrase', context: [], items: [] } },
+      async run() {
+        replaceSlots(call, 'vault.passphrase', [await newPassphraseSlot(newPassphrase)]);
+        return {};
+      },
+    }),
+  },
+  'vault.keychainOn': { authority: 'presence', plan: planKeychainOn },
+  'vault.keychainOff': { authority: 'open', handle: turnKeychainOff },
+};

@@ -1,0 +1,13 @@
+import { ownCaller } from '../access/caller/identify.ts';
+import type { MethodName, Output, Params } from '../protocol/methods.ts';
+import type { Broker } from './broker.ts';
+import { dispatch } from './dispatch.ts';
+
+export type OwnDoor = <Name extends MethodName>(name: Name, params: Params<Name>) => Promise<Output<Name>>;
+
+/** Calls from the broker's own window or terminal. They need the same authority as any other. */
+export function ownDoor(broker: Broker, door: 'window' | 'terminal'): OwnDoor {
+  const caller = ownCaller(door);
+  return (name, params) =>
+    dispatch(broker, { caller, door, signal: new AbortController().signal }, name, params);
+}

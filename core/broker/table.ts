@@ -1,0 +1,22 @@
+import type { MethodName } from '../protocol/methods.ts';
+import type { Method } from './method.ts';
+import { auditMethods } from './methods/audit.ts';
+import { brokerMethods } from './methods/broker.ts';
+import { grantsMethods } from './methods/grants.ts';
+import { requestsMethods } from './methods/requests.ts';
+import { secretMethods } from './methods/secret.ts';
+import { secretsMethods } from './methods/secrets.ts';
+import { sessionMethods } from './methods/session.ts';
+import { vaultMethods } from './methods/vault.ts';
+
+/** The one method table. Only `dispatch` calls into it. */
+export const TABLE: { [Name in MethodName]: Method<Name> } = {
+  ...brokerMethods,
+  ...vaultMethods,
+  ...sessionMethods,
+  ...secretMethods,
+  ...secretsMethods,
+  ...requestsMethods,
+  ...grantsMethods,
+  ...auditMethods,
+};
