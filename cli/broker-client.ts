@@ -1,0 +1,65 @@
+/** The CLI's side of a call: start the broker if need be, supply the passphrase if asked, check the reply. */
+import type { Socket } from 'node:net';
+import { hasCode, isRecord, unreadableReply } from '../core/protocol/errors.ts';
+import type { MethodName, Output, Params } from '../core/protocol/methods.ts';
+import { connectToBroker, exchange } from '../core/socket/client.ts';
+import { askPassphraseFor } from './questions.ts';
+import { readLineFile } from './secret-files.ts';
+
+async function checked<Name extends MethodName>(method: Name, reply: unknown): Promise<Output<Name>> {
+  const isValid =
+    method === 'secrets.get'
+      ? isRecord(reply) && Object.values(reply).every((value) => typeof value === 'string')
+      : (await import('./replies.ts')).isOutputOf(method, reply);
+  if (!isValid) {
+    throw unreadableReply();
+  }
+  return reply as Output<Name>;
+}
+
+export class BrokerClient {
+  readonly appDir: string;
+  readonly #passphraseFile: string | undefined;
+  #passphrase: string | undefined;
+
+  constructor(appDir: string, passphraseFile: string | undefined) {
+    this.appDir = appDir;
+    this.#passphraseFile = passphraseFile;
+  }
+
+  /** Read once, since the file may be a pipe. */
+  get givenPassphrase(): string | undefined {
+    if (this.#passphraseFile !== undefined) {
+      this.#passphrase ??= readLineFile(this.#passphraseFile, 'passphrase-file');
+    }
+    return this.#passphrase;
+  }
+
+  async call<Name extends MethodName>(method: Name, params: Params<Name>): Promise<Output<Name>> {
+    const send = async (passphrase: string | undefined): Promise<Output<Name>> =>
+      checked(method, await exchange(await this.#connect(), method, { passphrase, ...params }));
+    try {
+      return await send(this.givenPassphrase);
+    } catch (error) {
+      if (!hasCode(error, 'passphrase_required')) {
+        throw error;
+      }
+      return askPassphraseFor(error, send);
+    }
+  }
+
+  /** Resolves to undefined, and starts nothing, when no broker is running. */
+  async callIfRunning<Name extends MethodName>(
+    method: Name,
+    params: Params<Name>,
+  ): Promise<Output<Name> | undefined> {
+    const socket = await connectToBroker(this.appDir);
+    return socket && checked(method, await exchange(socket, method, params));
+  }
+
+  async #connect(): Promise<Socket> {
+    return (
+      (await connectToBroker(this.appDir)) ?? (await import('./launch/start.ts')).startBroker(this.appDir)
+    );
+  }
+}

@@ -1,0 +1,41 @@
+import type { Command } from './command.ts';
+import { auditCommands } from './commands/audit.ts';
+import { brokerCommands } from './commands/broker.ts';
+import { doctor } from './commands/doctor.ts';
+import { grantsCommands } from './commands/grants.ts';
+import { requestsCommands } from './commands/requests.ts';
+import { secretCommands } from './commands/secret.ts';
+import { secretsCommands } from './commands/secrets.ts';
+import { secretsGet } from './commands/secrets-get.ts';
+import { sessionCommands } from './commands/session.ts';
+import { vaultCommands } from './commands/vault.ts';
+import { completionScript, SHELLS } from './completion.ts';
+
+const completion: Command = {
+  name: 'completion',
+  summary: 'Print a completion script for your shell',
+  positionals: [`<${SHELLS.join('|')}>`],
+  examples: ['source <(agent-password completion bash)', 'agent-password completion fish | source'],
+  async run({ args, print }) {
+    const shell = SHELLS.find((name) => name === args.at(0));
+    if (!shell) {
+      throw args.failure(`The shell must be one of: ${SHELLS.join(', ')}.`);
+    }
+    const script = completionScript(shell, COMMANDS);
+    print.result({ script }, () => script);
+  },
+};
+
+export const COMMANDS: readonly Command[] = [
+  ...secretsCommands,
+  secretsGet,
+  ...requestsCommands,
+  ...grantsCommands,
+  ...secretCommands,
+  ...sessionCommands,
+  ...vaultCommands,
+  ...auditCommands,
+  ...brokerCommands,
+  doctor,
+  completion,
+];

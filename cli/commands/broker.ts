@@ -1,0 +1,88 @@
+import { Failure, systemCode } from '../../core/protocol/errors.ts';
+import type { BrokerView } from '../../core/protocol/views.ts';
+import { isAnswering, pause } from '../../core/socket/client.ts';
+import type { Command } from '../command.ts';
+
+const STOP_TIMEOUT_MS = 10_000;
+const EXIT_GRACE_MS = 300;
+const POLL_MS = 10;
+
+function statusText({ host, pid }: BrokerView): string {
+  return `The broker is running ${host === 'app' ? 'in the app' : 'headless'} (pid ${pid}).`;
+}
+
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return systemCode(error) !== 'ESRCH';
+  }
+}
+
+async function waitUntilGone(appDir: string, pid: number): Promise<void> {
+  const deadline = performance.now() + STOP_TIMEOUT_MS;
+  while (isAlive(pid) && (await isAnswering(appDir))) {
+    if (performance.now() > deadline) {
+      throw new Failure('unreachable', 'The broker did not stop.', `End the process ${pid} yourself.`);
+    }
+    await pause(POLL_MS);
+  }
+  // The pid cannot be waited on for long: it stays until the broker's parent reaps it.
+  const grace = performance.now() + EXIT_GRACE_MS;
+  while (isAlive(pid) && performance.now() < grace) {
+    await pause(POLL_MS);
+  }
+}
+
+export const brokerCommands: Command[] = [
+  {
+    name: 'broker start',
+    summary: 'Start the broker; other commands do so when they need it',
+    options: {
+      headless: { help: 'Never open the app' },
+      foreground: { help: 'Stay in this terminal; a headless broker then takes approvals here' },
+    },
+    examples: ['agent-password broker start', 'agent-password broker start --headless --foreground'],
+    async run({ args, broker, print }) {
+      const { runBrokerHere, startBroker } = await import('../launch/start.ts');
+      // Connecting first also names a sandbox before anything is started in it.
+      const running = await isAnswering(broker.appDir);
+      if (args.has('foreground')) {
+        process.exitCode = await runBrokerHere(broker.appDir, args.has('headless'));
+        return;
+      }
+      if (!running) {
+        (await startBroker(broker.appDir, args.has('headless'))).destroy();
+      }
+      const status = await broker.call('broker.status', {});
+      print.done(status, statusText(status));
+    },
+  },
+  {
+    name: 'broker stop',
+    summary: 'Stop the broker, which ends the session and locks the vault',
+    examples: ['agent-password broker stop'],
+    async run({ broker, print }) {
+      const status = await broker.callIfRunning('broker.status', {});
+      if (status) {
+        await broker.callIfRunning('broker.stop', {});
+        await waitUntilGone(broker.appDir, status.pid);
+      }
+      print.done(
+        { running: false, pid: null, host: null },
+        status ? 'Stopped the broker.' : 'No broker was running.',
+      );
+    },
+  },
+  {
+    name: 'broker status',
+    summary: 'Say whether the broker is running, without starting it',
+    examples: ['agent-password broker status --json'],
+    async run({ broker, print }) {
+      const status = await broker.callIfRunning('broker.status', {});
+      print.result(status ?? { running: false, pid: null, host: null }, () =>
+        status ? statusText(status) : 'The broker is not running. Start it: agent-password broker start',
+      );
+    },
+  },
+];

@@ -1,0 +1,49 @@
+import { Failure } from '../../core/protocol/errors.ts';
+import { counted } from '../../core/protocol/text.ts';
+import { VERSION } from '../../core/protocol/version.ts';
+import type { Check } from '../../core/protocol/views.ts';
+import type { BrokerClient } from '../broker-client.ts';
+import type { Command } from '../command.ts';
+import { type Cell, type Colour, table } from '../printer.ts';
+
+const COLOURS: Record<Check['status'], Colour> = { ok: 'green', warn: 'yellow', fail: 'red' };
+
+async function brokerChecks(broker: BrokerClient): Promise<Check[]> {
+  try {
+    const { host, pid, version } = await broker.call('broker.status', {});
+    const detail = `${host}, pid ${pid}, version ${version}`;
+    const running: Check =
+      version === VERSION
+        ? { name: 'broker', status: 'ok', detail }
+        : { name: 'broker', status: 'warn', detail, hint: 'Its version differs: agent-password broker stop' };
+    return [running, ...(await broker.call('broker.check', {}))];
+  } catch (error) {
+    if (!(error instanceof Failure)) {
+      throw error;
+    }
+    return [{ name: 'broker', status: 'fail', detail: error.message, hint: error.hint }];
+  }
+}
+
+function checkRows({ name, status, detail, hint }: Check): Cell[][] {
+  return [[{ text: status, colour: COLOURS[status] }, name, detail], ...(hint ? [['', '', hint]] : [])];
+}
+
+export const doctor: Command = {
+  name: 'doctor',
+  summary: 'Check the set-up, and say how to mend what is wrong',
+  examples: ['agent-password doctor'],
+  async run({ broker, print }) {
+    const checks: Check[] = [
+      { name: 'cli', status: 'ok', detail: `version ${VERSION} on Node ${process.versions.node}` },
+      { name: 'app folder', status: 'ok', detail: broker.appDir },
+      ...(await brokerChecks(broker)),
+    ];
+    const failed = checks.filter((check) => check.status === 'fail');
+    print.result({ ok: failed.length === 0, checks }, () => table(checks.flatMap(checkRows)));
+    if (failed[0]) {
+      const message = `${counted(failed.length, 'check')} failed: ${failed.map((check) => check.name).join(', ')}.`;
+      throw new Failure('unhealthy', message, failed[0].hint ?? 'See the report.');
+    }
+  },
+};

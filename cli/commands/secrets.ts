@@ -1,0 +1,79 @@
+import { LEVELS } from '../../core/protocol/levels.ts';
+import { shortened } from '../../core/protocol/text.ts';
+import type { SecretView } from '../../core/protocol/views.ts';
+import type { Command } from '../command.ts';
+import type { Cell } from '../printer.ts';
+import { requestText } from '../request-text.ts';
+import { DEFAULT_WAIT_SECONDS, reportOutcome } from '../waiting.ts';
+
+const WIDEST_CELL = 40;
+
+function secretCells({ id, type, title, username, url, tags, fields, damaged }: SecretView): Cell[] {
+  const details = [fields.join(', '), title === id ? '' : title, username ?? '', url ?? '', tags.join(', ')];
+  return [
+    id,
+    damaged ? { text: 'damaged', colour: 'red' } : type,
+    ...details.map((text) => shortened(text, WIDEST_CELL)),
+  ];
+}
+
+export const secretsCommands: Command[] = [
+  {
+    name: 'secrets list',
+    summary: 'List what is stored: metadata and field names, never values',
+    positionals: ['[glob]'],
+    options: { tag: { help: 'Only secrets that have every given tag', value: 'tag', repeatable: true } },
+    examples: ['agent-password secrets list', "agent-password secrets list 'shop/prod/*' --json"],
+    async run({ args, broker, print }) {
+      const [glob] = args.positionals;
+      const secrets = await broker.call('secrets.list', { glob, tags: args.all('tag') });
+      const whenEmpty =
+        glob || args.has('tag')
+          ? 'No secret matches.'
+          : 'The vault is empty. Add a secret with agent-password login add, or secret put.';
+      print.list(
+        secrets,
+        ['ID', 'TYPE', 'FIELDS', 'TITLE', 'USERNAME', 'URL', 'TAGS'],
+        secretCells,
+        whenEmpty,
+      );
+    },
+  },
+  {
+    name: 'secrets request',
+    summary: 'Ask the human for secrets, each given as id, id:field or a glob',
+    positionals: ['<ref>...'],
+    options: {
+      requester: { help: 'Your name, such as codex', value: 'label', required: true },
+      reason: { help: 'What you need them for', value: 'text' },
+      level: { help: 'How you will use them (default read)', value: 'level', choices: LEVELS },
+      wait: {
+        help: `Wait for the decision, as requests wait does (default ${DEFAULT_WAIT_SECONDS})`,
+        value: 'seconds',
+        valueIsOptional: true,
+      },
+    },
+    examples: [
+      'agent-password secrets request github slack notion --requester codex --reason "repo setup"',
+      "agent-password secrets request github:password 'shop/prod/*' --requester codex --wait 60",
+    ],
+    async run(context) {
+      const { args, broker, print } = context;
+      const seconds = args.number('wait') ?? DEFAULT_WAIT_SECONDS;
+      const request = await broker.call('secrets.request', {
+        references: args.positionals,
+        requester: args.get('requester') ?? '',
+        reason: args.get('reason'),
+        level: args.choice('level', LEVELS),
+      });
+      const where = `They answer in the app, or with: agent-password requests approve ${request.id} <selection>`;
+      if (args.has('wait')) {
+        print.note(`Request ${request.id} is waiting for the human. ${where}`);
+        await reportOutcome(context, request.id, seconds);
+        return;
+      }
+      print.result(request, () => (print.quiet ? String(request.id) : requestText(request)));
+      print.note(`\nWait for the human: agent-password requests wait ${request.id}\n${where}`);
+    },
+  },
+];

@@ -1,0 +1,96 @@
+/** Writing an env file: private, atomic, and never over a link or over anything of the user's own. */
+import { createHash, randomBytes } from 'node:crypto';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  fsyncSync,
+  lstatSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+import { Failure, systemCode } from '../core/protocol/errors.ts';
+
+const HEADER_START = '# Written by agent-password. Do not commit it. Check: ';
+/** Enough to notice an edit, and too little to confirm a guess at a value. */
+const CHECK_DIGITS = 4;
+
+function withHeader(body: string): string {
+  const check = createHash('sha256').update(body).digest('hex').slice(0, CHECK_DIGITS);
+  return `${HEADER_START}${check}\n${body}`;
+}
+
+function refuseForeignContent(path: string): void {
+  const text = readFileSync(path, 'utf8');
+  if (text !== withHeader(text.slice(text.indexOf('\n') + 1))) {
+    const problem = text.startsWith(HEADER_START)
+      ? 'was edited since agent-password wrote it'
+      : 'was not written by agent-password';
+    throw new Failure(
+      'bad_input',
+      `${path} ${problem}, so it is left as it is.`,
+      'Choose another path, or add --force.',
+    );
+  }
+}
+
+function writeFailure(error: unknown, path: string): Failure {
+  if (error instanceof Failure) {
+    return error;
+  }
+  const code = systemCode(error);
+  return code === 'ENOENT'
+    ? new Failure(
+        'bad_input',
+        `The folder ${dirname(path)} does not exist.`,
+        'Create it, or choose another path.',
+      )
+    : new Failure(
+        'storage',
+        `Cannot write ${path} (${code}).`,
+        "Check the folder's permissions and free space.",
+      );
+}
+
+/** Run before the values are fetched too, so that a bad path does not spend a one-use grant. */
+export function checkEnvFileTarget(path: string, force: boolean): void {
+  try {
+    accessSync(dirname(path), constants.W_OK);
+    const existing = lstatSync(path, { throwIfNoEntry: false });
+    if (existing && !existing.isFile()) {
+      const kind = existing.isSymbolicLink() ? 'a symbolic link' : 'not a regular file';
+      throw new Failure(
+        'bad_input',
+        `${path} is ${kind}, so no secret is written to it.`,
+        'Choose another path.',
+      );
+    }
+    if (existing && existing.size > 0 && !force) {
+      refuseForeignContent(path);
+    }
+  } catch (error) {
+    throw writeFailure(error, path);
+  }
+}
+
+export function writeEnvFile(path: string, body: string, force: boolean): void {
+  checkEnvFileTarget(path, force);
+  const draft = join(dirname(path), `.agent-password-${randomBytes(8).toString('hex')}.env`);
+  try {
+    const descriptor = openSync(draft, 'wx', 0o600);
+    try {
+      writeFileSync(descriptor, withHeader(body));
+      fsyncSync(descriptor);
+    } finally {
+      closeSync(descriptor);
+    }
+    renameSync(draft, path);
+  } catch (error) {
+    rmSync(draft, { force: true });
+    throw writeFailure(error, path);
+  }
+}

@@ -1,0 +1,38 @@
+import { isDuration, parseDuration } from '../../core/protocol/duration.ts';
+import { LEVELS } from '../../core/protocol/levels.ts';
+import type { Params } from '../../core/protocol/methods.ts';
+
+export const ANSWER_HELP = `Type all, or items such as 1,3-4; the others are denied. You may add 15m, once, this-agent, use or run.
+Or type deny, with a note if you like. Enter leaves it pending.`;
+
+export type Answer =
+  | { kind: 'skip' }
+  | { kind: 'deny'; note: string | undefined }
+  | { kind: 'approve'; choices: Omit<Params<'requests.approve'>, 'request'> };
+
+/** Reads what the human typed at a request. Any word that is no term counts as part of the selection. */
+export function parseAnswer(line: string): Answer {
+  const denial = /^(?:deny|none|no|n|d)(?:\s+(.*))?$/i.exec(line.trim());
+  // `deny 2` could mean "only item 2", so it goes on to fail as a selection and is not guessed at.
+  if (denial && !/^[\d\s,-]+$/.test(denial[1] ?? '')) {
+    return { kind: 'deny', note: denial[1] };
+  }
+  const words = line.toLowerCase().split(/\s+/).filter(Boolean);
+  if (words.length === 0) {
+    return { kind: 'skip' };
+  }
+  const duration = words.find(isDuration);
+  const level = LEVELS.find((name) => words.includes(name));
+  const terms = [duration, level, 'once', 'this-agent'];
+  return {
+    kind: 'approve',
+    choices: {
+      selection: words.filter((word) => !terms.includes(word)).join(' '),
+      level,
+      seconds: duration === undefined ? undefined : parseDuration(duration),
+      once: words.includes('once'),
+      thisAgent: words.includes('this-agent'),
+      denyRest: true,
+    },
+  };
+}

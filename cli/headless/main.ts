@@ -1,0 +1,58 @@
+/** The broker on plain Node. With `--foreground` on a terminal it also takes approvals there. */
+import { isatty } from 'node:tty';
+import type { Host } from '../../core/broker/broker.ts';
+import { toFailure } from '../../core/broker/failures.ts';
+import { type RunningBroker, serve } from '../../core/broker/serve.ts';
+import { Failure } from '../../core/protocol/errors.ts';
+import { visible } from '../../core/protocol/text.ts';
+import { resolveAppDir } from '../../core/socket/address.ts';
+import { Printer } from '../printer.ts';
+import { openTerminal } from '../terminal.ts';
+import { runConsole } from './console.ts';
+
+const FAREWELLS = {
+  asked: 'The broker has stopped, and the vault is locked.',
+  'handed-over': 'Another broker has taken over, with the pending requests.',
+};
+
+const inForeground = process.argv.includes('--foreground');
+const isInteractive = inForeground && isatty(0) && isatty(1);
+let running: RunningBroker | undefined;
+
+function stop(reason: keyof typeof FAREWELLS): void {
+  running?.stop();
+  if (inForeground) {
+    console.log(`\n${FAREWELLS[reason]}`);
+  }
+  process.exit(0);
+}
+
+function crash(error: unknown): void {
+  const failure = toFailure(error);
+  new Printer(false, false).failure(failure);
+  process.exit(failure.exitCode);
+}
+
+async function main(): Promise<void> {
+  const appDir = resolveAppDir();
+  const host: Host = { kind: isInteractive ? 'terminal' : 'background', stop };
+  running = await serve(appDir, host);
+  if (!running && inForeground) {
+    const hint = 'Use that one, or stop it first: agent-password broker stop';
+    throw new Failure('conflict', `A broker is already running for ${appDir}.`, hint);
+  }
+  if (running && inForeground) {
+    console.log(`The broker is running for ${visible(appDir)}. Ctrl-C stops it.`);
+  }
+  const terminal = running && isInteractive ? openTerminal() : undefined;
+  if (running && terminal) {
+    await runConsole(running.broker, terminal);
+    stop('asked');
+  }
+}
+
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+  process.on(signal, () => stop('asked'));
+}
+process.on('uncaughtException', crash);
+main().catch(crash);

@@ -1,0 +1,61 @@
+import { type Command, GLOBAL_OPTIONS, type Option } from './command.ts';
+import { paint, table } from './printer.ts';
+
+const INTRODUCTION = `Secrets for coding agents: the agent asks, the human approves, the agent gets just those fields.
+
+  agent-password secrets list
+  agent-password secrets request github --requester codex --reason "repo setup" --wait
+  agent-password secrets get github --env-file github.env`;
+
+const EXIT_CODES = `  0 done   1 other failure   2 bad usage or input   3 no such secret, field or request
+  4 not approved, or denied   5 locked, or presence not proved   6 broker unreachable   7 still pending`;
+
+function spelled(name: string, { value, valueIsOptional, choices, repeatable }: Option): string {
+  const placeholder = valueIsOptional ? `[${value}]` : (choices?.join('|') ?? `<${value}>`);
+  return `--${name}${value === undefined ? '' : ` ${placeholder}`}${repeatable ? '...' : ''}`;
+}
+
+function section(title: string, body: string): string {
+  return `${paint('bold', title)}\n${body}`;
+}
+
+function optionSection(title: string, options: Record<string, Option>): string[] {
+  const rows = Object.entries(options).map(([name, option]) => [spelled(name, option), option.help]);
+  return rows.length > 0 ? [section(title, table(rows, '  '))] : [];
+}
+
+function examples(lines: string[]): string {
+  return section('Examples', lines.map((line) => `  ${line}`).join('\n'));
+}
+
+export function commandHelp(command: Command): string {
+  const { name, positionals = [], options = {} } = command;
+  const required = Object.entries(options).flatMap(([key, option]) =>
+    option.required ? [spelled(key, option)] : [],
+  );
+  return [
+    `${command.summary}.`,
+    section('Usage', `  ${['agent-password', name, ...positionals, ...required, '[options]'].join(' ')}`),
+    ...optionSection('Options', options),
+    ...optionSection('Options of every command', GLOBAL_OPTIONS),
+    examples(command.examples),
+  ].join('\n\n');
+}
+
+/** All commands, or those of one group. */
+export function overview(commands: readonly Command[], group: string): string {
+  const shown = commands.filter(({ name }) => group === '' || name.startsWith(`${group} `));
+  const list = table(
+    shown.map(({ name, summary }) => [name, summary]),
+    '  ',
+  );
+  return [
+    ...(group === '' ? [INTRODUCTION] : []),
+    section('Usage', '  agent-password <command> [options]'),
+    section('Commands', list),
+    ...optionSection('Options of every command', GLOBAL_OPTIONS),
+    group === ''
+      ? section('Exit codes', EXIT_CODES)
+      : examples(shown.flatMap((each) => each.examples.slice(0, 1))),
+  ].join('\n\n');
+}

@@ -1,0 +1,63 @@
+/** Finding the programs that can host the broker. */
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { Failure } from '../../core/protocol/errors.ts';
+
+export interface Program {
+  file: string;
+  args: string[];
+}
+
+/** better-sqlite3 crashes the process on anything older. */
+const NODE_API_NEEDED = 10;
+
+function packageFolder(root: string, name: string): string | undefined {
+  try {
+    return dirname(createRequire(join(root, 'package.json')).resolve(`${name}/package.json`));
+  } catch {
+    return undefined;
+  }
+}
+
+/** The user's own Node when it is new enough; otherwise the one that was installed as a dependency. */
+export function brokerRuntime(root: string): string {
+  if (Number(process.versions.napi) >= NODE_API_NEEDED) {
+    return process.execPath;
+  }
+  const system = `${process.platform === 'win32' ? 'win' : process.platform}-${process.arch}`;
+  const folder = packageFolder(root, system === 'darwin-arm64' ? `node-bin-${system}` : `node-${system}`);
+  const file = folder && join(folder, 'bin', process.platform === 'win32' ? 'node.exe' : 'node');
+  if (!file || !existsSync(file)) {
+    throw new Failure(
+      'unreachable',
+      `The broker needs Node 22.14 or later. This is Node ${process.versions.node}, and no bundled one is installed.`,
+      'Upgrade Node, or install agent-password again with its optional dependencies.',
+    );
+  }
+  return file;
+}
+
+export function headlessProgram(root: string): Program {
+  // Any process of the user can send SIGUSR1, which would open a debugger on the key.
+  return { file: brokerRuntime(root), args: ['--disable-sigusr1', '--', join(root, 'dist', 'headless.cjs')] };
+}
+
+export function hasDisplay(): boolean {
+  const { DISPLAY, WAYLAND_DISPLAY, SSH_CONNECTION } = process.env;
+  return process.platform === 'linux' ? Boolean(DISPLAY || WAYLAND_DISPLAY) : !SSH_CONNECTION;
+}
+
+/** The app of a checkout, if Electron's binary is already there. This never downloads it. */
+export function appProgram(root: string): Program | undefined {
+  const folder = packageFolder(root, 'electron');
+  const pathFile = folder && join(folder, 'path.txt');
+  if (!pathFile || !existsSync(pathFile) || !existsSync(join(root, 'dist', 'app', 'main.cjs'))) {
+    return undefined;
+  }
+  const file = join(folder, 'dist', readFileSync(pathFile, 'utf8').trim());
+  // Chromium refuses to run as root with its sandbox on.
+  return existsSync(file)
+    ? { file, args: [root, ...(process.getuid?.() === 0 ? ['--no-sandbox'] : [])] }
+    : undefined;
+}

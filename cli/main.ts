@@ -1,0 +1,67 @@
+import { Failure, systemCode } from '../core/protocol/errors.ts';
+import { quoted } from '../core/protocol/text.ts';
+import { VERSION } from '../core/protocol/version.ts';
+import { resolveAppDir } from '../core/socket/address.ts';
+import { parseArguments, splitCommand, usageFailure } from './arguments.ts';
+import { BrokerClient } from './broker-client.ts';
+import { COMMANDS } from './commands.ts';
+import { commandHelp, overview } from './help.ts';
+import { Printer } from './printer.ts';
+
+function groupNamed(word: string | undefined): string {
+  return COMMANDS.some(({ name }) => name.startsWith(`${word} `)) ? (word ?? '') : '';
+}
+
+function unknownCommand(words: string[]): Failure {
+  const group = groupNamed(words[0]);
+  const siblings = COMMANDS.filter(({ name }) => name.startsWith(`${group} `)).map(
+    ({ name }) => name.split(' ')[1],
+  );
+  const nearby = COMMANDS.find(({ name }) =>
+    [`${words[0]}s ${words[1]}`, words.join(' ').replace('s ', ' ')].includes(name),
+  );
+  const advice = nearby
+    ? ` Did you mean ${nearby.name}?`
+    : group && ` ${group} takes: ${siblings.join(', ')}.`;
+  return usageFailure(group, `There is no command ${quoted(words.join(' '), 40)}.${advice}`);
+}
+
+async function run(argv: string[]): Promise<void> {
+  const { words, rest } = splitCommand(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv, COMMANDS);
+  const name = words.join(' ');
+  const command = COMMANDS.find((candidate) => candidate.name === name);
+  if (!command && name !== groupNamed(name)) {
+    throw unknownCommand(words);
+  }
+  const args = parseArguments(rest, name, command);
+  const print = new Printer(args.has('json'), args.has('quiet'));
+  if (args.has('version')) {
+    print.result({ version: VERSION }, () => VERSION);
+  } else if (args.has('help') || argv.length === 0) {
+    const help = command ? commandHelp(command) : overview(COMMANDS, name);
+    print.result({ help }, () => help);
+  } else if (command) {
+    const broker = new BrokerClient(resolveAppDir(args.get('app-dir')), args.get('passphrase-file'));
+    await command.run({ args, print, broker });
+  } else {
+    throw unknownCommand(words);
+  }
+}
+
+function report(error: unknown): void {
+  const cause = systemCode(error) ?? (error instanceof Error ? error.name : 'unknown');
+  const failure =
+    error instanceof Failure
+      ? error
+      : new Failure('internal', `The command failed unexpectedly (${cause}).`, 'Run: agent-password doctor');
+  new Printer(process.argv.includes('--json'), false).failure(failure);
+  process.exitCode = failure.exitCode;
+}
+
+process.stdout.on('error', (error) => {
+  // A reader that has seen enough, such as `head`, is no failure.
+  if (systemCode(error) !== 'EPIPE') {
+    report(error);
+  }
+});
+run(process.argv.slice(2)).catch(report);

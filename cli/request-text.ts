@@ -1,0 +1,31 @@
+import { describeCaller } from '../core/protocol/describe.ts';
+import { counted, quoted } from '../core/protocol/text.ts';
+import type { ItemView, RequestView } from '../core/protocol/views.ts';
+import { type Cell, type Colour, paint, table } from './printer.ts';
+
+const STATUS_COLOURS: Record<ItemView['status'], Colour> = {
+  pending: 'yellow',
+  approved: 'green',
+  denied: 'red',
+};
+
+export function statusCell(status: ItemView['status']): Cell {
+  return { text: status, colour: STATUS_COLOURS[status] };
+}
+
+function itemCells(item: ItemView): Cell[] {
+  const { fields, level } = item.granted ?? item;
+  const note = item.note === undefined ? '' : quoted(item.note, Infinity);
+  return [String(item.number), item.id, fields.join(', '), level, statusCell(item.status), note];
+}
+
+export function requestText(request: RequestView): string {
+  const { caller, reason, items } = request;
+  const facts = [
+    ['Seen by the system', describeCaller(caller)],
+    ...(caller.program === null ? [] : [['Program', caller.program]]),
+    ...(reason === null ? [] : [['It says', quoted(reason, Infinity)]]),
+  ];
+  const title = `Request ${request.id}: ${quoted(request.requester)} wants ${counted(items.length, 'secret')}`;
+  return [paint('bold', title), table(facts, '  '), '', table(items.map(itemCells), '  ')].join('\n');
+}

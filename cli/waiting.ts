@@ -1,0 +1,69 @@
+import { Failure, hasCode } from '../core/protocol/errors.ts';
+import { quoted } from '../core/protocol/text.ts';
+import type { RequestView } from '../core/protocol/views.ts';
+import { pause } from '../core/socket/client.ts';
+import type { BrokerClient } from './broker-client.ts';
+import type { Context } from './command.ts';
+import { requestText } from './request-text.ts';
+
+export const DEFAULT_WAIT_SECONDS = 300;
+const HAND_OVER_TRIES = 30;
+const HAND_OVER_PAUSE_MS = 100;
+
+async function brokerReturns(broker: BrokerClient): Promise<boolean> {
+  for (let attempt = 0; attempt < HAND_OVER_TRIES; attempt += 1) {
+    await pause(HAND_OVER_PAUSE_MS);
+    if (await broker.callIfRunning('broker.status', {}).catch(() => undefined)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+/** Outlasts the moment in which the app takes the queue over from a headless broker. */
+async function waitFor(broker: BrokerClient, request: number, seconds: number): Promise<RequestView> {
+  const deadline = performance.now() + seconds * 1000;
+  for (;;) {
+    try {
+      return await broker.call('requests.wait', {
+        request,
+        seconds: Math.max(0, deadline - performance.now()) / 1000,
+      });
+    } catch (error) {
+      if (!hasCode(error, 'unreachable') || performance.now() > deadline || !(await brokerReturns(broker))) {
+        throw error;
+      }
+    }
+  }
+}
+
+function denial({ id, items }: RequestView): Failure {
+  const denied = items.filter((item) => item.status === 'denied');
+  const approved = items.filter((item) => item.status === 'approved').map((item) => item.id);
+  const notes = [...new Set(denied.flatMap((item) => item.note ?? []))];
+  const what =
+    denied.length > 0 ? `denied ${denied.map((item) => item.id).join(', ')}` : 'its secrets were deleted';
+  return new Failure(
+    'denied',
+    [`Request ${id}: ${what}.`, ...notes.map((note) => `Note: ${quoted(note, Infinity)}`)].join(' '),
+    approved.length > 0
+      ? `Carry on with what was approved: ${approved.join(', ')}.`
+      : 'Ask the human how to go on before you request it again.',
+  );
+}
+
+/** Prints the request as it stands at the end, and fails unless all of it was approved. */
+export async function reportOutcome({ broker, print }: Context, id: number, seconds: number): Promise<void> {
+  const request = await waitFor(broker, id, seconds);
+  print.done(request, requestText(request));
+  if (request.status === 'denied') {
+    throw denial(request);
+  }
+  if (request.status === 'pending') {
+    throw new Failure(
+      'pending',
+      `Request ${id} is still pending.`,
+      `Keep waiting: agent-password requests wait ${id}`,
+    );
+  }
+}
