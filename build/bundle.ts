@@ -1,0 +1,69 @@
+/** Builds `dist/`: the CLI, the headless broker and the app. */
+import { chmodSync, cpSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
+import manifest from '../package.json' with { type: 'json' };
+
+export const ROOT = dirname(import.meta.dirname);
+export const CLI = join(ROOT, 'dist', 'cli.cjs');
+
+/** Without the `--`, Node would take our `--env-file` for its own. */
+const SHEBANG = '#!/usr/bin/env -S node --';
+
+const FOR_NODE: BuildOptions = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  // CommonJS starts faster than modules do, and `import()` becomes a lazy `require`.
+  format: 'cjs',
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.dirname': '__dirname' },
+  external: ['electron', ...Object.keys(manifest.dependencies)],
+  outExtension: { '.js': '.cjs' },
+  logLevel: 'warning',
+};
+
+const separateReplies: Plugin = {
+  name: 'separate-replies',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\.\/replies\.ts$/ }, () => ({ path: './replies.cjs', external: true }));
+  },
+};
+
+const BUNDLES: BuildOptions[] = [
+  {
+    ...FOR_NODE,
+    entryPoints: { cli: 'cli/main.ts' },
+    outdir: 'dist',
+    banner: { js: SHEBANG },
+    minify: true,
+    plugins: [separateReplies],
+  },
+  { ...FOR_NODE, entryPoints: { replies: 'cli/replies.ts' }, outdir: 'dist', minify: true },
+  { ...FOR_NODE, entryPoints: { headless: 'cli/headless/main.ts' }, outdir: 'dist' },
+  { ...FOR_NODE, entryPoints: ['electron/main.ts', 'electron/preload.ts'], outdir: 'dist/app' },
+  {
+    absWorkingDir: ROOT,
+    entryPoints: { page: 'renderer/main.tsx' },
+    outdir: 'dist/app',
+    bundle: true,
+    minify: true,
+    target: 'chrome130',
+    jsx: 'automatic',
+    logLevel: 'warning',
+  },
+];
+
+export async function bundle(): Promise<void> {
+  const app = join(ROOT, 'dist', 'app');
+  rmSync(join(app, 'icons'), { recursive: true, force: true });
+  await Promise.all(BUNDLES.map((options) => build(options)));
+  cpSync(join(ROOT, 'renderer', 'index.html'), join(app, 'index.html'));
+  cpSync(join(ROOT, 'build', 'icons', 'png'), join(app, 'icons'), { recursive: true });
+  chmodSync(CLI, 0o755);
+}
+
+if (import.meta.main) {
+  await bundle();
+}

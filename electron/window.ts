@@ -1,0 +1,97 @@
+import { join } from 'node:path';
+import { app, BrowserWindow, nativeTheme } from 'electron';
+import { EVENT_CHANNEL } from '../core/protocol/channels.ts';
+import type { WindowEvent } from '../core/protocol/window.ts';
+import { PAGE_URL, pageSession } from './page.ts';
+
+const RELOAD_AFTER_CRASH_MS = 300;
+
+/** The one window. Closing it only hides it, so that the next request is on screen at once. */
+export class MainWindow {
+  readonly browser: BrowserWindow;
+  readonly #loaded: Promise<void>;
+
+  constructor() {
+    this.browser = new BrowserWindow({
+      title: 'agent-password',
+      width: 980,
+      height: 660,
+      minWidth: 780,
+      minHeight: 540,
+      show: false,
+      icon: join(import.meta.dirname, 'icons', 'app.png'),
+      backgroundColor: nativeTheme.shouldUseDarkColors ? '#1b1c21' : '#ffffff',
+      webPreferences: {
+        session: pageSession(),
+        preload: join(import.meta.dirname, 'preload.cjs'),
+        sandbox: true,
+        contextIsolation: true,
+        nodeIntegration: false,
+        webviewTag: false,
+        spellcheck: false,
+        devTools: false,
+      },
+    });
+    this.#confine();
+    this.#hideInsteadOfClosing();
+    this.#loaded = new Promise((resolve) =>
+      this.browser.webContents.once('did-finish-load', () => resolve()),
+    );
+  }
+
+  load(): Promise<void> {
+    return this.browser.loadURL(PAGE_URL);
+  }
+
+  send(event: WindowEvent): void {
+    if (!this.browser.isDestroyed() && !this.browser.webContents.isCrashed()) {
+      this.browser.webContents.send(EVENT_CHANNEL, event);
+    }
+  }
+
+  /** The human asked for the window. */
+  async open(): Promise<void> {
+    await this.#loaded;
+    if (this.browser.isMinimized()) {
+      this.browser.restore();
+    }
+    this.browser.show();
+    this.browser.focus();
+  }
+
+  /** An agent asked. The window comes to the front and leaves the keyboard where it is. */
+  async comeForward(): Promise<void> {
+    await this.#loaded;
+    if (this.browser.isVisible() && this.browser.isFocused()) {
+      return;
+    }
+    this.send('raised');
+    if (this.browser.isMinimized()) {
+      this.browser.restore();
+    }
+    this.browser.showInactive();
+    this.browser.moveTop();
+  }
+
+  #confine(): void {
+    const { webContents } = this.browser;
+    webContents.on('will-frame-navigate', (event) => event.preventDefault());
+    webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
+    webContents.on('render-process-gone', () => {
+      setTimeout(() => !this.browser.isDestroyed() && webContents.reload(), RELOAD_AFTER_CRASH_MS);
+    });
+  }
+
+  #hideInsteadOfClosing(): void {
+    let isQuitting = false;
+    app.on('before-quit', () => {
+      isQuitting = true;
+    });
+    this.browser.on('close', (event) => {
+      if (!isQuitting) {
+        event.preventDefault();
+        this.browser.hide();
+      }
+    });
+  }
+}

@@ -1,0 +1,47 @@
+/** The page's only way out: typed, validated calls to the main process. */
+import { Failure, failureFromBody, isRecord, unreadableReply } from '../core/protocol/errors.ts';
+import { isOutputOf, type MethodName, type Output, type Params } from '../core/protocol/methods.ts';
+import {
+  type CommandInput,
+  type CommandOutput,
+  WINDOW_COMMANDS,
+  type WindowCommand,
+  type WindowEvent,
+  windowEvent,
+} from '../core/protocol/window.ts';
+
+declare const bridge: {
+  invoke(name: string, params: unknown): Promise<unknown>;
+  listen(listener: (event: unknown) => void): void;
+};
+
+async function invoke(name: string, params: unknown): Promise<unknown> {
+  const reply = await bridge.invoke(name, params);
+  if (!isRecord(reply) || 'error' in reply) {
+    throw failureFromBody(isRecord(reply) ? reply.error : undefined);
+  }
+  return reply.result;
+}
+
+export async function call<Name extends MethodName>(name: Name, params: Params<Name>): Promise<Output<Name>> {
+  const result = await invoke(name, params);
+  if (!isOutputOf(name, result)) {
+    throw unreadableReply();
+  }
+  return result;
+}
+
+export async function command<Name extends WindowCommand>(
+  name: Name,
+  input: CommandInput<Name>,
+): Promise<CommandOutput<Name>> {
+  return WINDOW_COMMANDS[name].output.parse(await invoke(name, input)) as CommandOutput<Name>;
+}
+
+export function onEvent(wanted: WindowEvent, listener: () => void): void {
+  bridge.listen((event) => windowEvent.safeParse(event).data === wanted && listener());
+}
+
+export function asFailure(error: unknown): Failure {
+  return error instanceof Failure ? error : new Failure('internal', 'Something went wrong.', 'Try again.');
+}

@@ -1,0 +1,31 @@
+import { KeyRound } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { call } from '../bridge.ts';
+import { Centered } from '../parts/Centered.tsx';
+import { useNewPassphrase } from '../parts/NewPassphrase.tsx';
+import { Problem } from '../parts/Problem.tsx';
+import { useTask } from '../parts/use-task.ts';
+import { showRecoveryCode } from './RecoveryCode.tsx';
+
+export function FirstRun(): ReactNode {
+  const passphrase = useNewPassphrase('Passphrase', true);
+  const task = useTask();
+  const create = task.handle(async () => {
+    showRecoveryCode((await call('vault.init', { newPassphrase: passphrase.take() })).recoveryCode);
+  });
+  return (
+    <Centered
+      icon={KeyRound}
+      title="Create your vault"
+      lead="Your agents ask for secrets, and you decide what they get. The vault stays on this computer, encrypted with this passphrase."
+    >
+      <form className="stack" onSubmit={create}>
+        {passphrase.fields}
+        <Problem failure={task.failure} />
+        <button type="submit" className="primary" disabled={task.busy}>
+          Create vault
+        </button>
+      </form>
+    </Centered>
+  );
+}

@@ -1,0 +1,27 @@
+import { type ReactNode, useEffect, useId, useRef } from 'react';
+
+interface Props {
+  title: string;
+  onCancel(): void;
+  children: ReactNode;
+}
+
+/** A modal sheet. The browser keeps the focus inside it, and Escape cancels. */
+export function Sheet({ title, onCancel, children }: Props): ReactNode {
+  const element = useRef<HTMLDialogElement>(null);
+  const titleId = useId();
+  useEffect(() => {
+    const opener = document.activeElement;
+    element.current?.showModal();
+    element.current?.querySelector<HTMLElement>('input:enabled, textarea')?.focus();
+    return () => (opener instanceof HTMLElement ? opener.focus() : undefined);
+  }, []);
+  return (
+    <dialog ref={element} aria-labelledby={titleId} onClose={onCancel}>
+      <div className="stack">
+        <h2 id={titleId}>{title}</h2>
+        {children}
+      </div>
+    </dialog>
+  );
+}

@@ -1,0 +1,36 @@
+import { useEffect, useState } from 'react';
+
+const MINUTE_MS = 60_000;
+
+export function ageText(iso: string, now: number): string {
+  const minutes = Math.floor((now - Date.parse(iso)) / MINUTE_MS);
+  if (minutes < 1) {
+    return 'now';
+  }
+  if (minutes < 60) {
+    return `${minutes} min ago`;
+  }
+  return minutes < 48 * 60
+    ? `${Math.floor(minutes / 60)} h ago`
+    : `${Math.floor(minutes / (24 * 60))} days ago`;
+}
+
+/** The time, renewed while the window is visible. No timer runs while it is hidden. */
+export function useNow(everyMs: number = MINUTE_MS / 2): number {
+  const [now, setNow] = useState(Date.now);
+  useEffect(() => {
+    let timer: number | undefined;
+    const follow = (): void => {
+      clearInterval(timer);
+      setNow(Date.now());
+      timer = document.hidden ? undefined : setInterval(() => setNow(Date.now()), everyMs);
+    };
+    follow();
+    document.addEventListener('visibilitychange', follow);
+    return () => {
+      clearInterval(timer);
+      document.removeEventListener('visibilitychange', follow);
+    };
+  }, [everyMs]);
+  return now;
+}

@@ -1,0 +1,42 @@
+import './prompt.css';
+import { type ReactNode, useState } from 'react';
+import type { PromptView } from '../../core/protocol/window.ts';
+import { command } from '../bridge.ts';
+import { Field } from '../parts/Field.tsx';
+import { Problem } from '../parts/Problem.tsx';
+import { Sheet } from '../parts/Sheet.tsx';
+import { useTask } from '../parts/use-task.ts';
+
+/** The main process words the prompt and knows what it is for. This only collects the passphrase. */
+export function PassphrasePrompt({ prompt }: { prompt: PromptView }): ReactNode {
+  const [passphrase, setPassphrase] = useState('');
+  const task = useTask();
+  const cancel = (): void => void command('prompt.cancel', { id: prompt.id });
+  const answer = task.handle(() => {
+    setPassphrase('');
+    return command('prompt.answer', { id: prompt.id, passphrase });
+  });
+  return (
+    <Sheet title={`Enter your passphrase to ${prompt.summary}`} onCancel={cancel}>
+      {prompt.items.length > 0 && (
+        // biome-ignore lint/a11y/noNoninteractiveTabindex: a list that scrolls must be reachable by keyboard
+        <code className="snippet prompt-items" tabIndex={0}>
+          {prompt.items.join('\n')}
+        </code>
+      )}
+      {prompt.context.length > 0 && <p className="muted small prompt-context">{prompt.context.join('\n')}</p>}
+      <form className="stack" onSubmit={answer}>
+        <Field label="Passphrase" type="password" value={passphrase} onChange={setPassphrase} />
+        <Problem failure={task.failure} />
+        <div className="actions">
+          <button type="button" onClick={cancel}>
+            Cancel
+          </button>
+          <button type="submit" className="primary" disabled={task.busy || passphrase === ''}>
+            Confirm
+          </button>
+        </div>
+      </form>
+    </Sheet>
+  );
+}

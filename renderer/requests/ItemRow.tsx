@@ -1,0 +1,69 @@
+import type { ReactNode } from 'react';
+import { LEVELS, type Level, levelCovers } from '../../core/protocol/levels.ts';
+import type { ItemView } from '../../core/protocol/views.ts';
+import { type Narrowing, toggled } from './choices.ts';
+
+const LEVEL_TEXT: Record<Level, { name: string; meaning: string }> = {
+  use: { name: 'Use', meaning: 'The agent never gets the value.' },
+  run: { name: 'Run', meaning: 'The value may go into a command, but is not shown to the agent.' },
+  read: { name: 'Read', meaning: 'The agent gets the plain value.' },
+};
+
+interface Props {
+  item: ItemView;
+  ticked: boolean;
+  narrowing: Narrowing;
+  onToggle(): void;
+  onNarrow(narrowing: Narrowing): void;
+}
+
+export function ItemRow({ item, ticked, narrowing, onToggle, onNarrow }: Props): ReactNode {
+  const isPending = item.status === 'pending';
+  const toggleField = (field: string): void => {
+    const fields = toggled(narrowing.fields, field);
+    if (fields.length > 0) {
+      onNarrow({ ...narrowing, fields });
+    }
+  };
+  return (
+    <li className="item" data-ticked={ticked}>
+      <label className="item-name">
+        <input type="checkbox" checked={ticked} disabled={!isPending} onChange={onToggle} />
+        <span className="muted item-number">{item.number}</span>
+        <strong>{item.id}</strong>
+      </label>
+      <div className="item-fields">
+        {item.fields.map((field) => (
+          <button
+            key={field}
+            type="button"
+            className="chip"
+            title="Click to leave this field out, or to put it back"
+            aria-label={`Field ${field} of ${item.id}`}
+            aria-pressed={(item.granted ?? narrowing).fields.includes(field)}
+            disabled={!isPending}
+            onClick={() => toggleField(field)}
+          >
+            {field}
+          </button>
+        ))}
+      </div>
+      {isPending ? (
+        <select
+          aria-label={`Level for ${item.id}`}
+          title={LEVEL_TEXT[narrowing.level].meaning}
+          value={narrowing.level}
+          onChange={(event) => onNarrow({ ...narrowing, level: event.target.value as Level })}
+        >
+          {LEVELS.filter((level) => levelCovers(item.level, level)).map((level) => (
+            <option key={level} value={level}>
+              {LEVEL_TEXT[level].name}
+            </option>
+          ))}
+        </select>
+      ) : (
+        <span className="muted small">{item.status}</span>
+      )}
+    </li>
+  );
+}

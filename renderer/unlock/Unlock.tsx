@@ -1,0 +1,37 @@
+import { Fingerprint, Lock } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { call } from '../bridge.ts';
+import { Centered } from '../parts/Centered.tsx';
+import { Field } from '../parts/Field.tsx';
+import { Problem } from '../parts/Problem.tsx';
+import { useTask } from '../parts/use-task.ts';
+
+export function Unlock({ presence }: { presence: string }): ReactNode {
+  const [passphrase, setPassphrase] = useState('');
+  const task = useTask();
+  const unlock = task.handle(() => {
+    setPassphrase('');
+    return call('vault.unlock', { passphrase });
+  });
+  return (
+    <Centered
+      icon={Lock}
+      title="The vault is locked"
+      lead="Agents can still ask. They get nothing until you unlock it."
+    >
+      <form className="stack" onSubmit={unlock}>
+        <Field label="Passphrase" type="password" autoFocus value={passphrase} onChange={setPassphrase} />
+        <Problem failure={task.failure} />
+        <button type="submit" className="primary" disabled={task.busy || passphrase === ''}>
+          Unlock
+        </button>
+        {presence !== 'passphrase' && (
+          <button type="button" disabled={task.busy} onClick={task.handle(() => call('vault.unlock', {}))}>
+            <Fingerprint size={16} />
+            Unlock with {presence}
+          </button>
+        )}
+      </form>
+    </Centered>
+  );
+}

@@ -1,0 +1,65 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { launchApp, needsDesktop, startDesktop } from '../support/desktop.ts';
+import { filesHolding, PASSPHRASE } from '../support/scratch.ts';
+import { newUser } from '../support/user.ts';
+import { walkThrough } from '../support/walk-through.ts';
+
+test('the walk-through in real Electron, from first run to a closed session', needsDesktop(), async (t) => {
+  const user = newUser(t);
+  const desktop = await startDesktop(user);
+  const app = await launchApp(user);
+  const { page } = app;
+
+  await page.getByLabel('Passphrase').fill(PASSPHRASE);
+  await page.getByLabel('Type it again').fill('something else');
+  await app.button('Create vault').click();
+  await app.sees('The two passphrases differ');
+  await desktop.screenshot('first-run');
+  await page.getByLabel('Type it again').fill(PASSPHRASE);
+  await app.button('Create vault').click();
+  const code = await page.locator('.recovery-code').textContent();
+  assert.match(code, /^([0-9A-Z]{4}-){7}[0-9A-Z]{4}$/);
+  assert.ok(await app.button('Continue').isDisabled());
+  await desktop.screenshot('recovery-code');
+  await page.getByLabel('I have saved it').check();
+  await app.button('Continue').click();
+  await app.sees('Add your first secret');
+  await desktop.screenshot('empty');
+  assert.equal((await user.json('broker status')).host, 'app');
+
+  await walkThrough(user, async () => {
+    await app.sees('codex wants 3 secrets');
+    await app.sees('in ~/code/shop');
+    await page.getByRole('checkbox', { name: 'github' }).check();
+    await page.getByRole('checkbox', { name: 'notion' }).check();
+    await desktop.screenshot('approval');
+    await app.button('Approve 2 with passphrase').click();
+    await desktop.screenshot('native-dialog');
+    await desktop.acceptDialog();
+    const [text] = await app.dialogTexts();
+    assert.match(
+      text,
+      /Give 2 secrets to "codex"\?\n1\. github \(read\): username, password\n3\. notion \(read\): value\n/,
+    );
+
+    await user.fails(4, 'secrets get github');
+    await app.givePassphrase('not the passphrase');
+    await app.sees('Wrong passphrase');
+    await desktop.screenshot('passphrase');
+    await user.fails(4, 'secrets get github');
+    await app.givePassphrase();
+    await app.sees('No requests');
+    await user.fails(4, 'requests wait 1');
+  });
+
+  await app.sees('The vault is locked');
+  await desktop.screenshot('locked');
+  await page.getByLabel('Passphrase').fill(PASSPHRASE);
+  await page.keyboard.press('Enter');
+  await app.sees('No requests');
+  assert.deepEqual(
+    [PASSPHRASE, code].flatMap((secret) => filesHolding(user.home, secret)),
+    [],
+  );
+});

@@ -1,0 +1,128 @@
+/** A real desktop under Xvfb, and real Electron on it. */
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { _electron } from 'playwright-core';
+import { preparedRuntime } from '../../build/test-runtime.ts';
+import { needs, skipBecause } from './needs.ts';
+import { endProcess, until } from './processes.ts';
+import { PASSPHRASE } from './scratch.ts';
+import { startSessionBus } from './session-bus.ts';
+import { newUser } from './user.ts';
+
+const DIALOG_TITLE = '^Confirm with agent-password$';
+const WINDOW_TITLE = '^agent-password$';
+
+export function needsDesktop(...more) {
+  const options = needs('desktop', ...more);
+  return options.skip || preparedRuntime() ? options : skipBecause('needs Electron: npx install-electron');
+}
+
+/** Gives the user a display of their own. */
+export async function startDesktop(user, { tray = true } = {}) {
+  const args = ['-displayfd', '1', '-screen', '0', '1280x800x24', '-nolisten', 'tcp', '-noreset'];
+  const server = user.spawn('Xvfb', args);
+  // A gentle end lets Xvfb remove its socket.
+  user.defer(() => endProcess(server.child.pid, 'SIGTERM'));
+  await until(() => server.output.stdout.includes('\n'), 'Xvfb');
+  Object.assign(user.env, { DISPLAY: `:${server.output.stdout.trim()}`, NO_AT_BRIDGE: '1' });
+  await startSessionBus(user);
+  const xdotool = async (...words) => (await user.spawn('xdotool', words).finished).stdout.trim();
+  const find = (title) => xdotool('search', '--onlyvisible', '--name', title);
+  user.spawn('openbox', []);
+  await until(() => xdotool('get_num_desktops'), 'openbox');
+  if (tray) {
+    user.spawn('trayer', [
+      '--edge',
+      'top',
+      '--align',
+      'right',
+      '--widthtype',
+      'pixel',
+      '--width',
+      '40',
+      '--height',
+      '32',
+    ]);
+    await until(() => find('^panel$'), 'the tray');
+  }
+  const desktop = {
+    xdotool,
+    dialog: () => find(DIALOG_TITLE),
+    window: () => xdotool('search', '--all', '--onlyvisible', '--name', WINDOW_TITLE),
+
+    /** Presses keys in the real GTK dialog, whose focus starts on Cancel. */
+    async answerDialog(...keys) {
+      const id = await until(desktop.dialog, 'the native dialog');
+      await xdotool('windowactivate', '--sync', id);
+      await sleep(300);
+      await xdotool('key', '--delay', '60', ...keys);
+      await until(async () => (await desktop.dialog()) !== id, 'the native dialog to close');
+    },
+    acceptDialog: () => desktop.answerDialog('Right', 'space'),
+
+    /** Saves the whole screen if SCREENSHOTS names a folder. */
+    async screenshot(name) {
+      if (process.env.SCREENSHOTS) {
+        mkdirSync(process.env.SCREENSHOTS, { recursive: true });
+        await sleep(400);
+        await user.spawn('import', ['-window', 'root', join(process.env.SCREENSHOTS, `${name}.png`)])
+          .finished;
+      }
+    },
+  };
+  return desktop;
+}
+
+export async function launchApp(user, extraArgs = []) {
+  const { file, args } = preparedRuntime();
+  const electron = await _electron.launch({
+    executablePath: file,
+    args: [...args, ...extraArgs],
+    env: user.env,
+    chromiumSandbox: true,
+    colorScheme: null,
+  });
+  const { pid } = electron.process();
+  user.defer(async () => {
+    await Promise.race([electron.close().catch(() => {}), sleep(5000, undefined, { ref: false })]);
+    await endProcess(pid);
+  });
+  // The real dialog still opens. This only notes what it was given to show.
+  await electron.evaluate(({ dialog }) => {
+    const show = dialog.showMessageBox;
+    globalThis.dialogTexts = [];
+    dialog.showMessageBox = (parent, options) => {
+      globalThis.dialogTexts.push(`${options.message}\n${options.detail}`);
+      return show(parent, options);
+    };
+  });
+  const page = await electron.firstWindow();
+  await page.locator('main').waitFor();
+  return {
+    electron,
+    page,
+    dialogTexts: () => electron.evaluate(() => globalThis.dialogTexts),
+    button: (name) => page.getByRole('button', { name }),
+    sees: (text) => page.getByText(text).first().waitFor(),
+
+    async givePassphrase(passphrase = PASSPHRASE) {
+      const box = page.getByRole('dialog').getByLabel('Passphrase', { exact: true });
+      await box.fill(passphrase);
+      await box.press('Enter');
+      if (passphrase === PASSPHRASE) {
+        await box.waitFor({ state: 'detached' });
+      }
+    },
+  };
+}
+
+/** The app on its own desktop, with an unlocked vault that holds github, slack and notion. */
+export async function appWithSecrets(t, options) {
+  const user = newUser(t);
+  const desktop = await startDesktop(user, options);
+  const app = await launchApp(user);
+  user.recoveryCode = (await user.prove('vault init')).recoveryCode;
+  await user.addSecrets();
+  return { user, desktop, app, page: app.page };
+}

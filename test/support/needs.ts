@@ -1,0 +1,50 @@
+/** System packages that some suites need. A suite without them is skipped by name; in CI it fails. */
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+
+const NEEDS = {
+  desktop: {
+    programs: ['Xvfb', 'xdotool', 'openbox', 'trayer', 'dbus-daemon', 'unzip', 'import', 'convert'],
+    packages:
+      'xvfb xdotool openbox trayer dbus unzip imagemagick libgtk-3-0 libnss3 libgbm1 libasound2 libxss1 ' +
+      'libxtst6 libnotify4 libsecret-1-0 fonts-dejavu-core',
+  },
+  keyring: {
+    programs: ['dbus-daemon', 'dbus-send', 'gnome-keyring-daemon', 'secret-tool'],
+    packages: 'dbus gnome-keyring libsecret-tools',
+  },
+  terminal: { programs: ['script'], packages: 'bsdutils' },
+  shells: { programs: ['bash', 'zsh', 'fish'], packages: 'bash zsh fish' },
+  curl: { programs: ['curl'], packages: 'curl' },
+  git: { programs: ['git'], packages: 'git' },
+};
+
+export const ALL_PACKAGES = [...new Set(Object.values(NEEDS).flatMap(({ packages }) => packages.split(' ')))];
+
+function isInstalled(program) {
+  return process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, program)));
+}
+
+export function skipBecause(reason) {
+  if (process.env.FAIL_ON_SKIP) {
+    throw new Error(`A suite may not be skipped here, but it ${reason}`);
+  }
+  return { skip: reason };
+}
+
+export function lacks(name) {
+  return process.platform !== 'linux' || !NEEDS[name].programs.every(isInstalled);
+}
+
+/** Options for `describe` or `test`. With no name, the suite needs only Linux. */
+export function needs(...names) {
+  if (process.platform !== 'linux') {
+    return skipBecause('needs Linux');
+  }
+  const packages = names.filter(lacks).map((name) => NEEDS[name].packages);
+  return packages.length > 0 ? skipBecause(`needs: sudo apt-get install ${packages.join(' ')}`) : {};
+}
+
+if (import.meta.main) {
+  console.log(ALL_PACKAGES.join(' '));
+}

@@ -1,0 +1,33 @@
+import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+export const PASSPHRASE = 'correct horse battery staple';
+
+/** A folder that is removed after the test, once its clean-ups have run, the last one first. */
+export function scratch(t) {
+  const dir = realpathSync(mkdtempSync(join(tmpdir(), 'ap-')));
+  const cleanUps = [];
+  t.after(async () => {
+    for (const cleanUp of cleanUps.reverse()) {
+      await cleanUp();
+    }
+    rmSync(dir, { recursive: true, force: true, maxRetries: 5 });
+  });
+  return { dir, defer: (cleanUp) => cleanUps.push(cleanUp) };
+}
+
+/** The files under `dir` that hold `value`, plainly or in a common encoding. */
+export function filesHolding(dir, value) {
+  const bytes = Buffer.from(value);
+  const forms = [
+    bytes,
+    Buffer.from(value, 'utf16le'),
+    bytes.toString('hex'),
+    bytes.toString('base64').slice(0, -4),
+  ];
+  return readdirSync(dir, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => join(entry.parentPath, entry.name))
+    .filter((path) => forms.some((form) => readFileSync(path).includes(form)));
+}
