@@ -19,9 +19,8 @@ function readBody(request: IncomingMessage): Promise<Buffer> {
     const chunks: Buffer[] = [];
     let length = 0;
     const refuse = (): void => {
-      // The rest is read and dropped, so that a client that is still sending gets to see the error.
       chunks.length = 0;
-      request.removeAllListeners('data').resume();
+      request.removeAllListeners('data');
       reject(
         new Failure('limit', 'The message is over the limit of 16 MiB.', 'Send fewer fields at a time.'),
       );
@@ -56,7 +55,13 @@ function reply(response: ServerResponse, status: number, value: unknown): void {
     'Content-Type': 'application/json',
     'Content-Length': Buffer.byteLength(body),
   });
-  response.end(body);
+  if (response.req.complete) {
+    response.end(body);
+  } else {
+    // Ending may close the connection, and a client that is still sending would lose the answer.
+    response.write(body);
+    response.req.resume().on('end', () => response.end());
+  }
 }
 
 async function answer(
