@@ -59,7 +59,7 @@ export class MainWindow {
     this.browser.focus();
   }
 
-  /** An agent asked. The window comes to the front and leaves the keyboard where it is. */
+  /** An agent asked. The window comes to the front, and the page ignores any typing that is under way. */
   async comeForward(): Promise<void> {
     await this.#loaded;
     if (this.browser.isVisible() && this.browser.isFocused()) {
@@ -69,7 +69,12 @@ export class MainWindow {
     if (this.browser.isMinimized()) {
       this.browser.restore();
     }
-    this.browser.showInactive();
+    if (process.platform === 'linux') {
+      // On X11 a window that was shown inactive ignores the keyboard until it is clicked, even after Alt-Tab.
+      this.browser.show();
+    } else {
+      this.browser.showInactive();
+    }
     this.browser.moveTop();
   }
 

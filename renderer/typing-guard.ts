@@ -1,6 +1,6 @@
 /**
- * Some window managers focus a window that comes forward, and then the rest of a line of code would land
- * here. So after the window was raised, keys do nothing until the typing has paused or the human clicks.
+ * A window that comes forward may get the keyboard, and with it the rest of a line of code. So after it
+ * was raised, keys do nothing until the typing has paused or the human clicks.
  */
 import { onEvent } from './bridge.ts';
 
@@ -8,26 +8,30 @@ const PAUSE_MS = 800;
 
 export function guardAgainstStrayTyping(): void {
   let quietUntil = 0;
-  const hold = (): void => {
-    quietUntil = performance.now() + PAUSE_MS;
-  };
-  const swallow = (event: KeyboardEvent): void => {
-    const isPassphraseBox = event.target instanceof HTMLInputElement && event.target.type === 'password';
-    if (performance.now() < quietUntil && !isPassphraseBox) {
-      event.preventDefault();
-      event.stopImmediatePropagation();
-      hold();
-    }
-  };
   onEvent('raised', () => {
-    hold();
+    quietUntil = document.hasFocus() ? performance.now() + PAUSE_MS : Infinity;
     // A button that kept the focus from last time would answer to a space.
     if (document.activeElement instanceof HTMLButtonElement) {
       document.activeElement.blur();
     }
   });
-  window.addEventListener('keydown', swallow, { capture: true });
+  window.addEventListener('focus', () => {
+    quietUntil = Math.min(quietUntil, performance.now() + PAUSE_MS);
+  });
   window.addEventListener('pointerdown', () => {
     quietUntil = 0;
   });
+  window.addEventListener(
+    'keydown',
+    (event) => {
+      // Stray text in a passphrase box is only ever a wrong passphrase.
+      const isPassphraseBox = event.target instanceof HTMLInputElement && event.target.type === 'password';
+      if (event.timeStamp < quietUntil && (!isPassphraseBox || event.key === 'Escape')) {
+        event.preventDefault();
+        event.stopImmediatePropagation();
+        quietUntil = event.timeStamp + PAUSE_MS;
+      }
+    },
+    { capture: true },
+  );
 }

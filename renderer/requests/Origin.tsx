@@ -12,10 +12,7 @@ export function withTilde(path: string, home: string): string {
 export function Origin({ request: { caller, reason } }: { request: RequestView }): ReactNode {
   const home = useBroker((state) => state.home);
   const seen = describeCaller({ ...caller, cwd: caller.cwd && withTilde(caller.cwd, home) });
-  const chain = caller.chain
-    .map(({ name }) => name)
-    .reverse()
-    .join(' › ');
+  const chain = caller.chain.map(({ name }) => name).join(' ‹ ');
   const lineage = visible(
     [caller.program && withTilde(caller.program, home), chain].filter(Boolean).join('  ·  '),
   );

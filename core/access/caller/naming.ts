@@ -62,6 +62,10 @@ export function nameOf({ argv, cwd }: ProcessFacts): string {
   const file = title.split('/').at(-1) ?? '';
   const program = GENERIC.test(file) ? (nameFromPath(title) ?? file) : file;
   const script = INTERPRETERS.test(program.toLowerCase()) ? scriptOf(argv) : undefined;
+  // Run by its path, our own CLI would take the name of whatever folder holds the checkout.
+  if (script && /(^|\/)dist\/cli\.cjs$/.test(script) && !script.includes('node_modules/')) {
+    return 'agent-password';
+  }
   const scriptName = script && (nameFromPath(script) ?? nameFromPath(cwd ?? ''));
   return shortened(scriptName || program || 'unknown', LONGEST_NAME);
 }
@@ -73,7 +77,5 @@ export function roleOf(facts: ProcessFacts): Role {
   if (HOSTS.has(name)) {
     return 'host';
   }
-  // Run by its path, our own CLI takes the name of whatever folder holds the checkout.
-  const isOurCli = /(^|\/)dist\/cli\.cjs$/.test(scriptOf(facts.argv) ?? '');
-  return GO_BETWEENS.has(name) || isOurCli ? 'go-between' : 'agent';
+  return GO_BETWEENS.has(name) ? 'go-between' : 'agent';
 }
