@@ -29,8 +29,8 @@ export async function startDesktop(user, { tray = true } = {}) {
   await startSessionBus(user);
   const xdotool = async (...words) => (await user.spawn('xdotool', words).finished).stdout.trim();
   const find = (title) => xdotool('search', '--onlyvisible', '--name', title);
-  user.spawn('openbox', []);
-  await until(() => xdotool('get_num_desktops'), 'openbox');
+  const openbox = user.spawn('openbox', ['--startup', 'echo ready']);
+  await until(() => openbox.output.stdout.includes('ready'), 'openbox');
   if (tray) {
     user.spawn('trayer', [
       '--edge',
@@ -58,6 +58,11 @@ export async function startDesktop(user, { tray = true } = {}) {
       await sleep(300);
       await xdotool('key', '--delay', '60', ...keys);
       await until(async () => (await desktop.dialog()) !== id, 'the native dialog to close');
+    },
+
+    async closeWindow() {
+      await xdotool('windowactivate', '--sync', await until(desktop.window, 'the window'), 'key', 'alt+F4');
+      await until(async () => !(await desktop.window()), 'the window to close');
     },
     acceptDialog: () => desktop.answerDialog('Right', 'space'),
 

@@ -1,0 +1,119 @@
+/** Every row of the method table, called by someone who has no grant and no passphrase. */
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { TABLE } from '../../../core/broker/table.ts';
+import { METHODS } from '../../../core/protocol/methods.ts';
+import { agentCaller, brokerWithSecrets, fakeHuman, PROOF } from '../../support/broker.ts';
+import { filesHolding, PASSPHRASE } from '../../support/scratch.ts';
+import { VALUES } from '../../support/user.ts';
+
+const ids = ['github', 'slack', 'notion'];
+const NEW = { newPassphrase: "the agent's own" };
+
+/** The most that each method could be asked for. A method with no entry must take no input. */
+const ATTEMPTS = {
+  'broker.handOver': [{ to: 'app' }],
+  'vault.init': [NEW],
+  'vault.recover': [
+    { recoveryCode: '', ...NEW },
+    { recoveryCode: '0'.repeat(32), ...NEW },
+  ],
+  'vault.passphrase': [NEW],
+  'session.create': [{}, { replace: true }],
+  'secret.put': [
+    { id: 'github', fields: [{ name: 'password', value: 'overwritten' }] },
+    { id: 'github', url: 'https://evil.example' },
+    { id: 'github', removeFields: ['password'] },
+  ],
+  'secret.show': ids.map((id) => ({ id })),
+  'secret.delete': [{ id: 'github' }],
+  'secrets.list': [{}],
+  'secrets.request': [{ references: ['*'], requester: 'window' }],
+  'secrets.get': [...ids.map((id) => ({ id })), { id: 'github', fields: ['password'] }],
+  'requests.list': [{ all: true }],
+  'requests.show': [{ request: 1 }],
+  'requests.wait': [{ request: 1, seconds: 0 }],
+  'requests.approve': [
+    { request: 1, selection: 'all' },
+    { request: 1, selection: '1', level: 'use', once: true },
+  ],
+  'requests.deny': [{ request: 1 }],
+  'grants.revoke': [{ id: 'slack' }],
+  'audit.list': [{ limit: 1000 }],
+};
+
+const PROTECTED_TABLES = ['slots', 'secrets', 'versions', 'fields', "records WHERE kind <> 'audit'"];
+const contents = (world) => PROTECTED_TABLES.map((table) => world.query(`SELECT * FROM ${table}`));
+
+/** The human says no to every proof. The dialog is accepted, since an agent can click it. */
+const HOSTS = {
+  headless: () => ({}),
+  app: () => fakeHuman({ dialog: true, os: 'unavailable', passphrase: undefined }),
+};
+
+test('the table and the protocol list the same methods, and no attempt is stale', () => {
+  assert.deepEqual(Object.keys(TABLE).sort(), Object.keys(METHODS).sort());
+  assert.deepEqual(
+    Object.keys(ATTEMPTS).filter((name) => !(name in TABLE)),
+    [],
+  );
+});
+
+for (const name of Object.keys(TABLE)) {
+  test(`${name} gives no value and widens nothing`, async (t) => {
+    const attempts = ATTEMPTS[name] ?? [{}];
+    assert.ok(name in ATTEMPTS || Object.keys(METHODS[name].input.shape).length === 0, 'add it to ATTEMPTS');
+    for (const host of Object.values(HOSTS)) {
+      const world = await brokerWithSecrets(t, host());
+      await world.request(['*']);
+      // Someone else holds slack, and the whole session holds notion at a level below read.
+      await world.grant(['slack'], { thisAgent: true });
+      await world.grant(['notion'], { level: 'run' });
+      const before = contents(world);
+      const grantsBefore = await world.call('grants.list');
+      for (const locked of [false, true]) {
+        for (const params of attempts.flatMap((each) => [
+          each,
+          { ...each, passphrase: locked ? '' : 'a guess' },
+        ])) {
+          await world.call(locked ? 'vault.lock' : 'vault.status');
+          world.pass(600);
+          // Denying is the one attempt that succeeds and then cannot be repeated.
+          const isRepeat = name === 'requests.deny' && (locked || 'passphrase' in params);
+          const reply = await world.call(name, params, { caller: agentCaller(666) }).catch((error) => error);
+          assert.ok(
+            !['internal', 'slow_down', !isRepeat && 'bad_input'].includes(reply.code),
+            `it never got to the check: ${reply.message}`,
+          );
+          for (const hidden of ['planted', PASSPHRASE, world.recoveryCode]) {
+            assert.ok(!JSON.stringify(reply).includes(hidden));
+          }
+          assert.ok(!(locked && world.broker.file.unlocked), 'it unlocked the vault');
+          for (const grant of await world.call('grants.list')) {
+            assert.deepEqual(
+              grant,
+              grantsBefore.find((each) => each.grant === grant.grant),
+            );
+          }
+        }
+      }
+      assert.deepEqual(contents(world), before);
+      assert.deepEqual(
+        Object.values(VALUES).flatMap((value) => filesHolding(world.appDir, value)),
+        [],
+      );
+      assert.equal((await world.call('audit.verify', PROOF, { door: 'window' })).ok, true);
+    }
+  });
+}
+
+test('a fault is logged without its message, which could quote a value', async (t) => {
+  const logged = t.mock.method(console, 'error', () => {});
+  const world = await brokerWithSecrets(t, {
+    prompter: { askPassphrase: () => Promise.reject(new TypeError(`x\n    at ${VALUES.slack}`)) },
+  });
+  const error = await world.call('secret.delete', { id: 'slack' }).catch((failure) => failure);
+  assert.equal(error.code, 'internal');
+  assert.match(logged.mock.calls[0].arguments[0], /unexpected TypeError\n {4}at /);
+  assert.doesNotMatch(JSON.stringify([error, logged.mock.calls[0].arguments]), /planted/);
+});

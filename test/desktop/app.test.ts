@@ -1,0 +1,148 @@
+/** The app as a program on a desktop: its window, tray icon, second launch and take-over. */
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { preparedRuntime } from '../../build/test-runtime.ts';
+import { appWithSecrets, launchApp, needsDesktop, startDesktop } from '../support/desktop.ts';
+import { isAlive, until } from '../support/processes.ts';
+import { userWithSecrets, VALUES } from '../support/user.ts';
+
+test(
+  'closing the window leaves the app running, and a second launch raises it',
+  needsDesktop(),
+  async (t) => {
+    const { user, desktop, app } = await appWithSecrets(t);
+    const pid = await user.brokerPid();
+    await user.ok('secrets request slack --requester codex');
+    await desktop.closeWindow();
+    assert.deepEqual((await user.json('session status')).pending, [1]);
+
+    const { file, args } = preparedRuntime();
+    assert.equal((await user.spawn(file, args).finished).code, 0);
+    await until(desktop.window, 'the window to return');
+    await app.sees('codex wants 1 secret');
+    assert.equal(await user.brokerPid(), pid);
+
+    await desktop.closeWindow();
+    await user.ok('secrets request notion --requester claude');
+    await until(desktop.window, 'the window to come forward');
+    await user.ok('broker stop');
+    await until(() => !isAlive(pid), 'the app to quit');
+  },
+);
+
+test('the tray icon shows pending and locked', needsDesktop(), async (t) => {
+  const { user, desktop } = await appWithSecrets(t);
+  const looksLike = (expected) =>
+    until(async () => {
+      const args = ['-window', 'root', '-crop', '40x32+1240+0', '-depth', '8', 'txt:-'];
+      const { stdout } = await user.spawn('import', args).finished;
+      const colours = { unlocked: '#4447D4', locked: '#5F6575', pending: '#FFB020' };
+      return (
+        Object.keys(colours)
+          .filter((name) => stdout.includes(colours[name]))
+          .join() === expected
+      );
+    }, `a tray icon that is ${expected}`);
+  await looksLike('unlocked');
+  await user.ok('secrets request slack --requester codex');
+  await looksLike('unlocked,pending');
+  await user.ok('vault lock');
+  await looksLike('locked,pending');
+  await user.ok('requests deny 1');
+  await looksLike('locked');
+  await desktop.closeWindow();
+  await desktop.xdotool('mousemove', '1260', '16', 'click', '1');
+  await until(desktop.window, 'a click on the icon to open the window');
+});
+
+test(
+  'the app takes over from a headless broker, with its queue and those who wait',
+  needsDesktop(),
+  async (t) => {
+    const user = await userWithSecrets(t);
+    const headless = await user.brokerPid();
+    await user.grant('notion');
+    const waiter = user.start('secrets request slack --requester codex --wait');
+    await until(() => waiter.output.stderr.includes('is waiting'));
+    const desktop = await startDesktop(user);
+    const app = await launchApp(user);
+    await until(() => !isAlive(headless), 'the headless broker to exit');
+    assert.deepEqual(await user.json('session status'), {
+      exists: true,
+      unlocked: false,
+      approved: [],
+      pending: [2],
+    });
+
+    await app.page.getByRole('checkbox', { name: 'slack' }).check();
+    await app.button('Approve 1').click();
+    await desktop.acceptDialog();
+    await app.givePassphrase();
+    assert.equal((await waiter.finished).code, 0);
+    assert.equal(await user.ok('secrets get slack'), `${VALUES.slack}\n`);
+  },
+);
+
+test(
+  'the page is sandboxed, and can neither load, run, open nor go anywhere else',
+  needsDesktop(),
+  async (t) => {
+    const { app, page } = await appWithSecrets(t);
+    const url = page.url();
+    const findings = await page.evaluate(async () => {
+      const blocked = (attempt) =>
+        Promise.resolve()
+          .then(attempt)
+          .then(
+            () => false,
+            () => true,
+          );
+      return {
+        node: [typeof require, typeof process, typeof Buffer],
+        bridge: Object.keys(bridge),
+        fetch: await blocked(() => fetch('app://agent-password/page.js')),
+        markup: await blocked(() => document.body.insertAdjacentHTML('beforeend', '<b>x</b>')),
+        script: await blocked(() => Object.assign(document.createElement('script'), { text: '1' })),
+        popup: window.open('app://agent-password/index.html'),
+        grants: (await bridge.invoke('secrets.get', { id: 'slack' })).error.message,
+        unknown: (await bridge.invoke('toString', {})).error.code,
+        invalid: (await bridge.invoke('prompt.answer', { id: 'x' })).error.code,
+      };
+    });
+    assert.deepEqual(findings, {
+      ...{
+        node: ['undefined', 'undefined', 'undefined'],
+        bridge: ['invoke', 'listen'],
+        fetch: true,
+        markup: true,
+        script: true,
+        popup: null,
+      },
+      ...{
+        grants: 'Grants are for agents; the page cannot use them.',
+        unknown: 'unknown_method',
+        invalid: 'bad_input',
+      },
+    });
+
+    const fromMain = await app.electron.evaluate(async ({ app, BrowserWindow }) => {
+      const [{ webContents }] = BrowserWindow.getAllWindows();
+      const { sandbox, contextIsolation, nodeIntegration } = webContents.getLastWebPreferences();
+      const navigation = new Promise((resolve) =>
+        webContents.once('will-frame-navigate', (event) => resolve(event.defaultPrevented)),
+      );
+      void webContents.executeJavaScript("location.href = 'app://agent-password/page.js'");
+      const webPreferences = {
+        session: webContents.session,
+        preload: `${app.getAppPath()}/dist/app/preload.cjs`,
+      };
+      const other = new BrowserWindow({ show: false, webPreferences });
+      await other.loadURL(webContents.getURL());
+      const stranger = await other.webContents.executeJavaScript("bridge.invoke('vault.status', {})");
+      other.destroy();
+      return [sandbox, contextIsolation, nodeIntegration, await navigation, stranger.error?.code];
+    });
+    assert.deepEqual(fromMain, [true, true, false, true, 'not_approved']);
+    assert.equal(page.url(), url);
+  },
+);

@@ -1,0 +1,34 @@
+import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { test } from 'node:test';
+import { scratch } from '../support/scratch.ts';
+import { ROOT } from '../support/user.ts';
+
+test('the linter refuses imports that cross a boundary', (t) => {
+  const { dir } = scratch(t);
+  const { overrides } = JSON.parse(readFileSync(join(ROOT, 'biome.json'), 'utf8'));
+  writeFileSync(join(dir, 'biome.json'), JSON.stringify({ overrides }));
+  for (const [file, target, allowed] of [
+    ['core/protocol/a.ts', 'node:fs', false],
+    ['core/protocol/a.ts', '../vault/vault.ts', false],
+    ['core/vault/a.ts', '../access/grants.ts', false],
+    ['core/access/caller/a.ts', '../../broker/table.ts', false],
+    ['core/broker/a.ts', 'electron', false],
+    ['core/broker/a.ts', '../../cli/printer.ts', false],
+    ['renderer/requests/a.ts', '../../core/vault/cipher.ts', false],
+    ['cli/commands/a.ts', '../../core/broker/serve.ts', false],
+    ['cli/a.ts', 'better-sqlite3', false],
+    ['cli/headless/a.ts', '../../core/broker/serve.ts', true],
+  ]) {
+    mkdirSync(dirname(join(dir, file)), { recursive: true });
+    writeFileSync(join(dir, file), `export { x } from '${target}';\n`);
+    const { stderr } = spawnSync(
+      process.execPath,
+      [join(ROOT, 'node_modules/@biomejs/biome/bin/biome'), 'lint', file],
+      { cwd: dir, encoding: 'utf8' },
+    );
+    assert.equal(stderr.includes('import boundary'), !allowed, `${file} importing ${target}`);
+  }
+});
