@@ -88,6 +88,14 @@ export function readLineFile(path: string, option: string): string {
   const bytes = readBytes(path, option);
   const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
   const line = decode(bytes, option, encoding, false).replace(FINAL_NEWLINE, '');
+  if (line === '' || /[\r\n]/.test(line)) {
+    const problem = line === '' ? 'is empty' : 'has more than one line';
+    throw new Failure(
+      'bad_input',
+      `The file given to --${option} ${problem}.`,
+      'It must hold one line and nothing else.',
+    );
+  }
   if (line.includes('\0')) {
     throw new Failure('bad_input', `The file given to --${option} has NUL bytes.`, 'Save it as UTF-8 text.');
   }

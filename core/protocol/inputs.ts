@@ -27,10 +27,12 @@ export const serial = z.int().min(1);
 export const tags = listOf(text(LIMITS.tagLength).min(1, 'is empty'), LIMITS.tagsInSecret, 'tag');
 export const passphrase = text(LIMITS.longestPassphrase);
 
-export const newPassphrase = passphrase.refine(
-  (value) => [...value].length >= LIMITS.shortestPassphrase,
-  `needs at least ${LIMITS.shortestPassphrase} characters`,
-);
+export const newPassphrase = passphrase
+  .refine((value) => !/\p{Cc}/u.test(value), 'has a line break or another character that could not be typed')
+  .refine(
+    (value) => [...value].length >= LIMITS.shortestPassphrase,
+    `needs at least ${LIMITS.shortestPassphrase} characters`,
+  );
 
 export const fieldValue = wellFormed.refine(
   (value) => new TextEncoder().encode(value).length <= LIMITS.valueBytes,

@@ -150,7 +150,14 @@ test('a passphrase file may be a pipe, or saved as Windows tools save it', async
     await user.ok(['vault', 'unlock', '--passphrase-file', fileWith(user, content)]);
   }
   await user.ok('vault unlock --passphrase-file /dev/stdin', { input: `${PASSPHRASE}\n` });
-  await user.fails(5, ['vault', 'unlock', '--passphrase-file', fileWith(user, `${PASSPHRASE}\n\n`)]);
+  const twoLines = await user.fails(2, [
+    'vault',
+    'unlock',
+    '--passphrase-file',
+    fileWith(user, `${PASSPHRASE}\n\n`),
+  ]);
+  assert.match(twoLines.message, /more than one line/);
+  await user.fails(5, ['vault', 'unlock', '--passphrase-file', fileWith(user, `${PASSPHRASE} \n`)]);
   const error = await user.fails(2, 'vault unlock --passphrase-file planted-by-mistake');
   assert.doesNotMatch(error.message, /planted/);
 });
