@@ -8,6 +8,7 @@ import { secretCommands } from './commands/secret.ts';
 import { secretsCommands } from './commands/secrets.ts';
 import { secretsGet } from './commands/secrets-get.ts';
 import { sessionCommands } from './commands/session.ts';
+import { settingsCommands } from './commands/settings.ts';
 import { vaultCommands } from './commands/vault.ts';
 import { completionScript, SHELLS } from './completion.ts';
 
@@ -34,6 +35,7 @@ export const COMMANDS: readonly Command[] = [
   ...secretCommands,
   ...sessionCommands,
   ...vaultCommands,
+  ...settingsCommands,
   ...auditCommands,
   ...brokerCommands,
   doctor,

@@ -25,6 +25,7 @@ export function requestText(request: RequestView): string {
     ['Seen by the system', describeCaller(caller)],
     ...(caller.program === null ? [] : [['Program', caller.program]]),
     ...(reason === null ? [] : [['It says', quoted(reason, Infinity)]]),
+    ...request.warnings.map(({ text }): Cell[] => [{ text: 'Caution', colour: 'yellow' }, text]),
   ];
   const title = `Request ${request.id}: ${quoted(request.requester)} wants ${counted(items.length, 'secret')}`;
   return [paint('bold', title), table(facts, '  '), '', table(items.map(itemCells), '  ')].join('\n');

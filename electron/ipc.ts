@@ -4,7 +4,6 @@ import type { Broker } from '../core/broker/broker.ts';
 import { methodNamed } from '../core/broker/dispatch.ts';
 import { toFailure } from '../core/broker/failures.ts';
 import { ownDoor } from '../core/broker/own-door.ts';
-import { TABLE } from '../core/broker/table.ts';
 import { INVOKE_CHANNEL } from '../core/protocol/channels.ts';
 import { Failure } from '../core/protocol/errors.ts';
 import { parseInput } from '../core/protocol/inputs.ts';
@@ -41,20 +40,13 @@ function runCommand<Name extends WindowCommand>(
 export function openGateway(window: MainWindow, broker: Broker, commands: WindowCommands): void {
   const call = ownDoor(broker, 'window');
 
-  function callMethod(method: MethodName, params: unknown): unknown {
-    if (TABLE[method].authority === 'grant') {
-      throw new Failure('not_approved', 'Grants are for agents; the page cannot use them.', 'Use the CLI.');
-    }
-    return call(method, params as Params<MethodName>);
-  }
-
   ipcMain.handle(INVOKE_CHANNEL, async (event, sent: unknown, params: unknown) => {
     try {
       requireOurPage(event, window);
       const name = String(sent);
       const result = isWindowCommand(name)
         ? runCommand(commands, name, params)
-        : callMethod(methodNamed(name), params);
+        : call(methodNamed(name), params as Params<MethodName>);
       return { result: await result };
     } catch (error) {
       return { error: toFailure(error).toJSON() };

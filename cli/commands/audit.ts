@@ -38,11 +38,19 @@ export const auditCommands: Command[] = [
     options: {
       since: { help: 'Only rows since a date, or from the last 15m, 2h, 7d', value: 'when' },
       secret: { help: 'Only rows about this secret', value: 'id' },
+      action: { help: 'Only rows with this action, such as secret.read', value: 'name' },
+      requester: { help: 'Only rows about this requester', value: 'label' },
       limit: { help: 'At most this many rows (default 50)', value: 'n' },
     },
     examples: ['agent-password audit list --secret github --since 7d'],
     async run({ args, broker, print }) {
-      const filter = { since: parseSince(args), secret: args.get('secret'), limit: args.number('limit') };
+      const filter = {
+        since: parseSince(args),
+        secret: args.get('secret'),
+        action: args.get('action'),
+        requester: args.get('requester'),
+        limit: args.number('limit'),
+      };
       const titles = ['ROW', 'TIME', 'ACTION', 'SECRET', 'FIELDS', 'REQUESTER', 'CALLER'];
       print.list(await broker.call('audit.list', filter), titles, rowCells, 'No row matches.');
     },

@@ -2,7 +2,7 @@ import { KEYCHAIN_WARNING } from '../../core/protocol/describe.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import type { VaultView } from '../../core/protocol/views.ts';
 import type { Command, Context, Option } from '../command.ts';
-import { table } from '../printer.ts';
+import { type Printer, table } from '../printer.ts';
 import { choosePassphrase, onTerminal } from '../questions.ts';
 import { recoveryCodeText } from '../recovery-text.ts';
 import { readLineFile } from '../secret-files.ts';
@@ -39,6 +39,10 @@ function statusText(vault: VaultView): string {
   ]);
 }
 
+function printRecoveryCode(print: Printer, result: { recoveryCode: string }): void {
+  print.result(result, () => (print.quiet ? result.recoveryCode : recoveryCodeText(result.recoveryCode)));
+}
+
 async function init(context: Context): Promise<void> {
   const { args, broker, print } = context;
   args.refuseTogether('keychain', 'no-keychain');
@@ -57,7 +61,7 @@ async function init(context: Context): Promise<void> {
   print.note(
     `Created ${vault.path}. It is unlocked, with a session.${keychain ? `\n${KEYCHAIN_WARNING}` : ''}\n`,
   );
-  print.result(vault, () => (print.quiet ? vault.recoveryCode : recoveryCodeText(vault.recoveryCode)));
+  printRecoveryCode(print, vault);
 }
 
 async function recover(context: Context): Promise<void> {
@@ -71,7 +75,7 @@ async function recover(context: Context): Promise<void> {
     (await obtain(context, 'new passphrase', 'new-passphrase-file', choosePassphrase));
   const result = await broker.call('vault.recover', { recoveryCode, newPassphrase });
   print.note('The passphrase is changed, and the old recovery code no longer works.\n');
-  print.result(result, () => (print.quiet ? result.recoveryCode : recoveryCodeText(result.recoveryCode)));
+  printRecoveryCode(print, result);
 }
 
 async function changePassphrase(context: Context): Promise<void> {
@@ -156,6 +160,14 @@ export const vaultCommands: Command[] = [
     options: NEW_PASSPHRASE_FILE,
     examples: ['agent-password vault passphrase'],
     run: changePassphrase,
+  },
+  {
+    name: 'vault recovery-code',
+    summary: 'Replace the recovery code, given the passphrase',
+    examples: ['agent-password vault recovery-code'],
+    async run({ broker, print }) {
+      printRecoveryCode(print, await broker.call('vault.newRecoveryCode', {}));
+    },
   },
   {
     name: 'vault keychain',

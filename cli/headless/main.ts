@@ -2,6 +2,7 @@
 import { isatty } from 'node:tty';
 import type { Host } from '../../core/broker/broker.ts';
 import { toFailure } from '../../core/broker/failures.ts';
+import { hardenProcess } from '../../core/broker/hardening.ts';
 import { type RunningBroker, serve } from '../../core/broker/serve.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { visible } from '../../core/protocol/text.ts';
@@ -35,7 +36,11 @@ function crash(error: unknown): void {
 
 async function main(): Promise<void> {
   const appDir = resolveAppDir();
-  const host: Host = { kind: isInteractive ? 'terminal' : 'background', stop };
+  const host: Host = {
+    kind: isInteractive ? 'terminal' : 'background',
+    hardened: await hardenProcess(),
+    stop,
+  };
   running = await serve(appDir, host);
   if (!running && inForeground) {
     const hint = 'Use that one, or stop it first: agent-password broker stop';

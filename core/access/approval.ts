@@ -3,7 +3,7 @@ import { describeCaller, describeTerm } from '../protocol/describe.ts';
 import { Failure } from '../protocol/errors.ts';
 import { type Level, levelCovers } from '../protocol/levels.ts';
 import type { Input } from '../protocol/methods.ts';
-import { counted, quoted } from '../protocol/text.ts';
+import { counted, quoted, visible } from '../protocol/text.ts';
 import type { Action } from './presence/prompts.ts';
 import { type AccessRequest, type Item, pendingItems, selectItems } from './requests.ts';
 
@@ -54,6 +54,7 @@ function describe(
     summary: `give ${counted(approved.length, 'secret')} to ${quoted(request.requester)}`,
     context: [
       `Request ${request.id} from ${describeCaller(request.caller)}`,
+      ...request.warnings.map(({ text }) => `Caution: ${visible(text)}`),
       `For ${describeTerm(choices)}, ${holder}`,
       ...(denied.length > 0
         ? [`Denies the other ${denied.length === 1 ? 'item' : `${denied.length} items`}`]

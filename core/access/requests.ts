@@ -1,7 +1,7 @@
 import { Failure } from '../protocol/errors.ts';
 import { LIMITS } from '../protocol/limits.ts';
 import { parseSelection } from '../protocol/selection.ts';
-import type { Caller, ItemView, RequestView } from '../protocol/views.ts';
+import type { Caller, ItemView, RequestView, Warning } from '../protocol/views.ts';
 import { agentKey } from './caller/identify.ts';
 
 export interface Item extends ItemView {
@@ -18,6 +18,7 @@ export interface Filing {
 export interface AccessRequest extends Filing {
   id: number;
   filedAt: string;
+  warnings: Warning[];
 }
 
 /** Decided requests stay for a while, for the agent that comes back to ask how it went. */
@@ -35,9 +36,9 @@ export function statusOf({ items }: AccessRequest): RequestView['status'] {
 }
 
 export function toRequestView(request: AccessRequest): RequestView {
-  const { id, requester, reason, caller, filedAt } = request;
+  const { id, requester, reason, caller, filedAt, warnings } = request;
   const items = request.items.map(({ uid: _uid, ...item }) => item);
-  return { id, requester, reason, caller, filedAt, status: statusOf(request), items };
+  return { id, requester, reason, caller, filedAt, status: statusOf(request), items, warnings };
 }
 
 /** The pending items that a selection names. Naming any other rejects the whole selection. */

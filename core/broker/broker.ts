@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { AutoLock } from '../access/auto-lock.ts';
 import { type Clock, systemClock } from '../access/clock.ts';
 import { Presence } from '../access/presence/presence.ts';
 import type { OsPrompt, Prompter } from '../access/presence/prompts.ts';
@@ -10,6 +11,8 @@ import { VaultFile } from '../vault/vault-file.ts';
 export interface Host {
   /** `terminal` and `background` are both headless. Only in the first does a human watch. */
   kind: 'app' | 'terminal' | 'background';
+  /** What `hardenProcess` answered. */
+  hardened?: boolean;
   prompter?: Prompter;
   osPrompt?: OsPrompt | undefined;
   /** True only where the keychain keeps other programs out: the packaged macOS app. */
@@ -29,6 +32,7 @@ export interface Broker {
   host: Host;
   file: VaultFile;
   session: Session;
+  autoLock: AutoLock;
   presence: Presence;
   events: EventEmitter<BrokerEvents>;
 }
@@ -37,10 +41,12 @@ export function createBroker(appDir: string, host: Host, clock: Clock = systemCl
   const file = new VaultFile(appDir);
   const session = new Session(clock);
   const events = new EventEmitter<BrokerEvents>();
+  const autoLock = new AutoLock(file, clock, () => events.emit('change'));
   const onUnlock = (): void => {
     session.open();
     events.emit('change');
   };
-  const presence = new Presence({ file, clock, prompter: host.prompter, osPrompt: host.osPrompt, onUnlock });
-  return { appDir, host, file, session, presence, events };
+  const { prompter, osPrompt } = host;
+  const presence = new Presence({ file, clock, autoLock, prompter, osPrompt, onUnlock });
+  return { appDir, host, file, session, autoLock, presence, events };
 }

@@ -79,7 +79,10 @@ async function keychain(vault: Vault): Promise<Finding> {
   return { status: 'ok', detail: 'reachable' };
 }
 
-export async function runChecks({ broker: { appDir, file, presence }, caller }: Call): Promise<Check[]> {
+export async function runChecks({
+  broker: { appDir, file, host, presence },
+  caller,
+}: Call): Promise<Check[]> {
   const vault = await check('vault', () => contents(file.open()));
   const checks = [
     await check('permissions', () => permissions([appDir, file.path])),
@@ -87,6 +90,11 @@ export async function runChecks({ broker: { appDir, file, presence }, caller }: 
       status: caller.verified ? 'ok' : 'warn',
       detail: describeCaller(caller),
     })),
+    await check('memory', () =>
+      host.hardened
+        ? { status: 'ok', detail: 'closed to your other programs' }
+        : { status: 'warn', detail: "your other programs may be able to read the broker's memory" },
+    ),
     vault,
   ];
   if (vault.status === 'ok') {

@@ -36,11 +36,30 @@ function requireSession({ file, session }: Broker): void {
   }
 }
 
+function requireDoor<Name extends MethodName>({ door }: Call, method: Method<Name>): void {
+  if (method.windowOnly && door !== 'window') {
+    throw new Failure(
+      'not_approved',
+      "Only the app's window may call this method.",
+      'Ask with secrets.request.',
+    );
+  }
+  // Otherwise any grant of the session would bring values to the page with no proof.
+  if (method.authority === 'grant' && door === 'window') {
+    throw new Failure(
+      'not_approved',
+      'Grants are for agents; the page cannot use them.',
+      'Reveal it instead.',
+    );
+  }
+}
+
 async function authorizeAndRun<Name extends MethodName>(
   call: Call,
   method: Method<Name>,
   input: Input<Name>,
 ): Promise<Output<Name>> {
+  requireDoor(call, method);
   switch (method.authority) {
     case 'open':
       return method.handle(call, input);
@@ -69,6 +88,7 @@ export async function dispatch<Name extends MethodName>(
   }
   const method: Method<Name> = TABLE[name];
   try {
+    broker.autoLock.check();
     const { passphrase: given, ...rest } = params;
     const call = { ...origin, broker, ...parseInput(envelope, { passphrase: given }) };
     return await authorizeAndRun(call, method, parseInput(METHODS[name].input, rest) as Input<Name>);

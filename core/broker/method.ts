@@ -33,18 +33,26 @@ export interface Wanted {
   level: Level;
 }
 
-export type Method<Name extends MethodName> = { readOnly?: true } & (
-  | {
-      authority: 'open' | 'session';
-      handle(call: Call, input: Input<Name>): Output<Name> | Promise<Output<Name>>;
-    }
-  | {
-      authority: 'grant';
-      wants(input: Input<Name>): Wanted;
-      handle(values: Map<string, string>): Output<Name>;
-    }
-  | { authority: 'presence'; plan(call: Call, input: Input<Name>): Plan<Output<Name>> }
-);
+interface Traits {
+  /** It changes nothing that the window shows. */
+  readOnly?: true;
+  /** Its result is for the human's eyes, so no other door may call it, even with proof. */
+  windowOnly?: true;
+}
+
+export type Method<Name extends MethodName> = Traits &
+  (
+    | {
+        authority: 'open' | 'session';
+        handle(call: Call, input: Input<Name>): Output<Name> | Promise<Output<Name>>;
+      }
+    | {
+        authority: 'grant';
+        wants(input: Input<Name>): Wanted;
+        handle(values: Map<string, string>): Output<Name>;
+      }
+    | { authority: 'presence'; plan(call: Call, input: Input<Name>): Plan<Output<Name>> }
+  );
 
 /** The rows for every method whose name starts with `Group`. */
 export type Methods<Group extends string> = {

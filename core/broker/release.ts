@@ -56,7 +56,7 @@ function coverage(call: Call, wanted: Wanted): Coverage {
 }
 
 export async function release(call: Call, wanted: Wanted): Promise<Map<string, string>> {
-  const { file, presence, session } = call.broker;
+  const { autoLock, file, presence, session } = call.broker;
   if (!file.unlocked) {
     // A caller with no grant gets no prompt.
     coverage(call, wanted);
@@ -71,5 +71,6 @@ export async function release(call: Call, wanted: Wanted): Promise<Map<string, s
     detail: { fields, level: wanted.level, requests: grants.map((grant) => grant.request) },
   });
   session.grants.markUsed(grants);
+  autoLock.noteUse();
   return values;
 }

@@ -7,12 +7,14 @@ import { requestsMethods } from './methods/requests.ts';
 import { secretMethods } from './methods/secret.ts';
 import { secretsMethods } from './methods/secrets.ts';
 import { sessionMethods } from './methods/session.ts';
+import { settingsMethods } from './methods/settings.ts';
 import { vaultMethods } from './methods/vault.ts';
 
 /** The one method table. Only `dispatch` calls into it. */
 export const TABLE: { [Name in MethodName]: Method<Name> } = {
   ...brokerMethods,
   ...vaultMethods,
+  ...settingsMethods,
   ...sessionMethods,
   ...secretMethods,
   ...secretsMethods,

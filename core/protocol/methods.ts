@@ -3,6 +3,7 @@ import * as z from 'zod';
 import * as input from './inputs.ts';
 import { LIMITS } from './limits.ts';
 import { SECRET_TYPES } from './references.ts';
+import { settingsView } from './settings.ts';
 import * as view from './views.ts';
 
 const nothing = z.strictObject({});
@@ -61,6 +62,15 @@ const approval = z.strictObject({
   denyRest: z.boolean().default(false),
 });
 
+const time = z.iso.datetime();
+const values = z.record(z.string(), z.string());
+const settings = settingsView.extend({ damaged: z.boolean() });
+const auditFilter = z.strictObject({
+  action: input.text(100).optional(),
+  requester: input.text(LIMITS.requesterLength).optional(),
+  secret: input.id.optional(),
+});
+
 export const METHODS = {
   'broker.status': { input: nothing, output: view.brokerView },
   'broker.stop': { input: nothing, output: done },
@@ -82,8 +92,12 @@ export const METHODS = {
     output: recoveryCode,
   },
   'vault.passphrase': { input: z.strictObject({ newPassphrase: input.newPassphrase }), output: done },
+  'vault.newRecoveryCode': { input: nothing, output: recoveryCode },
   'vault.keychainOn': { input: nothing, output: view.vaultView },
   'vault.keychainOff': { input: nothing, output: view.vaultView.extend({ itemRemoved: z.boolean() }) },
+
+  'settings.get': { input: nothing, output: settings },
+  'settings.set': { input: settingsView.partial().strict(), output: settings },
 
   'session.create': {
     input: z.strictObject({ replace: z.boolean().default(false) }),
@@ -95,16 +109,33 @@ export const METHODS = {
 
   'secret.put': { input: secretChange, output: view.secretView },
   'secret.show': { input: byId, output: view.secretView },
+  'secret.reveal': {
+    input: z.strictObject({
+      id: input.id,
+      fields: input.fieldNames.min(1),
+      to: z.enum(['screen', 'clipboard']),
+    }),
+    output: values,
+  },
   'secret.delete': { input: byId, output: z.object({ id: z.string(), deleted: z.literal(true) }) },
 
   'secrets.list': {
     input: z.strictObject({ glob: input.pattern.default('*'), tags: input.tags.default([]) }),
     output: z.array(view.secretView),
   },
+  'secrets.search': {
+    input: z.strictObject({
+      query: input.text(LIMITS.idLength).default(''),
+      tag: input.text(LIMITS.tagLength).optional(),
+      offset: z.int().min(0).default(0),
+      limit: z.int().min(1).max(LIMITS.itemsInRequest).default(50),
+    }),
+    output: z.object({ secrets: z.array(view.secretView), more: z.boolean(), tags: z.array(z.string()) }),
+  },
   'secrets.request': { input: filing, output: view.requestView },
   'secrets.get': {
     input: z.strictObject({ id: input.id, fields: input.fieldNames.default([]) }),
-    output: z.record(z.string(), z.string()),
+    output: values,
   },
 
   'requests.list': {
@@ -136,12 +167,22 @@ export const METHODS = {
   },
 
   'audit.list': {
-    input: z.strictObject({
-      since: z.iso.datetime().optional(),
-      secret: input.id.optional(),
+    input: auditFilter.extend({
+      since: time.optional(),
+      until: time.optional(),
+      /** The last row of the page before. */
+      after: z.strictObject({ seq: z.int(), at: time }).optional(),
       limit: z.int().min(1).max(LIMITS.auditPage, 'is over the limit of 10,000 rows').default(50),
     }),
     output: z.array(view.auditRowView),
+  },
+  'audit.count': {
+    input: auditFilter.extend({ edges: input.listOf(time, 100, 'edge').min(2) }),
+    output: z.array(z.number()),
+  },
+  'audit.choices': {
+    input: nothing,
+    output: z.object({ actions: z.array(z.string()), requesters: z.array(z.string()) }),
   },
   'audit.verify': { input: nothing, output: view.auditVerdict },
 } as const;

@@ -2,7 +2,7 @@ import { Failure } from './errors.ts';
 import { LIMITS } from './limits.ts';
 import { quoted } from './text.ts';
 
-export const SECRET_TYPES = ['login', 'api_key', 'note'] as const;
+export const SECRET_TYPES = ['login', 'api_key', 'note', 'database', 'ssh_key'] as const;
 
 export const ID_RULE =
   `use 1 to ${LIMITS.idLength} letters, digits and _ . - @ /, ` +

@@ -42,6 +42,8 @@ export const itemView = z.object({
   note: z.string().optional(),
 });
 
+export const warningView = z.object({ kind: z.string(), text: z.string() });
+
 export const requestView = z.object({
   id: z.number(),
   requester: z.string(),
@@ -51,6 +53,7 @@ export const requestView = z.object({
   /** `denied` as soon as nothing is pending and not everything was approved. */
   status: z.enum(['pending', 'approved', 'denied']),
   items: z.array(itemView),
+  warnings: z.array(warningView).default([]),
 });
 
 export const grantView = z.object({
@@ -127,3 +130,4 @@ export type SessionView = z.infer<typeof sessionView>;
 export type VaultView = z.infer<typeof vaultView>;
 export type BrokerView = z.infer<typeof brokerView>;
 export type Check = z.infer<typeof checkView>;
+export type Warning = z.infer<typeof warningView>;

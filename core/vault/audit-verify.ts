@@ -3,7 +3,7 @@ import type { AuditVerdict } from '../protocol/views.ts';
 import { auditRow, BREAK_ACTION, linkFor, logHolds, readAnchor } from './audit-chain.ts';
 import type { ChainPoint, Vault } from './vault.ts';
 
-const BATCH_ROWS = 2000;
+const BATCH_ROWS = 250;
 
 /** The next point in the chain, or what is wrong with the row. */
 function follow(vault: Vault, previous: ChainPoint, stored: unknown): ChainPoint | string {

@@ -1,17 +1,7 @@
 import * as z from 'zod';
-import { isRecord } from '../protocol/errors.ts';
-import type { AuditRowView } from '../protocol/views.ts';
-import {
-  auditRow,
-  BREAK_ACTION,
-  CHAIN_ORIGIN,
-  linkFor,
-  logHolds,
-  readAnchor,
-  writeAnchor,
-} from './audit-chain.ts';
+import { BREAK_ACTION, CHAIN_ORIGIN, linkFor, logHolds, readAnchor, writeAnchor } from './audit-chain.ts';
 import { damaged } from './failures.ts';
-import { blob, type ChainPoint, parseJson, parseRow, type Vault } from './vault.ts';
+import { blob, type ChainPoint, parseRow, type Vault } from './vault.ts';
 
 /** Names and numbers only: no value may ever be put in an event. */
 export interface AuditEvent {
@@ -19,12 +9,6 @@ export interface AuditEvent {
   secret?: string;
   requester?: string;
   detail?: Record<string, unknown>;
-}
-
-export interface AuditFilter {
-  since?: string | undefined;
-  secret?: string | undefined;
-  limit: number;
 }
 
 const storedPoint = z.object({ seq: z.int(), link: blob }).optional();
@@ -75,27 +59,4 @@ export function resumeAudit(vault: Vault, event: AuditEvent): void {
   } else {
     appendAudit(vault, { action: BREAK_ACTION, detail: { expectedRow: end?.seq ?? null } }, event);
   }
-}
-
-function toView(stored: unknown): AuditRowView {
-  const row = parseRow(auditRow, stored, 'an audit row');
-  const detail = parseJson(row.detail);
-  return {
-    seq: row.seq,
-    at: new Date(row.at).toISOString(),
-    action: row.action,
-    secret: row.secret || null,
-    requester: row.requester || null,
-    detail: isRecord(detail) ? detail : {},
-    whileLocked: row.keyed === 0,
-  };
-}
-
-/** Newest first. The rows are shown as the file has them; only `verifyAudit` vouches for them. */
-export function listAudit(vault: Vault, filter: AuditFilter): AuditRowView[] {
-  const bySecret = filter.secret === undefined ? '' : 'AND secret = :secret';
-  return vault
-    .sql(`SELECT * FROM audit WHERE at >= :since ${bySecret} ORDER BY at DESC, seq DESC LIMIT :limit`)
-    .all({ ...filter, since: filter.since ? Date.parse(filter.since) : 0 })
-    .map(toView);
 }

@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { Failure } from '../protocol/errors.ts';
 import { LIMITS } from '../protocol/limits.ts';
 import type { Input } from '../protocol/methods.ts';
+import { SECRET_TYPES } from '../protocol/references.ts';
 import { seal } from './cipher.ts';
 import { fieldContext, type Metadata, rowMac, type Secret, type SecretState } from './secret-rows.ts';
 import { readFields, requireFields } from './secrets.ts';
@@ -56,7 +57,11 @@ export function metadataAfter(change: SecretChange, current: Secret | undefined)
   const before = current?.metadata;
   const type = change.type ?? before?.type;
   if (type === undefined) {
-    throw new Failure('bad_input', 'A new secret needs a type.', 'Add --type login, api_key or note.');
+    throw new Failure(
+      'bad_input',
+      'A new secret needs a type.',
+      `Add --type with one of: ${SECRET_TYPES.join(', ')}.`,
+    );
   }
   // A username given only as a field was meant to be secret: it is not published, nor is the old one kept.
   const hidesUsername = change.fields.some(({ name }) => name === 'username');
@@ -75,6 +80,7 @@ export function metadataAfter(change: SecretChange, current: Secret | undefined)
 function writeVersion(vault: Vault, secret: Secret, values: Map<string, string>): void {
   const { uid, id, version, metadataText } = secret;
   const state = JSON.stringify(secret.state);
+  vault.secretWrites += 1;
   vault
     .sql(
       `INSERT INTO secrets VALUES (?, ?, ?, 0, ?, ?)
@@ -115,5 +121,6 @@ export function putSecret(
 }
 
 export function deleteSecret(vault: Vault, uid: string): void {
+  vault.secretWrites += 1;
   vault.sql('DELETE FROM secrets WHERE uid = ?').run(uid);
 }

@@ -5,6 +5,7 @@ import { appendAudit } from '../../vault/audit.ts';
 import { hasSlot } from '../../vault/slots.ts';
 import type { VaultFile } from '../../vault/vault-file.ts';
 import { callerEvent } from '../audit-events.ts';
+import type { AutoLock } from '../auto-lock.ts';
 import { agentKey } from '../caller/identify.ts';
 import type { Clock } from '../clock.ts';
 import { PromptQueue } from './prompt-queue.ts';
@@ -14,6 +15,7 @@ import { type Asker, Unlocking } from './unlocking.ts';
 export interface PresenceParts {
   file: VaultFile;
   clock: Clock;
+  autoLock: AutoLock;
   /** Absent in a headless broker, where the passphrase has to come with the call. */
   prompter: Prompter | undefined;
   osPrompt: OsPrompt | undefined;
@@ -40,11 +42,13 @@ export class Presence {
   readonly #queue: PromptQueue;
   #openUnlockPrompt: AbortController | undefined;
   #unlockRefusals = 0;
+  #osPromptIsSetUp: boolean;
 
   constructor(parts: PresenceParts) {
     this.#parts = parts;
+    this.#osPromptIsSetUp = parts.osPrompt?.probe === undefined;
     this.#queue = new PromptQueue(parts.clock);
-    this.#unlocking = new Unlocking(parts.file, parts.clock, () => {
+    this.#unlocking = new Unlocking(parts.file, parts.clock, parts.autoLock, () => {
       this.#openUnlockPrompt?.abort();
       parts.onUnlock();
     });
@@ -53,6 +57,13 @@ export class Presence {
   /** What the next proof will ask for. */
   get means(): string {
     return this.#usableOsPrompt()?.name ?? 'passphrase';
+  }
+
+  /** Finds out whether the system's prompt would ask anything here. Until it says so, the passphrase serves. */
+  async probeOsPrompt(): Promise<boolean> {
+    const { osPrompt } = this.#parts;
+    this.#osPromptIsSetUp = osPrompt !== undefined && (await (osPrompt.probe?.() ?? true));
+    return this.#osPromptIsSetUp;
   }
 
   /** Proof for this one action. It leaves the vault unlocked. */
@@ -124,8 +135,9 @@ export class Presence {
 
   /** An OS prompt yields no key, so it serves a locked vault only together with the keychain slot. */
   #usableOsPrompt(): OsPrompt | undefined {
-    const { file, osPrompt } = this.#parts;
-    return file.exists && (file.unlocked || hasSlot(file.open(), 'keychain')) ? osPrompt : undefined;
+    const { autoLock, file, osPrompt } = this.#parts;
+    const isOffered = this.#osPromptIsSetUp && autoLock.settings.osPrompt && file.exists;
+    return isOffered && (file.unlocked || hasSlot(file.open(), 'keychain')) ? osPrompt : undefined;
   }
 
   async #prompt(
@@ -159,10 +171,7 @@ export class Presence {
     if (outcome === 'refused' || signal.aborted) {
       return false;
     }
-    if (
-      outcome === 'verified' &&
-      (this.#parts.file.unlocked || (await this.#unlocking.withKeychain(asker)))
-    ) {
+    if (outcome === 'verified' && (await this.#unlocking.afterOsPrompt(asker))) {
       return true;
     }
     const neverNamed = action.grants === true && osNamesIt && outcome === 'unavailable';

@@ -17,6 +17,8 @@ export interface OsPrompt {
   name: string;
   /** False when the prompt's text is fixed, so that a dialog must name the action before it. */
   showsReason: boolean;
+  /** Whether it is set up and would really ask. A prompt with no probe is always tried. */
+  probe?(): Promise<boolean>;
   verify(reason: string, signal: AbortSignal): Promise<'verified' | 'refused' | 'unavailable'>;
 }
 

@@ -6,6 +6,7 @@ import { openWithKeychain } from '../../vault/keychain.ts';
 import { openWithPassphrase, openWithRecoveryCode, type SlotKind } from '../../vault/slots.ts';
 import type { VaultFile } from '../../vault/vault-file.ts';
 import { callerEvent } from '../audit-events.ts';
+import type { AutoLock } from '../auto-lock.ts';
 import type { Clock } from '../clock.ts';
 import { Attempts } from './attempts.ts';
 
@@ -30,12 +31,14 @@ const WRONG = {
 
 export class Unlocking {
   readonly #file: VaultFile;
+  readonly #autoLock: AutoLock;
   readonly #onUnlock: () => void;
   /** Counted apart, so that an agent's wrong guesses never keep the human waiting. */
   readonly #attempts: Record<Door, Attempts>;
 
-  constructor(file: VaultFile, clock: Clock, onUnlock: () => void) {
+  constructor(file: VaultFile, clock: Clock, autoLock: AutoLock, onUnlock: () => void) {
     this.#file = file;
+    this.#autoLock = autoLock;
     this.#onUnlock = onUnlock;
     this.#attempts = {
       socket: new Attempts(clock),
@@ -52,18 +55,19 @@ export class Unlocking {
     return this.#guess(asker, 'recovery', async () => openWithRecoveryCode(this.#file.open(), code));
   }
 
-  /** False when the keychain is out of reach or its item is gone, so that the passphrase gets its turn. */
-  async withKeychain(asker: Asker): Promise<boolean> {
+  /** False when the OS prompt's yes is not enough, as with the keychain out of reach. The passphrase is next. */
+  async afterOsPrompt(asker: Asker): Promise<boolean> {
+    if (this.#file.unlocked) {
+      this.#autoLock.noteUse();
+      return true;
+    }
     const key = await openWithKeychain(this.#file.open()).catch((error: unknown) => {
       if (!hasCode(error, 'keychain', 'vault_damaged')) {
         throw error;
       }
       return undefined;
     });
-    if (key) {
-      this.#accept(asker, 'keychain', key);
-    }
-    return key !== undefined;
+    return key !== undefined && this.#accept(asker, 'keychain', key);
   }
 
   async #guess(
@@ -79,18 +83,28 @@ export class Unlocking {
     this.#accept(asker, slot, key);
   }
 
-  #accept(asker: Asker, slot: SlotKind, key: Buffer): void {
+  #accept(asker: Asker, slot: SlotKind, key: Buffer): boolean {
     const vault = this.#file.open();
     const wasLocked = !vault.unlocked;
     vault.acceptKey(key);
     if (wasLocked) {
+      this.#autoLock.loadSettings();
+      // The settings are sealed, so only now is it known whether an OS prompt counts at all.
+      if (slot === 'keychain' && !this.#autoLock.settings.osPrompt) {
+        vault.lock();
+        return false;
+      }
       try {
         resumeAudit(vault, callerEvent(asker.caller, 'vault.unlock', { detail: { slot } }));
       } catch (error) {
         vault.lock();
         throw error;
       }
+    }
+    this.#autoLock.noteUse();
+    if (wasLocked) {
       this.#onUnlock();
     }
+    return true;
   }
 }

@@ -1,4 +1,4 @@
-import { listAudit } from '../../vault/audit.ts';
+import { auditChoices, countAudit, listAudit } from '../../vault/audit-queries.ts';
 import { verifyAudit } from '../../vault/audit-verify.ts';
 import type { Methods } from '../method.ts';
 
@@ -7,6 +7,16 @@ export const auditMethods: Methods<'audit'> = {
     authority: 'open',
     readOnly: true,
     handle: ({ broker }, filter) => listAudit(broker.file.open(), filter),
+  },
+  'audit.count': {
+    authority: 'open',
+    readOnly: true,
+    handle: ({ broker }, input) => countAudit(broker.file.open(), input),
+  },
+  'audit.choices': {
+    authority: 'open',
+    readOnly: true,
+    handle: ({ broker }) => auditChoices(broker.file.open()),
   },
   'audit.verify': {
     authority: 'presence',

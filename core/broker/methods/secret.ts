@@ -9,7 +9,15 @@ import {
   type SecretChange,
 } from '../../vault/secret-changes.ts';
 import type { Secret } from '../../vault/secret-rows.ts';
-import { findRow, findSecret, noSuchSecret, requireSecret, toSecretView } from '../../vault/secrets.ts';
+import {
+  findRow,
+  findSecret,
+  noSuchSecret,
+  readFields,
+  requireFields,
+  requireSecret,
+  toSecretView,
+} from '../../vault/secrets.ts';
 import { audit, type Call, type Methods, type Plan, type Proof } from '../method.ts';
 
 const METADATA_KEYS = ['type', 'title', 'service', 'username', 'url', 'tags'] as const;
@@ -72,6 +80,28 @@ export const secretMethods: Methods<'secret'> = {
     authority: 'open',
     readOnly: true,
     handle: ({ broker }, { id }) => toSecretView(requireSecret(broker.file.open(), id)),
+  },
+  'secret.reveal': {
+    authority: 'presence',
+    windowOnly: true,
+    plan(call, { id, fields, to }) {
+      const { file } = call.broker;
+      const planned = requireSecret(file.open(), id);
+      requireFields(planned, fields);
+      const summary = `${to === 'screen' ? 'show' : 'copy'} ${fields.join(', ')} of ${id}`;
+      return {
+        proof: { kind: 'presence', action: { summary, context: [], items: [] } },
+        run() {
+          const secret = requireSecret(file.open(), id);
+          if (secret.uid !== planned.uid) {
+            throw changedMeanwhile(id);
+          }
+          const values = readFields(file.open(), secret, fields);
+          audit(call, 'secret.reveal', { secret: id, detail: { fields, to } });
+          return Object.fromEntries(values);
+        },
+      };
+    },
   },
   'secret.delete': {
     authority: 'presence',

@@ -1,8 +1,10 @@
 import { callerEvent } from '../../access/audit-events.ts';
 import { itemsFor } from '../../access/items.ts';
 import { type AccessRequest, type Filing, toRequestView } from '../../access/requests.ts';
+import { warningsFor } from '../../access/warnings.ts';
 import { appendAudit } from '../../vault/audit.ts';
 import { nextRequestId } from '../../vault/request-ids.ts';
+import { searchSecrets } from '../../vault/search.ts';
 import { listedView, matchingRows } from '../../vault/secrets.ts';
 import type { Broker } from '../broker.ts';
 import type { Methods } from '../method.ts';
@@ -11,6 +13,7 @@ function fileRequest({ file, session, events }: Broker, filing: Filing): AccessR
   session.requests.requireRoom();
   const vault = file.open();
   const { caller, requester, reason } = filing;
+  const warnings = warningsFor(vault, filing);
   const id = vault.transaction(() => {
     const request = nextRequestId(vault, session.requests.highestId);
     const rows = filing.items.map(({ id: secret, number, fields, level }) => {
@@ -21,7 +24,7 @@ function fileRequest({ file, session, events }: Broker, filing: Filing): AccessR
     appendAudit(vault, ...rows);
     return request;
   });
-  const request = { ...filing, id, filedAt: new Date().toISOString() };
+  const request = { ...filing, id, filedAt: new Date().toISOString(), warnings };
   session.open();
   session.requests.add(request);
   events.emit('filed', toRequestView(request));
@@ -38,6 +41,11 @@ export const secretsMethods: Methods<'secrets'> = {
         .map((row) => listedView(vault, row))
         .filter((secret) => tags.every((tag) => secret.tags.includes(tag)));
     },
+  },
+  'secrets.search': {
+    authority: 'session',
+    readOnly: true,
+    handle: ({ broker }, input) => searchSecrets(broker.file.open(), input),
   },
   'secrets.request': {
     authority: 'open',

@@ -97,6 +97,8 @@ export const vaultMethods: Methods<'vault'> = {
       const slots = [passphraseSlot, recovery.slot, ...(await initialKeychainSlots(broker, id, keychain))];
       broker.file.create(id, slots, callerEvent(caller, 'vault.init'));
       broker.session.open();
+      broker.autoLock.loadSettings();
+      broker.autoLock.noteUse();
       return { ...vaultView(broker), recoveryCode: recovery.code };
     },
   },
@@ -143,6 +145,21 @@ export const vaultMethods: Methods<'vault'> = {
       async run() {
         replaceSlots(call, 'vault.passphrase', [await newPassphraseSlot(newPassphrase)]);
         return {};
+      },
+    }),
+  },
+  'vault.newRecoveryCode': {
+    authority: 'presence',
+    plan: (call) => ({
+      proof: {
+        // The code opens the vault, so a caller on the socket must already know the passphrase.
+        kind: call.door === 'window' ? 'presence' : 'passphrase',
+        action: { summary: 'replace the recovery code', context: ['The old code stops working.'], items: [] },
+      },
+      run() {
+        const { slot, code } = newRecoverySlot();
+        replaceSlots(call, 'vault.newRecoveryCode', [slot]);
+        return { recoveryCode: code };
       },
     }),
   },

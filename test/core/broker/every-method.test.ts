@@ -25,6 +25,10 @@ const ATTEMPTS = {
     { id: 'github', url: 'https://evil.example' },
     { id: 'github', removeFields: ['password'] },
   ],
+  'settings.set': [{ idleLockSeconds: null }, { idleLockSeconds: 13 * 3600, lockOnSleep: true }],
+  'secret.reveal': [{ id: 'github', fields: ['password'], to: 'screen' }],
+  'secrets.search': [{ query: 'planted' }, {}],
+  'audit.count': [{ edges: ['2000-01-01T00:00:00Z', '2100-01-01T00:00:00Z'] }],
   'secret.show': ids.map((id) => ({ id })),
   'secret.delete': [{ id: 'github' }],
   'secrets.list': [{}],
@@ -46,10 +50,12 @@ const PROTECTED_TABLES = ['slots', 'secrets', 'versions', 'fields', "records WHE
 const contents = (world) => PROTECTED_TABLES.map((table) => world.query(`SELECT * FROM ${table}`));
 
 /** The human says no to every proof. The dialog is accepted, since an agent can click it. */
-const HOSTS = {
-  headless: () => ({}),
-  app: () => fakeHuman({ dialog: true, os: 'unavailable', passphrase: undefined }),
-};
+const app = fakeHuman({ dialog: true, os: 'unavailable', passphrase: undefined });
+const DOORS = [
+  ['socket', {}],
+  ['socket', app],
+  ['window', app],
+];
 
 test('the table and the protocol list the same methods, and no attempt is stale', () => {
   assert.deepEqual(Object.keys(TABLE).sort(), Object.keys(METHODS).sort());
@@ -63,8 +69,8 @@ for (const name of Object.keys(TABLE)) {
   test(`${name} gives no value and widens nothing`, async (t) => {
     const attempts = ATTEMPTS[name] ?? [{}];
     assert.ok(name in ATTEMPTS || Object.keys(METHODS[name].input.shape).length === 0, 'add it to ATTEMPTS');
-    for (const host of Object.values(HOSTS)) {
-      const world = await brokerWithSecrets(t, host());
+    for (const [door, host] of DOORS) {
+      const world = await brokerWithSecrets(t, host);
       await world.request(['*']);
       // Someone else holds slack, and the whole session holds notion at a level below read.
       await world.grant(['slack'], { thisAgent: true });
@@ -80,7 +86,9 @@ for (const name of Object.keys(TABLE)) {
           world.pass(600);
           // Denying is the one attempt that succeeds and then cannot be repeated.
           const isRepeat = name === 'requests.deny' && (locked || 'passphrase' in params);
-          const reply = await world.call(name, params, { caller: agentCaller(666) }).catch((error) => error);
+          const reply = await world
+            .call(name, params, { caller: agentCaller(666), door })
+            .catch((error) => error);
           assert.ok(
             !['internal', 'slow_down', !isRepeat && 'bad_input'].includes(reply.code),
             `it never got to the check: ${reply.message}`,

@@ -1,0 +1,55 @@
+/** What the human should know before approving. These are hints: no grant depends on them. */
+import { counted, quoted, visible } from '../protocol/text.ts';
+import type { Warning } from '../protocol/views.ts';
+import { wasEverApproved } from '../vault/audit-queries.ts';
+import { findSecret } from '../vault/secrets.ts';
+import type { Vault } from '../vault/vault.ts';
+import type { Filing } from './requests.ts';
+
+const MOST_NAMED = 3;
+/** Words that many programs share, and that so identify none. */
+const FILLER = new Set(['agent', 'code', 'cli', 'app', 'helper', 'server', 'main', 'my', 'the', 'ai']);
+
+function wordsOf(name: string): string[] {
+  return name
+    .toLowerCase()
+    .split(/[^a-z]+/)
+    .filter((word) => word.length > 1 && !FILLER.has(word));
+}
+
+/** "Claude Code" fits the process `claude`, and "codex-2" fits `codex`. */
+export function labelFits(label: string, processName: string): boolean {
+  const processWords = wordsOf(processName);
+  return label === processName || wordsOf(label).some((word) => processWords.includes(word));
+}
+
+function identityWarnings({ requester, caller }: Filing): Warning[] {
+  if (!caller.verified) {
+    return [{ kind: 'unverified', text: 'The system cannot confirm which program is asking.' }];
+  }
+  const text = `It calls itself ${quoted(requester)}, but the process is ${quoted(caller.name)}.`;
+  return labelFits(requester, caller.name) ? [] : [{ kind: 'label-mismatch', text }];
+}
+
+/** An agent can store a secret under a trusted-looking name, such as one that points to its own account. */
+function ownSecretWarnings(vault: Vault, { caller, items }: Filing): Warning[] {
+  const own = items.filter(
+    ({ id }) => caller.verified && findSecret(vault, id)?.state.createdBy.name === caller.name,
+  );
+  const named = own.slice(0, MOST_NAMED).map(({ id }) => id);
+  const others = own.length > MOST_NAMED ? ` and ${counted(own.length - MOST_NAMED, 'other')}` : '';
+  const text = `${visible(caller.name)} itself added ${named.join(', ')}${others} to the vault.`;
+  return own.length > 0 ? [{ kind: 'own-secret', text }] : [];
+}
+
+export function warningsFor(vault: Vault, filing: Filing): Warning[] {
+  const firstTime: Warning = {
+    kind: 'first-time',
+    text: `You have never approved ${quoted(filing.requester)} before.`,
+  };
+  return [
+    ...identityWarnings(filing),
+    ...ownSecretWarnings(vault, filing),
+    ...(wasEverApproved(vault, filing.requester) ? [] : [firstTime]),
+  ];
+}
