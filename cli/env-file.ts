@@ -4,6 +4,7 @@ import {
   accessSync,
   closeSync,
   constants,
+  existsSync,
   fsyncSync,
   lstatSync,
   openSync,
@@ -16,6 +17,7 @@ import { dirname, join } from 'node:path';
 import { Failure, systemCode } from '../core/protocol/errors.ts';
 
 const HEADER_START = '# Written by agent-password. Do not commit it. Check: ';
+const LIST_START = '# Variables: ';
 /** Enough to notice an edit, and too little to confirm a guess at a value. */
 const CHECK_DIGITS = 4;
 
@@ -77,8 +79,18 @@ export function checkEnvFileTarget(path: string, force: boolean): void {
   }
 }
 
-export function writeEnvFile(path: string, body: string, force: boolean): void {
+function variablesIn(path: string): string[] {
+  const [header = '', list = ''] = existsSync(path) ? readFileSync(path, 'utf8').split('\n', 2) : [];
+  return header.startsWith(HEADER_START) && list.startsWith(LIST_START)
+    ? list.slice(LIST_START.length).split(' ')
+    : [];
+}
+
+/** Replaces the file. Returns the variables that we had put there before and that it no longer has. */
+export function writeEnvFile(path: string, names: string[], lines: string, force: boolean): string[] {
   checkEnvFileTarget(path, force);
+  const dropped = variablesIn(path).filter((name) => !names.includes(name));
+  const body = `${LIST_START}${names.join(' ')}\n${lines}`;
   const draft = join(dirname(path), `.agent-password-${randomBytes(8).toString('hex')}.env`);
   try {
     const descriptor = openSync(draft, 'wx', 0o600);
@@ -89,6 +101,7 @@ export function writeEnvFile(path: string, body: string, force: boolean): void {
       closeSync(descriptor);
     }
     renameSync(draft, path);
+    return dropped;
   } catch (error) {
     rmSync(draft, { force: true });
     throw writeFailure(error, path);

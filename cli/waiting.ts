@@ -1,7 +1,9 @@
 import { Failure, hasCode } from '../core/protocol/errors.ts';
+import { LIMITS } from '../core/protocol/limits.ts';
 import { quoted } from '../core/protocol/text.ts';
 import type { RequestView } from '../core/protocol/views.ts';
 import { pause } from '../core/socket/client.ts';
+import type { Arguments } from './arguments.ts';
 import type { BrokerClient } from './broker-client.ts';
 import type { Context } from './command.ts';
 import { requestText } from './request-text.ts';
@@ -9,6 +11,14 @@ import { requestText } from './request-text.ts';
 export const DEFAULT_WAIT_SECONDS = 300;
 const HAND_OVER_TRIES = 30;
 const HAND_OVER_PAUSE_MS = 100;
+
+export function waitSeconds(args: Arguments, option: string): number {
+  const seconds = args.number(option) ?? DEFAULT_WAIT_SECONDS;
+  if (seconds > LIMITS.waitSeconds) {
+    throw args.failure(`--${option} is over the limit of 7 days.`);
+  }
+  return seconds;
+}
 
 async function brokerReturns(broker: BrokerClient): Promise<boolean> {
   for (let attempt = 0; attempt < HAND_OVER_TRIES; attempt += 1) {
@@ -42,7 +52,7 @@ function denial({ id, items }: RequestView): Failure {
   const approved = items.filter((item) => item.status === 'approved').map((item) => item.id);
   const notes = [...new Set(denied.flatMap((item) => item.note ?? []))];
   const what =
-    denied.length > 0 ? `denied ${denied.map((item) => item.id).join(', ')}` : 'its secrets were deleted';
+    denied.length > 0 ? `denied ${denied.map((item) => item.id).join(', ')}` : 'a secret in it was deleted';
   return new Failure(
     'denied',
     [`Request ${id}: ${what}.`, ...notes.map((note) => `Note: ${quoted(note, Infinity)}`)].join(' '),

@@ -6,7 +6,7 @@ import type { Arguments } from '../arguments.ts';
 import type { Command } from '../command.ts';
 import type { Cell } from '../printer.ts';
 import { requestText, statusCell } from '../request-text.ts';
-import { DEFAULT_WAIT_SECONDS, reportOutcome } from '../waiting.ts';
+import { DEFAULT_WAIT_SECONDS, reportOutcome, waitSeconds } from '../waiting.ts';
 
 function requestId(args: Arguments): number {
   if (!/^[1-9]\d{0,14}$/.test(args.at(0))) {
@@ -71,8 +71,7 @@ export const requestsCommands: Command[] = [
     positionals: ['<n>'],
     options: { timeout: { help: `How long to wait (default ${DEFAULT_WAIT_SECONDS})`, value: 'seconds' } },
     examples: ['agent-password requests wait 1 --timeout 60'],
-    run: (context) =>
-      reportOutcome(context, requestId(context.args), context.args.number('timeout') ?? DEFAULT_WAIT_SECONDS),
+    run: (context) => reportOutcome(context, requestId(context.args), waitSeconds(context.args, 'timeout')),
   },
   {
     name: 'requests approve',

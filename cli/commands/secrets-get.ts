@@ -6,13 +6,14 @@ import {
   refuseCollisions,
   variableName,
 } from '../../core/formats/variable-names.ts';
+import { parseReference } from '../../core/protocol/references.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { Arguments } from '../arguments.ts';
 import type { Command, Context } from '../command.ts';
 
 function wantedFields(args: Arguments): { id: string; wanted: NamedField[] } {
-  const [id = '', ...inReference] = args.at(0).split(':');
-  const wanted = [...inReference, ...args.all('field')].map((text) => {
+  const { pattern: id, field: inReference } = parseReference(args.at(0));
+  const wanted = [...(inReference ? [inReference] : []), ...args.all('field')].map((text) => {
     const [field = '', ...rename] = text.split('=');
     if (rename.length > 0 && !(args.has('env-file') && isVariableName(rename.join('=')))) {
       throw args.failure('--field name=VARIABLE needs --env-file, and a variable of letters, digits and _.');
@@ -38,9 +39,12 @@ async function toEnvFile(context: Context, id: string, wanted: NamedField[]): Pr
   refuseCollisions(named);
   const variables = new Map(named.map(({ field, name }) => [name, values[field] ?? '']));
   const format = args.choice('env-format', ENV_FORMATS) ?? 'sh';
-  writeEnvFile(path, envFileText(variables, format), args.has('force'));
   const names = [...variables.keys()];
-  print.done({ path, format, variables: names }, `Wrote ${names.join(', ')} to ${visible(path)}`);
+  const dropped = writeEnvFile(path, names, envFileText(variables, format), args.has('force'));
+  print.done({ path, format, variables: names, dropped }, `Wrote ${names.join(', ')} to ${visible(path)}`);
+  if (dropped.length > 0) {
+    print.note(`It no longer has ${visible(dropped.join(', '))}. Give each secret a file of its own.`);
+  }
 }
 
 /** A pipe gets the exact bytes. A terminal gets no escape codes from a value. */

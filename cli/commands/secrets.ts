@@ -4,7 +4,7 @@ import type { SecretView } from '../../core/protocol/views.ts';
 import type { Command } from '../command.ts';
 import type { Cell } from '../printer.ts';
 import { requestText } from '../request-text.ts';
-import { DEFAULT_WAIT_SECONDS, reportOutcome } from '../waiting.ts';
+import { DEFAULT_WAIT_SECONDS, reportOutcome, waitSeconds } from '../waiting.ts';
 
 const WIDEST_CELL = 40;
 
@@ -59,7 +59,7 @@ export const secretsCommands: Command[] = [
     ],
     async run(context) {
       const { args, broker, print } = context;
-      const seconds = args.number('wait') ?? DEFAULT_WAIT_SECONDS;
+      const seconds = waitSeconds(args, 'wait');
       const request = await broker.call('secrets.request', {
         references: args.positionals,
         requester: args.get('requester') ?? '',

@@ -3,19 +3,20 @@ import { LEVELS } from '../../core/protocol/levels.ts';
 import type { Params } from '../../core/protocol/methods.ts';
 
 export const ANSWER_HELP = `Type all, or items such as 1,3-4; the others are denied. You may add 15m, once, this-agent, use or run.
-Or type deny, with a note if you like. Enter leaves it pending.`;
+Or type deny, with some items or a note if you like. Enter leaves it pending.`;
 
 export type Answer =
   | { kind: 'skip' }
-  | { kind: 'deny'; note: string | undefined }
+  | { kind: 'deny'; denial: Omit<Params<'requests.deny'>, 'request'> }
   | { kind: 'approve'; choices: Omit<Params<'requests.approve'>, 'request'> };
 
 /** Reads what the human typed at a request. Any word that is no term counts as part of the selection. */
 export function parseAnswer(line: string): Answer {
   const denial = /^(?:deny|none|no|n|d)(?:\s+(.*))?$/i.exec(line.trim());
-  // `deny 2` could mean "only item 2", so it goes on to fail as a selection and is not guessed at.
-  if (denial && !/^[\d\s,-]+$/.test(denial[1] ?? '')) {
-    return { kind: 'deny', note: denial[1] };
+  if (denial) {
+    // What starts with a digit is a selection, so that "no 2 please" fails and does not deny everything.
+    const rest = denial[1];
+    return { kind: 'deny', denial: /^\d/.test(rest ?? '') ? { selection: rest } : { note: rest } };
   }
   const words = line.toLowerCase().split(/\s+/).filter(Boolean);
   if (words.length === 0) {

@@ -67,8 +67,8 @@ async function offerVault(desk: Desk): Promise<void> {
 async function carryOut({ terminal, call }: Desk, request: number, line: string): Promise<void> {
   const answer = parseAnswer(line);
   if (answer.kind === 'deny') {
-    await call('requests.deny', { request, note: answer.note });
-    terminal.say(`Denied request ${request}.`);
+    await call('requests.deny', { request, ...answer.denial });
+    terminal.say('Denied.');
   } else if (answer.kind === 'approve') {
     const send = (passphrase?: string): Promise<RequestView> =>
       call('requests.approve', { request, ...answer.choices, passphrase });

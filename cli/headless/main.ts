@@ -1,5 +1,6 @@
 /** The broker on plain Node. With `--foreground` on a terminal it also takes approvals there. */
 import { isatty } from 'node:tty';
+import { parseArgs } from 'node:util';
 import type { Host } from '../../core/broker/broker.ts';
 import { toFailure } from '../../core/broker/failures.ts';
 import { hardenProcess } from '../../core/broker/hardening.ts';
@@ -16,7 +17,10 @@ const FAREWELLS = {
   'handed-over': 'Another broker has taken over, with the pending requests.',
 };
 
-const inForeground = process.argv.includes('--foreground');
+const { values: options } = parseArgs({
+  options: { foreground: { type: 'boolean' }, 'app-dir': { type: 'string' } },
+});
+const inForeground = options.foreground === true;
 const isInteractive = inForeground && isatty(0) && isatty(1);
 let running: RunningBroker | undefined;
 
@@ -35,7 +39,7 @@ function crash(error: unknown): void {
 }
 
 async function main(): Promise<void> {
-  const appDir = resolveAppDir();
+  const appDir = resolveAppDir(options['app-dir']);
   const host: Host = {
     kind: isInteractive ? 'terminal' : 'background',
     hardened: await hardenProcess(),

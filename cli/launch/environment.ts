@@ -10,9 +10,9 @@ const KEPT = new Set(
    PASSWORD_KEYCHAIN_SERVICE PASSWORD_KEYCHAIN_ACCOUNT`.split(/\s+/),
 );
 
-export function brokerEnvironment(appDir: string): NodeJS.ProcessEnv {
+export function brokerEnvironment(): NodeJS.ProcessEnv {
   const kept = Object.entries(process.env).filter(([name]) => KEPT.has(name.toUpperCase()));
   const path =
     process.platform === 'win32' ? `${process.env.SYSTEMROOT}\\System32` : '/usr/bin:/bin:/usr/sbin:/sbin';
-  return { ...Object.fromEntries(kept), PATH: path, PASSWORD_APP_DIR: appDir };
+  return { ...Object.fromEntries(kept), PATH: path };
 }

@@ -37,9 +37,9 @@ function openLog(appDir: string): number {
 async function launch({ file, args }: Program, appDir: string): Promise<Socket | Failure> {
   const log = openLog(appDir);
   const logStart = fstatSync(log).size;
-  const child = spawn(file, args, {
+  const child = spawn(file, [...args, `--app-dir=${appDir}`], {
     cwd: parse(appDir).root,
-    env: brokerEnvironment(appDir),
+    env: brokerEnvironment(),
     stdio: ['ignore', log, log],
     detached: true,
     windowsHide: true,
@@ -87,7 +87,10 @@ export async function startBroker(appDir: string, headless = false): Promise<Soc
 /** Resolves to the broker's exit code. */
 export function runBrokerHere(appDir: string, headless: boolean): Promise<number> {
   const { file, args } = appIfUsable(headless) ?? headlessProgram(INSTALL_ROOT);
-  const child = spawn(file, [...args, '--foreground'], { env: brokerEnvironment(appDir), stdio: 'inherit' });
+  const child = spawn(file, [...args, '--foreground', `--app-dir=${appDir}`], {
+    env: brokerEnvironment(),
+    stdio: 'inherit',
+  });
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(signal, () => child.kill(signal));
   }

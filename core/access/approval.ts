@@ -9,6 +9,8 @@ import { type AccessRequest, type Item, pendingItems, selectItems } from './requ
 
 type Choices = Input<'requests.approve'>;
 
+const LONGEST_PROGRAM = 160;
+
 export interface ApprovedItem {
   item: Item;
   level: Level;
@@ -49,11 +51,13 @@ function describe(
   denied: Item[],
   choices: Choices,
 ): Action {
+  const { program } = request.caller;
   const holder = choices.thisAgent ? 'this agent only' : 'every agent in the session';
   return {
     summary: `give ${counted(approved.length, 'secret')} to ${quoted(request.requester)}`,
     context: [
       `Request ${request.id} from ${describeCaller(request.caller)}`,
+      ...(program === null ? [] : [`Its program is ${quoted(program, LONGEST_PROGRAM)}`]),
       ...request.warnings.map(({ text }) => `Caution: ${visible(text)}`),
       `For ${describeTerm(choices)}, ${holder}`,
       ...(denied.length > 0

@@ -19,6 +19,8 @@ export interface AccessRequest extends Filing {
   id: number;
   filedAt: string;
   warnings: Warning[];
+  /** An item went with its secret, so the agent will not get all that it asked for. */
+  lostAnItem?: boolean;
 }
 
 /** Decided requests stay for a while, for the agent that comes back to ask how it went. */
@@ -28,11 +30,11 @@ export function pendingItems(request: AccessRequest): Item[] {
   return request.items.filter((item) => item.status === 'pending');
 }
 
-export function statusOf({ items }: AccessRequest): RequestView['status'] {
+export function statusOf({ items, lostAnItem }: AccessRequest): RequestView['status'] {
   if (items.some((item) => item.status === 'pending')) {
     return 'pending';
   }
-  return items.length > 0 && items.every((item) => item.status === 'approved') ? 'approved' : 'denied';
+  return !lostAnItem && items.every((item) => item.status === 'approved') ? 'approved' : 'denied';
 }
 
 export function toRequestView(request: AccessRequest): RequestView {
@@ -139,7 +141,9 @@ export class Requests {
 
   removeSecret(uid: string): void {
     for (const request of this.pending()) {
-      request.items = request.items.filter((item) => item.uid !== uid);
+      const kept = request.items.filter((item) => item.uid !== uid || item.status === 'denied');
+      request.lostAnItem ||= kept.length < request.items.length;
+      request.items = kept;
     }
     this.#wake();
   }

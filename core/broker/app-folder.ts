@@ -1,24 +1,30 @@
 /** The app folder, and the lock that gives it one broker. */
-import { chmodSync, closeSync, mkdirSync, openSync, statSync } from 'node:fs';
+import { chmodSync, closeSync, mkdirSync, openSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { Failure, systemCode } from '../protocol/errors.ts';
+import { requireOwnFolder } from '../socket/address.ts';
+
+const STICKY = 0o1000;
+const OUR_FILES = /^(vault\.db.*|broker\.(lock|log)|daemon\.sock|electron|\.DS_Store)$/;
 
 export function prepareAppFolder(appDir: string): void {
   mkdirSync(appDir, { recursive: true, mode: 0o700 });
   if (process.getuid === undefined) {
     return;
   }
-  const { uid, mode } = statSync(appDir);
-  if (uid !== process.getuid()) {
+  requireOwnFolder(appDir);
+  const { mode } = statSync(appDir);
+  // A folder that has another use, such as /tmp or a project, is not ours to change.
+  const isOnlyOurs = !(mode & STICKY) && readdirSync(appDir).every((name) => OUR_FILES.test(name));
+  if (isOnlyOurs && mode & 0o077) {
+    chmodSync(appDir, mode & 0o700);
+  } else if (mode & 0o022) {
     throw new Failure(
       'storage',
-      `The app folder ${appDir} belongs to another user.`,
-      'Run as that user, or choose a folder of your own with --app-dir.',
+      `Other users can write to ${appDir}.`,
+      'Give --app-dir a folder of its own.',
     );
-  }
-  if (mode & 0o077) {
-    chmodSync(appDir, mode & 0o700);
   }
 }
 

@@ -56,7 +56,11 @@ function adopt({ file, session }: Broker, requests: RequestView[]): void {
       return uid === undefined ? [] : [{ ...item, uid, status }];
     });
     session.open();
-    session.requests.add({ ...request, items });
+    session.requests.add({
+      ...request,
+      items,
+      lostAnItem: items.length < (request.items.at(-1)?.number ?? 0),
+    });
   }
 }
 

@@ -12,7 +12,7 @@ function cannotHold(name: string, format: EnvFormat, what: string): Failure {
   return new Failure(
     'bad_input',
     `The ${format} format cannot hold ${name}: its value ${what}.`,
-    'No file was written. Choose another --env-format (sh holds the most), or use --json.',
+    'No file was written. Choose another --env-format (sh holds the most). A one-use grant has to be asked for again.',
   );
 }
 

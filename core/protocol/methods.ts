@@ -172,7 +172,11 @@ export const METHODS = {
       until: time.optional(),
       /** The last row of the page before. */
       after: z.strictObject({ seq: z.int(), at: time }).optional(),
-      limit: z.int().min(1).max(LIMITS.auditPage, 'is over the limit of 10,000 rows').default(50),
+      limit: z
+        .int('must be a whole number')
+        .min(1, 'must be at least 1')
+        .max(LIMITS.auditPage, 'is over the limit of 10,000 rows')
+        .default(50),
     }),
     output: z.array(view.auditRowView),
   },

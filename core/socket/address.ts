@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Failure, isRecord } from '../protocol/errors.ts';
 
@@ -27,6 +27,18 @@ export function resolveAppDir(flag?: string): string {
     throw new Failure('bad_input', '--app-dir is empty.', 'Give a folder, or leave the option out.');
   }
   return resolve(flag ?? (process.env.PASSWORD_APP_DIR || join(homeFolder(), '.agent-password')));
+}
+
+/** Whoever owns the folder can put their own socket in it, and would be sent the passphrase. */
+export function requireOwnFolder(appDir: string): void {
+  const owner = statSync(appDir, { throwIfNoEntry: false })?.uid;
+  if (owner !== undefined && owner !== (process.getuid?.() ?? owner)) {
+    throw new Failure(
+      'unreachable',
+      `The app folder ${appDir} belongs to another user.`,
+      'Run as that user, or choose a folder of your own with --app-dir.',
+    );
+  }
 }
 
 /** The socket always lives in the app folder. A path too long for the kernel is reached from inside it. */

@@ -6,7 +6,7 @@ import { connect, type Socket } from 'node:net';
 import { Failure, failureFromBody, isRecord, systemCode, unreadableReply } from '../protocol/errors.ts';
 import { LIMITS } from '../protocol/limits.ts';
 import type { MethodName, Params } from '../protocol/methods.ts';
-import { type Address, brokerAddress } from './address.ts';
+import { type Address, brokerAddress, requireOwnFolder } from './address.ts';
 
 const NO_LISTENER = ['ENOENT', 'ECONNREFUSED', 'ENOTSOCK', 'ECONNRESET'];
 const BUSY_RETRIES = 100;
@@ -16,12 +16,21 @@ export function pause(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
+/** The root, if the working folder has been deleted. */
+function workingFolder(): string {
+  try {
+    return process.cwd();
+  } catch {
+    return '/';
+  }
+}
+
 /** The connect system call is made before `connect` returns, so the folder is left again at once. */
 function startConnecting(address: Address): Socket {
   if (address.folder === undefined) {
     return connect({ path: address.path });
   }
-  const previous = process.cwd();
+  const previous = workingFolder();
   process.chdir(address.folder);
   try {
     return connect({ path: address.path });
@@ -63,6 +72,7 @@ function connectFailure(error: unknown, appDir: string): Failure {
 export async function connectToBroker(appDir: string): Promise<Socket | undefined> {
   for (let attempt = 0; ; attempt += 1) {
     try {
+      requireOwnFolder(appDir);
       return await openSocket(brokerAddress(appDir));
     } catch (error) {
       const code = systemCode(error) ?? '';
@@ -70,7 +80,7 @@ export async function connectToBroker(appDir: string): Promise<Socket | undefine
         return undefined;
       }
       if (code !== 'EAGAIN' || attempt === BUSY_RETRIES) {
-        throw connectFailure(error, appDir);
+        throw error instanceof Failure ? error : connectFailure(error, appDir);
       }
       await pause(BUSY_PAUSE_MS);
     }

@@ -1,6 +1,7 @@
 import { Failure, systemCode } from '../protocol/errors.ts';
 
-const RESTORE_HINT = 'Stop the broker, keep this file, and put a good copy of vault.db in its place.';
+const RESTORE_HINT =
+  'Stop the broker, move every vault.db* file to another folder, and put a good copy of vault.db in their place.';
 
 export function damaged(problem: string): Failure {
   return new Failure('vault_damaged', `The vault is damaged: ${problem}.`, RESTORE_HINT);

@@ -73,7 +73,7 @@ export function fieldContext(secret: Secret, name: string): Part[] {
 export function tamperedSecret(id: string): Failure {
   return tampered(
     `The secret ${id}`,
-    `Put back a good copy of vault.db, or delete it and add it again: agent-password secret delete ${id}`,
+    `Restore the vault from a good copy, or delete the secret and add it again: agent-password secret delete ${id}`,
   );
 }
 

@@ -41,8 +41,8 @@ function writeNewVault(path: string, id: string, key: Buffer, slots: SlotKey[], 
       writeAnchor(vault, 'start', CHAIN_ORIGIN);
       appendAudit(vault, event);
     });
-    vault.lock();
     database.pragma('wal_checkpoint(TRUNCATE)');
+    vault.close();
   } finally {
     database.close();
   }

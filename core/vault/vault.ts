@@ -18,6 +18,9 @@ export interface ChainPoint {
   link: Buffer;
 }
 
+/** After this long without a write, `vault.db` holds everything by itself and its log is empty. */
+const CHECKPOINT_AFTER_MS = 1000;
+
 export const blob = z.instanceof(Buffer);
 
 /** Validates what was read from the file, which anyone with a shell may have edited. */
@@ -51,6 +54,7 @@ export class Vault {
   secretWrites = 0;
   #keys: Keys | undefined;
   #fingerprint: Buffer | undefined;
+  #checkpoint: NodeJS.Timeout | undefined;
   readonly #statements = new Map<string, Statement>();
 
   constructor(database: Database) {
@@ -117,6 +121,8 @@ export class Vault {
   /** All or nothing, and on the disk when it returns. May be nested. */
   transaction<Result>(change: () => Result): Result {
     const head = this.auditHead;
+    this.#checkpoint ??= setTimeout(() => this.scrub(), CHECKPOINT_AFTER_MS).unref();
+    this.#checkpoint.refresh();
     try {
       return this.database.transaction(change).immediate();
     } catch (error) {
@@ -125,7 +131,10 @@ export class Vault {
     }
   }
 
-  /** Empties the write-ahead log, where a replaced slot or a deleted ciphertext would otherwise linger. */
+  /**
+   * Empties the write-ahead log. A replaced slot or a deleted ciphertext would linger there, and SQLite
+   * would replay it onto any copy that someone put in the vault's place.
+   */
   scrub(): void {
     try {
       this.database.pragma('wal_checkpoint(TRUNCATE)');
@@ -135,7 +144,10 @@ export class Vault {
   }
 
   close(): void {
+    clearTimeout(this.#checkpoint);
     this.lock();
+    // SQLite skips its own last checkpoint when the file was moved.
+    this.scrub();
     this.database.close();
   }
 }

@@ -1,6 +1,6 @@
 /** Several real processes at one broker. */
 import assert from 'node:assert/strict';
-import { readdirSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { startAgent } from '../support/agent.ts';
 import { needs } from '../support/needs.ts';
@@ -37,18 +37,17 @@ test('eight agents at a locked vault give one queue, one unlock and nothing lost
 test('a client killed while waiting wedges nothing', needs(), async (t) => {
   const user = await userWithSecrets(t);
   const pid = await user.brokerPid();
-  const descriptors = () => readdirSync(`/proc/${pid}/fd`).length;
-  const idle = descriptors();
+  const connections = () =>
+    readFileSync('/proc/net/unix', 'utf8').split(`${user.appDir}/daemon.sock`).length - 2;
   const waiters = [1, 2, 3].map(() => user.start('secrets request slack --requester codex --wait'));
   await until(
     () =>
-      waiters.every(({ output }) => output.stderr.includes('Request 1 is waiting')) &&
-      descriptors() >= idle + 2,
+      waiters.every(({ output }) => output.stderr.includes('Request 1 is waiting')) && connections() === 3,
   );
   for (const { child } of waiters) {
     child.kill('SIGKILL');
   }
-  await until(() => descriptors() <= idle);
+  await until(() => connections() === 0);
   await user.prove('requests approve 1 all');
   await user.ok('requests wait 1');
   assert.equal(await user.brokerPid(), pid);

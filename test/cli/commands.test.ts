@@ -231,6 +231,8 @@ test('bad usage exits 2, names the fault, repeats no stray word and starts no br
     ['secrets request a', /--requester is required/],
     ['secrets request a --requester', /--requester needs a value/],
     ['secrets request a --requester x --level all', /use, run, read/],
+    ['secrets request a --requester x --wait 99999999', /7 days/],
+    ['secrets get a:b:c', /not a reference/],
     ['secret put a --field planted', /name=value/],
     ['requests approve x all', /by its number/],
     ['requests approve 1 all --for 15', /not a duration/],

@@ -37,7 +37,9 @@ test('the executable itself writes a file that does not exist yet, in each forma
   await user.ok('secrets get shop/KEY --field value=RENAMED --env-file b.env --env-format dotenv');
   assert.deepEqual(dotenv.parse(read('b.env')), { RENAMED: HARD });
   await user.ok('secrets get shop/KEY --field line --env-file c.env --env-format docker');
-  assert.match(read('c.env'), /^#.*\nKEY_LINE= `a` "b" #\$c\n$/);
+  assert.match(read('c.env'), /^(#.*\n)+KEY_LINE= `a` "b" #\$c\n$/);
+
+  assert.deepEqual((await user.json('secrets get shop/KEY:line --env-file a.env')).dropped, ['KEY']);
 
   await user.fails(2, 'secrets get shop/KEY --env-file d.env --env-format docker');
   await user.fails(2, 'secrets get shop/KEY --field value=SAME --field line=SAME --env-file d.env');

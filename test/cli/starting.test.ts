@@ -1,11 +1,13 @@
 import assert from 'node:assert/strict';
 import {
+  chmodSync,
+  chownSync,
   existsSync,
   mkdirSync,
   readdirSync,
   readFileSync,
-  readlinkSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
@@ -15,17 +17,18 @@ import { needs } from '../support/needs.ts';
 import { endProcess, until } from '../support/processes.ts';
 import { newUser, ROOT, userWithSecrets } from '../support/user.ts';
 
-/** Found by what has the folder's log as its stderr, which every detached broker does. */
 function brokersOf(user) {
-  const writesToLog = (pid) => {
+  const servesFolder = (pid) => {
     try {
-      return readlinkSync(`/proc/${pid}/fd/2`) === join(user.appDir, 'broker.log');
+      return readFileSync(`/proc/${pid}/cmdline`, 'utf8').endsWith(
+        `headless.cjs\0--app-dir=${user.appDir}\0`,
+      );
     } catch {
       return false;
     }
   };
   return readdirSync('/proc')
-    .filter((name) => /^\d+$/.test(name) && writesToLog(name))
+    .filter((name) => /^\d+$/.test(name) && servesFolder(name))
     .map(Number);
 }
 
@@ -105,7 +108,15 @@ test('app folders of 150 bytes work, and two never share a socket', needs(), asy
   await user.ok('secrets get k --env-file k.env', inFirst);
   assert.deepEqual(readdirSync(user.project), ['k.env']);
   assert.equal((await user.json(['vault', 'status', '--app-dir', folders[1]])).exists, false);
-  await user.ok('broker stop', inFirst);
+  const fromDeleted = [
+    '-c',
+    'mkdir gone; cd gone; rmdir ../gone; exec "$@"',
+    'sh',
+    ...user.program,
+    'broker',
+    'stop',
+  ];
+  assert.match((await user.spawn('sh', fromDeleted, inFirst).finished).stdout, /Stopped/);
   assert.deepEqual(
     folders.map((folder) => existsSync(join(folder, 'daemon.sock'))),
     [false, true],
@@ -123,10 +134,9 @@ test("the broker inherits neither the agent's keys nor its code", needs(), async
   await user.ok('broker start', { env: { NODE_OPTIONS: `--require=${hook}` } });
   assert.equal(readFileSync(seen, 'utf8'), 'cli.cjs');
   t.mock.property(process, 'env', { HOME: '/h', PATH: '/agent/bin', LD_PRELOAD: 'x', OPENAI_API_KEY: 'k' });
-  assert.deepEqual(brokerEnvironment('/a'), {
+  assert.deepEqual(brokerEnvironment(), {
     HOME: '/h',
     PATH: '/usr/bin:/bin:/usr/sbin:/sbin',
-    PASSWORD_APP_DIR: '/a',
   });
 });
 
@@ -134,4 +144,23 @@ test('a broker that cannot start says why', needs(), async (t) => {
   const user = newUser(t);
   mkdirSync(join(user.appDir, 'broker.lock'), { recursive: true });
   assert.match((await user.fails(6, 'secrets list')).message, /did not start.*cannot be opened for writing/);
+});
+
+test('a folder that has another use keeps its permissions', needs(), async (t) => {
+  const user = newUser(t, { appFolder: 'shared' });
+  mkdirSync(user.appDir);
+  chmodSync(user.appDir, 0o1777);
+  assert.match((await user.fails(6, 'vault status')).message, /Other users can write/);
+  assert.equal(statSync(user.appDir).mode & 0o7777, 0o1777);
+  chmodSync(user.appDir, 0o755);
+  writeFileSync(join(user.appDir, 'notes.txt'), '');
+  await user.ok('vault status');
+  assert.equal(statSync(user.appDir).mode & 0o777, 0o755);
+});
+
+test("nothing is sent to a socket in another user's folder", needs('root'), async (t) => {
+  const user = await userWithSecrets(t);
+  chownSync(user.appDir, 65534, 65534);
+  user.defer(() => chownSync(user.appDir, 0, 0));
+  assert.match((await user.fails(6, ['vault', 'unlock', ...user.proof])).message, /belongs to another user/);
 });

@@ -51,6 +51,8 @@ test(
     const waiting = user.fails(4, 'requests wait 2');
     const terminal = user.onTerminal([...user.program, ...FOREGROUND]);
     await answer(terminal, 'items of request 1?', '');
+    await answer(terminal, 'items of request 2?', 'no 1 please');
+    await terminal.sees('Bad selection');
     await answer(terminal, 'items of request 2?', 'deny not today');
     assert.match((await waiting).message, /not today/);
     await answer(terminal, 'Waiting for requests', '');

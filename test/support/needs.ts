@@ -4,14 +4,29 @@ import { delimiter, join } from 'node:path';
 
 const NEEDS = {
   desktop: {
-    programs: ['Xvfb', 'xdotool', 'openbox', 'trayer', 'dbus-daemon', 'unzip', 'import', 'convert'],
+    programs: [
+      'Xvfb',
+      'xdotool',
+      'openbox',
+      'trayer',
+      'dbus-daemon',
+      'unzip',
+      'import',
+      'dunst',
+      'xclip',
+      'desktop-file-validate',
+    ],
     packages:
       'xvfb xdotool openbox trayer dbus unzip imagemagick libgtk-3-0 libnss3 libgbm1 libasound2 libxss1 ' +
-      'libxtst6 libnotify4 libsecret-1-0 fonts-dejavu-core',
+      'dunst xclip desktop-file-utils libxtst6 libnotify4 libsecret-1-0 fonts-dejavu-core',
   },
   keyring: {
     programs: ['dbus-daemon', 'dbus-send', 'gnome-keyring-daemon', 'secret-tool'],
     packages: 'dbus gnome-keyring libsecret-tools',
+  },
+  polkit: {
+    programs: ['pkcheck', 'pkexec', 'pkttyagent', 'dbus-monitor', 'unshare', 'nsenter', 'script'],
+    packages: 'polkitd pkexec dbus util-linux passwd',
   },
   terminal: { programs: ['script'], packages: 'bsdutils' },
   shells: { programs: ['bash', 'zsh', 'fish'], packages: 'bash zsh fish' },
@@ -32,8 +47,8 @@ export function skipBecause(reason) {
   return { skip: reason };
 }
 
-export function lacks(name) {
-  return process.platform !== 'linux' || !NEEDS[name].programs.every(isInstalled);
+function lacks(name) {
+  return !NEEDS[name].programs.every(isInstalled);
 }
 
 /** Options for `describe` or `test`. With no name, the suite needs only Linux. */
@@ -41,7 +56,10 @@ export function needs(...names) {
   if (process.platform !== 'linux') {
     return skipBecause('needs Linux');
   }
-  const packages = names.filter(lacks).map((name) => NEEDS[name].packages);
+  if (names.includes('root') && process.getuid() !== 0) {
+    return skipBecause('needs root');
+  }
+  const packages = names.filter((name) => name !== 'root' && lacks(name)).map((name) => NEEDS[name].packages);
   return packages.length > 0 ? skipBecause(`needs: sudo apt-get install ${packages.join(' ')}`) : {};
 }
 

@@ -6,16 +6,18 @@ import type { ProcessFacts } from './processes.ts';
 const GO_BETWEENS = new Set(
   `sh bash dash zsh fish ksh mksh ash csh tcsh nu pwsh busybox
    env sudo doas su runuser setpriv nohup setsid nice ionice timeout time xargs stdbuf script flock make direnv
-   npm npx pnpm pnpx yarn bunx corepack volta-shim mise
+   bunx volta-shim mise
    bwrap firejail unshare nsenter sandbox-exec codex-linux-sandbox codex-execve-wrapper apply-seccomp cursorsandbox
-   agent-password curl nc socat`.split(/\s+/),
+   curl nc socat`.split(/\s+/),
 );
+/** The only scripts that are go-betweens. A `script.js` or `env.py` is a program in its own right. */
+const SCRIPTED_GO_BETWEENS = new Set(['agent-password', 'npm', 'npx', 'pnpm', 'pnpx', 'yarn', 'corepack']);
 
 /** Terminals and service managers are the parents of unrelated work, so none of them is ever the agent. */
 const HOSTS = new Set(
   `init systemd launchd tini docker-init dumb-init cron crond sshd sshd-session mosh-server login
    tmux screen zellij xterm urxvt foot kitty alacritty ghostty wezterm-gui konsole gnome-terminal-server kgx
-   ptyxis-agent xfce4-terminal tilix terminator terminal iterm2`.split(/\s+/),
+   ptyxis-agent xfce4-terminal tilix terminal iterm2 lxterminal qterminal mate-terminal st warp`.split(/\s+/),
 );
 
 const INTERPRETERS = /^(node|nodejs|bun|deno|tsx|python[\d.]*|ruby|perl)$/;
@@ -74,8 +76,12 @@ export type Role = 'go-between' | 'host' | 'agent';
 
 export function roleOf(facts: ProcessFacts): Role {
   const name = nameOf(facts).toLowerCase();
-  if (HOSTS.has(name)) {
+  if (SCRIPTED_GO_BETWEENS.has(name)) {
+    return 'go-between';
+  }
+  const program = nameOf({ ...facts, argv: facts.argv.slice(0, 1) }).toLowerCase();
+  if (HOSTS.has(program)) {
     return 'host';
   }
-  return GO_BETWEENS.has(name) ? 'go-between' : 'agent';
+  return GO_BETWEENS.has(program) ? 'go-between' : 'agent';
 }

@@ -23,7 +23,7 @@ export interface PresenceParts {
 }
 
 /** What fits in an OS prompt. A longer action is named by a dialog first. */
-const LONGEST_REASON = 300;
+const LONGEST_REASON = 400;
 const PASSPHRASE_HINT = 'Give it with --passphrase-file, run the command in a terminal, or start the app.';
 
 function passphraseRequired(action: Action, hint: string): Failure {
@@ -96,33 +96,31 @@ export class Presence {
     return this.#unlocking.withRecoveryCode(asker, code);
   }
 
-  /** Asks only if the vault is locked. Callers that wait together share one prompt, and its answer. */
+  /**
+   * Asks only if the vault is locked. Callers that wait together share one prompt, and its answer. A
+   * passphrase that is given is always checked, so that it shows up a vault that is not the human's own.
+   */
   async unlock(asker: Asker, purpose?: string): Promise<void> {
     const vault = this.#parts.file.open();
-    if (vault.unlocked) {
-      return;
-    }
     if (asker.passphrase !== undefined) {
       await this.#unlocking.withPassphrase(asker, asker.passphrase);
+    }
+    if (vault.unlocked) {
       return;
     }
     const action = { summary: `unlock the vault${purpose ? ` and ${purpose}` : ''}`, context: [], items: [] };
     const app = this.#requirePrompter(action);
     const refusalsBefore = this.#unlockRefusals;
-    await this.#prompt(asker, action, async (signal) => {
-      if (!vault.unlocked && refusalsBefore === this.#unlockRefusals) {
-        const unlockedElsewhere = new AbortController();
-        this.#openUnlockPrompt = unlockedElsewhere;
-        await this.#ask(
-          app,
-          asker,
-          attributed(action, asker),
-          AbortSignal.any([signal, unlockedElsewhere.signal]),
-        );
-        this.#unlockRefusals += vault.unlocked || asker.signal.aborted ? 0 : 1;
-      }
+    const settled = (): boolean | undefined =>
+      vault.unlocked || refusalsBefore !== this.#unlockRefusals ? vault.unlocked : undefined;
+    const show = async (signal: AbortSignal): Promise<boolean> => {
+      this.#openUnlockPrompt = new AbortController();
+      const untilUnlocked = AbortSignal.any([signal, this.#openUnlockPrompt.signal]);
+      await this.#ask(app, asker, attributed(action, asker), untilUnlocked);
+      this.#unlockRefusals += vault.unlocked || asker.signal.aborted ? 0 : 1;
       return vault.unlocked;
-    });
+    };
+    await this.#prompt(asker, action, show, settled);
   }
 
   #requirePrompter(action: Action): Prompter {
@@ -144,9 +142,10 @@ export class Presence {
     asker: Asker,
     action: Action,
     show: (signal: AbortSignal) => Promise<boolean>,
+    settled?: () => boolean | undefined,
   ): Promise<void> {
     const callerKey = asker.door === 'socket' ? agentKey(asker.caller) : undefined;
-    if (await this.#queue.run(callerKey, asker.signal, show)) {
+    if (await this.#queue.run(callerKey, asker.signal, show, settled)) {
       return;
     }
     const facts = { detail: { summary: action.summary } };

@@ -4,54 +4,73 @@ import { type Clock, elapsed, type Moment } from '../clock.ts';
 
 const PROMPT_TIMEOUT_MS = 2 * 60_000;
 const REST_AFTER_REFUSAL_MS = 10_000;
+/** An agent can ask from a new process each time, or hang up first. So this many in a row rest every agent. */
+const MISSES_BEFORE_ALL_REST = 3;
+const REST_FOR_ALL_MS = 60_000;
 const MOST_WAITING = 64;
 
-/** Shows prompts one at a time, and keeps a caller that was just refused from raising another. */
+type Prompt = (signal: AbortSignal) => Promise<boolean>;
+
+/** Shows prompts one at a time, the human's own first, and keeps agents from nagging. */
 export class PromptQueue {
   readonly #clock: Clock;
   readonly #refusedAt = new Map<string, Moment>();
-  #previous: Promise<unknown> = Promise.resolve();
-  #waiting = 0;
+  readonly #waiting: (() => void)[] = [];
+  #isShowing = false;
+  #misses: Moment[] = [];
 
   constructor(clock: Clock) {
     this.#clock = clock;
   }
 
-  /** Resolves to what `prompt` answers, or to false if it ran out of time. The human has no `callerKey`. */
+  /**
+   * Resolves to what `prompt` answers, or to false if it ran out of time. The human has no `callerKey`.
+   * `settled` may give the answer without a prompt, once it is this caller's turn.
+   */
   async run(
     callerKey: string | undefined,
     callerGone: AbortSignal,
-    prompt: (signal: AbortSignal) => Promise<boolean>,
+    prompt: Prompt,
+    settled: () => boolean | undefined = () => undefined,
   ): Promise<boolean> {
     this.#refuseIfResting(callerKey);
-    if (callerKey !== undefined && this.#waiting >= MOST_WAITING) {
+    await this.#turn(callerKey === undefined);
+    try {
+      return callerGone.aborted ? false : (settled() ?? (await this.#show(callerKey, callerGone, prompt)));
+    } finally {
+      const next = this.#waiting.shift();
+      this.#isShowing = next !== undefined;
+      next?.();
+    }
+  }
+
+  async #turn(isHuman: boolean): Promise<void> {
+    if (!isHuman && this.#waiting.length >= MOST_WAITING) {
       throw new Failure(
         'slow_down',
         `The limit of ${MOST_WAITING} waiting prompts is reached.`,
         'Try again later.',
       );
     }
-    this.#waiting += 1;
-    const turn = this.#previous.then(() => {
-      this.#waiting -= 1;
-      this.#refuseIfResting(callerKey);
-      return callerGone.aborted ? false : this.#show(callerKey, callerGone, prompt);
-    });
-    this.#previous = turn.catch(() => undefined);
-    return turn;
+    if (this.#isShowing) {
+      await new Promise<void>((resolve) =>
+        isHuman ? this.#waiting.unshift(resolve) : this.#waiting.push(resolve),
+      );
+    }
+    this.#isShowing = true;
   }
 
-  async #show(
-    callerKey: string | undefined,
-    callerGone: AbortSignal,
-    prompt: (signal: AbortSignal) => Promise<boolean>,
-  ): Promise<boolean> {
+  async #show(callerKey: string | undefined, callerGone: AbortSignal, prompt: Prompt): Promise<boolean> {
+    this.#refuseIfResting(callerKey);
     const timeout = new AbortController();
     const timer = setTimeout(() => timeout.abort(), PROMPT_TIMEOUT_MS);
     const signal = AbortSignal.any([callerGone, timeout.signal]);
     try {
       const accepted = (await prompt(signal)) && !signal.aborted;
-      if (!accepted && callerKey !== undefined && !callerGone.aborted) {
+      if (callerKey !== undefined) {
+        this.#misses = accepted ? [] : [...this.#misses, this.#clock()].slice(-MISSES_BEFORE_ALL_REST);
+      }
+      if (callerKey !== undefined && !accepted && !callerGone.aborted) {
         this.#refusedAt.set(callerKey, this.#clock());
       }
       return accepted;
@@ -62,17 +81,23 @@ export class PromptQueue {
 
   #refuseIfResting(callerKey: string | undefined): void {
     const now = this.#clock();
+    const leftOf = (rest: number, since: Moment | undefined): number =>
+      since ? rest - elapsed(since, now) : 0;
     for (const [key, refusedAt] of this.#refusedAt) {
-      const left = REST_AFTER_REFUSAL_MS - elapsed(refusedAt, now);
-      if (left <= 0) {
+      if (leftOf(REST_AFTER_REFUSAL_MS, refusedAt) <= 0) {
         this.#refusedAt.delete(key);
-      } else if (key === callerKey) {
-        throw new Failure(
-          'slow_down',
-          'The human has just refused a prompt from this caller.',
-          `Ask them before you try again, in ${describeDuration(left / 1000)} at the earliest.`,
-        );
       }
+    }
+    const left = Math.max(
+      leftOf(REST_AFTER_REFUSAL_MS, this.#refusedAt.get(callerKey ?? '')),
+      leftOf(REST_FOR_ALL_MS, this.#misses[MISSES_BEFORE_ALL_REST - 1]),
+    );
+    if (callerKey !== undefined && left > 0) {
+      throw new Failure(
+        'slow_down',
+        'A prompt was just refused or left unanswered, so no other is raised for now.',
+        `Ask the human before you try again, in ${describeDuration(left / 1000)} at the earliest.`,
+      );
     }
   }
 }

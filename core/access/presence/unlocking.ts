@@ -33,7 +33,7 @@ export class Unlocking {
   readonly #file: VaultFile;
   readonly #autoLock: AutoLock;
   readonly #onUnlock: () => void;
-  /** Counted apart, so that an agent's wrong guesses never keep the human waiting. */
+  /** Counted apart, so that an agent's wrong guesses never delay the window or the broker's terminal. */
   readonly #attempts: Record<Door, Attempts>;
 
   constructor(file: VaultFile, clock: Clock, autoLock: AutoLock, onUnlock: () => void) {
@@ -47,12 +47,16 @@ export class Unlocking {
     };
   }
 
-  withPassphrase(asker: Asker, passphrase: string): Promise<void> {
-    return this.#guess(asker, 'passphrase', () => openWithPassphrase(this.#file.open(), passphrase));
+  async withPassphrase(asker: Asker, passphrase: string): Promise<void> {
+    const key = await this.#attempts[asker.door].attempt(() =>
+      openWithPassphrase(this.#file.open(), passphrase),
+    );
+    this.#judge(asker, 'passphrase', key);
   }
 
-  withRecoveryCode(asker: Asker, code: string): Promise<void> {
-    return this.#guess(asker, 'recovery', async () => openWithRecoveryCode(this.#file.open(), code));
+  /** With 160 bits it needs no delay, so it is a way in even while an agent keeps guessing. */
+  async withRecoveryCode(asker: Asker, code: string): Promise<void> {
+    this.#judge(asker, 'recovery', openWithRecoveryCode(this.#file.open(), code));
   }
 
   /** False when the OS prompt's yes is not enough, as with the keychain out of reach. The passphrase is next. */
@@ -70,12 +74,7 @@ export class Unlocking {
     return key !== undefined && this.#accept(asker, 'keychain', key);
   }
 
-  async #guess(
-    asker: Asker,
-    slot: keyof typeof WRONG,
-    open: () => Promise<Buffer | undefined>,
-  ): Promise<void> {
-    const key = await this.#attempts[asker.door].attempt(open);
+  #judge(asker: Asker, slot: keyof typeof WRONG, key: Buffer | undefined): void {
     if (!key) {
       appendAudit(this.#file.open(), callerEvent(asker.caller, 'presence.wrong', { detail: { slot } }));
       throw new Failure('wrong_passphrase', WRONG[slot][0], WRONG[slot][1]);

@@ -67,8 +67,8 @@ function planPut(call: Call, change: SecretChange): Plan<SecretView> {
       });
       if (current) {
         session.grants.removeFields(secret.uid, change.removeFields);
-        vault.scrub();
       }
+      vault.scrub();
       return toSecretView(secret);
     },
   };

@@ -60,7 +60,12 @@ function planKeychainOn(call: Call): Plan<VaultView> {
   return {
     proof: {
       kind: 'presence',
-      action: { summary: 'keep a key to the vault in the OS keychain', context: warning, items: [] },
+      action: {
+        summary: 'keep a key to the vault in the OS keychain',
+        context: [],
+        items: warning,
+        grants: true,
+      },
     },
     async run() {
       const slot = await newKeychainSlot(keychainItemFor(broker.file.open().id));
@@ -105,12 +110,8 @@ export const vaultMethods: Methods<'vault'> = {
   'vault.status': { authority: 'open', readOnly: true, handle: ({ broker }) => vaultView(broker) },
   'vault.unlock': {
     authority: 'presence',
-    plan: ({ broker, passphrase }) => ({
-      // A passphrase that is given is always checked, so that a wrong one never looks right.
-      proof:
-        passphrase === undefined
-          ? { kind: 'unlock' }
-          : { kind: 'passphrase', action: { summary: 'unlock the vault', context: [], items: [] } },
+    plan: ({ broker }) => ({
+      proof: { kind: 'unlock' },
       run() {
         broker.session.open();
         return vaultView(broker);

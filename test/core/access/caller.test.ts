@@ -50,6 +50,7 @@ test('the agent is the nearest process that is no shell, wrapper or sandbox help
   );
   assert.equal(agentOf(['curl'], ['timeout'], ['sh'], ['claude']), 'claude 13');
   assert.equal(agentOf(['node', '/code/checkout/dist/cli.cjs'], ['npm exec'], ['claude']), 'claude 12');
+  assert.equal(agentOf(CLI, ['sh'], ['node', 'script.js'], ['claude']), 'script 12');
   assert.equal(agentOf(['python3', 'bot.py'], ['claude']), 'bot 10');
 });
 

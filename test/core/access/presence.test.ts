@@ -171,6 +171,10 @@ test('wrong passphrases bring a growing delay, never a lock-out, and never for t
     [...Array(5).fill('wrong_passphrase'), 'slow_down', 'slow_down'],
   );
   await world.call('vault.unlock', PROOF, { door: 'window' });
+  await rejectsWith(
+    'wrong_passphrase',
+    world.call('vault.recover', { recoveryCode: 'x', newPassphrase: PASSPHRASE }),
+  );
   world.pass(1);
   await rejectsWith('wrong_passphrase', guess());
   await rejectsWith('slow_down', world.call('vault.unlock', PROOF), /in 2 seconds/);
@@ -184,4 +188,24 @@ test('Touch ID is tried even with no sensor, and only its success counts', async
   assert.equal(await outcome(false, async (reason) => assert.equal(reason, 'a reason')), 'verified');
   assert.equal(await outcome(true, () => Promise.reject(new Error('Canceled by user.'))), 'refused');
   assert.equal(await outcome(false, () => Promise.reject(new Error('No passcode is set.'))), 'unavailable');
+});
+
+test('three misses in a row rest every agent, whichever process each came from', async (t) => {
+  const { world } = await withRequest(t, { os: 'refused' });
+  const remove = (origin) => world.call('secret.delete', { id: 'slack' }, origin);
+  for (const pid of [1, 2, 3]) {
+    await rejectsWith('presence_refused', remove({ caller: agentCaller(pid) }));
+  }
+  await rejectsWith('slow_down', remove({ caller: agentCaller(4) }), /in 1 minute/);
+  await rejectsWith('presence_refused', remove({ door: 'window' }));
+});
+
+test("the human's own prompt goes ahead of those that agents have queued", async (t) => {
+  const { world, human } = await withRequest(t, {}, false);
+  const remove = (id, origin) => world.call('secret.delete', { id }, origin);
+  await Promise.all([remove('github'), remove('slack'), remove('notion', { door: 'window' })]);
+  assert.deepEqual(
+    human.log.map(([, action]) => action.summary.split(' ').at(-1)),
+    ['github', 'notion', 'slack'],
+  );
 });

@@ -133,3 +133,17 @@ test('each limit admits its bound, and names itself just past it', async (t) => 
   }
   await rejectsWith('limit', world.request(['notion']), /200 pending/);
 });
+
+test('a request that lost an item never counts as all approved', async (t) => {
+  const world = await brokerWithSecrets(t);
+  await world.request(['slack', 'notion']);
+  await world.request(['slack', 'notion'], { requester: 'other' });
+  await world.call('requests.deny', { request: 1, selection: '1' });
+  await world.call('secret.delete', { id: 'slack', ...PROOF });
+  for (const request of [1, 2]) {
+    assert.equal(
+      (await world.call('requests.approve', { request, selection: '2', ...PROOF })).status,
+      'denied',
+    );
+  }
+});

@@ -105,6 +105,7 @@ for (const name of Object.keys(TABLE)) {
           }
         }
       }
+      world.pass(600);
       assert.deepEqual(contents(world), before);
       assert.deepEqual(
         Object.values(VALUES).flatMap((value) => filesHolding(world.appDir, value)),

@@ -5,6 +5,7 @@ import { test } from 'node:test';
 import Sqlite from 'better-sqlite3';
 import { formatOf, MIGRATIONS, migrate } from '../../../core/vault/migrations.ts';
 import { brokerWithSecrets, PROOF, rejectsWith } from '../../support/broker.ts';
+import { until } from '../../support/processes.ts';
 import { PASSPHRASE } from '../../support/scratch.ts';
 
 test('the database is durable, private and wipes what is deleted', async (t) => {
@@ -105,4 +106,37 @@ test('the recovery code sets a new passphrase, works once, and forgives how it i
   );
   assert.equal((await world.call('vault.unlock', { passphrase: 'caf\u00e9 au lait' })).secrets, 3);
   await world.call('vault.recover', { recoveryCode, newPassphrase });
+});
+
+test('a copy that is put back under a running broker stays whole, and so does the file it displaced', {
+  skip: process.platform === 'win32',
+}, async (t) => {
+  const world = await brokerWithSecrets(t);
+  world.restart(() => copyFileSync(world.path, `${world.path}.good`));
+  await world.put('later', { value: 'x' }, PROOF);
+  await world.request(['later']);
+  renameSync(world.path, `${world.path}.displaced`);
+  renameSync(`${world.path}.good`, world.path);
+  world.restart();
+  assert.deepEqual(
+    [(await world.call('audit.verify', PROOF)).rows, (await world.call('vault.status')).secrets],
+    [5, 3],
+  );
+  world.useCopyOf(`${world.path}.displaced`);
+  assert.equal((await world.call('audit.list', { limit: 1 }))[0].action, 'request.file');
+});
+
+test('the write-ahead log is emptied soon after the last write', async (t) => {
+  const world = await brokerWithSecrets(t);
+  await world.request(['slack']);
+  assert.notEqual(statSync(`${world.path}-wal`).size, 0);
+  await until(() => statSync(`${world.path}-wal`).size === 0);
+});
+
+test('a passphrase that is given is checked even when the vault is unlocked', async (t) => {
+  const world = await brokerWithSecrets(t);
+  await rejectsWith(
+    'wrong_passphrase',
+    world.put('new', { value: 'x' }, { passphrase: 'that of another vault' }),
+  );
 });

@@ -31,6 +31,7 @@ test('the keychain slot opens a locked vault only after the OS prompt', needs('k
   assert.deepEqual(await unlockShows(), ['passphrase']);
 
   assert.equal((await world.call('vault.keychainOn', PROOF)).keychain, true);
+  assert.deepEqual(human.shown(), ['dialog']);
   assert.deepEqual(await unlockShows(), ['os']);
 
   world.restart();
@@ -47,6 +48,7 @@ test('the keychain slot opens a locked vault only after the OS prompt', needs('k
   assert.equal(await lookUp(user, 'service', 'agent-password'), '', 'a missing item must not be made anew');
 
   await world.call('vault.keychainOn', PROOF);
+  human.shown();
   await endProcess(keyring.pid);
   assert.deepEqual(await unlockShows(), ['os', 'passphrase']);
   const off = await world.call('vault.keychainOff');
