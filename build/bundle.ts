@@ -1,11 +1,12 @@
 /** Builds `dist/`: the CLI, the headless broker and the app. */
 import { chmodSync, cpSync, rmSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 
 export const ROOT = dirname(import.meta.dirname);
 export const CLI = join(ROOT, 'dist', 'cli.cjs');
+export const POLKIT_POLICY = join(ROOT, 'build', 'linux', 'dev.agent-password.prove-presence.policy');
 
 /** Without the `--`, Node would take our `--env-file` for its own. */
 const SHEBANG = '#!/usr/bin/env -S node --';
@@ -61,6 +62,7 @@ export async function bundle(): Promise<void> {
   await Promise.all(BUNDLES.map((options) => build(options)));
   cpSync(join(ROOT, 'renderer', 'index.html'), join(app, 'index.html'));
   cpSync(join(ROOT, 'build', 'icons', 'png'), join(app, 'icons'), { recursive: true });
+  cpSync(POLKIT_POLICY, join(app, basename(POLKIT_POLICY)));
   chmodSync(CLI, 0o755);
 }
 

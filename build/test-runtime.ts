@@ -79,7 +79,7 @@ async function unpack(): Promise<void> {
 /** Lays the built app out in `folder`, with native modules that Electron 33 can load. */
 export function stageApp(folder: string): void {
   rmSync(folder, { recursive: true, force: true });
-  cpSync(join(ROOT, 'dist', 'app'), join(folder, 'dist', 'app'), { recursive: true });
+  cpSync(join(ROOT, 'dist'), join(folder, 'dist'), { recursive: true });
   cpSync(join(RUNTIME, 'node_modules'), join(folder, 'node_modules'), { recursive: true });
   for (const name of OWN_MODULES) {
     cpSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), { recursive: true });

@@ -1,32 +1,50 @@
 /** The tray app: hosts the broker in the main process and gives it a window, a tray icon and prompts. */
 import { join } from 'node:path';
-import { app, dialog, systemPreferences } from 'electron';
-import { touchId } from '../core/access/presence/touch-id.ts';
+import { app, clipboard, dialog } from 'electron';
 import { prepareAppFolder } from '../core/broker/app-folder.ts';
 import type { Broker } from '../core/broker/broker.ts';
 import { toFailure } from '../core/broker/failures.ts';
+import { hardenProcess } from '../core/broker/hardening.ts';
 import { serve } from '../core/broker/serve.ts';
+import { Failure } from '../core/protocol/errors.ts';
 import { resolveAppDir } from '../core/socket/address.ts';
+import { SecretClipboard } from './clipboard.ts';
+import { BACKGROUND, forbiddenSwitch, IS_PACKAGED } from './installation.ts';
 import { openGateway } from './ipc.ts';
 import { setApplicationMenu } from './menu.ts';
+import { notifyOfRequests } from './notifications.ts';
 import { registerScheme } from './page.ts';
 import { AppPrompter } from './prompter.ts';
-import { createTray } from './tray.ts';
+import { wasOpenedAtLogin } from './system/login-item.ts';
+import { systemPrompt } from './system/os-prompt.ts';
+import { watchPower } from './system/power.ts';
+import { showTray } from './tray.ts';
 import { MainWindow } from './window.ts';
 import { windowCommands } from './window-commands.ts';
 
-/** Given by the CLI, whose command should not throw a window at the human. */
-const BACKGROUND = '--background';
+const APP_ID = 'dev.agent-password.app';
 const inBackground = process.argv.includes(BACKGROUND);
 
-function followBroker(broker: Broker, window: MainWindow): void {
-  const updateTray = createTray(broker, window);
-  updateTray();
-  broker.events.on('change', () => {
-    window.send('changed');
-    updateTray();
+/** Locking or quitting takes a copied secret off the clipboard without waiting for its time to run out. */
+function guardedClipboard(broker: Broker): SecretClipboard {
+  const guarded = new SecretClipboard(clipboard);
+  broker.events.on('change', () => !broker.file.unlocked && void guarded.clear());
+  app.on('will-quit', (event) => {
+    if (guarded.mayHoldSecret) {
+      event.preventDefault();
+      void guarded.clear().finally(() => app.exit(0));
+    }
   });
-  broker.events.on('filed', () => void window.comeForward());
+  return guarded;
+}
+
+function connect(broker: Broker, window: MainWindow, prompter: AppPrompter): void {
+  openGateway(window, broker, windowCommands(broker, prompter, guardedClipboard(broker)));
+  broker.events.on('change', () => window.send({ kind: 'changed' }));
+  broker.events.on('filed', ({ id }) => void window.comeForward(id));
+  showTray(broker, window, prompter);
+  notifyOfRequests(broker, window);
+  watchPower(broker);
 }
 
 async function start(appDir: string): Promise<void> {
@@ -34,14 +52,14 @@ async function start(appDir: string): Promise<void> {
   setApplicationMenu();
   const window = new MainWindow();
   const prompter = new AppPrompter(window);
-  const open = (): void => void window.open();
-  app.on('second-instance', (_event, argv) => !argv.includes(BACKGROUND) && open());
-  app.on('activate', open);
+  app.on('second-instance', (_event, argv) => !argv.includes(BACKGROUND) && void window.open());
+  app.on('activate', () => void window.open());
   const running = await serve(appDir, {
     kind: 'app',
+    hardened: await hardenProcess(),
     prompter,
-    osPrompt: process.platform === 'darwin' ? touchId(systemPreferences) : undefined,
-    keychainByDefault: process.platform === 'darwin' && app.isPackaged,
+    osPrompt: systemPrompt(),
+    keychainByDefault: process.platform === 'darwin' && IS_PACKAGED,
     stop: () => app.quit(),
   });
   if (!running) {
@@ -49,29 +67,34 @@ async function start(appDir: string): Promise<void> {
     return;
   }
   const { broker } = running;
-  app.on('before-quit', running.stop);
+  app.once('before-quit', running.stop);
   broker.session.open();
-  openGateway(window, broker, windowCommands(prompter));
-  followBroker(broker, window);
+  connect(broker, window, prompter);
+  void broker.presence.probeOsPrompt().then(() => broker.events.emit('change'));
   await window.load();
-  if (!inBackground) {
-    open();
+  if (!inBackground && !wasOpenedAtLogin()) {
+    await window.open();
   } else if (broker.session.requests.pending().length > 0) {
-    void window.comeForward();
+    await window.comeForward();
   }
 }
 
 /** Also stands in for Electron's own handler, which would show a fault's message and block the socket. */
 function giveUp(error: unknown): void {
-  const { message, hint } = toFailure(error);
+  const { message, hint, exitCode } = toFailure(error);
   console.error(`${message} ${hint}`);
   if (!inBackground && app.isReady()) {
     dialog.showErrorBox('agent-password has to stop', `${message}\n\n${hint}`);
   }
-  app.exit(1);
+  app.exit(exitCode);
 }
 
 function main(): void {
+  const forbidden = forbiddenSwitch();
+  if (forbidden) {
+    const message = `agent-password does not start with --${forbidden}: it would open the vault to other programs.`;
+    throw new Failure('bad_input', message, 'Start it without that switch.');
+  }
   const appDir = resolveAppDir(app.commandLine.getSwitchValue('app-dir') || undefined);
   prepareAppFolder(appDir);
   // Electron keeps its single-instance lock there, which makes it one app to an app folder.
@@ -79,6 +102,10 @@ function main(): void {
   if (!app.requestSingleInstanceLock()) {
     app.quit();
     return;
+  }
+  if (process.platform === 'win32') {
+    // Windows shows notifications only for the id that the installer gave the shortcut.
+    app.setAppUserModelId(APP_ID);
   }
   registerScheme();
   start(appDir).catch(giveUp);

@@ -67,14 +67,14 @@ export class AppPrompter implements Prompter {
           signal.removeEventListener('abort', cancel);
           if (this.#open === prompt) {
             this.#open = undefined;
-            this.#window.send('changed');
+            this.#window.send({ kind: 'changed' });
           }
           resolve(accepted);
         },
       };
       signal.addEventListener('abort', cancel);
       this.#open = prompt;
-      this.#window.send('changed');
+      this.#window.send({ kind: 'changed' });
       void this.#window.comeForward();
     });
   }

@@ -1,59 +1,106 @@
 import { join } from 'node:path';
-import { app, Menu, type MenuItemConstructorOptions, nativeImage, Tray } from 'electron';
+import {
+  app,
+  dialog,
+  Menu,
+  type MenuItemConstructorOptions,
+  type NativeImage,
+  nativeImage,
+  Tray,
+} from 'electron';
+import type { Prompter } from '../core/access/presence/prompts.ts';
+import { type AccessRequest, pendingItems } from '../core/access/requests.ts';
 import type { Broker } from '../core/broker/broker.ts';
+import { toFailure } from '../core/broker/failures.ts';
 import { ownDoor } from '../core/broker/own-door.ts';
-import { counted } from '../core/protocol/text.ts';
+import { describeCaller } from '../core/protocol/describe.ts';
+import { counted, quoted, visible } from '../core/protocol/text.ts';
 import type { MainWindow } from './window.ts';
 
-interface TrayState {
-  pending: number;
-  unlocked: boolean;
-}
+const MOST_REQUESTS_LISTED = 10;
+const LONGEST_LABEL = 24;
+const SEPARATOR = { type: 'separator' } as const;
 
-function iconFor({ pending, unlocked }: TrayState): Electron.NativeImage {
+function iconFor(unlocked: boolean, pending: number): NativeImage {
   const name = `${unlocked ? 'unlocked' : 'locked'}${pending > 0 ? '-pending' : ''}`;
   // macOS recolours an image whose name ends in Template to suit the menu bar.
   const file = process.platform === 'darwin' ? `${name}Template.png` : `${name}.png`;
   return nativeImage.createFromPath(join(import.meta.dirname, 'icons', file));
 }
 
-function statusText({ pending, unlocked }: TrayState): string {
-  return `${unlocked ? 'Unlocked' : 'Locked'}${pending > 0 ? `, ${counted(pending, 'request')} waiting` : ''}`;
-}
-
-/** Returns the way to bring the icon and its menu up to date. */
-export function createTray(broker: Broker, window: MainWindow): () => void {
+/** Keeps the icon and its menu in step with the broker. */
+export function showTray(broker: Broker, window: MainWindow, prompter: Prompter): void {
   const call = ownDoor(broker, 'window');
   const open = (): void => void window.open();
-  const currentState = (): TrayState => ({
-    pending: broker.session.requests.pending().length,
-    unlocked: broker.file.unlocked,
-  });
-  const tray = new Tray(iconFor(currentState())).on('click', open);
+  const tray = new Tray(iconFor(false, 0)).on('click', open);
   let shown = '';
 
-  function menu(state: TrayState): MenuItemConstructorOptions[] {
-    return [
-      { label: statusText(state), enabled: false },
-      { label: 'Open agent-password', click: open },
-      { type: 'separator' },
-      { label: 'Lock', enabled: state.unlocked, click: () => void call('vault.lock', {}).catch(open) },
-      { label: 'Close the session', click: () => void call('session.close', {}).catch(open) },
-      { type: 'separator' },
-      { label: 'Quit', click: () => app.quit() },
-    ];
+  function reporting(work: () => Promise<unknown>): () => void {
+    return () =>
+      void work().catch(async (error: unknown) => {
+        const { code, message } = toFailure(error);
+        if (code !== 'presence_refused') {
+          await window.open();
+          await dialog.showMessageBox(window.browser, { type: 'error', message: visible(message) });
+        }
+      });
   }
 
-  return () => {
-    const state = currentState();
-    if (statusText(state) === shown) {
+  async function deny(request: AccessRequest): Promise<void> {
+    const action = {
+      summary: `deny the request of ${quoted(request.requester)}`,
+      context: [`Request ${request.id} from ${describeCaller(request.caller)}`],
+      items: pendingItems(request).map(({ number, id }) => `${number}. ${id}`),
+    };
+    if (await prompter.confirm(action, new AbortController().signal)) {
+      await call('requests.deny', { request: request.id });
+    }
+  }
+
+  function requestEntry(request: AccessRequest): MenuItemConstructorOptions {
+    const { id, requester, items } = request;
+    return {
+      // A single & would mark a shortcut.
+      label: `${id}. ${quoted(requester, LONGEST_LABEL).replaceAll('&', '&&')} wants ${counted(items.length, 'secret')}`,
+      submenu: [
+        { label: 'Review', click: () => void window.open(id) },
+        {
+          label: 'Approve all…',
+          click: reporting(() => call('requests.approve', { request: id, selection: 'all' })),
+        },
+        { label: 'Deny…', click: reporting(() => deny(request)) },
+      ],
+    };
+  }
+
+  function update(): void {
+    const pending = broker.session.requests.pending();
+    const { unlocked } = broker.file;
+    const state = JSON.stringify([unlocked, pending.map(({ id, items }) => [id, items.length])]);
+    if (state === shown) {
       return;
     }
-    shown = statusText(state);
-    tray.setImage(iconFor(state));
-    tray.setToolTip(`agent-password: ${shown}`);
-    tray.setTitle(state.pending > 0 ? String(state.pending) : '');
+    shown = state;
+    const waiting = pending.length > 0 ? `, ${counted(pending.length, 'request')} waiting` : '';
+    const status = `${unlocked ? 'Unlocked' : 'Locked'}${waiting}`;
+    tray.setImage(iconFor(unlocked, pending.length));
+    tray.setToolTip(`agent-password: ${status}`);
+    tray.setTitle(pending.length > 0 ? String(pending.length) : '');
     // Linux shows a change only when the whole menu is set again.
-    tray.setContextMenu(Menu.buildFromTemplate(menu(state)));
-  };
+    tray.setContextMenu(
+      Menu.buildFromTemplate([
+        { label: status, enabled: false },
+        ...pending.slice(0, MOST_REQUESTS_LISTED).map(requestEntry),
+        SEPARATOR,
+        { label: 'Open agent-password', click: open },
+        { label: 'Lock', enabled: unlocked, click: reporting(() => call('vault.lock', {})) },
+        { label: 'Close the session', click: reporting(() => call('session.close', {})) },
+        SEPARATOR,
+        { label: 'Quit', click: () => app.quit() },
+      ]),
+    );
+  }
+
+  update();
+  broker.events.on('change', update);
 }

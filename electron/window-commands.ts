@@ -1,17 +1,81 @@
+/** What the page can ask of the main process, besides broker methods. */
+import { existsSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { installPolkitAction, POLKIT_POLICY_PATH } from '../core/access/presence/polkit.ts';
+import type { Broker } from '../core/broker/broker.ts';
+import { ownDoor } from '../core/broker/own-door.ts';
+import { Failure, systemCode } from '../core/protocol/errors.ts';
+import type { SystemView } from '../core/protocol/window.ts';
 import { homeFolder } from '../core/socket/address.ts';
+import type { SecretClipboard } from './clipboard.ts';
+import { isNotForRelease } from './installation.ts';
 import type { WindowCommands } from './ipc.ts';
 import type { AppPrompter } from './prompter.ts';
+import { installCli, launcherPath, launcherState } from './system/cli-install.ts';
+import { setStartAtLogin, startsAtLogin } from './system/login-item.ts';
+import { canSeeScreenLock } from './system/power.ts';
 
-export function windowCommands(prompter: AppPrompter): WindowCommands {
+async function systemView({ appDir, host, presence }: Broker): Promise<SystemView> {
   return {
-    'window.state': () => ({ prompt: prompter.current, home: homeFolder(), platform: process.platform }),
-    async 'prompt.answer'({ id, passphrase }) {
-      await prompter.answer(id, passphrase);
-      return {};
+    startsAtLogin: startsAtLogin(appDir),
+    cli: { path: launcherPath(), state: launcherState() },
+    osPrompt: { name: host.osPrompt?.name ?? '', works: await presence.probeOsPrompt() },
+    needsPolkitAction: process.platform === 'linux' && !existsSync(POLKIT_POLICY_PATH),
+    canSeeScreenLock: canSeeScreenLock(),
+    keychainIsPrivate: host.keychainByDefault === true,
+  };
+}
+
+/** Without this, an error from the file system would be reported as the vault's. */
+function changingFiles(what: string, change: () => void): void {
+  try {
+    change();
+  } catch (error) {
+    const code = error instanceof Failure ? undefined : systemCode(error);
+    throw code
+      ? new Failure('storage', `Cannot ${what} (${code}).`, "Check your home folder's permissions.")
+      : error;
+  }
+}
+
+async function installPolkit(): Promise<void> {
+  if (
+    !(await installPolkitAction(
+      readFileSync(join(import.meta.dirname, basename(POLKIT_POLICY_PATH)), 'utf8'),
+    ))
+  ) {
+    throw new Failure(
+      'denied',
+      'The polkit action was not installed.',
+      "It takes pkexec, your desktop's password prompt and an administrator's password.",
+    );
+  }
+}
+
+export function windowCommands(
+  broker: Broker,
+  prompter: AppPrompter,
+  clipboard: SecretClipboard,
+): WindowCommands {
+  const call = ownDoor(broker, 'window');
+  return {
+    'window.state': () => ({
+      prompt: prompter.current,
+      home: homeFolder(),
+      platform: process.platform,
+      notForRelease: isNotForRelease(),
+    }),
+    'prompt.answer': ({ id, passphrase }) => prompter.answer(id, passphrase),
+    'prompt.cancel': ({ id }) => prompter.cancel(id),
+    'clipboard.copyText': ({ text }) => clipboard.copy(text),
+    async 'clipboard.copyField'({ id, field }) {
+      const values = await call('secret.reveal', { id, fields: [field], to: 'clipboard' });
+      await clipboard.copy(values[field] ?? '');
     },
-    'prompt.cancel'({ id }) {
-      prompter.cancel(id);
-      return {};
-    },
+    'system.state': () => systemView(broker),
+    'system.startAtLogin': ({ enabled }) =>
+      changingFiles('change the login item', () => setStartAtLogin(broker.appDir, enabled)),
+    'system.installCli': () => changingFiles('install the CLI', installCli),
+    'system.installPolkit': installPolkit,
   };
 }

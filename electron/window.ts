@@ -14,10 +14,10 @@ export class MainWindow {
   constructor() {
     this.browser = new BrowserWindow({
       title: 'agent-password',
-      width: 980,
-      height: 660,
-      minWidth: 780,
-      minHeight: 540,
+      width: 1040,
+      height: 680,
+      minWidth: 880,
+      minHeight: 600,
       show: false,
       icon: join(import.meta.dirname, 'icons', 'app.png'),
       backgroundColor: nativeTheme.shouldUseDarkColors ? '#1b1c21' : '#ffffff',
@@ -50,8 +50,11 @@ export class MainWindow {
   }
 
   /** The human asked for the window. */
-  async open(): Promise<void> {
+  async open(request?: number): Promise<void> {
     await this.#loaded;
+    if (request !== undefined) {
+      this.send({ kind: 'picked', request });
+    }
     if (this.browser.isMinimized()) {
       this.browser.restore();
     }
@@ -60,12 +63,12 @@ export class MainWindow {
   }
 
   /** An agent asked. The window comes to the front, and the page ignores any typing that is under way. */
-  async comeForward(): Promise<void> {
+  async comeForward(request?: number): Promise<void> {
     await this.#loaded;
     if (this.browser.isVisible() && this.browser.isFocused()) {
       return;
     }
-    this.send('raised');
+    this.send({ kind: 'raised', request });
     if (this.browser.isMinimized()) {
       this.browser.restore();
     }
@@ -95,6 +98,7 @@ export class MainWindow {
     this.browser.on('close', (event) => {
       if (!isQuitting) {
         event.preventDefault();
+        this.send({ kind: 'hidden' });
         this.browser.hide();
       }
     });

@@ -38,8 +38,26 @@ export async function command<Name extends WindowCommand>(
   return WINDOW_COMMANDS[name].output.parse(await invoke(name, input)) as CommandOutput<Name>;
 }
 
-export function onEvent(wanted: WindowEvent, listener: () => void): void {
-  bridge.listen((event) => windowEvent.safeParse(event).data === wanted && listener());
+type EventOf<Kind> = Extract<WindowEvent, { kind: Kind }>;
+
+const listeners = new Set<(event: WindowEvent) => void>();
+
+bridge.listen((sent) => {
+  const event = windowEvent.parse(sent);
+  for (const listener of listeners) {
+    listener(event);
+  }
+});
+
+/** Returns the way to stop listening. */
+export function onEvent<Kind extends WindowEvent['kind']>(
+  kind: Kind,
+  listener: (event: EventOf<Kind>) => void,
+): () => void {
+  const filtered = (event: WindowEvent): void =>
+    event.kind === kind ? listener(event as EventOf<Kind>) : undefined;
+  listeners.add(filtered);
+  return () => void listeners.delete(filtered);
 }
 
 export function asFailure(error: unknown): Failure {

@@ -1,12 +1,15 @@
 import './theme.css';
-import './parts/parts.css';
+import './parts/controls.css';
+import './parts/layout.css';
 import { createRoot } from 'react-dom/client';
 import { onEvent } from './bridge.ts';
+import { followRequests } from './requests/selection.ts';
 import { App } from './shell/App.tsx';
 import { refresh } from './store.ts';
 import { guardAgainstStrayTyping } from './typing-guard.ts';
 
 guardAgainstStrayTyping();
+followRequests();
 onEvent('changed', refresh);
-void refresh();
+refresh();
 createRoot(document.getElementById('root') as HTMLElement).render(<App />);

@@ -4,6 +4,7 @@ import type { Failure } from '../core/protocol/errors.ts';
 import type { RequestView, VaultView } from '../core/protocol/views.ts';
 import type { PromptView } from '../core/protocol/window.ts';
 import { asFailure, call, command } from './bridge.ts';
+import { coalesced } from './coalesced.ts';
 
 interface BrokerState {
   vault: VaultView | undefined;
@@ -13,6 +14,7 @@ interface BrokerState {
   prompt: PromptView | null;
   home: string;
   platform: string;
+  notForRelease: boolean;
 }
 
 export const useBroker = create<BrokerState>(() => ({
@@ -22,10 +24,8 @@ export const useBroker = create<BrokerState>(() => ({
   prompt: null,
   home: '',
   platform: '',
+  notForRelease: false,
 }));
-
-let isFetching = false;
-let isStale = false;
 
 async function fetchState(): Promise<void> {
   try {
@@ -40,16 +40,4 @@ async function fetchState(): Promise<void> {
   }
 }
 
-/** A burst of changes costs two fetches, and the last one always sees the latest state. */
-export async function refresh(): Promise<void> {
-  isStale = true;
-  if (isFetching) {
-    return;
-  }
-  isFetching = true;
-  while (isStale) {
-    isStale = false;
-    await fetchState();
-  }
-  isFetching = false;
-}
+export const refresh = coalesced(fetchState);

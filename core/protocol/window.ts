@@ -2,37 +2,67 @@
 import * as z from 'zod';
 import * as input from './inputs.ts';
 
-const done = z.object({});
+const nothing = z.strictObject({});
+const done = z.void();
 
-export const promptView = z.object({
+const promptView = z.object({
   id: z.number(),
   summary: z.string(),
   items: z.array(z.string()),
   context: z.array(z.string()),
 });
 
+const systemView = z.object({
+  startsAtLogin: z.boolean(),
+  cli: z.object({ path: z.string(), state: z.enum(['absent', 'ours', 'foreign']) }),
+  osPrompt: z.object({ name: z.string(), works: z.boolean() }),
+  needsPolkitAction: z.boolean(),
+  canSeeScreenLock: z.boolean(),
+  keychainIsPrivate: z.boolean(),
+});
+
 export const WINDOW_COMMANDS = {
   'window.state': {
-    input: z.strictObject({}),
-    output: z.object({ prompt: promptView.nullable(), home: z.string(), platform: z.string() }),
+    input: nothing,
+    output: z.object({
+      prompt: promptView.nullable(),
+      home: z.string(),
+      platform: z.string(),
+      notForRelease: z.boolean(),
+    }),
   },
   'prompt.answer': {
     input: z.strictObject({ id: input.serial, passphrase: input.passphrase }),
     output: done,
   },
   'prompt.cancel': { input: z.strictObject({ id: input.serial }), output: done },
+  /** For text that the page already shows, so it needs no proof. */
+  'clipboard.copyText': { input: z.strictObject({ text: input.fieldValue }), output: done },
+  'clipboard.copyField': { input: z.strictObject({ id: input.id, field: input.fieldName }), output: done },
+  'system.state': { input: nothing, output: systemView },
+  'system.startAtLogin': { input: z.strictObject({ enabled: z.boolean() }), output: done },
+  'system.installCli': { input: nothing, output: done },
+  'system.installPolkit': { input: nothing, output: done },
 } as const;
 
 export type WindowCommand = keyof typeof WINDOW_COMMANDS;
 export type CommandInput<Name extends WindowCommand> = z.output<(typeof WINDOW_COMMANDS)[Name]['input']>;
 export type CommandOutput<Name extends WindowCommand> = z.output<(typeof WINDOW_COMMANDS)[Name]['output']>;
 export type PromptView = z.infer<typeof promptView>;
+export type SystemView = z.infer<typeof systemView>;
 
 export function isWindowCommand(name: string): name is WindowCommand {
   return Object.hasOwn(WINDOW_COMMANDS, name);
 }
 
-/** `changed`: fetch the state again. `raised`: the window came forward unasked, perhaps under someone's typing. */
-export const windowEvent = z.enum(['changed', 'raised']);
+export const windowEvent = z.discriminatedUnion('kind', [
+  /** Fetch the state again. */
+  z.object({ kind: z.literal('changed') }),
+  /** The window came forward unasked, perhaps under someone's typing, and perhaps for a new request. */
+  z.object({ kind: z.literal('raised'), request: z.number().optional() }),
+  /** The human picked this request in the tray or a notification. */
+  z.object({ kind: z.literal('picked'), request: z.number() }),
+  z.object({ kind: z.literal('hidden') }),
+]);
 
 export type WindowEvent = z.infer<typeof windowEvent>;

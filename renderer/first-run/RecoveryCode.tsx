@@ -2,7 +2,10 @@ import './recovery-code.css';
 import { LifeBuoy } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { create } from 'zustand';
+import { command } from '../bridge.ts';
 import { Centered } from '../parts/Centered.tsx';
+import { CopyButton } from '../parts/CopyButton.tsx';
+import { useTask } from '../parts/use-task.ts';
 
 /** The code that was just issued, until the human says that it is saved. */
 export const useRecoveryCode = create<{ code: string | undefined }>(() => ({ code: undefined }));
@@ -13,6 +16,7 @@ export function showRecoveryCode(code: string | undefined): void {
 
 export function RecoveryCode({ code }: { code: string }): ReactNode {
   const [saved, setSaved] = useState(false);
+  const task = useTask();
   return (
     <Centered
       icon={LifeBuoy}
@@ -20,6 +24,13 @@ export function RecoveryCode({ code }: { code: string }): ReactNode {
       lead="It is shown only now, and it is the only way in if you forget the passphrase. Keep it away from this computer: whoever has it can open the vault."
     >
       <code className="snippet recovery-code">{code}</code>
+      <div className="inline recovery-saved">
+        <CopyButton
+          what="the recovery code"
+          task={task}
+          copy={() => command('clipboard.copyText', { text: code })}
+        />
+      </div>
       <label className="inline recovery-saved">
         <input type="checkbox" checked={saved} onChange={(event) => setSaved(event.target.checked)} />I have
         saved it somewhere safe

@@ -2,12 +2,15 @@ import { type ReactNode, useEffect, useId, useRef } from 'react';
 
 interface Props {
   title: string;
+  wide?: boolean;
+  /** For a form that holds typing, which one key must not lose. */
+  ignoresEscape?: boolean;
   onCancel(): void;
   children: ReactNode;
 }
 
 /** A modal sheet. The browser keeps the focus inside it, and Escape cancels. */
-export function Sheet({ title, onCancel, children }: Props): ReactNode {
+export function Sheet({ title, wide, ignoresEscape, onCancel, children }: Props): ReactNode {
   const element = useRef<HTMLDialogElement>(null);
   const titleId = useId();
   useEffect(() => {
@@ -17,7 +20,13 @@ export function Sheet({ title, onCancel, children }: Props): ReactNode {
     return () => (opener instanceof HTMLElement ? opener.focus() : undefined);
   }, []);
   return (
-    <dialog ref={element} aria-labelledby={titleId} onClose={onCancel}>
+    <dialog
+      ref={element}
+      className={wide ? 'wide' : undefined}
+      aria-labelledby={titleId}
+      onKeyDown={(event) => ignoresEscape && event.key === 'Escape' && event.preventDefault()}
+      onClose={onCancel}
+    >
       <div className="stack">
         <h2 id={titleId}>{title}</h2>
         {children}

@@ -34,3 +34,9 @@ export function useNow(everyMs: number = MINUTE_MS / 2): number {
   }, [everyMs]);
   return now;
 }
+
+const DATE_AND_TIME = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+
+export function dateText(iso: string): string {
+  return DATE_AND_TIME.format(new Date(iso));
+}

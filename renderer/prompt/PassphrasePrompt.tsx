@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import type { PromptView } from '../../core/protocol/window.ts';
 import { command } from '../bridge.ts';
 import { Field } from '../parts/Field.tsx';
-import { Problem } from '../parts/Problem.tsx';
+import { FormActions } from '../parts/FormActions.tsx';
 import { Sheet } from '../parts/Sheet.tsx';
 import { useTask } from '../parts/use-task.ts';
 
@@ -27,15 +27,7 @@ export function PassphrasePrompt({ prompt }: { prompt: PromptView }): ReactNode 
       {prompt.context.length > 0 && <p className="muted small prompt-context">{prompt.context.join('\n')}</p>}
       <form className="stack" onSubmit={answer}>
         <Field label="Passphrase" type="password" value={passphrase} onChange={setPassphrase} />
-        <Problem failure={task.failure} />
-        <div className="actions">
-          <button type="button" onClick={cancel}>
-            Cancel
-          </button>
-          <button type="submit" className="primary" disabled={task.busy || passphrase === ''}>
-            Confirm
-          </button>
-        </div>
+        <FormActions task={task} submit="Confirm" ready={passphrase !== ''} onCancel={cancel} />
       </form>
     </Sheet>
   );

@@ -3,13 +3,17 @@ import { type ReactNode, useState } from 'react';
 import { counted, visible } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
 import { call } from '../bridge.ts';
+import { Caution } from '../parts/Caution.tsx';
 import { Problem } from '../parts/Problem.tsx';
 import { ageText, useNow } from '../parts/time.ts';
 import { useTask } from '../parts/use-task.ts';
 import { useBroker } from '../store.ts';
-import { type Choices, NO_CHOICES, narrowingOf, TERMS, type Term, toApproval, toggled } from './choices.ts';
+import { type Choices, NO_CHOICES, narrowingOf, toApproval, toggled } from './choices.ts';
+import { DenySheet } from './DenySheet.tsx';
 import { ItemRow } from './ItemRow.tsx';
 import { Origin } from './Origin.tsx';
+import { changeChoices, useSelection } from './selection.ts';
+import { Terms } from './Terms.tsx';
 import type { Typed } from './typed-selection.ts';
 import { useApprovalKeys } from './use-approval-keys.ts';
 
@@ -18,21 +22,26 @@ function KeyHint({ typed, leftOut }: { typed: Typed | undefined; leftOut: number
   if (typed && /[,-]/.test(typed.typing.text)) {
     return `${typed.isValid ? 'Selecting' : 'No such items:'} ${typed.typing.text}`;
   }
+  if (leftOut > 0) {
+    return `The ${leftOut === 1 ? 'item' : `${leftOut} items`} that you left out will be denied.`;
+  }
   return (
     <>
-      <kbd>1</kbd> toggles, <kbd>1,3-6</kbd> selects, <kbd>A</kbd> all, <kbd>{commandKey} Enter</kbd>{' '}
-      approves.
-      {leftOut > 0 && ` The other ${leftOut === 1 ? 'one' : leftOut} will be denied.`}
+      <kbd>1</kbd> or <kbd>1,3-6</kbd> ticks, <kbd>A</kbd> all, <kbd>N</kbd> next,{' '}
+      <kbd>{commandKey} Enter</kbd> approves, <kbd>{commandKey} D</kbd> denies
     </>
   );
 }
 
-export function Approval({ request }: { request: RequestView }): ReactNode {
+export function Approval({ request, showNext }: { request: RequestView; showNext(): void }): ReactNode {
   const presence = useBroker((state) => state.vault?.presence ?? 'passphrase');
-  const [choices, setChoices] = useState(NO_CHOICES);
+  const choices = useSelection((state) => state.choices[request.id] ?? NO_CHOICES);
+  const [isDenying, setDenying] = useState(false);
   const task = useTask();
   const now = useNow();
-  const choose = (change: Partial<Choices>): void => setChoices({ ...choices, ...change });
+  // While a prompt is open the view must keep showing what that prompt is for.
+  const choose = (change: Partial<Choices>): void =>
+    task.busy ? undefined : changeChoices(request.id, change);
   const pending = request.items.filter((item) => item.status === 'pending');
   const ticked = pending.filter((item) => choices.ticked.includes(item.number));
   const approve = task.handle(async () => {
@@ -40,11 +49,14 @@ export function Approval({ request }: { request: RequestView }): ReactNode {
       await call('requests.approve', toApproval(request.id, ticked, choices));
     }
   });
+  const deny = (): void => setDenying(!task.busy);
   const typed = useApprovalKeys({
     numbers: pending.map((item) => item.number),
     ticked: choices.ticked,
-    setTicked: (numbers) => !task.busy && choose({ ticked: numbers }),
+    setTicked: (numbers) => choose({ ticked: numbers }),
     approve,
+    deny,
+    showNext,
   });
   return (
     <section className="approval" aria-label={`Request ${request.id}`}>
@@ -58,6 +70,15 @@ export function Approval({ request }: { request: RequestView }): ReactNode {
         </span>
       </header>
       <Origin request={request} />
+      {request.warnings.length > 0 && (
+        <Caution>
+          {request.warnings.map(({ kind, text }) => (
+            <p key={kind} className="caution-line small" title={visible(text)}>
+              {visible(text)}
+            </p>
+          ))}
+        </Caution>
+      )}
       <ul className="items" aria-label="Items">
         {request.items.map((item) => (
           <ItemRow
@@ -75,31 +96,9 @@ export function Approval({ request }: { request: RequestView }): ReactNode {
       </p>
       <Problem failure={task.failure} />
       <footer>
-        <div className="inline terms">
-          <label className="inline">
-            For
-            <select value={choices.term} onChange={(event) => choose({ term: event.target.value as Term })}>
-              {Object.keys(TERMS).map((term) => (
-                <option key={term}>{term}</option>
-              ))}
-            </select>
-          </label>
-          <label className="inline" title="Otherwise every agent in the session may use what you approve">
-            <input
-              type="checkbox"
-              checked={choices.thisAgent}
-              disabled={!request.caller.verified}
-              onChange={(event) => choose({ thisAgent: event.target.checked })}
-            />
-            This agent only
-          </label>
-        </div>
+        <Terms choices={choices} canBindToAgent={request.caller.verified} onChange={choose} />
         <div className="actions">
-          <button
-            type="button"
-            disabled={task.busy}
-            onClick={task.handle(() => call('requests.deny', { request: request.id }))}
-          >
+          <button type="button" disabled={task.busy} onClick={deny}>
             Deny
           </button>
           <button
@@ -113,6 +112,7 @@ export function Approval({ request }: { request: RequestView }): ReactNode {
           </button>
         </div>
       </footer>
+      {isDenying && <DenySheet request={request} onClose={() => setDenying(false)} />}
     </section>
   );
 }

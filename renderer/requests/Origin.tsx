@@ -2,29 +2,22 @@ import type { ReactNode } from 'react';
 import { describeCaller } from '../../core/protocol/describe.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
-import { useBroker } from '../store.ts';
-
-export function withTilde(path: string, home: string): string {
-  return path === home || path.startsWith(`${home}/`) ? `~${path.slice(home.length)}` : path;
-}
+import { withTilde } from '../parts/paths.ts';
 
 /** What the kernel says of the caller, and beside it what the caller says of itself. */
 export function Origin({ request: { caller, reason } }: { request: RequestView }): ReactNode {
-  const home = useBroker((state) => state.home);
-  const seen = describeCaller({ ...caller, cwd: caller.cwd && withTilde(caller.cwd, home) });
-  const chain = caller.chain.map(({ name }) => name).join(' ‹ ');
-  const lineage = visible(
-    [caller.program && withTilde(caller.program, home), chain].filter(Boolean).join('  ·  '),
-  );
+  const seen = describeCaller({ ...caller, cwd: caller.cwd && withTilde(caller.cwd) });
+  const program = visible(caller.program ? withTilde(caller.program) : '');
+  const chain = visible(caller.chain.map(({ name }) => name).join(' ‹ '));
   return (
-    <dl className="origin">
+    <dl className="facts">
       <dt>Seen by the system</dt>
       <dd>
         <p className="clipped" title={seen}>
           {seen}
         </p>
-        <p className="clipped muted small" title={lineage}>
-          {lineage}
+        <p className="clipped muted small" title={`${program}\n${chain}`}>
+          {program}
         </p>
       </dd>
       <dt>It says</dt>

@@ -1,31 +1,38 @@
+import { TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { counted, visible } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
+import { Avatar } from '../parts/Avatar.tsx';
 import { ageText, useNow } from '../parts/time.ts';
+import { showRequest } from './selection.ts';
 
-interface Props {
-  requests: RequestView[];
-  shownId: number;
-  onChoose(id: number): void;
-}
-
-export function Queue({ requests, shownId, onChoose }: Props): ReactNode {
+export function Queue({ requests, shownId }: { requests: RequestView[]; shownId: number }): ReactNode {
   const now = useNow();
   return (
-    <ul className="queue" aria-label="Waiting requests">
-      {requests.map(({ id, requester, caller, items, filedAt }) => (
-        <li key={id}>
-          <button type="button" aria-current={id === shownId} onClick={() => onChoose(id)}>
-            <strong className="clipped">{visible(requester)}</strong>
-            <span className="clipped muted small">
-              {visible(caller.cwd?.split('/').at(-1) || caller.name)}
-            </span>
-            <span className="clipped muted small">
-              {counted(items.length, 'secret')} · {ageText(filedAt, now)}
-            </span>
-          </button>
-        </li>
-      ))}
-    </ul>
+    <div className="pane queue">
+      <ul className="choices" aria-label="Waiting requests">
+        {requests.map(({ id, requester, caller, items, filedAt, warnings }) => (
+          <li key={id}>
+            <button type="button" aria-current={id === shownId} onClick={() => showRequest(id)}>
+              <Avatar label={requester} seed={caller.pid ?? 0} />
+              <span className="lines grow">
+                <span className="inline">
+                  <strong className="clipped">{visible(requester)}</strong>
+                  {warnings.length > 0 && (
+                    <TriangleAlert size={14} className="caution-mark" aria-label="Has a warning" />
+                  )}
+                </span>
+                <span className="clipped muted small">
+                  {visible(caller.cwd?.split('/').at(-1) || caller.name)}
+                </span>
+                <span className="clipped muted small">
+                  {counted(items.length, 'secret')} · {ageText(filedAt, now)}
+                </span>
+              </span>
+            </button>
+          </li>
+        ))}
+      </ul>
+    </div>
   );
 }

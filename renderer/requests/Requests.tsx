@@ -1,10 +1,18 @@
 import './requests.css';
 import { Inbox } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { Centered } from '../parts/Centered.tsx';
+import { goTo } from '../shell/navigation.ts';
 import { useBroker } from '../store.ts';
+import { startAdding } from '../vault/editing.ts';
 import { Approval } from './Approval.tsx';
 import { Queue } from './Queue.tsx';
+import { showRequest, useSelection } from './selection.ts';
+
+function addFirstSecret(): void {
+  goTo('Vault');
+  startAdding();
+}
 
 function NoRequests(): ReactNode {
   const isEmpty = useBroker((state) => state.vault?.secrets === 0);
@@ -14,15 +22,15 @@ function NoRequests(): ReactNode {
       title="Add your first secret"
       lead="Then an agent can ask for it, and its request appears here."
     >
-      <code className="snippet">
-        {'agent-password login add github \\\n  --username alice --password-stdin'}
-      </code>
+      <button type="button" className="primary" onClick={addFirstSecret}>
+        New secret
+      </button>
     </Centered>
   ) : (
     <Centered
       icon={Inbox}
       title="No requests"
-      lead="When an agent needs a secret it asks, and this window comes forward."
+      lead="Tell your agent to ask like this, and the window comes forward."
     >
       <code className="snippet">
         {'agent-password secrets request github \\\n  --requester codex --reason "repo setup"'}
@@ -33,16 +41,18 @@ function NoRequests(): ReactNode {
 
 export function Requests(): ReactNode {
   const requests = useBroker((state) => state.requests);
-  const [chosenId, choose] = useState<number>();
+  const chosenId = useSelection((state) => state.chosenId);
   // The oldest by default, so that a new request never displaces the one being read.
   const shown = requests.find(({ id }) => id === chosenId) ?? requests[0];
   if (!shown) {
     return <NoRequests />;
   }
+  const showNext = (): void => showRequest(requests[(requests.indexOf(shown) + 1) % requests.length]?.id);
+  // The queue is there even for one request, so that a second moves nothing under the pointer.
   return (
-    <div className="requests">
-      <Approval key={shown.id} request={shown} />
-      {requests.length > 1 && <Queue requests={requests} shownId={shown.id} onChoose={choose} />}
-    </div>
+    <>
+      <Queue requests={requests} shownId={shown.id} />
+      <Approval key={shown.id} request={shown} showNext={showNext} />
+    </>
   );
 }

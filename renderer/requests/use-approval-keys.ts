@@ -1,4 +1,5 @@
 import { useEffect, useState } from 'react';
+import { isSheetOpen } from '../shell/navigation.ts';
 import { type Typed, typeKey } from './typed-selection.ts';
 
 const RUN_ENDS_AFTER_MS = 1200;
@@ -8,10 +9,19 @@ interface Handlers {
   ticked: number[];
   setTicked(ticked: number[]): void;
   approve(): void;
+  deny(): void;
+  showNext(): void;
 }
 
 /** Returns the selection that is being typed. No single key decides a request. */
-export function useApprovalKeys({ numbers, ticked, setTicked, approve }: Handlers): Typed | undefined {
+export function useApprovalKeys({
+  numbers,
+  ticked,
+  setTicked,
+  approve,
+  deny,
+  showNext,
+}: Handlers): Typed | undefined {
   const [typed, setTyped] = useState<Typed>();
 
   useEffect(() => {
@@ -22,11 +32,15 @@ export function useApprovalKeys({ numbers, ticked, setTicked, approve }: Handler
   useEffect(() => {
     function onKey(event: KeyboardEvent): void {
       const withCommandKey = event.ctrlKey || event.metaKey;
-      if (event.repeat || event.altKey || document.querySelector('dialog[open]')) {
+      if (event.repeat || event.altKey || isSheetOpen()) {
         return;
       }
       if (withCommandKey && event.key === 'Enter') {
         approve();
+      } else if (withCommandKey && event.key === 'd') {
+        deny();
+      } else if (!withCommandKey && event.key === 'n') {
+        showNext();
       } else if (!withCommandKey && event.key === 'a') {
         setTicked(numbers.every((number) => ticked.includes(number)) ? [] : numbers);
         setTyped(undefined);

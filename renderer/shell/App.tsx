@@ -1,56 +1,61 @@
 import './shell.css';
 import { TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
+import type { Failure } from '../../core/protocol/errors.ts';
 import { visible } from '../../core/protocol/text.ts';
 import { FirstRun } from '../first-run/FirstRun.tsx';
 import { RecoveryCode, useRecoveryCode } from '../first-run/RecoveryCode.tsx';
 import { Centered } from '../parts/Centered.tsx';
 import { PassphrasePrompt } from '../prompt/PassphrasePrompt.tsx';
-import { Requests } from '../requests/Requests.tsx';
 import { refresh, useBroker } from '../store.ts';
 import { Unlock } from '../unlock/Unlock.tsx';
+import { Editor } from '../vault/Editor.tsx';
+import { useNavigation } from './navigation.ts';
 import { Sidebar } from './Sidebar.tsx';
+import { SCREENS } from './screens.ts';
+
+function CannotOpen({ problem }: { problem: Failure }): ReactNode {
+  return (
+    <Centered icon={TriangleAlert} title="The vault cannot be opened" lead={visible(problem.message)}>
+      <p>{visible(problem.hint)}</p>
+      <button type="button" onClick={refresh}>
+        Try again
+      </button>
+    </Centered>
+  );
+}
 
 function Content(): ReactNode {
   const { vault, problem, requests } = useBroker();
   const { code } = useRecoveryCode();
+  const { screen } = useNavigation();
   if (code) {
-    return (
-      <main>
-        <RecoveryCode code={code} />
-      </main>
-    );
+    return <RecoveryCode code={code} />;
   }
   if (problem) {
-    return (
-      <main>
-        <Centered icon={TriangleAlert} title="The vault cannot be opened" lead={visible(problem.message)}>
-          <p>{visible(problem.hint)}</p>
-          <button type="button" onClick={refresh}>
-            Try again
-          </button>
-        </Centered>
-      </main>
-    );
+    return <CannotOpen problem={problem} />;
   }
   if (!vault?.exists) {
-    return <main>{vault && <FirstRun />}</main>;
+    return vault && <FirstRun />;
   }
-  // A waiting request is shown even while locked: one passphrase then unlocks and approves.
-  const isUsable = vault.unlocked || requests.length > 0;
-  return (
-    <>
-      <Sidebar unlocked={vault.unlocked} />
-      <main>{isUsable ? <Requests /> : <Unlock presence={vault.presence} />}</main>
-    </>
-  );
+  // While locked, a waiting request is still shown, since one passphrase then unlocks and approves.
+  // So is Access, since revoking needs no proof.
+  const isUsable = vault.unlocked || screen === 'Access' || (screen === 'Requests' && requests.length > 0);
+  const { Component } = SCREENS[screen];
+  return isUsable ? <Component /> : <Unlock presence={vault.presence} />;
 }
 
 export function App(): ReactNode {
-  const prompt = useBroker((state) => state.prompt);
+  const { vault, problem, prompt } = useBroker();
+  const { code } = useRecoveryCode();
   return (
     <div className="shell">
-      <Content />
+      {vault?.exists && !problem && !code && <Sidebar unlocked={vault.unlocked} />}
+      <main>
+        <Content />
+      </main>
+      {/* Outside the screens, so that neither a request nor a lock loses what was typed. */}
+      <Editor />
       {prompt && <PassphrasePrompt key={prompt.id} prompt={prompt} />}
     </div>
   );

@@ -1,26 +1,52 @@
-import { Inbox, KeyRound, Lock, LockOpen } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { KeyRound, Lock, LockOpen } from 'lucide-react';
+import { type ReactNode, useEffect } from 'react';
 import { call } from '../bridge.ts';
 import { useTask } from '../parts/use-task.ts';
 import { useBroker } from '../store.ts';
+import { goTo, isSheetOpen, useNavigation } from './navigation.ts';
+import { SCREEN_NAMES, SCREENS } from './screens.ts';
+
+function onShortcut(event: KeyboardEvent): void {
+  const screen = SCREEN_NAMES[Number(event.key) - 1];
+  if ((event.ctrlKey || event.metaKey) && screen && !isSheetOpen()) {
+    goTo(screen);
+  }
+}
 
 export function Sidebar({ unlocked }: { unlocked: boolean }): ReactNode {
-  const waiting = useBroker((state) => state.requests.length);
+  const { requests, notForRelease } = useBroker();
+  const { screen } = useNavigation();
   const task = useTask();
+  useEffect(() => {
+    window.addEventListener('keydown', onShortcut);
+    return () => window.removeEventListener('keydown', onShortcut);
+  }, []);
   return (
     <nav className="sidebar" aria-label="Screens">
       <div className="inline brand">
         <KeyRound size={18} />
         agent-password
       </div>
-      <button type="button" aria-current="page">
-        <Inbox size={16} />
-        Requests
-        {waiting > 0 && <span className="badge">{waiting}</span>}
-      </button>
+      {SCREEN_NAMES.map((name) => {
+        const Icon = SCREENS[name].icon;
+        return (
+          <button
+            key={name}
+            type="button"
+            aria-current={name === screen ? 'page' : undefined}
+            onClick={() => goTo(name)}
+          >
+            <Icon size={16} />
+            {name}
+            {name === 'Requests' && requests.length > 0 && <span className="badge">{requests.length}</span>}
+          </button>
+        );
+      })}
+      <div className="grow" />
+      {notForRelease && <p className="notice warning small">A test build. Keep real secrets out of it.</p>}
       <button
         type="button"
-        className="lock"
+        className="muted"
         onClick={task.handle(() => call(unlocked ? 'vault.lock' : 'vault.unlock', {}))}
       >
         {unlocked ? <LockOpen size={16} /> : <Lock size={16} />}

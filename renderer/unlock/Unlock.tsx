@@ -5,14 +5,19 @@ import { Centered } from '../parts/Centered.tsx';
 import { Field } from '../parts/Field.tsx';
 import { Problem } from '../parts/Problem.tsx';
 import { useTask } from '../parts/use-task.ts';
+import { Recover } from './Recover.tsx';
 
 export function Unlock({ presence }: { presence: string }): ReactNode {
   const [passphrase, setPassphrase] = useState('');
+  const [isRecovering, setRecovering] = useState(false);
   const task = useTask();
   const unlock = task.handle(() => {
     setPassphrase('');
     return call('vault.unlock', { passphrase });
   });
+  if (isRecovering) {
+    return <Recover onCancel={() => setRecovering(false)} />;
+  }
   return (
     <Centered
       icon={Lock}
@@ -31,6 +36,9 @@ export function Unlock({ presence }: { presence: string }): ReactNode {
             Unlock with {presence}
           </button>
         )}
+        <button type="button" className="plain" onClick={() => setRecovering(true)}>
+          Forgot the passphrase?
+        </button>
       </form>
     </Centered>
   );

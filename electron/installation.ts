@@ -1,0 +1,37 @@
+/** How this copy of the app is installed. */
+import { app } from 'electron';
+
+/** Not `app.isPackaged`, which goes by the executable's name and so by whatever it was copied to. */
+export const IS_PACKAGED = /[\\/]app\.asar[\\/]/.test(import.meta.dirname);
+
+/** Given by the CLI and at login, where a window should not be thrown at the human. */
+export const BACKGROUND = '--background';
+
+/** Each lets whoever started the app read or drive its processes. No fuse turns them off. */
+const DEBUGGING_SWITCHES = [
+  ...['port', 'pipe', 'address', 'io-pipes'].map((name) => `remote-debugging-${name}`),
+  ...['inspect', 'inspect-brk', 'inspect-port', 'inspect-wait', 'js-flags', 'single-process'],
+  ...[
+    'renderer-cmd-prefix',
+    'utility-cmd-prefix',
+    'zygote-cmd-prefix',
+    'gpu-launcher',
+    'browser-subprocess-path',
+  ],
+  'gtk-module',
+];
+
+export function forbiddenSwitch(): string | undefined {
+  return IS_PACKAGED ? DEBUGGING_SWITCHES.find((name) => app.commandLine.hasSwitch(name)) : undefined;
+}
+
+/** The command that starts this app again. An AppImage's own files are mounted somewhere new each time. */
+export function ownCommand(): { file: string; args: string[] } {
+  return IS_PACKAGED
+    ? { file: process.env.APPIMAGE ?? process.execPath, args: [] }
+    : { file: process.execPath, args: [app.getAppPath()] };
+}
+
+export function isNotForRelease(): boolean {
+  return app.getVersion().endsWith('-not-for-release');
+}

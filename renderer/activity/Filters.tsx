@@ -1,0 +1,53 @@
+import type { ChangeEvent, ReactNode } from 'react';
+import { visible } from '../../core/protocol/text.ts';
+import { call } from '../bridge.ts';
+import { useQuery } from '../parts/use-query.ts';
+import { actionName } from './action-names.ts';
+import type { Filter } from './filter.ts';
+
+interface Bound {
+  value: string;
+  onChange(event: ChangeEvent<HTMLInputElement | HTMLSelectElement>): void;
+}
+
+export function Filters({ filter, onChange }: { filter: Filter; onChange(filter: Filter): void }): ReactNode {
+  const { data: choices } = useQuery({}, (params) => call('audit.choices', params));
+  const { data: suggested } = useQuery(filter.secret, (query) =>
+    call('secrets.search', { query, limit: 10 }),
+  );
+  const actions = choices?.actions.toSorted((left, right) =>
+    actionName(left).localeCompare(actionName(right)),
+  );
+  const bind = (key: keyof Filter): Bound => ({
+    value: filter[key],
+    onChange: (event) => onChange({ ...filter, [key]: event.target.value }),
+  });
+  return (
+    <search className="filters">
+      <select aria-label="Action" {...bind('action')}>
+        <option value="">Any action</option>
+        {actions?.map((action) => (
+          <option key={action} value={action}>
+            {actionName(action)}
+          </option>
+        ))}
+      </select>
+      <select aria-label="Requester" {...bind('requester')}>
+        <option value="">Anyone</option>
+        {choices?.requesters.map((requester) => (
+          <option key={requester} value={requester}>
+            {visible(requester)}
+          </option>
+        ))}
+      </select>
+      <input aria-label="Secret" placeholder="Any secret" list="secret-ids" {...bind('secret')} />
+      <datalist id="secret-ids">
+        {suggested?.secrets.map(({ id }) => (
+          <option key={id} value={id} />
+        ))}
+      </datalist>
+      <input type="date" aria-label="From" title="From" {...bind('from')} />
+      <input type="date" aria-label="To" title="To" {...bind('to')} />
+    </search>
+  );
+}

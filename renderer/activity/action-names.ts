@@ -1,0 +1,43 @@
+import { visible } from '../../core/protocol/text.ts';
+
+const NAMES = new Map(
+  Object.entries({
+    'audit.broken': 'Log found broken',
+    'broker.handOver': 'Broker handed over',
+    'broker.stop': 'Broker stopped',
+    'grant.revoke': 'Revoked',
+    'keychain.off': 'Keychain off',
+    'keychain.on': 'Keychain on',
+    'presence.refused': 'Prompt cancelled',
+    'presence.wrong': 'Wrong passphrase',
+    'request.approve': 'Approved',
+    'request.deny': 'Denied',
+    'request.file': 'Requested',
+    'secret.add': 'Added',
+    'secret.change': 'Changed',
+    'secret.delete': 'Deleted',
+    'secret.read': 'Read',
+    'secret.refused': 'Read refused',
+    'secret.reveal': 'Shown or copied',
+    'session.clear': 'All revoked',
+    'session.close': 'Session closed',
+    'session.create': 'Session opened',
+    'settings.change': 'Setting changed',
+    'vault.init': 'Vault created',
+    'vault.lock': 'Locked',
+    'vault.newRecoveryCode': 'New recovery code',
+    'vault.passphrase': 'New passphrase',
+    'vault.recover': 'Recovered',
+    'vault.unlock': 'Unlocked',
+  }),
+);
+
+const ALARMING = ['audit.broken', 'presence.wrong', 'secret.refused'];
+
+export function actionName(action: string): string {
+  return NAMES.get(action) ?? visible(action);
+}
+
+export function isAlarming(action: string): boolean {
+  return ALARMING.includes(action);
+}

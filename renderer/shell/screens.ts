@@ -1,0 +1,19 @@
+import { ChartColumn, Inbox, type LucideIcon, Settings, ShieldCheck, Vault } from 'lucide-react';
+import type { ComponentType } from 'react';
+import { AccessScreen } from '../access/AccessScreen.tsx';
+import { ActivityScreen } from '../activity/ActivityScreen.tsx';
+import { Requests } from '../requests/Requests.tsx';
+import { SettingsScreen } from '../settings/SettingsScreen.tsx';
+import { VaultScreen } from '../vault/VaultScreen.tsx';
+import type { ScreenName } from './navigation.ts';
+
+/** In the sidebar's order, which also gives each its shortcut. A new screen is a folder and a row here. */
+export const SCREENS: Record<ScreenName, { icon: LucideIcon; Component: ComponentType }> = {
+  Requests: { icon: Inbox, Component: Requests },
+  Vault: { icon: Vault, Component: VaultScreen },
+  Access: { icon: ShieldCheck, Component: AccessScreen },
+  Activity: { icon: ChartColumn, Component: ActivityScreen },
+  Settings: { icon: Settings, Component: SettingsScreen },
+};
+
+export const SCREEN_NAMES = Object.keys(SCREENS) as ScreenName[];

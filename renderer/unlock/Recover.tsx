@@ -1,0 +1,39 @@
+import { LifeBuoy } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { call } from '../bridge.ts';
+import { showRecoveryCode } from '../first-run/RecoveryCode.tsx';
+import { Centered } from '../parts/Centered.tsx';
+import { Field } from '../parts/Field.tsx';
+import { FormActions } from '../parts/FormActions.tsx';
+import { useNewPassphrase } from '../parts/NewPassphrase.tsx';
+import { useTask } from '../parts/use-task.ts';
+
+export function Recover({ onCancel }: { onCancel(): void }): ReactNode {
+  const [recoveryCode, setRecoveryCode] = useState('');
+  const passphrase = useNewPassphrase('New passphrase', false);
+  const task = useTask();
+  const recover = task.handle(async () => {
+    showRecoveryCode(
+      (await call('vault.recover', { recoveryCode, newPassphrase: passphrase.take() })).recoveryCode,
+    );
+  });
+  return (
+    <Centered
+      icon={LifeBuoy}
+      title="Recover the vault"
+      lead="Your secrets stay as they are. You get a new code afterwards."
+    >
+      <form className="stack" onSubmit={recover}>
+        <Field
+          label="Recovery code"
+          placeholder="XXXX-XXXX-…"
+          autoFocus
+          value={recoveryCode}
+          onChange={setRecoveryCode}
+        />
+        {passphrase.fields}
+        <FormActions task={task} submit="Recover" ready={recoveryCode !== ''} onCancel={onCancel} />
+      </form>
+    </Centered>
+  );
+}

@@ -1,0 +1,84 @@
+import { Dices, Eye, EyeOff, X } from 'lucide-react';
+import { type ClipboardEvent, type ReactNode, useState } from 'react';
+import { generatePassword, PASSWORD_LENGTH } from '../../core/protocol/generate.ts';
+import { IconButton } from '../parts/IconButton.tsx';
+import type { DraftField } from './draft.ts';
+import { Generator } from './Generator.tsx';
+import { inputFor } from './templates.ts';
+
+interface Props {
+  field: DraftField;
+  onChange(field: DraftField): void;
+  onRemove(): void;
+}
+
+export function EditorField({ field, onChange, onRemove }: Props): ReactNode {
+  const [isShown, setShown] = useState(false);
+  const [isGenerating, setGenerating] = useState(false);
+  const [hasLines, setHasLines] = useState(false);
+  const kind = hasLines ? 'lines' : inputFor(field.origin === 'custom' ? '' : field.name);
+  const name = field.name || 'the new field';
+  const setValue = (value: string): void => onChange({ ...field, value });
+  const shared = {
+    'aria-label': `Value of ${name}`,
+    className: 'grow value',
+    placeholder: field.origin === 'stored' ? 'Unchanged' : undefined,
+    value: field.value,
+  };
+
+  /** A one-line box would silently drop the line breaks of a pasted key. */
+  function keepLineBreaks(event: ClipboardEvent): void {
+    const pasted = event.clipboardData.getData('text');
+    if (/[\r\n]/.test(pasted.replace(/\r?\n$/, ''))) {
+      event.preventDefault();
+      setHasLines(true);
+      setValue(pasted);
+    }
+  }
+
+  function generate(): void {
+    setGenerating(true);
+    setShown(true);
+    setValue(generatePassword(PASSWORD_LENGTH.usual, true));
+  }
+
+  return (
+    <li className="editor-field">
+      {field.origin === 'custom' ? (
+        <input
+          aria-label="Name of the field"
+          placeholder="Name"
+          value={field.name}
+          onChange={(event) => onChange({ ...field, name: event.target.value })}
+        />
+      ) : (
+        <span className="clipped editor-field-name">{field.name}</span>
+      )}
+      <div className="inline">
+        {kind === 'lines' ? (
+          <textarea {...shared} rows={3} onChange={(event) => setValue(event.target.value)} />
+        ) : (
+          <input
+            {...shared}
+            type={isShown ? 'text' : kind}
+            autoComplete="off"
+            onPaste={keepLineBreaks}
+            onChange={(event) => setValue(event.target.value)}
+          />
+        )}
+        {kind === 'password' && (
+          <>
+            <IconButton
+              icon={isShown ? EyeOff : Eye}
+              label={`${isShown ? 'Hide' : 'Show'} what you typed for ${name}`}
+              onClick={() => setShown(!isShown)}
+            />
+            <IconButton icon={Dices} label={`Generate ${name}`} disabled={isGenerating} onClick={generate} />
+          </>
+        )}
+        <IconButton icon={X} label={`Remove ${name}`} onClick={onRemove} />
+      </div>
+      {isGenerating && <Generator onValue={setValue} />}
+    </li>
+  );
+}

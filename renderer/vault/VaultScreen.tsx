@@ -1,0 +1,121 @@
+import './vault.css';
+import { Plus, SearchX, Vault } from 'lucide-react';
+import { type KeyboardEvent, type ReactNode, useState } from 'react';
+import { LIMITS } from '../../core/protocol/limits.ts';
+import { visible } from '../../core/protocol/text.ts';
+import { call } from '../bridge.ts';
+import { Centered } from '../parts/Centered.tsx';
+import { PAGE_ROWS, Pager } from '../parts/Pager.tsx';
+import { Problem } from '../parts/Problem.tsx';
+import { useQuery } from '../parts/use-query.ts';
+import { useBroker } from '../store.ts';
+import { selectSecret, startAdding, useEditing } from './editing.ts';
+import { SecretDetail } from './SecretDetail.tsx';
+import { SecretList } from './SecretList.tsx';
+
+const ARROW_STEPS: Record<string, number> = { ArrowDown: 1, ArrowUp: -1 };
+
+function Browser(): ReactNode {
+  const [search, setSearch] = useState({ query: '', tag: '', page: 0 });
+  const selectedId = useEditing((state) => state.selectedId);
+  const { data, failure } = useQuery(search, ({ query, tag, page }) =>
+    call('secrets.search', { query, tag: tag || undefined, offset: page * PAGE_ROWS, limit: PAGE_ROWS }),
+  );
+  const secrets = data?.secrets ?? [];
+  const listed = secrets.find(({ id }) => id === selectedId);
+  // A secret that was just saved may lie outside the page or the search.
+  const unlisted = useQuery(
+    listed ? undefined : selectedId,
+    async (id) => id && call('secret.show', { id }),
+  ).data;
+  const shown = listed ?? (unlisted && unlisted.id === selectedId ? unlisted : secrets[0]);
+
+  function refine(change: Partial<typeof search>): void {
+    selectSecret(undefined);
+    setSearch({ ...search, page: 0, ...change });
+  }
+
+  function onArrow(event: KeyboardEvent): void {
+    const step = ARROW_STEPS[event.key];
+    if (step && !(event.target instanceof HTMLSelectElement)) {
+      event.preventDefault();
+      selectSecret((secrets[secrets.findIndex(({ id }) => id === shown?.id) + step] ?? shown)?.id);
+    }
+  }
+
+  return (
+    <>
+      <search className="pane secrets" onKeyDown={onArrow}>
+        <div className="inline">
+          <input
+            type="search"
+            className="grow"
+            aria-label="Search"
+            placeholder="Search"
+            // biome-ignore lint/a11y/noAutofocus: searching is what the human came to this screen for
+            autoFocus
+            maxLength={LIMITS.idLength}
+            value={search.query}
+            onChange={(event) => refine({ query: event.target.value })}
+          />
+          <button
+            type="button"
+            className="primary add"
+            aria-label="New secret"
+            title="New secret"
+            onClick={startAdding}
+          >
+            <Plus size={18} />
+          </button>
+        </div>
+        {(data?.tags.length || search.tag) && (
+          <select
+            aria-label="Tag"
+            value={search.tag}
+            onChange={(event) => refine({ tag: event.target.value })}
+          >
+            <option value="">All tags</option>
+            {data?.tags.map((tag) => (
+              <option key={tag} value={tag}>
+                {visible(tag)}
+              </option>
+            ))}
+          </select>
+        )}
+        <Problem failure={failure} />
+        <SecretList secrets={secrets} currentId={shown?.id} />
+        <Pager
+          page={search.page}
+          hasMore={data?.more ?? false}
+          onPrevious={() => refine({ page: search.page - 1 })}
+          onNext={() => refine({ page: search.page + 1 })}
+        />
+      </search>
+      {shown && <SecretDetail key={`${shown.id} ${shown.updatedAt}`} secret={shown} />}
+      {data && !shown && (
+        <Centered
+          icon={SearchX}
+          title="Nothing matches"
+          lead="Search looks at ids, titles, usernames, URLs and tags, and never at values."
+        />
+      )}
+    </>
+  );
+}
+
+export function VaultScreen(): ReactNode {
+  const isEmpty = useBroker((state) => state.vault?.secrets === 0);
+  return isEmpty ? (
+    <Centered
+      icon={Vault}
+      title="The vault is empty"
+      lead="Add a login, an API key or anything else that an agent may need."
+    >
+      <button type="button" className="primary" onClick={startAdding}>
+        New secret
+      </button>
+    </Centered>
+  ) : (
+    <Browser />
+  );
+}
