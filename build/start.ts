@@ -1,7 +1,7 @@
 /** `npm start`: the tray app where it can run, and otherwise the same broker headless. */
 import { type SpawnSyncReturns, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { appProgram, hasDisplay } from '../cli/launch/hosts.ts';
+import { checkoutApp, hasDisplay } from '../cli/launch/hosts.ts';
 import { bundle, CLI, ROOT } from './bundle.ts';
 
 const DOWNLOAD_TIMEOUT_MS = 10 * 60_000;
@@ -24,12 +24,12 @@ function startBroker(...flags: string[]): SpawnSyncReturns<Buffer> {
 }
 
 function haveElectron(): boolean {
-  if (!appProgram(ROOT)) {
+  if (!checkoutApp(ROOT)) {
     console.log('Downloading Electron…');
     const installer = join(ROOT, 'node_modules', 'electron', 'install.js');
     spawnSync(process.execPath, [installer], { stdio: 'ignore', timeout: DOWNLOAD_TIMEOUT_MS });
   }
-  return appProgram(ROOT) !== undefined;
+  return checkoutApp(ROOT) !== undefined;
 }
 
 /** Returns why the app cannot be used, or exits when it has run. */

@@ -1,5 +1,6 @@
 /** How this copy of the app is installed. */
 import { app } from 'electron';
+import { NOT_FOR_RELEASE } from '../core/protocol/product.ts';
 
 /** Not `app.isPackaged`, which goes by the executable's name and so by whatever it was copied to. */
 export const IS_PACKAGED = /[\\/]app\.asar[\\/]/.test(import.meta.dirname);
@@ -33,5 +34,5 @@ export function ownCommand(): { file: string; args: string[] } {
 }
 
 export function isNotForRelease(): boolean {
-  return app.getVersion().endsWith('-not-for-release');
+  return app.getVersion().endsWith(NOT_FOR_RELEASE);
 }

@@ -7,6 +7,7 @@ import { toFailure } from '../core/broker/failures.ts';
 import { hardenProcess } from '../core/broker/hardening.ts';
 import { serve } from '../core/broker/serve.ts';
 import { Failure } from '../core/protocol/errors.ts';
+import { APP_ID } from '../core/protocol/product.ts';
 import { resolveAppDir } from '../core/socket/address.ts';
 import { SecretClipboard } from './clipboard.ts';
 import { BACKGROUND, forbiddenSwitch, IS_PACKAGED } from './installation.ts';
@@ -22,7 +23,6 @@ import { showTray } from './tray.ts';
 import { MainWindow } from './window.ts';
 import { windowCommands } from './window-commands.ts';
 
-const APP_ID = 'dev.agent-password.app';
 const inBackground = process.argv.includes(BACKGROUND);
 
 /** Locking or quitting takes a copied secret off the clipboard without waiting for its time to run out. */

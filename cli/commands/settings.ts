@@ -42,6 +42,9 @@ export const settingsCommands: Command[] = [
     summary: 'Show when the vault locks, and what counts as proof',
     examples: ['agent-password settings show'],
     async run({ broker, print }) {
+      if (!(await broker.call('vault.status', {})).unlocked) {
+        await broker.call('vault.unlock', {});
+      }
       const settings = await broker.call('settings.get', {});
       print.result(settings, () => settingsText(settings));
     },

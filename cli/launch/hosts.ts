@@ -1,8 +1,9 @@
 /** Finding the programs that can host the broker. */
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { Failure } from '../../core/protocol/errors.ts';
+import { APP_EXECUTABLE } from '../../core/protocol/product.ts';
 
 export interface Program {
   file: string;
@@ -48,16 +49,35 @@ export function hasDisplay(): boolean {
   return process.platform === 'linux' ? Boolean(DISPLAY || WAYLAND_DISPLAY) : !SSH_CONNECTION;
 }
 
-/** The app of a checkout, if Electron's binary is already there. This never downloads it. */
-export function appProgram(root: string): Program | undefined {
-  const folder = packageFolder(root, 'electron');
-  const pathFile = folder && join(folder, 'path.txt');
-  if (!pathFile || !existsSync(pathFile) || !existsSync(join(root, 'dist', 'app', 'main.cjs'))) {
-    return undefined;
-  }
-  const file = join(folder, 'dist', readFileSync(pathFile, 'utf8').trim());
+/** Where the installers put the app. */
+const INSTALLED_APPS: Partial<Record<NodeJS.Platform, string>> = {
+  darwin: '/Applications/agent-password.app/Contents/MacOS/agent-password',
+  win32: `C:\\Program Files\\agent-password\\${APP_EXECUTABLE}.exe`,
+  linux: `/opt/agent-password/${APP_EXECUTABLE}`,
+};
+
+function electronProgram(file: string | undefined, args: string[]): Program | undefined {
   // Chromium refuses to run as root with its sandbox on.
-  return existsSync(file)
-    ? { file, args: [root, ...(process.getuid?.() === 0 ? ['--no-sandbox'] : [])] }
-    : undefined;
+  const asRoot = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
+  return file && existsSync(file) ? { file, args: [...args, ...asRoot] } : undefined;
+}
+
+/** The path that `file` names, relative to `base`. */
+function pathNamedIn(file: string, base: string): string | undefined {
+  return existsSync(file) ? resolve(base, readFileSync(file, 'utf8').trim()) : undefined;
+}
+
+/** The app of a checkout, if Electron's binary is already there. This never downloads it. */
+export function checkoutApp(root: string): Program | undefined {
+  const folder = existsSync(join(root, 'dist', 'app')) ? packageFolder(root, 'electron') : undefined;
+  return electronProgram(folder && pathNamedIn(join(folder, 'path.txt'), join(folder, 'dist')), [root]);
+}
+
+/** The app that this CLI came with, or else the one that is installed. */
+export function appProgram(root: string): Program | undefined {
+  return (
+    electronProgram(pathNamedIn(join(root, 'app-path'), root), []) ??
+    checkoutApp(root) ??
+    electronProgram(INSTALLED_APPS[process.platform], [])
+  );
 }

@@ -7,7 +7,7 @@ export function Avatar({ label, seed }: { label: string; seed: number }): ReactN
   const hue = (seed % HUES) * 3 * (360 / HUES);
   return (
     <span className="avatar agent" style={{ '--hue': hue } as CSSProperties} aria-hidden="true">
-      {/[\p{L}\p{N}]/u.exec(label)?.[0].toUpperCase() ?? '?'}
+      {/[\p{L}\p{N}]{1,2}/u.exec(label)?.[0] ?? '?'}
     </span>
   );
 }

@@ -18,13 +18,13 @@ export function PassphrasePrompt({ prompt }: { prompt: PromptView }): ReactNode 
   });
   return (
     <Sheet title={`Enter your passphrase to ${prompt.summary}`} onCancel={cancel}>
-      {prompt.items.length > 0 && (
-        // biome-ignore lint/a11y/noNoninteractiveTabindex: a list that scrolls must be reachable by keyboard
-        <code className="snippet prompt-items" tabIndex={0}>
-          {prompt.items.join('\n')}
-        </code>
+      {prompt.items.length + prompt.context.length > 0 && (
+        // biome-ignore lint/a11y/noNoninteractiveTabindex: text that scrolls must be reachable by keyboard
+        <div className="stack prompt-details" tabIndex={0}>
+          {prompt.items.length > 0 && <code className="snippet">{prompt.items.join('\n')}</code>}
+          {prompt.context.length > 0 && <p className="muted small">{prompt.context.join('\n')}</p>}
+        </div>
       )}
-      {prompt.context.length > 0 && <p className="muted small prompt-context">{prompt.context.join('\n')}</p>}
       <form className="stack" onSubmit={answer}>
         <Field label="Passphrase" type="password" value={passphrase} onChange={setPassphrase} />
         <FormActions task={task} submit="Confirm" ready={passphrase !== ''} onCancel={cancel} />

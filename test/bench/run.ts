@@ -1,5 +1,6 @@
 /** `npm run bench`. Every figure is a ratio of two things measured in this run. */
 import { cpus } from 'node:os';
+import { outsideTests } from '../support/scratch.ts';
 import { benchCli } from './cli.ts';
 
 const BENCHMARKS = { cli: benchCli };
@@ -7,12 +8,5 @@ const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BEN
 
 console.log(`${cpus().length} × ${cpus()[0].model}, ${process.platform} ${process.arch}`);
 for (const name of chosen) {
-  const cleanUps = [];
-  try {
-    await BENCHMARKS[name]({ after: (cleanUp) => cleanUps.push(cleanUp) });
-  } finally {
-    for (const cleanUp of cleanUps) {
-      await cleanUp();
-    }
-  }
+  await outsideTests(BENCHMARKS[name]);
 }

@@ -11,7 +11,7 @@ test('the walk-through in real Electron, from first run to a closed session', ne
   const app = await launchApp(user);
   const { page } = app;
 
-  await page.getByLabel('Passphrase').fill(PASSPHRASE);
+  await page.getByLabel('Passphrase', { exact: true }).fill(PASSPHRASE);
   await page.getByLabel('Type it again').fill('something else');
   await app.button('Create vault').click();
   await app.sees('The two passphrases differ');

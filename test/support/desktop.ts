@@ -7,7 +7,7 @@ import { preparedRuntime } from '../../build/test-runtime.ts';
 import { needs, skipBecause } from './needs.ts';
 import { endProcess, until } from './processes.ts';
 import { PASSPHRASE } from './scratch.ts';
-import { startSessionBus } from './session-bus.ts';
+import { busHas, startSessionBus } from './session-bus.ts';
 import { newUser } from './user.ts';
 
 const DIALOG_TITLE = '^Confirm with agent-password$';
@@ -19,7 +19,7 @@ export function needsDesktop(...more) {
 }
 
 /** Gives the user a display of their own. */
-export async function startDesktop(user, { tray = true } = {}) {
+export async function startDesktop(user, { tray = true, notifications = false } = {}) {
   const args = ['-displayfd', '1', '-screen', '0', '1280x800x24', '-nolisten', 'tcp', '-noreset'];
   const server = user.spawn('Xvfb', args);
   // A gentle end lets Xvfb remove its socket.
@@ -31,6 +31,11 @@ export async function startDesktop(user, { tray = true } = {}) {
   const find = (title) => xdotool('search', '--onlyvisible', '--name', title);
   const openbox = user.spawn('openbox', ['--startup', 'echo ready']);
   await until(() => openbox.output.stdout.includes('ready'), 'openbox');
+  if (notifications) {
+    const dunst = user.spawn('dunst', ['-print', '-config', '/dev/null']);
+    await until(() => busHas(user, 'org.freedesktop.Notifications'), 'dunst');
+    user.notifications = dunst.output;
+  }
   if (tray) {
     user.spawn('trayer', [
       '--edge',
@@ -58,6 +63,18 @@ export async function startDesktop(user, { tray = true } = {}) {
       await sleep(300);
       await xdotool('key', '--delay', '60', ...keys);
       await until(async () => (await desktop.dialog()) !== id, 'the native dialog to close');
+    },
+
+    async press(...keys) {
+      await xdotool('key', '--delay', '60', ...keys);
+    },
+    type: (text) => xdotool('type', '--delay', '15', text),
+    clipboard: async () => (await user.spawn('xclip', ['-o', '-selection', 'clipboard']).finished).stdout,
+
+    /** Gives the window the keyboard, and waits out its guard against stray typing. */
+    async focusWindow() {
+      await xdotool('windowactivate', '--sync', await until(desktop.window, 'the window'));
+      await sleep(1200);
     },
 
     async closeWindow() {
@@ -109,6 +126,7 @@ export async function launchApp(user, extraArgs = []) {
     page,
     dialogTexts: () => electron.evaluate(() => globalThis.dialogTexts),
     button: (name) => page.getByRole('button', { name }),
+    goTo: (screen) => page.getByRole('navigation').getByRole('button', { name: screen }).click(),
     sees: (text) => page.getByText(text).first().waitFor(),
 
     async givePassphrase(passphrase = PASSPHRASE) {

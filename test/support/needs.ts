@@ -25,8 +25,8 @@ const NEEDS = {
     packages: 'dbus gnome-keyring libsecret-tools',
   },
   polkit: {
-    programs: ['pkcheck', 'pkexec', 'pkttyagent', 'dbus-monitor', 'unshare', 'nsenter', 'script'],
-    packages: 'polkitd pkexec dbus util-linux passwd',
+    programs: ['pkcheck', 'pkexec', 'pkttyagent', 'dbus-monitor', 'gdbus', 'unshare', 'nsenter', 'script'],
+    packages: 'polkitd pkexec libglib2.0-bin dbus util-linux passwd',
   },
   terminal: { programs: ['script'], packages: 'bsdutils' },
   shells: { programs: ['bash', 'zsh', 'fish'], packages: 'bash zsh fish' },

@@ -31,3 +31,15 @@ export function filesHolding(dir, value) {
     .map((entry) => join(entry.parentPath, entry.name))
     .filter((path) => forms.some((form) => readFileSync(path).includes(form)));
 }
+
+/** Lets a script use what is written for tests, with the same clean-up. */
+export async function outsideTests(work) {
+  const cleanUps = [];
+  try {
+    await work({ after: (cleanUp) => cleanUps.push(cleanUp) });
+  } finally {
+    for (const cleanUp of cleanUps) {
+      await cleanUp();
+    }
+  }
+}

@@ -26,9 +26,11 @@ export async function walkThrough(user, decide) {
   const printed = await user.ok('secrets get github --field username --field password --env-file github.env');
   assert.match(printed, /GITHUB_USERNAME, GITHUB_PASSWORD/);
   assert.doesNotMatch(printed, /planted/);
-  assert.equal(statSync(join(user.project, 'github.env')).mode & 0o777, 0o600);
-  const script = '. ./github.env; printf "%s|%s" "$GITHUB_USERNAME" "$GITHUB_PASSWORD"';
-  assert.equal((await user.spawn('sh', ['-c', script]).finished).stdout, `alice|${VALUES.github}`);
+  if (process.platform !== 'win32') {
+    assert.equal(statSync(join(user.project, 'github.env')).mode & 0o777, 0o600);
+    const script = '. ./github.env; printf "%s|%s" "$GITHUB_USERNAME" "$GITHUB_PASSWORD"';
+    assert.equal((await user.spawn('sh', ['-c', script]).finished).stdout, `alice|${VALUES.github}`);
+  }
   assert.equal(await user.ok('secrets get notion'), `${VALUES.notion}\n`);
   assert.match(
     (await user.fails(4, 'secrets get slack')).hint,

@@ -35,14 +35,8 @@ function currentSettings({ autoLock, file }: Broker): Settings & { damaged: bool
 }
 
 export const settingsMethods: Methods<'settings'> = {
-  'settings.get': {
-    authority: 'presence',
-    readOnly: true,
-    plan: ({ broker }) => ({
-      proof: { kind: 'unlock', purpose: 'show the settings' },
-      run: () => currentSettings(broker),
-    }),
-  },
+  // It fails while locked and raises no prompt, since the window fetches it after every change, locking too.
+  'settings.get': { authority: 'open', readOnly: true, handle: ({ broker }) => currentSettings(broker) },
   'settings.set': {
     authority: 'presence',
     plan(call, change) {

@@ -1,0 +1,96 @@
+/** A vault of made-up secrets with a month of made-up history, written through the broker's own methods. */
+import { mock } from 'node:test';
+import { prepareAppFolder } from '../../core/broker/app-folder.ts';
+import { createBroker } from '../../core/broker/broker.ts';
+import { dispatch } from '../../core/broker/dispatch.ts';
+import { type OwnDoor, ownDoor } from '../../core/broker/own-door.ts';
+import { generatePassword } from '../../core/protocol/generate.ts';
+import type { Params } from '../../core/protocol/methods.ts';
+
+export const DEMO_PASSPHRASE = 'demo passphrase';
+
+const DAY_MS = 24 * 3600 * 1000;
+const READS_BY_DAY = [
+  3, 5, 2, 0, 0, 6, 9, 7, 4, 8, 1, 0, 5, 11, 14, 9, 6, 0, 2, 10, 13, 8, 12, 7, 0, 1, 9, 15, 6,
+];
+
+function madeUp(...names: string[]): { name: string; value: string }[] {
+  return names.map((name) => ({ name, value: `demo-${generatePassword(20, false)}` }));
+}
+
+const SECRETS: Params<'secret.put'>[] = [
+  {
+    id: 'github',
+    type: 'login',
+    title: 'GitHub',
+    username: 'alice',
+    url: 'https://github.com',
+    tags: ['work'],
+    fields: madeUp('password'),
+  },
+  { id: 'slack', type: 'api_key', title: 'Slack bot', tags: ['work'], fields: madeUp('token') },
+  { id: 'notion', type: 'api_key', title: 'Notion', tags: ['work'], fields: madeUp('token') },
+  { id: 'openai', type: 'api_key', title: 'OpenAI', tags: ['models'], fields: madeUp('value') },
+  {
+    id: 'deploy-key',
+    type: 'ssh_key',
+    title: 'Deploy key',
+    tags: ['prod'],
+    fields: madeUp('private_key', 'public_key'),
+  },
+  {
+    id: 'shop/prod/STRIPE_KEY',
+    type: 'api_key',
+    title: 'Stripe, live',
+    tags: ['prod'],
+    fields: madeUp('value'),
+  },
+  { id: 'shop/test/STRIPE_KEY', type: 'api_key', title: 'Stripe, test mode', fields: madeUp('value') },
+  {
+    id: 'shop/prod/db',
+    type: 'database',
+    title: 'Orders',
+    tags: ['prod'],
+    fields: madeUp('host', 'username', 'password'),
+  },
+];
+
+export async function createDemoVault(appDir: string): Promise<void> {
+  prepareAppFolder(appDir);
+  const broker = createBroker(appDir, { kind: 'background', stop: () => undefined });
+  const human = ownDoor(broker, 'window');
+  const caller = {
+    verified: true,
+    name: 'codex',
+    pid: 4121,
+    started: '1',
+    program: null,
+    cwd: null,
+    chain: [],
+  };
+  const codex: OwnDoor = (name, params) =>
+    dispatch(broker, { caller, door: 'socket', signal: new AbortController().signal }, name, params);
+  mock.timers.enable({ apis: ['Date'], now: Date.now() - READS_BY_DAY.length * DAY_MS });
+  try {
+    const proof = { passphrase: DEMO_PASSPHRASE };
+    await human('vault.init', { newPassphrase: DEMO_PASSPHRASE });
+    await human('settings.set', { idleLockSeconds: null, ...proof });
+    for (const secret of SECRETS) {
+      await human('secret.put', secret);
+    }
+    const references = ['github', 'openai', 'shop/test/STRIPE_KEY'];
+    const { id } = await codex('secrets.request', { references, requester: 'codex' });
+    await human('requests.approve', { request: id, selection: 'all', ...proof });
+    for (const reads of READS_BY_DAY) {
+      for (let read = 0; read < reads; read += 1) {
+        mock.timers.tick(7 * 60_000);
+        await codex('secrets.get', { id: references[read % references.length] ?? '' });
+      }
+      mock.timers.tick(DAY_MS - reads * 7 * 60_000);
+    }
+    await human('settings.set', { idleLockSeconds: 12 * 3600 });
+  } finally {
+    mock.timers.reset();
+    broker.file.close();
+  }
+}

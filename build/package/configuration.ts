@@ -1,0 +1,75 @@
+import { join } from 'node:path';
+import type { Configuration } from 'electron-builder';
+import { POLKIT_POLICY_PATH } from '../../core/access/presence/polkit.ts';
+import { APP_EXECUTABLE, APP_ID } from '../../core/protocol/product.ts';
+import manifest from '../../package.json' with { type: 'json' };
+import { POLKIT_POLICY, ROOT } from '../bundle.ts';
+
+export const TARGETS: Partial<Record<NodeJS.Platform, string[]>> = {
+  darwin: ['dmg'],
+  win32: ['nsis'],
+  linux: ['AppImage', 'deb'],
+};
+
+const ICON = join(ROOT, 'build', 'icons', 'png', 'app.png');
+const ENTITLEMENTS = join(ROOT, 'build', 'macos', 'entitlements.plist');
+
+/** electron-builder's configuration, for a staging folder that holds `app/` and `cli/`. */
+export function configuration(stage: string, output: string): Configuration {
+  return {
+    appId: APP_ID,
+    productName: 'agent-password',
+    electronVersion: manifest.devDependencies.electron,
+    extraMetadata: {
+      desktopName: `${APP_EXECUTABLE}.desktop`,
+      // A deb must name one.
+      homepage: process.env.PACKAGE_HOMEPAGE ?? 'https://agent-password.invalid',
+    },
+    directories: { output, buildResources: join(ROOT, 'build') },
+    icon: ICON,
+    publish: null,
+    // Every native module is Node-API, so one binary serves Node and Electron.
+    npmRebuild: false,
+    asarUnpack: ['**/*.node'],
+    electronLanguages: ['en-US', 'en'],
+    // electron-builder leaves out a node_modules at the top of what it copies, so that is named apart.
+    extraResources: [
+      { from: join(stage, 'cli'), to: 'cli' },
+      { from: join(stage, 'cli', 'node_modules'), to: 'cli/node_modules' },
+    ],
+    electronFuses: {
+      runAsNode: false,
+      enableNodeOptionsEnvironmentVariable: false,
+      enableNodeCliInspectArguments: false,
+      grantFileProtocolExtraPrivileges: false,
+      enableEmbeddedAsarIntegrityValidation: true,
+      onlyLoadAppFromAsar: true,
+      resetAdHocDarwinSignature: true,
+    },
+    mac: {
+      category: 'public.app-category.developer-tools',
+      // It checks that the libraries have the app's signer, so an unsigned build would not start with it.
+      hardenedRuntime: Boolean(process.env.CSC_LINK || process.env.CSC_NAME),
+      entitlements: ENTITLEMENTS,
+      entitlementsInherit: ENTITLEMENTS,
+    },
+    win: { executableName: APP_EXECUTABLE },
+    // For all users, so that the program's files are not the agent's to rewrite.
+    nsis: { oneClick: true, perMachine: true, deleteAppDataOnUninstall: false },
+    linux: {
+      executableName: APP_EXECUTABLE,
+      syncDesktopName: true,
+      category: 'Utility;Security',
+      maintainer: 'The agent-password contributors',
+    },
+    // The default would turn Chromium's sandbox off.
+    appImage: { executableArgs: [] },
+    deb: {
+      recommends: ['polkitd | policykit-1', 'gnome-keyring', 'dbus-bin | dbus'],
+      fpm: [
+        `${POLKIT_POLICY}=${POLKIT_POLICY_PATH}`,
+        `${join(ROOT, 'build', 'linux', 'agent-password')}=/usr/bin/agent-password`,
+      ],
+    },
+  };
+}

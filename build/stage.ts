@@ -1,0 +1,66 @@
+/** Lays out the built app, or the CLI, with the native modules that it needs and nothing else. */
+import { cpSync, globSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import manifest from '../package.json' with { type: 'json' };
+import { ROOT } from './bundle.ts';
+
+const OWN_MODULES = ['better-sqlite3', 'koffi', '@koromix/*', '@napi-rs/*', '@node-rs/*'];
+/** Sources, docs, and SQLite's binaries for other systems. */
+const NOT_NEEDED = [
+  'better-sqlite3/{deps,src,node_modules,binding.gyp}',
+  `better-sqlite3/prebuilds/!(${process.platform}-${process.arch}.node)`,
+  'koffi/{doc,vendor,lib}',
+];
+
+interface Staging {
+  /** Paths under `dist/`. */
+  files: string[];
+  version?: string;
+  /** A folder of modules to use in place of ours. */
+  replacements?: string | undefined;
+}
+
+function copyModules(from: string, patterns: string[], to: string): string[] {
+  const names = globSync(patterns, { cwd: from }).map((name) => name.replaceAll('\\', '/'));
+  for (const name of names) {
+    rmSync(join(to, name), { recursive: true, force: true });
+    cpSync(join(from, name), join(to, name), { recursive: true });
+  }
+  return names;
+}
+
+/** All are listed flat, and their own lists dropped, so that electron-builder takes exactly these. */
+function listModule(modules: string, name: string): [string, string] {
+  const path = join(modules, name, 'package.json');
+  const {
+    dependencies: _required,
+    optionalDependencies: _optional,
+    ...rest
+  } = JSON.parse(readFileSync(path, 'utf8'));
+  writeFileSync(path, JSON.stringify(rest));
+  return [name, rest.version];
+}
+
+export function stage(folder: string, { files, version = manifest.version, replacements }: Staging): void {
+  const modules = join(folder, 'node_modules');
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(modules, { recursive: true });
+  for (const file of files) {
+    cpSync(join(ROOT, 'dist', file), join(folder, 'dist', file), { recursive: true });
+  }
+  const names = [
+    ...copyModules(join(ROOT, 'node_modules'), OWN_MODULES, modules),
+    ...(replacements ? copyModules(replacements, ['*'], modules) : []),
+  ];
+  for (const path of globSync(NOT_NEEDED, { cwd: modules })) {
+    rmSync(join(modules, path), { recursive: true });
+  }
+  cpSync(join(ROOT, 'LICENSE'), join(folder, 'LICENSE'));
+  const { name, description, license, main } = manifest;
+  const dependencies = Object.fromEntries(names.map((each) => listModule(modules, each)));
+  const author = 'The agent-password contributors';
+  writeFileSync(
+    join(folder, 'package.json'),
+    JSON.stringify({ name, version, description, license, author, main, dependencies }),
+  );
+}

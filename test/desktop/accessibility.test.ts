@@ -1,0 +1,92 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import axe from 'axe-core';
+import { launchApp, needsDesktop, startDesktop } from '../support/desktop.ts';
+import { PASSPHRASE } from '../support/scratch.ts';
+import { newUser } from '../support/user.ts';
+
+test('no screen or sheet has an axe violation, in light or dark', needsDesktop(), async (t) => {
+  const user = newUser(t);
+  const desktop = await startDesktop(user);
+  const app = await launchApp(user);
+  const { page } = app;
+  await page.evaluate(axe.source);
+  const violations = [];
+
+  async function check(text) {
+    await app.sees(text);
+    for (const theme of ['dark', 'light']) {
+      await app.electron.evaluate(
+        ({ nativeTheme }, themeSource) => void Object.assign(nativeTheme, { themeSource }),
+        theme,
+      );
+      await page.evaluate(`new Promise(function poll(resolve) {
+        matchMedia('(prefers-color-scheme: ${theme})').matches ? resolve() : setTimeout(poll, 20, resolve) })`);
+      const found = await page.evaluate(async () => (await axe.run()).violations);
+      violations.push(
+        ...found.map(({ id, nodes }) => `${text}, ${theme}: ${id} at ${nodes.map((node) => node.target)}`),
+      );
+      await desktop.screenshot(`${theme} ${text}`);
+    }
+  }
+  const checkSheet = async (button, text) => {
+    await app.button(button).click();
+    await check(text);
+    await app.button('Cancel').click();
+  };
+
+  await app.button('Create vault').click();
+  await check('The passphrase is too short');
+  await page.getByLabel('Passphrase', { exact: true }).fill(PASSPHRASE);
+  await page.getByLabel('Type it again').fill(PASSPHRASE);
+  await app.button('Create vault').click();
+  await check('Save your recovery code');
+  await page.getByLabel('I have saved it').check();
+  await app.button('Continue').click();
+  await check('Add your first secret');
+  await app.goTo('Access');
+  await check('No agent has access');
+
+  await user.addSecrets();
+  await user.ok([
+    'secrets',
+    'request',
+    'github',
+    'slack',
+    '--requester',
+    'codex',
+    '--reason',
+    'a long reason '.repeat(50),
+  ]);
+  await user.ok('secrets request notion --requester claude');
+  await app.goTo('Requests');
+  await page.getByRole('checkbox', { name: 'github' }).check();
+  await app.button('Field username').click();
+  await check('codex wants 2 secrets');
+  await checkSheet('Deny', 'Note for the agent');
+  await app.button('Approve 1').click();
+  await desktop.acceptDialog();
+  await check('Enter your passphrase');
+  await app.givePassphrase();
+
+  await app.goTo('Vault');
+  await check('Changed');
+  await checkSheet('Delete', 'gone for good');
+  await app.button('New secret').click();
+  await app.button('SSH key').click();
+  await app.button('Add a field').click();
+  await checkSheet('Generate passphrase', 'Symbols');
+  for (const [screen, text] of [
+    ['Access', 'Revoke all'],
+    ['Activity', 'Log intact'],
+    ['Settings', 'Start at login'],
+  ]) {
+    await app.goTo(screen);
+    await check(text);
+  }
+  await checkSheet('Change…', 'Current passphrase');
+  await app.button('Lock now').click();
+  await check('The vault is locked');
+  await checkSheet('Forgot the passphrase', 'Recover the vault');
+  assert.deepEqual(violations, []);
+});

@@ -1,0 +1,103 @@
+/** The packaged Linux app, fuses on. Nothing can attach to it, so it is driven by the keyboard and its own CLI. */
+import assert from 'node:assert/strict';
+import { existsSync, linkSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { FuseState, FuseV1Options, getCurrentFuseWire } from '@electron/fuses';
+import { buildPackages } from '../../build/package/main.ts';
+import { preparedRuntime } from '../../build/test-runtime.ts';
+import { needsDesktop, startDesktop } from '../support/desktop.ts';
+import { isAlive, until } from '../support/processes.ts';
+import { PASSPHRASE, scratch } from '../support/scratch.ts';
+import { newUser } from '../support/user.ts';
+import { walkThrough } from '../support/walk-through.ts';
+
+test('the package', needsDesktop(), async (t) => {
+  const output = join(scratch(t).dir, 'a release');
+  const onTestRuntime = preparedRuntime().name.includes('test runtime');
+  assert.deepEqual(await buildPackages(['dir'], output, onTestRuntime), []);
+  const folder = join(
+    output,
+    readdirSync(output).find((name) => name.endsWith('unpacked')),
+  );
+  const executable = join(folder, 'agent-password-app');
+  const asRoot = process.getuid() === 0 ? ['--no-sandbox'] : [];
+  const newcomer = (t) =>
+    newUser(t, {
+      program: [join(folder, 'resources', 'cli', 'agent-password')],
+      env: { PATH: '/usr/bin:/bin' },
+    });
+
+  await t.test('has its fuses set, and the app only in its archive', async () => {
+    const wire = await getCurrentFuseWire(executable);
+    const fuses = [
+      'RunAsNode',
+      'EnableNodeOptionsEnvironmentVariable',
+      'EnableNodeCliInspectArguments',
+      'GrantFileProtocolExtraPrivileges',
+      'EnableEmbeddedAsarIntegrityValidation',
+      'OnlyLoadAppFromAsar',
+    ];
+    const { DISABLE: off, ENABLE: on } = FuseState;
+    assert.deepEqual(
+      fuses.map((name) => wire[FuseV1Options[name]]),
+      [off, off, off, off, on, on],
+    );
+    assert.ok(!existsSync(join(folder, 'resources', 'app')));
+  });
+
+  await t.test('is started by its own CLI, and runs the walk-through', async (t) => {
+    const user = newcomer(t);
+    const desktop = await startDesktop(user);
+    await user.prove('vault init');
+    const { pid, host } = await user.json('broker status');
+    assert.equal(host, 'app');
+    assert.equal(await desktop.window(), '');
+    await walkThrough(user, async () => {
+      await desktop.focusWindow();
+      await desktop.press('1', '3');
+      await desktop.screenshot('packaged');
+      await desktop.press('ctrl+Return');
+      await desktop.acceptDialog();
+      await desktop.focusWindow();
+      await desktop.type(`${PASSPHRASE}\n`);
+      await user.fails(4, 'requests wait 1 --timeout 30');
+    });
+    assert.deepEqual(
+      (await user.json('doctor')).checks
+        .filter(({ name }) => ['caller', 'memory'].includes(name))
+        .map(({ status }) => status),
+      ['ok', 'ok'],
+    );
+    await user.ok('broker stop');
+    await until(() => !isAlive(pid), 'the app to quit');
+  });
+
+  await t.test('runs headless on its own Node where there is no display', async (t) => {
+    const user = newcomer(t);
+    await user.prove('vault init');
+    assert.equal((await user.json('broker status')).host, 'headless');
+    await walkThrough(user, () => user.prove('requests approve 1 1,3'));
+  });
+
+  await t.test('refuses debugging switches under any name, and will not act as Node', async (t) => {
+    const user = newcomer(t);
+    await startDesktop(user, { tray: false });
+    linkSync(executable, join(folder, 'electron'));
+    const script = join(user.dir, 'script.cjs');
+    writeFileSync(script, "require('fs').writeFileSync(__filename + '.ran', '')");
+    const env = { ELECTRON_RUN_AS_NODE: '1', NODE_OPTIONS: `--require=${script}` };
+    for (const [file, flag] of [
+      [executable, '--remote-debugging-port=0'],
+      [executable, '-remote-debugging-pipe'],
+      [executable, '--inspect=0'],
+      [join(folder, 'electron'), '--remote-debugging-port=0'],
+    ]) {
+      const { code, stderr } = await user.spawn(file, [script, ...asRoot, flag], { env }).finished;
+      assert.equal(code, 2, stderr);
+      assert.match(stderr, /does not start with --(remote-debugging|inspect)/);
+      assert.doesNotMatch(stderr, /listening on/i);
+    }
+    assert.deepEqual([existsSync(`${script}.ran`), existsSync(user.appDir)], [false, false]);
+  });
+});

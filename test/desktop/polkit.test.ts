@@ -1,0 +1,86 @@
+/** The app as an ordinary user, with Chromium's sandbox on, real polkit and a real system bus. */
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { POLKIT_POLICY } from '../../build/bundle.ts';
+import { preparedRuntime } from '../../build/test-runtime.ts';
+import { POLKIT_ACTION, POLKIT_POLICY_PATH } from '../../core/access/presence/polkit.ts';
+import { needsDesktop, startDesktop } from '../support/desktop.ts';
+import { assertClosedToItsUser } from '../support/hardening.ts';
+import { ACCOUNT, inside, scratchMachine } from '../support/machine.ts';
+import { until } from '../support/processes.ts';
+import { PASSPHRASE } from '../support/scratch.ts';
+import { newUser, VALUES } from '../support/user.ts';
+
+const LOGIND = [
+  'gdbus',
+  'emit',
+  '--system',
+  '--object-path',
+  '/org/freedesktop/login1/session/_31',
+  '--signal',
+];
+const lockedHint = (value) => [
+  ...LOGIND,
+  'org.freedesktop.DBus.Properties.PropertiesChanged',
+  "'org.freedesktop.login1.Session'",
+  `{'LockedHint': <${value}>}`,
+  '@as []',
+];
+
+test('the app as an ordinary user', needsDesktop('root', 'polkit'), async (t) => {
+  const machine = await scratchMachine(t);
+  const { user } = machine;
+  const screenOwner = newUser(t);
+  const desktop = await startDesktop(screenOwner);
+  await machine.shell(`install -m 644 ${inside(POLKIT_POLICY)} ${POLKIT_POLICY_PATH}`);
+  await machine.settlesAt(POLKIT_ACTION, 2);
+  const { file, args } = preparedRuntime();
+  const argv = [file, ...args.filter((each) => each !== '--no-sandbox')].map((each) => inside(each));
+  const app = machine.startAsAccount(argv, { env: { DISPLAY: screenOwner.env.DISPLAY } });
+  await until(desktop.window, () => `the window: ${app.output.stderr}`);
+  await user.prove('vault init');
+  await user.addSecrets();
+  await user.ok('secrets request github slack --requester codex');
+  assert.equal((await user.json('vault status')).presence, 'system password');
+
+  await t.test("is closed to that user's other programs", () =>
+    assertClosedToItsUser(machine, app.child.pid),
+  );
+
+  await t.test('falls back to the passphrase while polkit has no agent', async () => {
+    const approval = user.ok('requests approve 1 1');
+    await desktop.acceptDialog();
+    await desktop.focusWindow();
+    await desktop.type(`${PASSPHRASE}\n`);
+    await approval;
+  });
+
+  await t.test('approves with the native dialog and the system password', async () => {
+    const agent = await machine.startAgent(app.child.pid);
+    await desktop.focusWindow();
+    await desktop.press('2');
+    await desktop.screenshot('polkit');
+    await desktop.press('ctrl+Return');
+    await desktop.acceptDialog();
+    await agent.sees('Confirm what you just chose');
+    await user.fails(4, 'secrets get slack');
+    await agent.answer(ACCOUNT.password);
+    await user.ok('requests wait 1 --timeout 30');
+    assert.equal(await user.ok('secrets get slack'), `${VALUES.slack}\n`);
+  });
+
+  await t.test("locks on logind's signals, if it is set to", async () => {
+    const isUnlockedAfter = async (signal) => {
+      assert.equal((await machine.startAsRoot(signal).finished).code, 0);
+      return (await user.json('vault status')).unlocked;
+    };
+    assert.equal(await isUnlockedAfter(lockedHint(true)), true);
+    await user.ok('settings set --lock-on-screen-lock on');
+    for (const signal of [lockedHint(true), [...LOGIND, 'org.freedesktop.login1.Session.Lock']]) {
+      await user.prove('vault unlock');
+      assert.equal(await isUnlockedAfter(lockedHint(false)), true);
+      await until(async () => !(await isUnlockedAfter(signal)), 'the vault to lock');
+    }
+  });
+  await user.ok('broker stop');
+});

@@ -1,0 +1,135 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { appWithSecrets, needsDesktop } from '../support/desktop.ts';
+import { until } from '../support/processes.ts';
+import { filesHolding } from '../support/scratch.ts';
+import { VALUES } from '../support/user.ts';
+
+const KEY = '-----BEGIN KEY-----\nplanted-line-one\nplanted-line-two\n-----END KEY-----\n';
+
+async function readBack(user, desktop, id) {
+  const granting = user.grant(id);
+  await desktop.acceptDialog();
+  await granting;
+  return user.json(`secrets get ${id}`);
+}
+
+test('a secret is created from a template, found, edited and deleted', needsDesktop(), async (t) => {
+  const { user, desktop, app, page } = await appWithSecrets(t);
+  const listed = () => page.locator('.secret-entry strong').allTextContents();
+  const shows = (...ids) =>
+    until(async () => (await listed()).join() === ids.join(), `the list to be ${ids}`);
+  await app.goTo('Vault');
+  await shows('github', 'notion', 'slack');
+  await page.getByLabel('Search').fill('ALICE');
+  await shows('github');
+  await page.getByLabel('Search').fill('nothing like it');
+  await app.sees('Nothing matches');
+  await page.getByLabel('Search').fill('');
+  await page.getByLabel('Tag').selectOption('chat');
+  await shows('slack');
+
+  await app.button('New secret').click();
+  await app.button('Database').click();
+  await page.getByLabel('Id', { exact: true }).fill('slack');
+  await page.getByLabel('Tags').fill('prod, db');
+  await page.getByLabel('Value of host').fill('db.example');
+  await app.button('Generate password').click();
+  await page.getByLabel('Length').fill('40');
+  const generated = await page.getByLabel('Value of password').inputValue();
+  assert.equal(generated.length, 40);
+  await app.button('Add a field').click();
+  await page.getByLabel('Name of the field').fill('client_key');
+  await app.electron.evaluate(({ clipboard }, text) => clipboard.writeText(text), KEY);
+  await page.getByLabel('Value of client_key').press('Control+v');
+  await app.button('Save').click();
+  await app.sees('There is already a secret slack');
+  await desktop.screenshot('editor');
+
+  // Neither Escape, a request nor a lock loses the draft.
+  await page.getByLabel('Id', { exact: true }).fill('shop/db');
+  await page.keyboard.press('Escape');
+  await user.ok('secrets request notion --requester codex');
+  await user.ok('session close');
+  await app.button('Save').click();
+  await app.givePassphrase();
+  await page.getByRole('heading', { name: 'shop/db' }).waitFor();
+  assert.deepEqual(await readBack(user, desktop, 'shop/db'), {
+    host: 'db.example',
+    password: generated,
+    client_key: KEY,
+  });
+
+  await app.goTo('Vault');
+  await app.button('Edit').click();
+  assert.equal(await page.getByLabel('Value of password').inputValue(), '');
+  await page.getByLabel('Value of host').fill('other.example');
+  await app.button('Remove client_key').click();
+  await app.button('Save').click();
+  await app.sees('Remove the field client_key');
+  await app.givePassphrase();
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
+  assert.deepEqual(await user.json('secrets get shop/db'), { host: 'other.example', password: generated });
+  assert.deepEqual((await user.json('secret show shop/db')).tags, ['prod', 'db']);
+
+  await app.button('Delete').click();
+  await app.button('Delete secret').click();
+  await app.givePassphrase();
+  await shows('github', 'notion', 'slack');
+  assert.deepEqual(
+    [generated, 'planted'].flatMap((value) => filesHolding(user.home, value)),
+    [],
+  );
+});
+
+test(
+  'a value reaches the page only on reveal, and leaves the page and the clipboard again',
+  needsDesktop(),
+  async (t) => {
+    const { user, desktop, app, page } = await appWithSecrets(t);
+    // Notes everything that the main process answers the page from now on.
+    await app.electron.evaluate(({ ipcMain }) => {
+      const handlers = ipcMain._invokeHandlers;
+      const [[channel, handler]] = handlers;
+      globalThis.answers = '';
+      handlers.set(channel, async (...call) => {
+        const answer = await handler(...call);
+        globalThis.answers += JSON.stringify(answer);
+        return answer;
+      });
+    });
+    const pageWasSent = async (text) =>
+      (await app.electron.evaluate(() => globalThis.answers)).includes(text);
+    const value = page.locator('.revealed');
+    const reveal = async () => {
+      await app.button('Reveal password').click();
+      await app.givePassphrase();
+      assert.equal(await value.textContent(), VALUES.github);
+    };
+    await app.goTo('Vault');
+    await app.button('Reveal password').click();
+    await app.button('Cancel').click();
+    await page.getByRole('dialog').waitFor({ state: 'detached' });
+    await app.button('Copy password').click();
+    await app.givePassphrase();
+    await app.sees('Copied');
+    assert.equal(await desktop.clipboard(), VALUES.github);
+    assert.deepEqual([await pageWasSent('alice'), await pageWasSent('planted')], [true, false]);
+
+    await reveal();
+    await desktop.screenshot('revealed');
+    await value.waitFor({ state: 'detached', timeout: 60_000 });
+    await until(async () => (await desktop.clipboard()) === '', 'the clipboard to clear');
+
+    await reveal();
+    await desktop.closeWindow();
+    await value.waitFor({ state: 'detached', timeout: 10_000 });
+    await app.electron.evaluate(({ app }) => app.emit('activate'));
+    await reveal();
+    await app.button('Copy password').click();
+    await app.sees('Copied');
+    await user.ok('vault lock');
+    await app.sees('The vault is locked');
+    assert.equal(await desktop.clipboard(), '');
+  },
+);

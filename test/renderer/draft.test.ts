@@ -1,0 +1,52 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { chartEdges, NO_FILTER } from '../../renderer/activity/filter.ts';
+import { draftField, draftOf, toChange, withTemplate } from '../../renderer/vault/draft.ts';
+
+const STORED = {
+  id: 'github',
+  type: 'login',
+  title: 'github',
+  username: 'alice',
+  url: null,
+  tags: ['a, b'],
+  fields: ['username', 'password', 'otp'],
+};
+const plain = (change) => JSON.parse(JSON.stringify(change));
+
+test('an edit names only what changed', () => {
+  const draft = draftOf(STORED);
+  assert.deepEqual(plain(toChange({ ...draft, url: ' https://x ' })), {
+    id: 'github',
+    url: 'https://x',
+    fields: [],
+    removeFields: [],
+  });
+  const [password] = draft.fields;
+  assert.deepEqual(plain(toChange({ ...draft, username: '', fields: [{ ...password, value: ' new ' }] })), {
+    ...{ id: 'github', username: '' },
+    ...{ fields: [{ name: 'password', value: ' new ' }], removeFields: ['otp', 'username'] },
+  });
+});
+
+test('a change of template keeps what was typed, and an incomplete draft says what is missing', () => {
+  const draft = { ...draftOf(), id: 'db' };
+  assert.throws(() => toChange(draft), /"password" is empty/);
+  draft.fields[0].value = 'typed';
+  assert.deepEqual(toChange(withTemplate(draft, 'database')).fields, [{ name: 'password', value: 'typed' }]);
+  assert.throws(() => toChange({ ...draft, id: 'a b' }), /id will not do/);
+  assert.throws(
+    () => toChange({ ...draft, fields: [{ ...draftField('', 'custom'), value: 'x' }] }),
+    /has no name/,
+  );
+});
+
+test("the chart's bars follow local days across a change of the clocks, and stay few", () => {
+  process.env.TZ = 'Europe/Berlin';
+  assert.deepEqual(chartEdges({ ...NO_FILTER, from: '2026-03-29', to: '2026-03-29' }, new Date()), [
+    '2026-03-28T23:00:00.000Z',
+    '2026-03-29T22:00:00.000Z',
+  ]);
+  assert.equal(chartEdges(NO_FILTER, new Date()).length, 31);
+  assert.ok(chartEdges({ ...NO_FILTER, from: '2001-01-01' }, new Date()).length <= 61);
+});
