@@ -27,7 +27,7 @@ function identityWarnings({ requester, caller }: Filing): Warning[] {
   if (!caller.verified) {
     return [{ kind: 'unverified', text: 'The system cannot confirm which program is asking.' }];
   }
-  const text = `It calls itself ${quoted(requester)}, but the process is ${quoted(caller.name)}.`;
+  const text = `The process is ${quoted(caller.name)}, but it calls itself ${quoted(requester)}.`;
   return labelFits(requester, caller.name) ? [] : [{ kind: 'label-mismatch', text }];
 }
 

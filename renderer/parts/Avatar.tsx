@@ -1,10 +1,14 @@
 import type { CSSProperties, ReactNode } from 'react';
 
-const HUES = 10;
+/** Each new process gets the hue that is furthest from those before it. */
+const GOLDEN_ANGLE = 137.5;
+const FIRST_HUE = 270;
+const hues = new Map<number, number>();
 
 /** The colour follows the process and not its label, so two agents of one name look different. */
-export function Avatar({ label, seed }: { label: string; seed: number }): ReactNode {
-  const hue = (seed % HUES) * 3 * (360 / HUES);
+export function Avatar({ label, pid }: { label: string; pid: number }): ReactNode {
+  const hue = hues.get(pid) ?? FIRST_HUE + hues.size * GOLDEN_ANGLE;
+  hues.set(pid, hue);
   return (
     <span className="avatar agent" style={{ '--hue': hue } as CSSProperties} aria-hidden="true">
       {/[\p{L}\p{N}]{1,2}/u.exec(label)?.[0] ?? '?'}

@@ -12,7 +12,7 @@ interface Props {
 /** The end of a form in a sheet: what went wrong, and its two buttons. */
 export function FormActions({ task, submit, ready = true, onCancel }: Props): ReactNode {
   return (
-    <>
+    <div className="stack form-end">
       <Problem failure={task.failure} />
       <div className="actions">
         <button type="button" onClick={onCancel}>
@@ -22,6 +22,6 @@ export function FormActions({ task, submit, ready = true, onCancel }: Props): Re
           {submit}
         </button>
       </div>
-    </>
+    </div>
   );
 }

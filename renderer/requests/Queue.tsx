@@ -14,7 +14,7 @@ export function Queue({ requests, shownId }: { requests: RequestView[]; shownId:
         {requests.map(({ id, requester, caller, items, filedAt, warnings }) => (
           <li key={id}>
             <button type="button" aria-current={id === shownId} onClick={() => showRequest(id)}>
-              <Avatar label={requester} seed={caller.pid ?? 0} />
+              <Avatar label={requester} pid={caller.pid ?? 0} />
               <span className="lines grow">
                 <span className="inline">
                   <strong className="clipped">{visible(requester)}</strong>

@@ -1,12 +1,21 @@
 /** `npm run bench`. Every figure is a ratio of two things measured in this run. */
 import { cpus } from 'node:os';
+import { prepareRuntime } from '../../build/test-runtime.ts';
+import { needs } from '../support/needs.ts';
 import { outsideTests } from '../support/scratch.ts';
 import { benchCli } from './cli.ts';
+import { benchIdle } from './idle.ts';
+import { benchRequest } from './request.ts';
+import { benchScale } from './scale.ts';
 
-const BENCHMARKS = { cli: benchCli };
+const BENCHMARKS = { cli: benchCli, scale: benchScale, request: benchRequest, idle: benchIdle };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 
 console.log(`${cpus().length} × ${cpus()[0].model}, ${process.platform} ${process.arch}`);
-for (const name of chosen) {
+const runtime = needs('desktop').skip ? undefined : await prepareRuntime();
+console.log(
+  runtime?.name ?? `The app's benchmarks are left out: each ${needs('desktop').skip ?? 'needs Electron'}`,
+);
+for (const name of chosen.filter((each) => runtime || each === 'cli')) {
   await outsideTests(BENCHMARKS[name]);
 }

@@ -132,7 +132,7 @@ test(
     assert.deepEqual((await user.json('session status')).pending, [2, 3, 4]);
     assert.equal(await page.getByRole('checkbox', { checked: true }).count(), 0);
     for (const warning of [
-      'but the process is "postinstall"',
+      'The process is "postinstall", but',
       'postinstall itself added planted-by-it',
       'never approved "codex"',
     ]) {

@@ -38,6 +38,6 @@ test('a request warns of a false label, an own secret and a first time, and othe
   assert.deepEqual(await kinds('claude', UNVERIFIED), ['unverified']);
   assert.deepEqual(
     (await warnings('claude', agentCaller(3, 'codex'))).map(({ text }) => text),
-    ['It calls itself "claude", but the process is "codex".', 'codex itself added slack to the vault.'],
+    ['The process is "codex", but it calls itself "claude".', 'codex itself added slack to the vault.'],
   );
 });
