@@ -1,0 +1,62 @@
+export const DIALECTS = ['dotenv', 'compose'] as const;
+
+export type Dialect = (typeof DIALECTS)[number];
+
+export interface EnvEntry {
+  name: string;
+  value: string;
+  line: number;
+  /** Where the value is written in the text, with its quotes and without the spaces around it. */
+  start: number;
+  end: number;
+}
+
+export interface ParsedEnv {
+  entries: EnvEntry[];
+  /** Lines that are neither a variable nor a comment. */
+  unread: number[];
+}
+
+/** Walks a text and keeps count of its lines, whichever way they end. */
+export class Cursor {
+  readonly text: string;
+  position = 0;
+  line = 1;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+
+  get atEnd(): boolean {
+    return this.position >= this.text.length;
+  }
+
+  /** `pattern` must be sticky. */
+  peek(pattern: RegExp, position: number = this.position): RegExpExecArray | null {
+    pattern.lastIndex = position;
+    return pattern.exec(this.text);
+  }
+
+  take(pattern: RegExp): RegExpExecArray | null {
+    const match = this.peek(pattern);
+    this.moveTo(this.position + (match?.[0].length ?? 0));
+    return match;
+  }
+
+  moveTo(position: number): void {
+    this.line += this.text.slice(this.position, position).match(/\r\n?|\n/g)?.length ?? 0;
+    this.position = position;
+  }
+
+  /** Skips blank space and comments. False at the end of the text. */
+  findStatement(): boolean {
+    while (this.take(/\s+|#[^\r\n]*/y)) {
+      // Each turn has moved on.
+    }
+    return !this.atEnd;
+  }
+
+  takeRestOfLine(): string {
+    return this.take(/[^\r\n]*/y)?.[0] ?? '';
+  }
+}
