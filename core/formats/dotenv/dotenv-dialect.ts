@@ -28,7 +28,7 @@ function valueSpan(cursor: Cursor): { start: number; end: number } {
   return { start, end: start + bare.trim().length };
 }
 
-function valueOf(written: string): string {
+function meaningOf(written: string): string {
   const text = written.replace(/\r\n?/g, '\n');
   const isQuoted = text.length > 1 && /^['"`]/.test(text) && text.endsWith(text.charAt(0));
   const inner = isQuoted ? text.slice(1, -1) : text;
@@ -46,7 +46,7 @@ export function parseDotenv(text: string): ParsedEnv {
       unread.push(line);
     } else {
       const { start, end } = valueSpan(cursor);
-      entries.push({ name, value: valueOf(text.slice(start, end)), line, start, end });
+      entries.push({ name, value: meaningOf(text.slice(start, end)), line, start, end });
       cursor.moveTo(end);
     }
     cursor.takeRestOfLine();
