@@ -1,0 +1,120 @@
+/** The ways in which a value turns up in a program's output. */
+
+/** A shorter text would match by chance, and wreck the output. */
+export const SHORTEST_MASKED = 6;
+const SHORTEST_TELLING_LINE = 8;
+const SHORTEST_TELLING_LEAF = 20;
+const EVERYDAY_WORDS = new Set(
+  'production development staging localhost default enabled disabled undefined 127.0.0.1 0.0.0.0'.split(' '),
+);
+/** Where `base64`, `openssl` and `xxd -p` break their lines. */
+const BASE64_WIDTHS = [76, 64];
+const HEX_WIDTH = 60;
+
+export function isMaskable(value: string): boolean {
+  const core = value.trim();
+  return Buffer.byteLength(core) >= SHORTEST_MASKED && !EVERYDAY_WORDS.has(core.toLowerCase());
+}
+
+function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
+/** As JavaScript, Python, Go and PHP write a JSON string. */
+function jsonForms(value: string): string[] {
+  const plain = JSON.stringify(value).slice(1, -1);
+  const ascii = plain.replace(/[^\0-\x7e]/g, unicodeEscape);
+  const slashed = [plain, ascii].map((form) => form.replaceAll('/', '\\/'));
+  return [plain, ascii, plain.replace(/[<>&\u2028\u2029]/g, unicodeEscape), ...slashed];
+}
+
+/** Libraries differ in what they leave alone, in how they write a space, and in the case of the digits. */
+function percentForms(value: string): string[] {
+  const percent = (character: string): string => `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
+  const loose = encodeURIComponent(value);
+  const strict = loose.replace(/[!'()*]/g, percent);
+  const asForm = loose.replace(/[!'()~]/g, percent);
+  const forms = [
+    ...[loose, strict, encodeURI(value), strict.replaceAll('%2F', '/')],
+    ...[loose, strict, asForm].map((form) => form.replaceAll('%20', '+')),
+  ];
+  return [...forms, ...forms.map((form) => form.replace(/%[0-9A-F]{2}/g, (code) => code.toLowerCase()))];
+}
+
+function wrapped(text: string, width: number): string[] {
+  return text.length > width ? (text.match(new RegExp(`.{1,${width}}`, 'g')) ?? []) : [];
+}
+
+/** After 0, 1 or 2 other bytes: the characters that the value alone decides, and the same ending the text. */
+function base64Forms(bytes: Buffer): string[] {
+  const forms = [0, 1, 2].flatMap((offset) => {
+    const whole = Buffer.concat([Buffer.alloc(offset), bytes]).toString('base64');
+    const start = Math.ceil((offset * 4) / 3);
+    const decided = whole.slice(start, Math.floor(((offset + bytes.length) * 4) / 3));
+    return [decided, whole.slice(start), whole.slice(start).replace(/=+$/, '')];
+  });
+  const lines = [bytes, Buffer.concat([bytes, Buffer.from('\n')])].flatMap((input) =>
+    BASE64_WIDTHS.flatMap((width) => wrapped(input.toString('base64'), width)),
+  );
+  return [...forms, ...forms.map((form) => form.replaceAll('+', '-').replaceAll('/', '_')), ...lines];
+}
+
+function hexForms(bytes: Buffer): string[] {
+  const hex = bytes.toString('hex');
+  // A short last line would be too like any other hex.
+  const lines = wrapped(hex, HEX_WIDTH).filter((line) => line.length >= 2 * SHORTEST_MASKED);
+  return [hex, hex.toUpperCase(), ...lines];
+}
+
+/** Not a brace, a PEM file's armour, or anything else that other text has too. */
+function isTelling(line: string): boolean {
+  const letters = line.match(/[\p{L}\p{N}]/gu)?.length ?? 0;
+  return (
+    line.length >= SHORTEST_TELLING_LINE && letters >= SHORTEST_MASKED && !/^-----.*-----$|[{[]$/.test(line)
+  );
+}
+
+export function tellingLines(value: string): string[] {
+  const lines = value.trim().split(/\r\n?|\n/);
+  return lines.length > 1 ? lines.map((line) => line.trim()).filter(isTelling) : [];
+}
+
+function jsonLeaves(value: string): string[] {
+  const leaves: string[] = [];
+  try {
+    JSON.parse(value, (key, leaf: unknown) => {
+      const isLong = String(leaf).length >= SHORTEST_TELLING_LEAF && !/^https?:/.test(String(leaf));
+      if (key !== '' && typeof leaf === 'string' && (isLong || /key|secret|token|pass/i.test(key))) {
+        leaves.push(leaf);
+      }
+      return leaf;
+    });
+  } catch {
+    // Most values are no JSON.
+  }
+  return leaves;
+}
+
+/** Secrets inside the value: the password in a URL, and the strings of a JSON document. */
+function innerSecrets(value: string): string[] {
+  const password = /^[\w+.-]+:\/\/(?<user>[^:/@]*):(?<password>[^@]+)@/.exec(value)?.groups;
+  const fromUrl =
+    password?.password === undefined || password.password === password.user ? [] : [password.password];
+  return [...fromUrl, ...(/^[{[]/.test(value) ? jsonLeaves(value) : [])].filter(isMaskable);
+}
+
+/** The whole value as a file or a terminal would have it. */
+export function writtenForms(value: string): string[] {
+  const core = value.trim().toWellFormed();
+  const withLf = core.replaceAll('\r\n', '\n');
+  return [core, withLf, withLf.replaceAll('\n', '\r\n'), ...jsonForms(core), ...percentForms(core)];
+}
+
+export function allForms(value: string): string[] {
+  const forms = [value.trim(), ...innerSecrets(value.trim())].flatMap((secret) => {
+    const bytes = Buffer.from(secret);
+    return [...writtenForms(secret), ...tellingLines(secret), ...base64Forms(bytes), ...hexForms(bytes)];
+  });
+  const untrimmed = value === value.trim() ? [] : base64Forms(Buffer.from(value));
+  return [...new Set([...forms, ...untrimmed])].filter((form) => Buffer.byteLength(form) >= SHORTEST_MASKED);
+}
