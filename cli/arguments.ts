@@ -122,6 +122,10 @@ export function parseArguments(argv: string[], name: string, command: Command | 
   const args = new Arguments(name);
   const tokens = tokenize(argv, options);
   for (let token = tokens.shift(); token; token = tokens.shift()) {
+    if (token.kind === 'positional' && command?.runsAProgram) {
+      args.positionals.push(...argv.slice(token.index));
+      break;
+    }
     if (token.kind === 'positional') {
       args.positionals.push(token.value);
     } else if (token.kind === 'option') {

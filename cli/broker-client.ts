@@ -6,11 +6,29 @@ import { connectToBroker, exchange } from '../core/socket/client.ts';
 import { askPassphraseFor } from './questions.ts';
 import { readLineFile } from './secret-files.ts';
 
+function isText(value: unknown): boolean {
+  return typeof value === 'string';
+}
+
+function isVariable(value: unknown): boolean {
+  return isRecord(value) && isText(value.name) && isText(value.value) && typeof value.isSecret === 'boolean';
+}
+
+/** The replies on the fast paths are checked by hand, so that those load no schema library. */
+const QUICK_CHECKS: Partial<Record<MethodName, (reply: Record<string, unknown>) => boolean>> = {
+  'secrets.get': (reply) => Object.values(reply).every(isText),
+  'secrets.inject': ({ variables, missing }) =>
+    Array.isArray(variables) &&
+    variables.every(isVariable) &&
+    Array.isArray(missing) &&
+    missing.every(isText),
+};
+
 async function checked<Name extends MethodName>(method: Name, reply: unknown): Promise<Output<Name>> {
-  const isValid =
-    method === 'secrets.get'
-      ? isRecord(reply) && Object.values(reply).every((value) => typeof value === 'string')
-      : (await import('./replies.ts')).isOutputOf(method, reply);
+  const quickCheck = QUICK_CHECKS[method];
+  const isValid = quickCheck
+    ? isRecord(reply) && quickCheck(reply)
+    : (await import('./replies.ts')).isOutputOf(method, reply);
   if (!isValid) {
     throw unreadableReply();
   }

@@ -28,6 +28,8 @@ export interface Command {
   /** `<required>`, `[optional]`, and either with `...` for several. */
   positionals?: string[];
   options?: Record<string, Option>;
+  /** Its first positional ends the options, and its own failures exit 125, as with `env`. */
+  runsAProgram?: true;
   examples: string[];
   run(context: Context): Promise<void>;
 }

@@ -1,20 +1,9 @@
 /** Writing an env file: private, atomic, and never over a link or over anything of the user's own. */
-import { createHash, randomBytes } from 'node:crypto';
-import {
-  accessSync,
-  closeSync,
-  constants,
-  existsSync,
-  fsyncSync,
-  lstatSync,
-  openSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname, join } from 'node:path';
-import { Failure, systemCode } from '../core/protocol/errors.ts';
+import { createHash } from 'node:crypto';
+import { accessSync, constants, existsSync, lstatSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { Failure } from '../core/protocol/errors.ts';
+import { replaceFile, writeFailure } from './replace-file.ts';
 
 const HEADER_START = '# Written by agent-password. Do not commit it. Check: ';
 const LIST_START = '# Variables: ';
@@ -38,24 +27,6 @@ function refuseForeignContent(path: string): void {
       'Choose another path, or add --force.',
     );
   }
-}
-
-function writeFailure(error: unknown, path: string): Failure {
-  if (error instanceof Failure) {
-    return error;
-  }
-  const code = systemCode(error);
-  return code === 'ENOENT'
-    ? new Failure(
-        'bad_input',
-        `The folder ${dirname(path)} does not exist.`,
-        'Create it, or choose another path.',
-      )
-    : new Failure(
-        'storage',
-        `Cannot write ${path} (${code}).`,
-        "Check the folder's permissions and free space.",
-      );
 }
 
 /** Run before the values are fetched too, so that a bad path does not spend a one-use grant. */
@@ -91,19 +62,6 @@ export function writeEnvFile(path: string, names: string[], lines: string, force
   checkEnvFileTarget(path, force);
   const dropped = variablesIn(path).filter((name) => !names.includes(name));
   const body = `${LIST_START}${names.join(' ')}\n${lines}`;
-  const draft = join(dirname(path), `.agent-password-${randomBytes(8).toString('hex')}.env`);
-  try {
-    const descriptor = openSync(draft, 'wx', 0o600);
-    try {
-      writeFileSync(descriptor, withHeader(body));
-      fsyncSync(descriptor);
-    } finally {
-      closeSync(descriptor);
-    }
-    renameSync(draft, path);
-    return dropped;
-  } catch (error) {
-    rmSync(draft, { force: true });
-    throw writeFailure(error, path);
-  }
+  replaceFile(path, withHeader(body), 0o600);
+  return dropped;
 }

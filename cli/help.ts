@@ -10,9 +10,9 @@ const INTRODUCTION = `Secrets for coding agents: the agent asks, the human appro
 const EXIT_CODES = `  0 done   1 other failure   2 bad usage or input   3 no such secret, field or request
   4 not approved, or denied   5 locked, or presence not proved   6 broker unreachable   7 still pending`;
 
-function spelled(name: string, { value, valueIsOptional, choices, repeatable }: Option): string {
+function spelled(name: string, { value, valueIsOptional, choices, repeatable, short }: Option): string {
   const placeholder = valueIsOptional ? `[${value}]` : (choices?.join('|') ?? `<${value}>`);
-  return `--${name}${value === undefined ? '' : ` ${placeholder}`}${repeatable ? '...' : ''}`;
+  return `${short ? `-${short}, ` : ''}--${name}${value === undefined ? '' : ` ${placeholder}`}${repeatable ? '...' : ''}`;
 }
 
 function section(title: string, body: string): string {
@@ -35,7 +35,10 @@ export function commandHelp(command: Command): string {
   );
   return [
     `${command.summary}.`,
-    section('Usage', `  ${['agent-password', name, ...positionals, ...required, '[options]'].join(' ')}`),
+    section(
+      'Usage',
+      `  ${['agent-password', name, ...(command.runsAProgram ? ['[options]', '--', ...positionals] : [...positionals, ...required, '[options]'])].join(' ')}`,
+    ),
     ...optionSection('Options', options),
     ...optionSection('Options of every command', GLOBAL_OPTIONS),
     examples(command.examples),

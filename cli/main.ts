@@ -8,6 +8,9 @@ import { COMMANDS } from './commands.ts';
 import { commandHelp, overview } from './help.ts';
 import { Printer } from './printer.ts';
 
+const TIMED_OUT = 124;
+const OWN_FAILURE = 125;
+
 function groupNamed(word: string | undefined): string {
   return COMMANDS.some(({ name }) => name.startsWith(`${word} `)) ? (word ?? '') : '';
 }
@@ -26,6 +29,9 @@ function unknownCommand(words: string[]): Failure {
   return usageFailure(group, `There is no command ${quoted(words.join(' '), 40)}.${advice}`);
 }
 
+/** How to report a failure. Until the arguments are parsed, `--json` can only be guessed at. */
+const reporting = { json: process.argv.includes('--json'), runsAProgram: false };
+
 async function run(argv: string[]): Promise<void> {
   const { words, rest } = splitCommand(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv, COMMANDS);
   const name = words.join(' ');
@@ -33,7 +39,9 @@ async function run(argv: string[]): Promise<void> {
   if (!command && name !== groupNamed(name)) {
     throw unknownCommand(words);
   }
+  reporting.runsAProgram = command?.runsAProgram === true;
   const args = parseArguments(rest, name, command);
+  reporting.json = args.has('json');
   const print = new Printer(args.has('json'), args.has('quiet'));
   if (args.has('version')) {
     print.result({ version: VERSION }, () => VERSION);
@@ -54,8 +62,9 @@ function report(error: unknown): void {
     error instanceof Failure
       ? error
       : new Failure('internal', `The command failed unexpectedly (${cause}).`, 'Run: agent-password doctor');
-  new Printer(process.argv.includes('--json'), false).failure(failure);
-  process.exitCode = failure.exitCode;
+  new Printer(reporting.json, false).failure(failure);
+  // The small codes are the child's.
+  process.exitCode = reporting.runsAProgram && failure.exitCode < TIMED_OUT ? OWN_FAILURE : failure.exitCode;
 }
 
 process.stdout.on('error', (error) => {

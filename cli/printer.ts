@@ -85,6 +85,13 @@ export class Printer {
     }
   }
 
+  /** A note that --quiet keeps. */
+  warn(text: string): void {
+    if (!this.json) {
+      process.stderr.write(`${text}\n`);
+    }
+  }
+
   failure({ code, message, hint }: Failure): void {
     const text = this.json
       ? toJson({ error: { code, message, hint } })

@@ -15,7 +15,8 @@ export function statusCell(status: ItemView['status']): Cell {
 
 function itemCells(item: ItemView): Cell[] {
   const { fields, level } = item.granted ?? item;
-  const note = item.note === undefined ? '' : quoted(item.note, Infinity);
+  const toType = item.toSupply && item.status === 'pending' ? 'not stored yet: the human types it in' : '';
+  const note = item.note === undefined ? toType : quoted(item.note, Infinity);
   return [String(item.number), item.id, fields.join(', '), level, statusCell(item.status), note];
 }
 
@@ -25,6 +26,7 @@ export function requestText(request: RequestView): string {
     ['Seen by the system', describeCaller(caller)],
     ...(caller.program === null ? [] : [['Program', caller.program]]),
     ...(reason === null ? [] : [['It says', quoted(reason, Infinity)]]),
+    ...(request.command === undefined ? [] : [['It will run', request.command]]),
     ...request.warnings.map(({ text }): Cell[] => [{ text: 'Caution', colour: 'yellow' }, text]),
   ];
   const title = `Request ${request.id}: ${quoted(request.requester)} wants ${counted(items.length, 'secret')}`;

@@ -31,7 +31,7 @@ async function brokerReturns(broker: BrokerClient): Promise<boolean> {
 }
 
 /** Outlasts the moment in which the app takes the queue over from a headless broker. */
-async function waitFor(broker: BrokerClient, request: number, seconds: number): Promise<RequestView> {
+export async function waitFor(broker: BrokerClient, request: number, seconds: number): Promise<RequestView> {
   const deadline = performance.now() + seconds * 1000;
   for (;;) {
     try {
@@ -62,18 +62,23 @@ function denial({ id, items }: RequestView): Failure {
   );
 }
 
-/** Prints the request as it stands at the end, and fails unless all of it was approved. */
-export async function reportOutcome({ broker, print }: Context, id: number, seconds: number): Promise<void> {
-  const request = await waitFor(broker, id, seconds);
-  print.done(request, requestText(request));
-  if (request.status === 'denied') {
+export function requireApproved(request: RequestView): void {
+  const { id, status } = request;
+  if (status === 'denied') {
     throw denial(request);
   }
-  if (request.status === 'pending') {
+  if (status === 'pending') {
     throw new Failure(
       'pending',
       `Request ${id} is still pending.`,
       `Keep waiting: agent-password requests wait ${id}`,
     );
   }
+}
+
+/** Prints the request as it stands at the end, and fails unless all of it was approved. */
+export async function reportOutcome({ broker, print }: Context, id: number, seconds: number): Promise<void> {
+  const request = await waitFor(broker, id, seconds);
+  print.done(request, requestText(request));
+  requireApproved(request);
 }

@@ -1,10 +1,12 @@
 import { parseDuration } from '../../core/protocol/duration.ts';
+import { Failure } from '../../core/protocol/errors.ts';
 import { LEVELS } from '../../core/protocol/levels.ts';
 import { shortened } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
 import type { Arguments } from '../arguments.ts';
-import type { Command } from '../command.ts';
+import type { Command, Context } from '../command.ts';
 import type { Cell } from '../printer.ts';
+import { askForValues, onTerminal, readStdinValue } from '../questions.ts';
 import { requestText, statusCell } from '../request-text.ts';
 import { DEFAULT_WAIT_SECONDS, reportOutcome, waitSeconds } from '../waiting.ts';
 
@@ -30,6 +32,21 @@ function narrowings(args: Arguments): { number: number; fields: string[] }[] {
     byItem.set(Number(number), [...(byItem.get(Number(number)) ?? []), ...fields.split(',')]);
   }
   return [...byItem].map(([number, fields]) => ({ number, fields }));
+}
+
+async function suppliedValues({ args, broker }: Context): Promise<{ name: string; value: string }[]> {
+  const name = args.get('field-stdin');
+  if (name !== undefined) {
+    return [{ name, value: await readStdinValue(name, 'field-stdin') }];
+  }
+  const [item] = (await broker.call('requests.show', { request: requestId(args) })).items;
+  if (!item?.toSupply || item.status !== 'pending') {
+    return [];
+  }
+  const hint = 'Approve it in the app or on a terminal, or add --field-stdin.';
+  return onTerminal(new Failure('bad_input', `${item.id} has to be typed in.`, hint), (terminal) =>
+    askForValues(terminal, item),
+  );
 }
 
 function requestCells({ id, requester, caller, items, status, reason }: RequestView): Cell[] {
@@ -83,6 +100,10 @@ export const requestsCommands: Command[] = [
       for: { help: 'End the grant after a time, such as 15m', value: 'duration' },
       once: { help: 'End the grant with its first use' },
       'this-agent': { help: 'Let only the process that asked use the grant' },
+      'field-stdin': {
+        help: 'For a secret that you are asked to supply: read this field from stdin',
+        value: 'name',
+      },
       'deny-rest': { help: 'Deny the items that are not selected' },
     },
     examples: [
@@ -90,10 +111,11 @@ export const requestsCommands: Command[] = [
       'agent-password requests approve 1 1,3-4 --for 15m --this-agent',
       'agent-password requests approve 1 1 --only 1:username --deny-rest',
     ],
-    async run({ args, broker, print }) {
+    async run(context) {
+      const { args, broker, print } = context;
       args.refuseTogether('for', 'once');
       const duration = args.get('for');
-      const request = await broker.call('requests.approve', {
+      const choices = {
         request: requestId(args),
         selection: selectionOf(args) ?? '',
         level: args.choice('level', LEVELS),
@@ -102,6 +124,10 @@ export const requestsCommands: Command[] = [
         once: args.has('once'),
         thisAgent: args.has('this-agent'),
         denyRest: args.has('deny-rest'),
+      };
+      const request = await broker.call('requests.approve', {
+        ...choices,
+        values: await suppliedValues(context),
       });
       print.done(request, requestText(request));
     },

@@ -1,10 +1,14 @@
 import { LEVELS } from '../../core/protocol/levels.ts';
+import type { Params } from '../../core/protocol/methods.ts';
+import { SECRET_TYPES } from '../../core/protocol/references.ts';
 import { shortened } from '../../core/protocol/text.ts';
-import type { SecretView } from '../../core/protocol/views.ts';
-import type { Command } from '../command.ts';
+import type { RequestView, SecretView } from '../../core/protocol/views.ts';
+import type { Arguments } from '../arguments.ts';
+import type { Command, Context, Option } from '../command.ts';
 import type { Cell } from '../printer.ts';
 import { requestText } from '../request-text.ts';
 import { DEFAULT_WAIT_SECONDS, reportOutcome, waitSeconds } from '../waiting.ts';
+import { usingCommands } from './using.ts';
 
 const WIDEST_CELL = 40;
 
@@ -15,6 +19,38 @@ function secretCells({ id, type, title, username, url, tags, fields, damaged }: 
     damaged ? { text: 'damaged', colour: 'red' } : type,
     ...details.map((text) => shortened(text, WIDEST_CELL)),
   ];
+}
+
+const ASKING_OPTIONS: Record<string, Option> = {
+  requester: { help: 'Your name, such as codex', value: 'label', required: true },
+  reason: { help: 'What you need them for', value: 'text' },
+  level: { help: 'How you will use them (default read)', value: 'level', choices: LEVELS },
+  wait: {
+    help: `Wait for the decision, as requests wait does (default ${DEFAULT_WAIT_SECONDS})`,
+    value: 'seconds',
+    valueIsOptional: true,
+  },
+};
+
+function claimsOf(args: Arguments): Pick<Params<'secrets.request'>, 'requester' | 'reason' | 'level'> {
+  return {
+    requester: args.get('requester'),
+    reason: args.get('reason'),
+    level: args.choice('level', LEVELS),
+  };
+}
+
+/** Prints a request that was just filed, or with --wait its outcome. */
+async function announce(context: Context, request: RequestView, seconds: number): Promise<void> {
+  const { args, print } = context;
+  const where = `They answer in the app, or with: agent-password requests approve ${request.id} <selection>`;
+  if (args.has('wait')) {
+    print.note(`Request ${request.id} is waiting for the human. ${where}`);
+    await reportOutcome(context, request.id, seconds);
+    return;
+  }
+  print.result(request, () => (print.quiet ? String(request.id) : requestText(request)));
+  print.note(`\nWait for the human: agent-password requests wait ${request.id}\n${where}`);
 }
 
 export const secretsCommands: Command[] = [
@@ -43,37 +79,39 @@ export const secretsCommands: Command[] = [
     name: 'secrets request',
     summary: 'Ask the human for secrets, each given as id, id:field or a glob',
     positionals: ['<ref>...'],
-    options: {
-      requester: { help: 'Your name, such as codex', value: 'label', required: true },
-      reason: { help: 'What you need them for', value: 'text' },
-      level: { help: 'How you will use them (default read)', value: 'level', choices: LEVELS },
-      wait: {
-        help: `Wait for the decision, as requests wait does (default ${DEFAULT_WAIT_SECONDS})`,
-        value: 'seconds',
-        valueIsOptional: true,
-      },
-    },
+    options: ASKING_OPTIONS,
     examples: [
       'agent-password secrets request github slack notion --requester codex --reason "repo setup"',
       "agent-password secrets request github:password 'shop/prod/*' --requester codex --wait 60",
     ],
     async run(context) {
-      const { args, broker, print } = context;
+      const { args, broker } = context;
       const seconds = waitSeconds(args, 'wait');
       const request = await broker.call('secrets.request', {
         references: args.positionals,
-        requester: args.get('requester') ?? '',
-        reason: args.get('reason'),
-        level: args.choice('level', LEVELS),
+        ...claimsOf(args),
       });
-      const where = `They answer in the app, or with: agent-password requests approve ${request.id} <selection>`;
-      if (args.has('wait')) {
-        print.note(`Request ${request.id} is waiting for the human. ${where}`);
-        await reportOutcome(context, request.id, seconds);
-        return;
-      }
-      print.result(request, () => (print.quiet ? String(request.id) : requestText(request)));
-      print.note(`\nWait for the human: agent-password requests wait ${request.id}\n${where}`);
+      await announce(context, request, seconds);
     },
   },
+  {
+    name: 'secrets ask',
+    summary: 'Ask the human to type in a secret that is not stored yet, and to approve it',
+    positionals: ['<id>'],
+    options: {
+      field: { help: 'A field that you need (default value)', value: 'name', repeatable: true },
+      type: { help: 'What kind of secret it is (default api_key)', value: 'type', choices: SECRET_TYPES },
+      ...ASKING_OPTIONS,
+    },
+    examples: [
+      'agent-password secrets ask shop/STRIPE_KEY --requester codex --reason "run the checkout tests" --wait',
+    ],
+    async run(context) {
+      const { args, broker } = context;
+      const seconds = waitSeconds(args, 'wait');
+      const asked = { id: args.at(0), fields: args.all('field'), type: args.choice('type', SECRET_TYPES) };
+      await announce(context, await broker.call('secrets.ask', { ...asked, ...claimsOf(args) }), seconds);
+    },
+  },
+  ...usingCommands,
 ];

@@ -4,7 +4,7 @@ import { type OwnDoor, ownDoor } from '../../core/broker/own-door.ts';
 import { Failure, hasCode } from '../../core/protocol/errors.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
-import { choosePassphrase, provePassphrase } from '../questions.ts';
+import { askForValues, choosePassphrase, provePassphrase } from '../questions.ts';
 import { recoveryCodeText } from '../recovery-text.ts';
 import { requestText } from '../request-text.ts';
 import type { Terminal } from '../terminal.ts';
@@ -70,8 +70,10 @@ async function carryOut({ terminal, call }: Desk, request: number, line: string)
     await call('requests.deny', { request, ...answer.denial });
     terminal.say('Denied.');
   } else if (answer.kind === 'approve') {
+    const [item] = (await call('requests.show', { request })).items;
+    const values = item ? await askForValues(terminal, item) : [];
     const send = (passphrase?: string): Promise<RequestView> =>
-      call('requests.approve', { request, ...answer.choices, passphrase });
+      call('requests.approve', { request, ...answer.choices, values, passphrase });
     const decided = await send().catch((error: unknown) => {
       if (!hasCode(error, 'passphrase_required')) {
         throw error;

@@ -3,13 +3,14 @@ import { describeCaller, describeTerm } from '../protocol/describe.ts';
 import { Failure } from '../protocol/errors.ts';
 import { type Level, levelCovers } from '../protocol/levels.ts';
 import type { Input } from '../protocol/methods.ts';
-import { counted, quoted, visible } from '../protocol/text.ts';
+import { counted, quoted, shortened, visible } from '../protocol/text.ts';
 import type { Action } from './presence/prompts.ts';
 import { type AccessRequest, type Item, pendingItems, selectItems } from './requests.ts';
 
 type Choices = Input<'requests.approve'>;
 
 const LONGEST_PROGRAM = 160;
+const LONGEST_COMMAND = 240;
 
 export interface ApprovedItem {
   item: Item;
@@ -58,6 +59,12 @@ function describe(
     context: [
       `Request ${request.id} from ${describeCaller(request.caller)}`,
       ...(program === null ? [] : [`Its program is ${quoted(program, LONGEST_PROGRAM)}`]),
+      ...(request.command === undefined
+        ? []
+        : [`It says it will run: ${shortened(visible(request.command), LONGEST_COMMAND)}`]),
+      ...(choices.values.length > 0
+        ? [`Stores new values for: ${choices.values.map(({ name }) => name).join(', ')}`]
+        : []),
       ...request.warnings.map(({ text }) => `Caution: ${visible(text)}`),
       `For ${describeTerm(choices)}, ${holder}`,
       ...(denied.length > 0
@@ -69,6 +76,23 @@ function describe(
     ),
     grants: true,
   };
+}
+
+/** The values must be exactly those that are missing, so that an approval can overwrite nothing. */
+function checkValues(approved: ApprovedItem[], { values }: Choices): void {
+  const needed = approved.flatMap(({ item, fields }) =>
+    fields.filter((name) => item.toSupply?.fields.includes(name)),
+  );
+  const given = values.filter(({ value }) => value !== '').map(({ name }) => name);
+  if (given.length !== values.length || String(given.sort()) !== String(needed.sort())) {
+    throw new Failure(
+      'bad_input',
+      needed.length > 0
+        ? `This approval needs a value for: ${needed.join(', ')}.`
+        : 'This approval takes no values.',
+      'Type them in the app or on a terminal, never in the chat.',
+    );
+  }
 }
 
 export function prepareApproval(request: AccessRequest, choices: Choices): Approval {
@@ -89,6 +113,7 @@ export function prepareApproval(request: AccessRequest, choices: Choices): Appro
     );
   }
   const approved = selected.map((item) => narrowed(item, choices));
+  checkValues(approved, choices);
   const denied = choices.denyRest ? pendingItems(request).filter((item) => !selected.includes(item)) : [];
   return { approved, denied, action: describe(request, approved, denied, choices) };
 }

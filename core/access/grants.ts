@@ -7,6 +7,8 @@ export interface GrantTerms {
   id: string;
   uid: string;
   fields: string[];
+  /** Fields that were asked for with these, and that the human left out. */
+  declined: string[];
   level: Level;
   request: number;
   requester: string;

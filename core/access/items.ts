@@ -2,9 +2,10 @@
 import { Failure } from '../protocol/errors.ts';
 import type { Level } from '../protocol/levels.ts';
 import { LIMITS } from '../protocol/limits.ts';
+import type { Input } from '../protocol/methods.ts';
 import { isGlob, parseReference, type Reference } from '../protocol/references.ts';
 import { checkedSecret, type Secret } from '../vault/secret-rows.ts';
-import { matchingRows, requireFields, requireSecret } from '../vault/secrets.ts';
+import { findSecret, matchingRows, requireFields, requireSecret } from '../vault/secrets.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { Item } from './requests.ts';
 
@@ -53,4 +54,14 @@ export function itemsFor(vault: Vault, references: readonly string[], level: Lev
     }
   }
   return [...items.values()];
+}
+
+/** The one item of `secrets ask`. Whatever the vault already has is simply requested. */
+export function itemToSupply(vault: Vault, { id, type, level, ...asked }: Input<'secrets.ask'>): Item {
+  const stored = findSecret(vault, id);
+  const usual = stored?.metadata.fields ?? (type === 'login' ? ['username', 'password'] : ['value']);
+  const fields = asked.fields.length > 0 ? [...new Set(asked.fields)] : usual;
+  const missing = fields.filter((name) => !stored?.metadata.fields.includes(name));
+  const toSupply = missing.length > 0 ? { type, fields: missing } : undefined;
+  return { number: 1, id, uid: stored?.uid, fields, level, status: 'pending', toSupply };
 }

@@ -5,12 +5,14 @@ import type { Caller, ItemView, RequestView, Warning } from '../protocol/views.t
 import { agentKey } from './caller/identify.ts';
 
 export interface Item extends ItemView {
-  uid: string;
+  /** Undefined for a secret that is yet to be supplied. */
+  uid: string | undefined;
 }
 
 export interface Filing {
   requester: string;
   reason: string | null;
+  command?: string | undefined;
   caller: Caller;
   items: Item[];
 }
@@ -38,9 +40,9 @@ export function statusOf({ items, lostAnItem }: AccessRequest): RequestView['sta
 }
 
 export function toRequestView(request: AccessRequest): RequestView {
-  const { id, requester, reason, caller, filedAt, warnings } = request;
+  const { id, requester, reason, command, caller, filedAt, warnings } = request;
   const items = request.items.map(({ uid: _uid, ...item }) => item);
-  return { id, requester, reason, caller, filedAt, status: statusOf(request), items, warnings };
+  return { id, requester, reason, command, caller, filedAt, status: statusOf(request), items, warnings };
 }
 
 /** The pending items that a selection names. Naming any other rejects the whole selection. */
@@ -63,9 +65,9 @@ export function selectItems(request: AccessRequest, selection: string): Item[] {
   });
 }
 
-function identity({ requester, reason, caller, items }: Filing): string {
-  const asked = items.map((item) => [item.uid, item.fields, item.level, item.status]);
-  return JSON.stringify([agentKey(caller), caller.cwd, requester, reason, asked]);
+function identity({ requester, reason, command, caller, items }: Filing): string {
+  const asked = items.map((item) => [item.id, item.uid, item.fields, item.level, item.status]);
+  return JSON.stringify([agentKey(caller), caller.cwd, requester, reason, command, asked]);
 }
 
 /** The queue. What a request asks for never changes after filing; only its items' statuses do. */
@@ -146,6 +148,14 @@ export class Requests {
       request.items = kept;
     }
     this.#wake();
+  }
+
+  /** Once a secret is stored, nobody should be asked to type it again. */
+  withdrawAsksFor(ids: string[]): void {
+    const stale = this.all()
+      .flatMap(pendingItems)
+      .filter((item) => item.toSupply && ids.includes(item.id));
+    this.deny(stale, 'It has just been stored. Ask again.');
   }
 
   /** Forgets every request. Those who wait for one learn that it was denied, and why. */

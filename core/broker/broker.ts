@@ -3,6 +3,7 @@ import { AutoLock } from '../access/auto-lock.ts';
 import { type Clock, systemClock } from '../access/clock.ts';
 import { Presence } from '../access/presence/presence.ts';
 import type { OsPrompt, Prompter } from '../access/presence/prompts.ts';
+import { ScanAllowance } from '../access/scan-allowance.ts';
 import { Session } from '../access/session.ts';
 import type { RequestView } from '../protocol/views.ts';
 import { VaultFile } from '../vault/vault-file.ts';
@@ -34,6 +35,7 @@ export interface Broker {
   session: Session;
   autoLock: AutoLock;
   presence: Presence;
+  scanAllowance: ScanAllowance;
   events: EventEmitter<BrokerEvents>;
 }
 
@@ -48,5 +50,5 @@ export function createBroker(appDir: string, host: Host, clock: Clock = systemCl
   };
   const { prompter, osPrompt } = host;
   const presence = new Presence({ file, clock, autoLock, prompter, osPrompt, onUnlock });
-  return { appDir, host, file, session, autoLock, presence, events };
+  return { appDir, host, file, session, autoLock, presence, scanAllowance: new ScanAllowance(clock), events };
 }

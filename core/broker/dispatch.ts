@@ -66,8 +66,11 @@ async function authorizeAndRun<Name extends MethodName>(
     case 'session':
       requireSession(call.broker);
       return method.handle(call, input);
-    case 'grant':
-      return method.handle(await release(call, method.wants(input)));
+    case 'grant': {
+      const plan = method.plan(call, input);
+      const { released, shortfalls } = await release(call, plan.wanted, plan.level);
+      return shortfalls.length > 0 ? plan.refused(shortfalls) : plan.granted(released);
+    }
     case 'presence': {
       const plan = method.plan(call, input);
       await obtain(call, plan.proof);

@@ -5,6 +5,7 @@ import type { Asker } from '../access/presence/unlocking.ts';
 import type { Level } from '../protocol/levels.ts';
 import type { Input, MethodName, Output } from '../protocol/methods.ts';
 import { type AuditEvent, appendAudit } from '../vault/audit.ts';
+import type { Secret } from '../vault/secret-rows.ts';
 import type { Broker } from './broker.ts';
 
 export interface Call extends Asker {
@@ -28,9 +29,32 @@ export interface Plan<Result> {
 
 export interface Wanted {
   id: string;
-  /** Empty for all that were approved. */
+  /** Fields that must be granted. */
   fields: string[];
+  /**
+   * What else of the secret: nothing, whatever happens to be approved, or all that the human has not
+   * already left out of an approval.
+   */
+  rest: 'none' | 'approved' | 'undeclined';
+}
+
+export interface Released {
+  secret: Secret;
+  values: Map<string, string>;
+}
+
+/** What is not granted. With no fields, nothing of the secret is. */
+export interface Shortfall {
+  id: string;
+  fields: string[];
+}
+
+/** What a method needs grants for, and its answer with them and without. */
+export interface GrantPlan<Result> {
+  wanted: Wanted[];
   level: Level;
+  granted(released: Released[]): Result;
+  refused(shortfalls: Shortfall[]): Result;
 }
 
 interface Traits {
@@ -46,11 +70,7 @@ export type Method<Name extends MethodName> = Traits &
         authority: 'open' | 'session';
         handle(call: Call, input: Input<Name>): Output<Name> | Promise<Output<Name>>;
       }
-    | {
-        authority: 'grant';
-        wants(input: Input<Name>): Wanted;
-        handle(values: Map<string, string>): Output<Name>;
-      }
+    | { authority: 'grant'; plan(call: Call, input: Input<Name>): GrantPlan<Output<Name>> }
     | { authority: 'presence'; plan(call: Call, input: Input<Name>): Plan<Output<Name>> }
   );
 

@@ -1,76 +1,116 @@
 /** The only path on which a value leaves the vault under a grant. */
+import { callerEvent } from '../access/audit-events.ts';
 import type { Grant } from '../access/grants.ts';
 import { Failure } from '../protocol/errors.ts';
+import type { Level } from '../protocol/levels.ts';
+import { appendAudit } from '../vault/audit.ts';
 import type { Secret } from '../vault/secret-rows.ts';
 import { readFields, requireFields, requireSecret } from '../vault/secrets.ts';
-import { audit, auditIfPossible, type Call, type Wanted } from './method.ts';
+import { auditIfPossible, type Call, type Released, type Shortfall, type Wanted } from './method.ts';
 
 interface Coverage {
   secret: Secret;
   fields: string[];
   grants: Grant[];
+  shortfall: Shortfall | undefined;
 }
 
-function notApproved({ broker, caller }: Call, wanted: Wanted, missing: string[]): Failure {
-  const references = missing.length > 0 ? missing.map((field) => `${wanted.id}:${field}`) : [wanted.id];
-  const waiting = broker.session.requests
+export function referencesTo({ id, fields }: Shortfall): string[] {
+  return fields.length > 0 ? fields.map((field) => `${id}:${field}`) : [id];
+}
+
+export function notApproved(call: Call, shortfall: Shortfall, level: Level): Failure {
+  const { requests, grants } = call.broker.session;
+  const isAbout = (each: { id: string; fields: string[] }): boolean =>
+    each.id === shortfall.id && shortfall.fields.every((field) => each.fields.includes(field));
+  const waiting = requests
     .pending()
     .find(({ items }) =>
-      items.some(
-        (item) =>
-          item.id === wanted.id &&
-          item.status === 'pending' &&
-          item.level === wanted.level &&
-          missing.every((field) => item.fields.includes(field)),
-      ),
+      items.some((item) => isAbout(item) && item.status === 'pending' && item.level === level),
     );
-  const lower = broker.session.grants
-    .heldBy(caller)
-    .find((grant) => grant.id === wanted.id && missing.every((field) => grant.fields.includes(field)));
+  const lower = grants.heldBy(call.caller).find(isAbout);
+  const references = referencesTo(shortfall);
   const ask = `agent-password secrets request ${references.join(' ')} --requester <you> --reason "<why>" --wait`;
-  const state = lower ? `approved at level ${lower.level}, not ${wanted.level}` : 'not approved';
+  const state = lower ? `approved at level ${lower.level}, not ${level}` : 'not approved';
+  const orRun =
+    lower?.level === 'run' ? `Use it unseen: agent-password run -s ${shortfall.id} -- <command>. ` : '';
+  auditIfPossible(call, 'secret.refused', {
+    secret: shortfall.id,
+    detail: { fields: shortfall.fields, level },
+  });
   return new Failure(
     'not_approved',
     `${references.join(', ')} ${references.length === 1 ? 'is' : 'are'} ${state}.`,
     waiting
       ? `Request ${waiting.id} is waiting for the human: agent-password requests wait ${waiting.id}. Or ask anew: ${ask}`
-      : `Ask for it: ${ask}`,
+      : `${orRun}Ask for it: ${ask}`,
   );
 }
 
-function coverage(call: Call, wanted: Wanted): Coverage {
-  const secret = requireSecret(call.broker.file.open(), wanted.id);
+function coverage({ broker, caller }: Call, wanted: Wanted, level: Level): Coverage {
+  const secret = requireSecret(broker.file.open(), wanted.id);
   requireFields(secret, wanted.fields);
-  const byField = call.broker.session.grants.covering(call.caller, secret, wanted.level);
-  const approved = secret.metadata.fields.filter((name) => byField.has(name));
-  const fields = wanted.fields.length > 0 ? [...new Set(wanted.fields)] : approved;
+  const byField = broker.session.grants.covering(caller, secret, level);
+  const declined = [...byField.values()].flatMap((grant) => grant.declined);
+  const isWanted = (name: string): boolean =>
+    byField.has(name) || (wanted.rest === 'undeclined' && !declined.includes(name));
+  const fields = [
+    ...new Set([
+      ...wanted.fields,
+      ...(wanted.rest === 'none' ? [] : secret.metadata.fields.filter(isWanted)),
+    ]),
+  ];
   const missing = fields.filter((name) => !byField.has(name));
-  if (fields.length === 0 || missing.length > 0) {
-    auditIfPossible(call, 'secret.refused', {
-      secret: wanted.id,
-      detail: { fields: missing, level: wanted.level },
-    });
-    throw notApproved(call, wanted, missing);
-  }
-  return { secret, fields, grants: [...new Set(fields.flatMap((name) => byField.get(name) ?? []))] };
+  const lacksAll = wanted.rest !== 'none' && byField.size === 0;
+  const shortfall =
+    lacksAll || missing.length > 0 ? { id: wanted.id, fields: lacksAll ? [] : missing } : undefined;
+  return {
+    secret,
+    fields,
+    grants: [...new Set(fields.flatMap((name) => byField.get(name) ?? []))],
+    shortfall,
+  };
 }
 
-export async function release(call: Call, wanted: Wanted): Promise<Map<string, string>> {
+/** All or nothing: with any shortfall, no value is read and no one-use grant is spent. */
+export async function release(
+  call: Call,
+  wanted: Wanted[],
+  level: Level,
+): Promise<{ released: Released[]; shortfalls: Shortfall[] }> {
   const { autoLock, file, presence, session } = call.broker;
-  if (!file.unlocked) {
-    // A caller with no grant gets no prompt.
-    coverage(call, wanted);
-    await presence.unlock(call, `release ${wanted.id}`);
+  const cover = (): Coverage[] => wanted.map((each) => coverage(call, each, level));
+  if (wanted.length === 0) {
+    return { released: [], shortfalls: [] };
+  }
+  // A caller with no grant gets no prompt.
+  if (!file.unlocked && cover().every(({ shortfall }) => !shortfall)) {
+    await presence.unlock(
+      call,
+      `release ${wanted.length === 1 ? wanted[0]?.id : `${wanted.length} secrets`}`,
+    );
   }
   // Nothing below waits, so a grant cannot end, or be used twice, between the check and the release.
-  const { secret, fields, grants } = coverage(call, wanted);
-  const values = readFields(file.open(), secret, fields);
-  audit(call, 'secret.read', {
-    secret: secret.id,
-    requester: grants[0]?.requester,
-    detail: { fields, level: wanted.level, requests: grants.map((grant) => grant.request) },
+  const covered = cover();
+  const shortfalls = covered.flatMap(({ shortfall }) => shortfall ?? []);
+  if (shortfalls.length > 0) {
+    return { released: [], shortfalls };
+  }
+  const vault = file.open();
+  const released = covered.map(({ secret, fields }) => ({
+    secret,
+    values: readFields(vault, secret, fields),
+  }));
+  const events = covered.map(({ secret, fields, grants }) => {
+    const detail = { fields, level, requests: grants.map((grant) => grant.request) };
+    return callerEvent(call.caller, 'secret.read', {
+      secret: secret.id,
+      requester: grants[0]?.requester,
+      detail,
+    });
   });
-  session.grants.markUsed(grants);
+  appendAudit(vault, ...events);
+  session.grants.markUsed(covered.flatMap(({ grants }) => grants));
   autoLock.noteUse();
-  return values;
+  return { released, shortfalls };
 }

@@ -53,7 +53,7 @@ function adopt({ file, session }: Broker, requests: RequestView[]): void {
     const items = request.items.flatMap(({ granted: _granted, ...item }) => {
       const uid = findRow(file.open(), item.id)?.uid;
       const status = item.status === 'denied' ? item.status : ('pending' as const);
-      return uid === undefined ? [] : [{ ...item, uid, status }];
+      return uid === undefined && !item.toSupply ? [] : [{ ...item, uid, status }];
     });
     session.open();
     session.requests.add({

@@ -28,17 +28,21 @@ function dotenvQuote(value: string): string | undefined {
   return quotes.find((quote) => !value.includes(quote));
 }
 
-function dotenvLine(name: string, value: string): string {
+export function dotenvValue(name: string, value: string): string {
   const quote = dotenvQuote(value);
   if (quote !== undefined) {
     // After a backslash dotenv would look past the closing quote, into the next value. The comment stops it.
     const stop = value.endsWith('\\') ? ` # ends at ${quote}.` : '';
-    return `${name}=${quote}${value.replaceAll('\r', '\\r')}${quote}${stop}`;
+    return `${quote}${value.replaceAll('\r', '\\r')}${quote}${stop}`;
   }
   if (value === value.trim() && !/^['"`]|[#\r\n\u2028\u2029]/.test(value)) {
-    return `${name}=${value}`;
+    return value;
   }
   throw cannotHold(name, 'dotenv', 'can be neither quoted nor left bare');
+}
+
+function dotenvLine(name: string, value: string): string {
+  return `${name}=${dotenvValue(name, value)}`;
 }
 
 function dockerLine(name: string, value: string): string {

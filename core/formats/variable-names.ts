@@ -17,7 +17,11 @@ export interface NamedField {
   name: string;
 }
 
-export function refuseCollisions(fields: readonly NamedField[]): void {
+/** `renaming` gives the option that would rename a field. */
+export function refuseCollisions(
+  fields: readonly NamedField[],
+  renaming = (field: string, _id: string): string => `--field ${field}=OTHER_NAME`,
+): void {
   const seen = new Map<string, NamedField>();
   for (const current of fields) {
     const earlier = seen.get(current.name);
@@ -25,7 +29,7 @@ export function refuseCollisions(fields: readonly NamedField[]): void {
       throw new Failure(
         'bad_input',
         `${earlier.id}:${earlier.field} and ${current.id}:${current.field} would both be ${current.name}.`,
-        `Rename one of them: --field ${current.field}=OTHER_NAME`,
+        `Rename one of them: ${renaming(current.field, current.id)}`,
       );
     }
     seen.set(current.name, current);

@@ -11,6 +11,7 @@ const ERROR_CODES = {
   keychain: { exit: 1, status: 503 },
   conflict: { exit: 1, status: 409 },
   unhealthy: { exit: 1, status: 500 },
+  leak: { exit: 1, status: 409 },
   bad_input: { exit: 2, status: 400 },
   unknown_method: { exit: 2, status: 404 },
   limit: { exit: 2, status: 413 },
@@ -26,6 +27,9 @@ const ERROR_CODES = {
   unreachable: { exit: 6, status: 503 },
   sandboxed: { exit: 6, status: 503 },
   pending: { exit: 7, status: 409 },
+  timed_out: { exit: 124, status: 500 },
+  cannot_run: { exit: 126, status: 500 },
+  no_such_command: { exit: 127, status: 500 },
 } as const;
 
 export type ErrorCode = keyof typeof ERROR_CODES;

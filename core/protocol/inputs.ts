@@ -39,6 +39,21 @@ export const fieldValue = wellFormed.refine(
   'is over the limit of 1 MiB',
 );
 
+export const fields = listOf(
+  z.strictObject({ name: fieldName, value: fieldValue }),
+  LIMITS.fieldsInSecret,
+  'field',
+);
+export const references = listOf(text(1000), LIMITS.itemsInRequest * LIMITS.fieldsInSecret, 'reference');
+
+/** How a value was written in a .env file. */
+export const spelling = z.strictObject({
+  quote: z.enum(['', "'", '"', '`']),
+  lineBreak: z.enum(['\n', '\r\n', '\r', '\\n']),
+});
+
+export type Spelling = z.infer<typeof spelling>;
+
 /** Validates input. The error gives the place and the rule, never the text that broke it. */
 export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
   const result = schema.safeParse(input);

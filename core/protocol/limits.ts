@@ -10,6 +10,7 @@ export const LIMITS = {
   tagsInSecret: 64,
   requesterLength: 64,
   reasonLength: 1000,
+  commandLength: 4000,
   itemsInRequest: 500,
   pendingRequests: 200,
   messageBytes: 16 * MIB,
@@ -17,5 +18,8 @@ export const LIMITS = {
   longestPassphrase: 1024,
   grantSeconds: 365 * 24 * 3600,
   waitSeconds: 7 * 24 * 3600,
+  shortestScanned: 16,
+  piecesInScan: 20_000,
+  scanBytesAnHour: 512 * MIB,
   auditPage: 10_000,
 } as const;

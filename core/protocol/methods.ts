@@ -4,6 +4,7 @@ import * as input from './inputs.ts';
 import { LIMITS } from './limits.ts';
 import { SECRET_TYPES } from './references.ts';
 import { settingsView } from './settings.ts';
+import { USING_METHODS } from './using-methods.ts';
 import * as view from './views.ts';
 
 const nothing = z.strictObject({});
@@ -22,23 +23,20 @@ const secretChange = z.strictObject({
   username: metadataText,
   url: metadataText,
   tags: input.tags.optional(),
-  fields: input
-    .listOf(
-      z.strictObject({ name: input.fieldName, value: input.fieldValue }),
-      LIMITS.fieldsInSecret,
-      'field',
-    )
-    .default([]),
+  fields: input.fields.default([]),
   removeFields: input.fieldNames.default([]),
 });
 
-const filing = z.strictObject({
-  references: input
-    .listOf(input.text(1000), LIMITS.itemsInRequest, 'item')
-    .min(1, 'name at least one secret'),
-  requester: input.text(LIMITS.requesterLength).regex(/\S/, 'is empty'),
+const claims = z.strictObject({
+  /** The process's name by default. */
+  requester: input.text(LIMITS.requesterLength).regex(/\S/, 'is empty').optional(),
   reason: input.text(LIMITS.reasonLength).optional(),
   level: input.level.default('read'),
+});
+
+const filing = claims.extend({
+  references: input.references.min(1, 'name at least one secret'),
+  command: input.text(LIMITS.commandLength).optional(),
 });
 
 const narrowing = z.strictObject({
@@ -59,6 +57,8 @@ const approval = z.strictObject({
     .optional(),
   once: z.boolean().default(false),
   thisAgent: z.boolean().default(false),
+  /** The values of a secret that the agent asked the human to supply. */
+  values: input.fields.default([]),
   denyRest: z.boolean().default(false),
 });
 
@@ -133,6 +133,15 @@ export const METHODS = {
     output: z.object({ secrets: z.array(view.secretView), more: z.boolean(), tags: z.array(z.string()) }),
   },
   'secrets.request': { input: filing, output: view.requestView },
+  'secrets.ask': {
+    input: claims.extend({
+      id: input.id,
+      fields: input.fieldNames.default([]),
+      type: z.enum(SECRET_TYPES).default('api_key'),
+    }),
+    output: view.requestView,
+  },
+  ...USING_METHODS,
   'secrets.get': {
     input: z.strictObject({ id: input.id, fields: input.fieldNames.default([]) }),
     output: values,

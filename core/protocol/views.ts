@@ -1,6 +1,7 @@
 /** What the broker tells its callers. No view holds a secret's value. Times are ISO 8601 in UTC. */
 import * as z from 'zod';
 import { level } from './inputs.ts';
+import { SECRET_TYPES } from './references.ts';
 
 const names = z.array(z.string());
 
@@ -40,6 +41,8 @@ export const itemView = z.object({
   /** What the human gave, which may be less than was asked. */
   granted: z.object({ fields: names, level }).optional(),
   note: z.string().optional(),
+  /** The secret lacks these fields, so approving means typing their values. */
+  toSupply: z.object({ type: z.enum(SECRET_TYPES), fields: names }).optional(),
 });
 
 export const warningView = z.object({ kind: z.string(), text: z.string() });
@@ -48,6 +51,8 @@ export const requestView = z.object({
   id: z.number(),
   requester: z.string(),
   reason: z.string().nullable(),
+  /** What the caller says that it will run. */
+  command: z.string().optional(),
   caller: callerView,
   filedAt: z.string(),
   /** `denied` as soon as nothing is pending and not everything was approved. */

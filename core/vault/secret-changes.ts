@@ -1,6 +1,7 @@
 /** Creating, changing and deleting secrets. */
 import { randomBytes } from 'node:crypto';
 import { Failure } from '../protocol/errors.ts';
+import type { Spelling } from '../protocol/inputs.ts';
 import { LIMITS } from '../protocol/limits.ts';
 import type { Input } from '../protocol/methods.ts';
 import { SECRET_TYPES } from '../protocol/references.ts';
@@ -9,7 +10,7 @@ import { fieldContext, type Metadata, rowMac, type Secret, type SecretState } fr
 import { readFields, requireFields } from './secrets.ts';
 import type { Vault } from './vault.ts';
 
-export type SecretChange = Input<'secret.put'>;
+export type SecretChange = Input<'secret.put'> & { spelling?: Spelling };
 
 const UID_BYTES = 16;
 
@@ -73,6 +74,7 @@ export function metadataAfter(change: SecretChange, current: Secret | undefined)
     url: change.url ?? before?.url ?? '',
     tags: [...new Set(change.tags ?? before?.tags)],
     fields: fieldNamesAfter(change, current),
+    spelling: change.spelling ?? before?.spelling,
     updatedAt: Date.now(),
   };
 }
@@ -102,17 +104,17 @@ export function putSecret(
   vault: Vault,
   change: SecretChange,
   current: Secret | undefined,
-  createdBy: SecretState['createdBy'],
+  { name, pid, started }: SecretState['createdBy'],
 ): Secret {
   const metadata = metadataAfter(change, current);
   const changed = changedFields(change, current);
-  const untouched = metadata.fields.filter((name) => !changed.has(name));
+  const untouched = metadata.fields.filter((field) => !changed.has(field));
   const kept = current ? readFields(vault, current, untouched) : [];
   const secret: Secret = {
     uid: current?.uid ?? randomBytes(UID_BYTES).toString('hex'),
     id: change.id,
     version: (current?.version ?? 0) + 1,
-    state: current?.state ?? { createdAt: metadata.updatedAt, createdBy },
+    state: current?.state ?? { createdAt: metadata.updatedAt, createdBy: { name, pid, started } },
     metadata,
     metadataText: JSON.stringify(metadata),
   };

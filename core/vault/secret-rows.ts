@@ -1,7 +1,7 @@
 /** A secret's rows, and the checks that bind them together. */
 import * as z from 'zod';
 import { Failure } from '../protocol/errors.ts';
-import { fieldName } from '../protocol/inputs.ts';
+import { fieldName, spelling } from '../protocol/inputs.ts';
 import { digest, mac, type Part, sameBytes } from './cipher.ts';
 import { tampered } from './failures.ts';
 import { blob, parseJson, type Vault } from './vault.ts';
@@ -17,6 +17,7 @@ const metadataSchema = z.strictObject({
   url: z.string(),
   tags: z.array(z.string()),
   fields: z.array(fieldName),
+  spelling: spelling.optional(),
   updatedAt: time,
 });
 

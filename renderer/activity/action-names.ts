@@ -19,6 +19,8 @@ const NAMES = new Map(
     'secret.read': 'Read',
     'secret.refused': 'Read refused',
     'secret.reveal': 'Shown or copied',
+    'secret.scan': 'Files scanned',
+    'secret.unprotect': 'Put back in a file',
     'session.clear': 'All revoked',
     'session.close': 'Session closed',
     'session.create': 'Session opened',

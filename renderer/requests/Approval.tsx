@@ -8,10 +8,11 @@ import { Problem } from '../parts/Problem.tsx';
 import { ageText, useNow } from '../parts/time.ts';
 import { useTask } from '../parts/use-task.ts';
 import { useBroker } from '../store.ts';
-import { type Choices, NO_CHOICES, narrowingOf, toApproval, toggled } from './choices.ts';
+import { type Choices, fieldsToType, NO_CHOICES, narrowingOf, toApproval, toggled } from './choices.ts';
 import { DenySheet } from './DenySheet.tsx';
 import { ItemRow } from './ItemRow.tsx';
 import { Origin } from './Origin.tsx';
+import { Supply } from './Supply.tsx';
 import { changeChoices, useSelection } from './selection.ts';
 import { Terms } from './Terms.tsx';
 import type { Typed } from './typed-selection.ts';
@@ -44,8 +45,10 @@ export function Approval({ request, showNext }: { request: RequestView; showNext
     task.busy ? undefined : changeChoices(request.id, change);
   const pending = request.items.filter((item) => item.status === 'pending');
   const ticked = pending.filter((item) => choices.ticked.includes(item.number));
+  const toType = fieldsToType(choices, pending);
+  const isReady = ticked.length > 0 && toType.every((name) => choices.values.get(name));
   const approve = task.handle(async () => {
-    if (ticked.length > 0) {
+    if (isReady) {
       await call('requests.approve', toApproval(request.id, ticked, choices));
     }
   });
@@ -91,6 +94,13 @@ export function Approval({ request, showNext }: { request: RequestView; showNext
           />
         ))}
       </ul>
+      {toType.length > 0 && (
+        <Supply
+          fields={toType}
+          values={choices.values}
+          onChange={(values) => choose({ values, ticked: pending.map(({ number }) => number) })}
+        />
+      )}
       <p className="muted small" aria-live="polite">
         <KeyHint typed={typed} leftOut={ticked.length > 0 ? pending.length - ticked.length : 0} />
       </p>
@@ -101,12 +111,7 @@ export function Approval({ request, showNext }: { request: RequestView; showNext
           <button type="button" disabled={task.busy} onClick={deny}>
             Deny
           </button>
-          <button
-            type="button"
-            className="primary"
-            disabled={task.busy || ticked.length === 0}
-            onClick={approve}
-          >
+          <button type="button" className="primary" disabled={task.busy || !isReady} onClick={approve}>
             {presence === 'passphrase' ? <KeyRound size={16} /> : <Fingerprint size={16} />}
             Approve {ticked.length > 0 && `${ticked.length} `}with {presence}
           </button>

@@ -5,7 +5,7 @@ import type { RequestView } from '../../core/protocol/views.ts';
 import { withTilde } from '../parts/paths.ts';
 
 /** What the kernel says of the caller, and beside it what the caller says of itself. */
-export function Origin({ request: { caller, reason } }: { request: RequestView }): ReactNode {
+export function Origin({ request: { caller, reason, command } }: { request: RequestView }): ReactNode {
   const seen = describeCaller({ ...caller, cwd: caller.cwd && withTilde(caller.cwd) });
   const program = visible(caller.program ? withTilde(caller.program) : '');
   const chain = visible(caller.chain.map(({ name }) => name).join(' ‹ '));
@@ -24,6 +24,15 @@ export function Origin({ request: { caller, reason } }: { request: RequestView }
       <dd className="reason" tabIndex={reason ? 0 : undefined}>
         {reason ? <q>{visible(reason)}</q> : <span className="muted">No reason given</span>}
       </dd>
+      {command !== undefined && (
+        <>
+          <dt>It will run</dt>
+          {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a long command scrolls, and must do so by keyboard too */}
+          <dd className="reason" tabIndex={0}>
+            <code>{visible(command)}</code>
+          </dd>
+        </>
+      )}
     </dl>
   );
 }

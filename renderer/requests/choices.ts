@@ -23,10 +23,18 @@ export interface Choices {
   narrowed: Record<number, Narrowing>;
   term: Term;
   thisAgent: boolean;
+  /** What has been typed for a secret that is to be supplied. */
+  values: Map<string, string>;
 }
 
 /** Nothing is ticked at first: giving a secret away is always the human's own act. */
-export const NO_CHOICES: Choices = { ticked: [], narrowed: {}, term: 'this session', thisAgent: false };
+export const NO_CHOICES: Choices = {
+  ticked: [],
+  narrowed: {},
+  term: 'this session',
+  thisAgent: false,
+  values: new Map(),
+};
 
 export function toggled<Value>(values: readonly Value[], value: Value): Value[] {
   return values.includes(value) ? values.filter((other) => other !== value) : [...values, value];
@@ -36,6 +44,12 @@ export function narrowingOf(choices: Choices, item: ItemView): Narrowing {
   return choices.narrowed[item.number] ?? { level: item.level, fields: item.fields };
 }
 
+export function fieldsToType(choices: Choices, items: ItemView[]): string[] {
+  return items.flatMap((item) =>
+    narrowingOf(choices, item).fields.filter((name) => item.toSupply?.fields.includes(name)),
+  );
+}
+
 export function toApproval(request: number, items: ItemView[], choices: Choices): Params<'requests.approve'> {
   return {
     request,
@@ -43,6 +57,7 @@ export function toApproval(request: number, items: ItemView[], choices: Choices)
     narrow: items.map((item) => ({ number: item.number, ...narrowingOf(choices, item) })),
     ...TERMS[choices.term],
     thisAgent: choices.thisAgent,
+    values: fieldsToType(choices, items).map((name) => ({ name, value: choices.values.get(name) ?? '' })),
     denyRest: true,
   };
 }

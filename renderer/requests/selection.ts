@@ -2,6 +2,7 @@
 import { create } from 'zustand';
 import { onEvent } from '../bridge.ts';
 import { goTo, isSheetOpen } from '../shell/navigation.ts';
+import { useBroker } from '../store.ts';
 import { type Choices, NO_CHOICES } from './choices.ts';
 
 interface Selection {
@@ -23,6 +24,13 @@ export function changeChoices(request: number, change: Partial<Choices>): void {
 }
 
 export function followRequests(): void {
+  // A typed value must not outlive its request.
+  useBroker.subscribe(({ requests }) => {
+    const kept = Object.entries(useSelection.getState().choices).filter(([key]) =>
+      requests.some(({ id }) => String(id) === key),
+    );
+    useSelection.setState({ choices: Object.fromEntries(kept) });
+  });
   onEvent('picked', ({ request }) => !isSheetOpen() && showRequest(request));
   // The screen changes, but never which request is being read.
   onEvent('raised', ({ request }) => request !== undefined && !isSheetOpen() && goTo('Requests'));

@@ -32,7 +32,9 @@ export function useApprovalKeys({
   useEffect(() => {
     function onKey(event: KeyboardEvent): void {
       const withCommandKey = event.ctrlKey || event.metaKey;
-      if (event.repeat || event.altKey || isSheetOpen()) {
+      const isInTextBox =
+        event.target instanceof Element && event.target.matches('textarea, input:not([type=checkbox])');
+      if (event.repeat || event.altKey || isSheetOpen() || (isInTextBox && !withCommandKey)) {
         return;
       }
       if (withCommandKey && event.key === 'Enter') {

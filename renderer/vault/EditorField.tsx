@@ -9,7 +9,7 @@ import { inputFor } from './templates.ts';
 interface Props {
   field: DraftField;
   onChange(field: DraftField): void;
-  onRemove(): void;
+  onRemove?(): void;
 }
 
 export function EditorField({ field, onChange, onRemove }: Props): ReactNode {
@@ -76,7 +76,7 @@ export function EditorField({ field, onChange, onRemove }: Props): ReactNode {
             <IconButton icon={Dices} label={`Generate ${name}`} disabled={isGenerating} onClick={generate} />
           </>
         )}
-        <IconButton icon={X} label={`Remove ${name}`} onClick={onRemove} />
+        {onRemove && <IconButton icon={X} label={`Remove ${name}`} onClick={onRemove} />}
       </div>
       {isGenerating && <Generator onValue={setValue} />}
     </li>

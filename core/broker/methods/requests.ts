@@ -1,62 +1,92 @@
-import { type Approval, prepareApproval } from '../../access/approval.ts';
+import { type Approval, type ApprovedItem, prepareApproval } from '../../access/approval.ts';
 import { callerEvent } from '../../access/audit-events.ts';
 import { type AccessRequest, type Item, selectItems, toRequestView } from '../../access/requests.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
 import { type AuditEvent, appendAudit } from '../../vault/audit.ts';
+import { putSecret } from '../../vault/secret-changes.ts';
+import type { Secret } from '../../vault/secret-rows.ts';
 import { findSecret } from '../../vault/secrets.ts';
-import { auditIfPossible, type Call, type Methods } from '../method.ts';
+import { audit, auditIfPossible, type Call, type Methods } from '../method.ts';
+
+type Choices = Input<'requests.approve'>;
 
 function factsAbout(request: AccessRequest, item: Item, detail: object = {}): Omit<AuditEvent, 'action'> {
   return { secret: item.id, requester: request.requester, detail: { request: request.id, ...detail } };
 }
 
 /** The prompt took time, and the items may have been filed from rows that could not be checked while locked. */
-function requireStillValid({ broker }: Call, request: AccessRequest, approval: Approval): void {
-  const vault = broker.file.open();
-  vault.requireUnlocked();
-  for (const { item, fields } of approval.approved) {
-    const secret = findSecret(vault, item.id);
-    const isIntact =
-      secret?.uid === item.uid && fields.every((name) => secret.metadata.fields.includes(name));
-    if (item.status !== 'pending' || !isIntact) {
-      throw new Failure(
-        'conflict',
-        `Item ${item.number} (${item.id}) was decided, or its secret changed, in the meantime.`,
-        `Nothing was approved. Look again: agent-password requests show ${request.id}`,
-      );
-    }
+function currentSecret(
+  { broker }: Call,
+  request: AccessRequest,
+  { item, fields }: ApprovedItem,
+): Secret | undefined {
+  const secret = findSecret(broker.file.open(), item.id);
+  const isAsExpected = (name: string): boolean =>
+    (secret?.metadata.fields.includes(name) ?? false) !== (item.toSupply?.fields.includes(name) ?? false);
+  if (item.status !== 'pending' || secret?.uid !== item.uid || !fields.every(isAsExpected)) {
+    throw new Failure(
+      'conflict',
+      `Item ${item.number} (${item.id}) was decided, or its secret changed, in the meantime.`,
+      `Nothing was approved. Look again: agent-password requests show ${request.id}`,
+    );
   }
+  return secret;
 }
 
-function approve(
+/** Stores what the human typed, if anything, and returns the secret that the item stands for. */
+function supplied(
   call: Call,
-  request: AccessRequest,
-  approval: Approval,
-  choices: Input<'requests.approve'>,
-): void {
+  { id, toSupply }: Item,
+  current: Secret | undefined,
+  fields: Choices['values'],
+): Secret {
+  if (current && fields.length === 0) {
+    return current;
+  }
+  audit(call, current ? 'secret.change' : 'secret.add', {
+    secret: id,
+    detail: { fields: fields.map(({ name }) => name) },
+  });
+  const change = { id, type: current ? undefined : toSupply?.type, fields, removeFields: [] };
+  return putSecret(call.broker.file.open(), change, current, call.caller);
+}
+
+function approve(call: Call, request: AccessRequest, approval: Approval, choices: Choices): void {
   const { file, session } = call.broker;
   const { once, seconds, thisAgent } = choices;
-  requireStillValid(call, request, approval);
+  const vault = file.open();
+  vault.requireUnlocked();
   const denied = approval.denied.filter((item) => item.status === 'pending');
-  appendAudit(
-    file.open(),
-    ...approval.approved.map(({ item, ...granted }) =>
-      callerEvent(
-        call.caller,
-        'request.approve',
-        factsAbout(request, item, { ...granted, once, seconds, thisAgent }),
+  const decided = vault.transaction(() => {
+    const withSecrets = approval.approved.map((approved) => ({
+      ...approved,
+      uid: supplied(call, approved.item, currentSecret(call, request, approved), choices.values).uid,
+    }));
+    appendAudit(
+      vault,
+      ...approval.approved.map(({ item, ...granted }) =>
+        callerEvent(
+          call.caller,
+          'request.approve',
+          factsAbout(request, item, { ...granted, once, seconds, thisAgent }),
+        ),
       ),
-    ),
-    ...denied.map((item) => callerEvent(call.caller, 'request.deny', factsAbout(request, item))),
-  );
-  const terms = { request: request.id, requester: request.requester, once, seconds };
-  for (const { item, ...granted } of approval.approved) {
-    const agent = thisAgent ? request.caller : undefined;
-    session.grants.add({ id: item.id, uid: item.uid, ...granted, ...terms, agent });
+      ...denied.map((item) => callerEvent(call.caller, 'request.deny', factsAbout(request, item))),
+    );
+    return withSecrets;
+  });
+  const agent = thisAgent ? request.caller : undefined;
+  const terms = { request: request.id, requester: request.requester, once, seconds, agent };
+  for (const { item, uid, ...granted } of decided) {
+    const declined = item.fields.filter((name) => !granted.fields.includes(name));
+    session.grants.add({ id: item.id, uid, ...granted, declined, ...terms });
     session.requests.approve(item, granted);
   }
   session.requests.deny(denied, undefined);
+  if (choices.values.length > 0) {
+    session.requests.withdrawAsksFor(decided.map(({ item }) => item.id));
+  }
 }
 
 export const requestsMethods: Methods<'requests'> = {

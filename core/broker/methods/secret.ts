@@ -22,7 +22,7 @@ import { audit, type Call, type Methods, type Plan, type Proof } from '../method
 
 const METADATA_KEYS = ['type', 'title', 'service', 'username', 'url', 'tags'] as const;
 
-function changedMeanwhile(id: string): Failure {
+export function changedMeanwhile(id: string): Failure {
   return new Failure(
     'conflict',
     `The secret ${id} was changed by another call in the meantime.`,
@@ -59,11 +59,10 @@ function planPut(call: Call, change: SecretChange): Plan<SecretView> {
       if (current?.uid !== planned?.uid || current?.metadataText !== planned?.metadataText) {
         throw changedMeanwhile(change.id);
       }
-      const { name, pid, started } = call.caller;
       const detail = { fields: [...changedFields(change, current).keys()], removed: change.removeFields };
       const secret = vault.transaction(() => {
         audit(call, current ? 'secret.change' : 'secret.add', { secret: change.id, detail });
-        return putSecret(vault, change, current, { name, pid, started });
+        return putSecret(vault, change, current, call.caller);
       });
       if (current) {
         session.grants.removeFields(secret.uid, change.removeFields);

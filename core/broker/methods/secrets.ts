@@ -1,13 +1,21 @@
 import { callerEvent } from '../../access/audit-events.ts';
-import { itemsFor } from '../../access/items.ts';
-import { type AccessRequest, type Filing, toRequestView } from '../../access/requests.ts';
+import { itemsFor, itemToSupply } from '../../access/items.ts';
+import { type AccessRequest, type Filing, type Item, toRequestView } from '../../access/requests.ts';
 import { warningsFor } from '../../access/warnings.ts';
+import type { Input } from '../../protocol/methods.ts';
+import type { RequestView } from '../../protocol/views.ts';
 import { appendAudit } from '../../vault/audit.ts';
 import { nextRequestId } from '../../vault/request-ids.ts';
 import { searchSecrets } from '../../vault/search.ts';
 import { listedView, matchingRows } from '../../vault/secrets.ts';
 import type { Broker } from '../broker.ts';
-import type { Methods } from '../method.ts';
+import type { Call, Methods } from '../method.ts';
+import { notApproved } from '../release.ts';
+import { inject } from './inject.ts';
+import { protect, unprotect } from './protect.ts';
+import { scan } from './scan.ts';
+
+type Claims = Pick<Input<'secrets.request'>, 'requester' | 'reason' | 'command'>;
 
 function fileRequest({ file, session, events }: Broker, filing: Filing): AccessRequest {
   session.requests.requireRoom();
@@ -31,6 +39,12 @@ function fileRequest({ file, session, events }: Broker, filing: Filing): AccessR
   return request;
 }
 
+function submit({ broker, caller }: Call, claims: Claims, items: Item[]): RequestView {
+  const { requester = caller.name, reason, command } = claims;
+  const filing = { requester, reason: reason || null, command, caller, items };
+  return toRequestView(broker.session.requests.findTwin(filing) ?? fileRequest(broker, filing));
+}
+
 export const secretsMethods: Methods<'secrets'> = {
   'secrets.list': {
     authority: 'session',
@@ -49,15 +63,26 @@ export const secretsMethods: Methods<'secrets'> = {
   },
   'secrets.request': {
     authority: 'open',
-    handle({ broker, caller }, { references, requester, reason, level }) {
-      const items = itemsFor(broker.file.open(), references, level);
-      const filing = { requester, reason: reason || null, caller, items };
-      return toRequestView(broker.session.requests.findTwin(filing) ?? fileRequest(broker, filing));
-    },
+    handle: (call, input) =>
+      submit(call, input, itemsFor(call.broker.file.open(), input.references, input.level)),
+  },
+  'secrets.ask': {
+    authority: 'open',
+    handle: (call, input) => submit(call, input, [itemToSupply(call.broker.file.open(), input)]),
   },
   'secrets.get': {
     authority: 'grant',
-    wants: ({ id, fields }) => ({ id, fields, level: 'read' }),
-    handle: (values) => Object.fromEntries(values),
+    plan: (call, { id, fields }) => ({
+      wanted: [{ id, fields, rest: fields.length > 0 ? 'none' : 'approved' }],
+      level: 'read',
+      granted: (released) => Object.fromEntries(released.flatMap(({ values }) => [...values])),
+      refused([shortfall = { id, fields }]) {
+        throw notApproved(call, shortfall, 'read');
+      },
+    }),
   },
+  'secrets.inject': inject,
+  'secrets.protect': protect,
+  'secrets.unprotect': unprotect,
+  'secrets.scan': scan,
 };

@@ -1,0 +1,41 @@
+import { randomBytes } from 'node:crypto';
+import { closeSync, fchmodSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { Failure, systemCode } from '../core/protocol/errors.ts';
+
+export function writeFailure(error: unknown, path: string): Failure {
+  if (error instanceof Failure) {
+    return error;
+  }
+  const code = systemCode(error);
+  return code === 'ENOENT'
+    ? new Failure(
+        'bad_input',
+        `The folder ${dirname(path)} does not exist.`,
+        'Create it, or choose another path.',
+      )
+    : new Failure(
+        'storage',
+        `Cannot write ${path} (${code}).`,
+        "Check the folder's permissions and free space.",
+      );
+}
+
+/** All or nothing. The draft is private while it is written, and is never left behind by a failure. */
+export function replaceFile(path: string, content: string | Buffer, mode: number): void {
+  const draft = join(dirname(path), `.agent-password-${randomBytes(8).toString('hex')}.env`);
+  try {
+    const descriptor = openSync(draft, 'wx', 0o600);
+    try {
+      writeFileSync(descriptor, content);
+      fchmodSync(descriptor, mode);
+      fsyncSync(descriptor);
+    } finally {
+      closeSync(descriptor);
+    }
+    renameSync(draft, path);
+  } catch (error) {
+    rmSync(draft, { force: true });
+    throw writeFailure(error, path);
+  }
+}

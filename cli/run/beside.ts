@@ -1,0 +1,107 @@
+/** A child in our own session, on our own stdin. Only its stdout and stderr pass through us. */
+import { spawn } from 'node:child_process';
+import { closeSync, fstatSync } from 'node:fs';
+import { Socket, type SocketConstructorOpts } from 'node:net';
+import { isatty, ReadStream } from 'node:tty';
+import type { Job, Launched } from './job.ts';
+import { Relay } from './relay.ts';
+import { forwardWithinGroup } from './signals.ts';
+
+type Libc = typeof import('./libc.ts');
+
+const READ_BYTES = 256 * 1024;
+
+export interface Output {
+  /** The descriptor to give the child. */
+  childs: number;
+  /** Call once the child has it. */
+  handedOver(): void;
+  drain(): Promise<void>;
+}
+
+function pipedOutput(libc: Libc, target: NodeJS.WriteStream, job: Job): Output {
+  const { ours, childs } = libc.openPipe();
+  const relay = new Relay({ newMasker: job.newMasker, target });
+  const buffer = Buffer.allocUnsafeSlow(READ_BYTES);
+  const callback = (length: number): boolean => {
+    relay.take(buffer.subarray(0, length));
+    return true;
+  };
+  const options: SocketConstructorOpts = { fd: ours, writable: false, onread: { buffer, callback } };
+  relay.follow(new Socket(options).resume());
+  return { childs, handedOver: () => closeSync(childs), drain: () => relay.drain(true) };
+}
+
+/** Reads a pseudo-terminal. We keep the child's end open too: Linux may drop the last output otherwise. */
+export function terminalOutput(channel: { ours: number; childs: number }, relay: Relay): Output {
+  relay.follow(new ReadStream(channel.ours).on('data', (chunk: Buffer) => relay.take(chunk)));
+  return { childs: channel.childs, handedOver: () => undefined, drain: () => relay.drain(false) };
+}
+
+/** A terminal stays a terminal, so that colours and progress bars survive in `run -- build | tee log`. */
+export function outputTo(libc: Libc, descriptor: 1 | 2, job: Job): Output {
+  const target = descriptor === 1 ? process.stdout : process.stderr;
+  if (!isatty(descriptor)) {
+    return pipedOutput(libc, target, job);
+  }
+  const channel = libc.openTerminal(descriptor, libc.rawModes(libc.readModes(descriptor)));
+  process.on('SIGWINCH', () => libc.copySize(descriptor, channel.childs));
+  return terminalOutput(
+    channel,
+    new Relay({ newMasker: job.newMasker, target, typed: () => Buffer.alloc(0) }),
+  );
+}
+
+/** After `2>&1` the two must share a pipe, or their lines would change places. */
+export function isSameFile(left: number, right: number): boolean {
+  const [first, second] = [fstatSync(left), fstatSync(right)];
+  return first.ino !== 0 && first.ino === second.ino && first.dev === second.dev;
+}
+
+function launch(job: Job, stdio: (number | 'pipe')[], drain: () => Promise<unknown>): Launched {
+  const child = spawn(job.file, job.args, { argv0: job.name, env: job.env, stdio });
+  const stopForwarding = forwardWithinGroup(child);
+  return {
+    child,
+    kill: (signal) => void child.kill(signal),
+    async finish() {
+      stopForwarding();
+      await drain();
+    },
+  };
+}
+
+export function launchUnmasked(job: Job): Launched {
+  return launch(job, [0, 1, 2], async () => undefined);
+}
+
+export function launchBeside(libc: Libc, job: Job): Launched {
+  const stdout = outputTo(libc, 1, job);
+  const stderr = isSameFile(1, 2) ? stdout : outputTo(libc, 2, job);
+  const outputs = [...new Set([stdout, stderr])];
+  try {
+    return launch(job, [0, stdout.childs, stderr.childs], () =>
+      Promise.all(outputs.map((output) => output.drain())),
+    );
+  } finally {
+    for (const output of outputs) {
+      output.handedOver();
+    }
+  }
+}
+
+/** Where there is no C library to ask, as on Windows. The child sees no terminal. */
+export function launchOnNodePipes(job: Job): Launched {
+  const relays = [process.stdout, process.stderr].map(
+    (target) => new Relay({ newMasker: job.newMasker, target }),
+  );
+  const launched = launch(job, [0, 'pipe', 'pipe'], () =>
+    Promise.all(relays.map((relay) => relay.drain(true))),
+  );
+  for (const [index, source] of [launched.child.stdout, launched.child.stderr].entries()) {
+    if (source) {
+      relays[index]?.follow(source.on('data', (chunk: Buffer) => relays[index]?.take(chunk)));
+    }
+  }
+  return launched;
+}

@@ -1,0 +1,85 @@
+/** Passing signals on to the child exactly once, and ending as the child did. */
+import { type ChildProcess, spawn } from 'node:child_process';
+import { constants } from 'node:os';
+
+const FORWARDED = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const;
+/** A command that is over by then never needs a witness. */
+const WITNESS_AFTER_MS = 10;
+
+export interface Ending {
+  code: number | null;
+  signal: NodeJS.Signals | null;
+}
+
+/** Returns the way to stop. */
+export function onSignals(handle: (signal: NodeJS.Signals) => void): () => void {
+  const signals = process.platform === 'win32' ? (['SIGINT'] as const) : FORWARDED;
+  for (const signal of signals) {
+    process.on(signal, handle);
+  }
+  return () => {
+    for (const signal of signals) {
+      process.off(signal, handle);
+    }
+  };
+}
+
+interface Witness {
+  /** Dismisses the witness, and resolves to whether a signal had reached it. */
+  wasSignalled(): Promise<boolean>;
+}
+
+function startWitness(): Witness {
+  const cat = spawn('/bin/cat', { stdio: ['pipe', 'ignore', 'ignore'], env: {} });
+  const ended = new Promise<boolean>((resolve) => {
+    cat.on('exit', (_code, signal) => resolve(signal !== null)).on('error', () => resolve(false));
+  });
+  return {
+    wasSignalled() {
+      cat.stdin.destroy();
+      return ended;
+    },
+  };
+}
+
+/**
+ * For a child in our own process group. Ctrl-C and `kill -- -PGID` reach it directly and must not be sent
+ * again, while `kill PID` reaches only us. Node does not say which it was, so an idle `cat` in the group
+ * stands witness: if the signal reached that, it reached the child.
+ */
+export function forwardWithinGroup(child: ChildProcess): () => void {
+  if (process.platform === 'win32') {
+    // The console gives Ctrl-C to both of us.
+    return onSignals(() => undefined);
+  }
+  let witness: Witness | undefined;
+  const timer = setTimeout(() => {
+    witness ??= startWitness();
+  }, WITNESS_AFTER_MS);
+  const stopListening = onSignals(async (signal) => {
+    const asked = witness?.wasSignalled();
+    witness = startWitness();
+    if (!(await asked)) {
+      child.kill(signal);
+    }
+  });
+  return () => {
+    clearTimeout(timer);
+    stopListening();
+    void witness?.wasSignalled();
+  };
+}
+
+export async function endLike({ code, signal }: Ending): Promise<void> {
+  process.exitCode = signal ? 128 + constants.signals[signal] : (code ?? 1);
+  if (signal && process.platform !== 'win32') {
+    // Our memory holds the values.
+    await import('./libc.ts').then(({ forbidCoreFile }) => forbidCoreFile()).catch(() => undefined);
+    if (signal !== 'SIGKILL') {
+      // Node ignores or handles some signals. Removing a listener restores the default action.
+      const nothing = (): void => undefined;
+      process.on(signal, nothing).off(signal, nothing);
+    }
+    process.kill(process.pid, signal);
+  }
+}

@@ -1,0 +1,47 @@
+/** Which fields a reference or a tag stands for, where a program is to get their values. */
+import { Failure } from '../protocol/errors.ts';
+import { isGlob, parseReference } from '../protocol/references.ts';
+import type { Secret } from '../vault/secret-rows.ts';
+import { listedView, matchingRows, requireFields, requireSecret } from '../vault/secrets.ts';
+import type { Vault } from '../vault/vault.ts';
+
+const MAIN_FIELDS = ['value', 'token', 'password'];
+/** Fields that say where and who. Masking or reporting `postgres` or `alice` would only be noise. */
+const PUBLIC_FIELDS = ['username', 'user', 'host', 'port', 'database', 'public_key'];
+
+export function isSecretField({ id }: Secret, field: string): boolean {
+  return !PUBLIC_FIELDS.includes(field) && !(field === 'value' && /(^|[/_])USER(NAME)?$/i.test(id));
+}
+
+/** For a reference that must give one value. `id` alone means its only field, or its main one. */
+export function singleField(vault: Vault, reference: string): { secret: Secret; field: string } {
+  const { pattern, field: named } = parseReference(reference);
+  const secret = isGlob(pattern) ? undefined : requireSecret(vault, pattern);
+  const fields = secret?.metadata.fields ?? [];
+  const field =
+    named ?? (fields.length === 1 ? fields[0] : MAIN_FIELDS.find((name) => fields.includes(name)));
+  if (!secret || field === undefined) {
+    throw new Failure('bad_input', `${reference} does not name one field.`, 'Write id:field.');
+  }
+  requireFields(secret, [field]);
+  return { secret, field };
+}
+
+export function idsWithTags(vault: Vault, tags: string[]): string[] {
+  if (tags.length === 0) {
+    return [];
+  }
+  const ids = matchingRows(vault, '*')
+    .filter((row) => tags.every((tag) => row.metadata?.includes(JSON.stringify(tag))))
+    .map((row) => listedView(vault, row))
+    .filter((secret) => tags.every((tag) => secret.tags.includes(tag)))
+    .map(({ id }) => id);
+  if (ids.length === 0) {
+    throw new Failure(
+      'not_found',
+      'No secret has those tags.',
+      'See what is stored: agent-password secrets list',
+    );
+  }
+  return ids;
+}

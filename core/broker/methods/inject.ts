@@ -1,0 +1,81 @@
+/** The values for `run`, under their variable names. */
+import { idsWithTags, isSecretField, singleField } from '../../access/injection.ts';
+import { itemsFor } from '../../access/items.ts';
+import {
+  isVariableName,
+  type NamedField,
+  refuseCollisions,
+  variableName,
+} from '../../formats/variable-names.ts';
+import { Failure } from '../../protocol/errors.ts';
+import type { Input } from '../../protocol/methods.ts';
+import type { Vault } from '../../vault/vault.ts';
+import type { Method, Wanted } from '../method.ts';
+import { referencesTo } from '../release.ts';
+
+interface Variable extends NamedField {
+  /** It came with a whole secret, so the human may leave it out. */
+  isOptional: boolean;
+}
+
+function variablesFor(
+  vault: Vault,
+  { references, tags, variables, prefix }: Input<'secrets.inject'>,
+): Variable[] {
+  if (prefix !== '' && !isVariableName(prefix)) {
+    throw new Failure('bad_input', 'The prefix cannot start a variable name.', 'Use letters, digits and _.');
+  }
+  const chosen = [...references, ...idsWithTags(vault, tags)].flatMap((reference) =>
+    itemsFor(vault, [reference], 'run').flatMap(({ id, fields }) =>
+      fields.map((field) => ({
+        id,
+        field,
+        name: prefix + variableName(id, field),
+        isOptional: !reference.includes(':'),
+      })),
+    ),
+  );
+  const named = variables.map(({ name, reference }) => {
+    const { secret, field } = singleField(vault, reference);
+    return { id: secret.id, field, name, isOptional: false };
+  });
+  refuseCollisions([...chosen, ...named], (field, id) => `-e OTHER_NAME=${id}:${field}`);
+  return [...chosen, ...named];
+}
+
+function wantedFor(variables: Variable[]): Wanted[] {
+  const wanted = new Map<string, Wanted>();
+  for (const { id, field, isOptional } of variables) {
+    const { fields, rest } = wanted.get(id) ?? { fields: [], rest: 'none' };
+    wanted.set(
+      id,
+      isOptional ? { id, fields, rest: 'undeclined' } : { id, fields: [...fields, field], rest },
+    );
+  }
+  return [...wanted.values()];
+}
+
+export const inject: Method<'secrets.inject'> = {
+  authority: 'grant',
+  plan({ broker }, input) {
+    const variables = variablesFor(broker.file.open(), input);
+    return {
+      wanted: wantedFor(variables),
+      level: input.level,
+      refused: (shortfalls) => ({ variables: [], missing: shortfalls.flatMap(referencesTo) }),
+      granted(released) {
+        const byId = new Map(released.map((each) => [each.secret.id, each]));
+        const filled = [...new Map(variables.map((each) => [each.name, each])).values()].flatMap(
+          ({ name, id, field }) => {
+            const { secret, values } = byId.get(id) ?? {};
+            const value = values?.get(field);
+            return secret && value !== undefined
+              ? [{ name, value, isSecret: isSecretField(secret, field) }]
+              : [];
+          },
+        );
+        return { variables: filled, missing: [] };
+      },
+    };
+  },
+};

@@ -1,0 +1,111 @@
+/** The broker's half of `protect` and `unprotect`. */
+import { createHash } from 'node:crypto';
+import { callerEvent } from '../../access/audit-events.ts';
+import { singleField } from '../../access/injection.ts';
+import { Failure } from '../../protocol/errors.ts';
+import type { Input } from '../../protocol/methods.ts';
+import { counted, quoted } from '../../protocol/text.ts';
+import { appendAudit } from '../../vault/audit.ts';
+import { putSecret } from '../../vault/secret-changes.ts';
+import type { Secret } from '../../vault/secret-rows.ts';
+import { findSecret, readFields, requireSecret } from '../../vault/secrets.ts';
+import type { Vault } from '../../vault/vault.ts';
+import { audit, type Call, type Method } from '../method.ts';
+import { changedMeanwhile } from './secret.ts';
+
+const FIELD = 'value';
+const LONGEST_PATH_SHOWN = 300;
+
+function storedValue(vault: Vault, secret: Secret): string | undefined {
+  return secret.metadata.fields.includes(FIELD) ? readFields(vault, secret, [FIELD]).get(FIELD) : undefined;
+}
+
+function storeAll(
+  call: Call,
+  { secrets, overwrite }: Input<'secrets.protect'>,
+  planned: (Secret | undefined)[],
+): void {
+  const vault = call.broker.file.open();
+  for (const [index, { id, value, spelling }] of secrets.entries()) {
+    const current = findSecret(vault, id);
+    if (current?.uid !== planned[index]?.uid) {
+      throw changedMeanwhile(id);
+    }
+    if (current && !overwrite && storedValue(vault, current) !== value) {
+      throw new Failure(
+        'conflict',
+        `The vault already has ${id}, with another value.`,
+        'Nothing was changed. Choose another --prefix, or add --overwrite.',
+      );
+    }
+    const change = {
+      id,
+      type: current ? undefined : ('api_key' as const),
+      fields: [{ name: FIELD, value }],
+      removeFields: [],
+    };
+    putSecret(vault, { ...change, spelling }, current, call.caller);
+    audit(call, current ? 'secret.change' : 'secret.add', { secret: id, detail: { fields: [FIELD] } });
+  }
+}
+
+export const protect: Method<'secrets.protect'> = {
+  authority: 'presence',
+  plan(call, input) {
+    const { file } = call.broker;
+    const planned = input.secrets.map(({ id }) => findSecret(file.open(), id));
+    const taken = planned.flatMap((secret) => secret?.id ?? []);
+    // Even an equal value needs proof, or this would tell an agent whether it had guessed right.
+    const summary = `${input.overwrite ? 'overwrite' : 'use again, if they have the same values,'} ${counted(taken.length, 'stored secret')}`;
+    return {
+      proof:
+        taken.length > 0
+          ? { kind: 'presence', action: { summary, context: [], items: taken } }
+          : { kind: 'unlock', purpose: `add ${counted(planned.length, 'secret')} from a .env file` },
+      run() {
+        const vault = file.open();
+        vault.transaction(() => storeAll(call, input, planned));
+        vault.scrub();
+        return input.secrets.map(({ id }) => {
+          const readBack = storedValue(vault, requireSecret(vault, id)) ?? '';
+          return { id, sha256: createHash('sha256').update(readBack).digest('hex') };
+        });
+      },
+    };
+  },
+};
+
+export const unprotect: Method<'secrets.unprotect'> = {
+  authority: 'presence',
+  plan({ broker: { file }, caller }, { references, path }) {
+    const planned = references.map((reference) => singleField(file.open(), reference));
+    const items = [...new Set(planned.map(({ secret, field }) => `${secret.id}: ${field}`))];
+    const action = {
+      summary: `hand out ${counted(items.length, 'secret')} in plain text`,
+      context: [`The caller says that they go into ${quoted(path, LONGEST_PATH_SHOWN)}`],
+      items,
+      grants: true,
+    };
+    return {
+      proof: { kind: 'presence', action },
+      run() {
+        const vault = file.open();
+        const values = planned.map(({ secret: { id, uid }, field }) => {
+          const secret = requireSecret(vault, id);
+          if (secret.uid !== uid) {
+            throw changedMeanwhile(id);
+          }
+          return {
+            value: readFields(vault, secret, [field]).get(field) ?? '',
+            spelling: secret.metadata.spelling,
+          };
+        });
+        const events = planned.map(({ secret, field }) =>
+          callerEvent(caller, 'secret.unprotect', { secret: secret.id, detail: { fields: [field] } }),
+        );
+        appendAudit(vault, ...events);
+        return values;
+      },
+    };
+  },
+};

@@ -1,0 +1,28 @@
+import type { ReactNode } from 'react';
+import { EditorField } from '../vault/EditorField.tsx';
+
+interface Props {
+  fields: string[];
+  values: Map<string, string>;
+  onChange(values: Map<string, string>): void;
+}
+
+/** The boxes for a secret that the agent needs and the vault lacks. */
+export function Supply({ fields, values, onChange }: Props): ReactNode {
+  return (
+    <fieldset className="supply">
+      <legend className="muted small">
+        This is not stored yet. What you type goes into the vault, and not through the chat.
+      </legend>
+      <ul className="editor-fields">
+        {fields.map((name, key) => (
+          <EditorField
+            key={name}
+            field={{ key, name, value: values.get(name) ?? '', origin: 'template' }}
+            onChange={({ value }) => onChange(new Map([...values, [name, value]]))}
+          />
+        ))}
+      </ul>
+    </fieldset>
+  );
+}
