@@ -1,5 +1,8 @@
 /** How this copy of the app is installed. */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { app } from 'electron';
+import { isRecord } from '../core/protocol/errors.ts';
 import { NOT_FOR_RELEASE } from '../core/protocol/product.ts';
 
 /** Not `app.isPackaged`, which goes by the executable's name and so by whatever it was copied to. */
@@ -35,4 +38,22 @@ export function ownCommand(): { file: string; args: string[] } {
 
 export function isNotForRelease(): boolean {
   return app.getVersion().endsWith(NOT_FOR_RELEASE);
+}
+
+/** A tracer that is there from the start would outlast the closing of the process. */
+export function isTraced(): boolean {
+  return (
+    IS_PACKAGED &&
+    process.platform === 'linux' &&
+    !/^TracerPid:\s+0$/m.test(readFileSync('/proc/self/status', 'utf8'))
+  );
+}
+
+/** Only the hardened runtime, which needs a signature, keeps other programs from using the app's keychain item. */
+export function isSignedMacApp(): boolean {
+  if (process.platform !== 'darwin' || !IS_PACKAGED) {
+    return false;
+  }
+  const manifest: unknown = JSON.parse(readFileSync(join(app.getAppPath(), 'package.json'), 'utf8'));
+  return isRecord(manifest) && manifest.hardenedRuntime === true;
 }

@@ -10,7 +10,7 @@ import { Failure } from '../core/protocol/errors.ts';
 import { APP_ID } from '../core/protocol/product.ts';
 import { resolveAppDir } from '../core/socket/address.ts';
 import { SecretClipboard } from './clipboard.ts';
-import { BACKGROUND, forbiddenSwitch, IS_PACKAGED } from './installation.ts';
+import { BACKGROUND, forbiddenSwitch, isSignedMacApp, isTraced } from './installation.ts';
 import { openGateway } from './ipc.ts';
 import { setApplicationMenu } from './menu.ts';
 import { notifyOfRequests } from './notifications.ts';
@@ -48,6 +48,7 @@ function connect(broker: Broker, window: MainWindow, prompter: AppPrompter): voi
 }
 
 async function start(appDir: string): Promise<void> {
+  const hardened = await hardenProcess();
   await app.whenReady();
   setApplicationMenu();
   const window = new MainWindow();
@@ -56,10 +57,10 @@ async function start(appDir: string): Promise<void> {
   app.on('activate', () => void window.open());
   const running = await serve(appDir, {
     kind: 'app',
-    hardened: await hardenProcess(),
+    hardened,
     prompter,
     osPrompt: systemPrompt(),
-    keychainByDefault: process.platform === 'darwin' && IS_PACKAGED,
+    keychainByDefault: isSignedMacApp(),
     stop: () => app.quit(),
   });
   if (!running) {
@@ -94,6 +95,9 @@ function main(): void {
   if (forbidden) {
     const message = `agent-password does not start with --${forbidden}: it would open the vault to other programs.`;
     throw new Failure('bad_input', message, 'Start it without that switch.');
+  }
+  if (isTraced()) {
+    throw new Failure('bad_input', 'agent-password does not start under a debugger.', 'Start it by itself.');
   }
   const appDir = resolveAppDir(app.commandLine.getSwitchValue('app-dir') || undefined);
   prepareAppFolder(appDir);

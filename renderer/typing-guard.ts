@@ -1,37 +1,42 @@
 /**
- * A window that comes forward may get the keyboard, and with it the rest of a line of code. So after it
- * was raised, keys do nothing until the typing has paused or the human clicks.
+ * A window that comes forward may get the keyboard, and with it the rest of a line of code. So when the
+ * window or a request appears unasked, keys do nothing until the human shows that they mean them for us.
  */
+import { create } from 'zustand';
 import { onEvent } from './bridge.ts';
 
-const PAUSE_MS = 800;
+export const RESUME_KEY = 'F6';
+
+export const useTypingGuard = create<{ paused: boolean }>(() => ({ paused: false }));
+
+export function pauseKeys(): void {
+  useTypingGuard.setState({ paused: true });
+}
+
+export function resumeKeys(): void {
+  useTypingGuard.setState({ paused: false });
+}
+
+/** Stray text there is only a wrong passphrase, and what it could authorize a dialog has already named. */
+function isForPrompt({ target, key }: KeyboardEvent): boolean {
+  return (
+    target instanceof Element && target.matches('input[name="proof"]') && !['Escape', 'Tab'].includes(key)
+  );
+}
+
+function onKey(event: KeyboardEvent): void {
+  if (useTypingGuard.getState().paused && !isForPrompt(event)) {
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    if (event.key === RESUME_KEY) {
+      resumeKeys();
+    }
+  }
+}
 
 export function guardAgainstStrayTyping(): void {
-  let quietUntil = 0;
-  onEvent('raised', () => {
-    quietUntil = document.hasFocus() ? performance.now() + PAUSE_MS : Infinity;
-    // A button that kept the focus from last time would answer to a space.
-    if (document.activeElement instanceof HTMLButtonElement) {
-      document.activeElement.blur();
-    }
-  });
-  window.addEventListener('focus', () => {
-    quietUntil = Math.min(quietUntil, performance.now() + PAUSE_MS);
-  });
-  window.addEventListener('pointerdown', () => {
-    quietUntil = 0;
-  });
-  window.addEventListener(
-    'keydown',
-    (event) => {
-      // Stray text in a passphrase box is only ever a wrong passphrase.
-      const isPassphraseBox = event.target instanceof HTMLInputElement && event.target.type === 'password';
-      if (event.timeStamp < quietUntil && (!isPassphraseBox || event.key === 'Escape')) {
-        event.preventDefault();
-        event.stopImmediatePropagation();
-        quietUntil = event.timeStamp + PAUSE_MS;
-      }
-    },
-    { capture: true },
-  );
+  onEvent('raised', pauseKeys);
+  onEvent('picked', resumeKeys);
+  window.addEventListener('pointerdown', resumeKeys);
+  window.addEventListener('keydown', onKey, { capture: true });
 }

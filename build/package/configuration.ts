@@ -16,11 +16,14 @@ const ENTITLEMENTS = join(ROOT, 'build', 'macos', 'entitlements.plist');
 
 /** electron-builder's configuration, for a staging folder that holds `app/` and `cli/`. */
 export function configuration(stage: string, output: string): Configuration {
+  // It checks that the libraries have the app's signer, so an unsigned build would not start with it.
+  const hardenedRuntime = Boolean(process.env.CSC_LINK || process.env.CSC_NAME);
   return {
     appId: APP_ID,
     productName: 'agent-password',
     electronVersion: manifest.devDependencies.electron,
     extraMetadata: {
+      hardenedRuntime,
       desktopName: `${APP_EXECUTABLE}.desktop`,
       // A deb must name one.
       homepage: process.env.PACKAGE_HOMEPAGE ?? 'https://agent-password.invalid',
@@ -48,8 +51,8 @@ export function configuration(stage: string, output: string): Configuration {
     },
     mac: {
       category: 'public.app-category.developer-tools',
-      // It checks that the libraries have the app's signer, so an unsigned build would not start with it.
-      hardenedRuntime: Boolean(process.env.CSC_LINK || process.env.CSC_NAME),
+      hardenedRuntime,
+      forceCodeSigning: hardenedRuntime,
       entitlements: ENTITLEMENTS,
       entitlementsInherit: ENTITLEMENTS,
     },

@@ -16,7 +16,7 @@ export interface Host {
   hardened?: boolean;
   prompter?: Prompter;
   osPrompt?: OsPrompt | undefined;
-  /** True only where the keychain keeps other programs out: the packaged macOS app. */
+  /** True only where the keychain keeps other programs out: the signed macOS app. */
   keychainByDefault?: boolean;
   /** Called once the reply to a stop or a hand-over is on its way. */
   stop(reason: 'asked' | 'handed-over'): void;

@@ -14,6 +14,8 @@ export const secretView = z.object({
   url: z.string().nullable(),
   tags: names,
   fields: names,
+  /** The name of the process that added it. */
+  createdBy: z.string().nullable(),
   createdAt: z.string().nullable(),
   updatedAt: z.string().nullable(),
   /** Set in lists on a secret whose rows fail their check. It can only be deleted. */

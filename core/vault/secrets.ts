@@ -72,6 +72,7 @@ export function toSecretView({ id, metadata, state }: Secret): SecretView {
     url: metadata.url || null,
     tags: metadata.tags,
     fields: metadata.fields,
+    createdBy: state.createdBy.name,
     createdAt: new Date(state.createdAt).toISOString(),
     updatedAt: new Date(metadata.updatedAt).toISOString(),
   };
@@ -85,7 +86,14 @@ export function listedView(vault: Vault, row: SecretRow): SecretView {
     if (!(error instanceof Failure)) {
       throw error;
     }
-    const unknown = { service: null, username: null, url: null, createdAt: null, updatedAt: null };
+    const unknown = {
+      service: null,
+      username: null,
+      url: null,
+      createdBy: null,
+      createdAt: null,
+      updatedAt: null,
+    };
     return { id: row.id, type: 'unknown', title: row.id, tags: [], fields: [], ...unknown, damaged: true };
   }
 }

@@ -2,7 +2,7 @@
 import { cpSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { app } from 'electron';
-import { Failure } from '../../core/protocol/errors.ts';
+import { Failure, systemCode } from '../../core/protocol/errors.ts';
 import { homeFolder } from '../../core/socket/address.ts';
 import { IS_PACKAGED } from '../installation.ts';
 import { batchLauncher, LAUNCHER_MARK, shellLauncher } from './launchers.ts';
@@ -16,13 +16,14 @@ export function launcherPath(): string {
 }
 
 export function launcherState(): 'absent' | 'ours' | 'foreign' {
-  const existing = lstatSync(launcherPath(), { throwIfNoEntry: false });
-  if (!existing) {
-    return 'absent';
+  try {
+    const isOurs =
+      lstatSync(launcherPath()).isFile() && readFileSync(launcherPath(), 'utf8').includes(LAUNCHER_MARK);
+    return isOurs ? 'ours' : 'foreign';
+  } catch (error) {
+    // If a folder on the way is unusable, installing says so.
+    return systemCode(error) === 'EACCES' ? 'foreign' : 'absent';
   }
-  return existing.isFile() && readFileSync(launcherPath(), 'utf8').includes(LAUNCHER_MARK)
-    ? 'ours'
-    : 'foreign';
 }
 
 /** An AppImage's files vanish when it exits, so its CLI is copied out and told where the app is. */

@@ -6,6 +6,7 @@ import { app, powerMonitor } from 'electron';
 import type { Broker } from '../../core/broker/broker.ts';
 
 const DBUS_MONITOR = '/usr/bin/dbus-monitor';
+const RESTART_AFTER_MS = 2000;
 const SESSION = 'org.freedesktop.login1.Session';
 /** A request to lock, and the hint that a desktop sets when it has locked by itself. */
 const LOGIND_SIGNALS = [
@@ -45,16 +46,16 @@ export function watchPower({ autoLock, events, file }: Broker): void {
     return;
   }
   let monitor: ChildProcess | undefined;
-  const stop = (): void => {
-    monitor?.kill();
-    monitor = undefined;
-  };
-  app.on('will-quit', stop);
-  events.on('change', () => {
-    if (file.unlocked && autoLock.settings.lockOnScreenLock) {
-      monitor ??= watchLogind(onScreenLock);
-    } else {
-      stop();
+  const follow = (): void => {
+    if (!file.unlocked || !autoLock.settings.lockOnScreenLock) {
+      monitor?.kill();
+    } else if (!monitor) {
+      monitor = watchLogind(onScreenLock).on('close', () => {
+        monitor = undefined;
+        setTimeout(follow, RESTART_AFTER_MS).unref();
+      });
     }
-  });
+  };
+  app.on('will-quit', () => monitor?.kill());
+  events.on('change', follow);
 }

@@ -46,8 +46,14 @@ export function Filters({ filter, onChange }: { filter: Filter; onChange(filter:
           <option key={id} value={id} />
         ))}
       </datalist>
-      <input type="date" aria-label="From" title="From" {...bind('from')} />
-      <input type="date" aria-label="To" title="To" {...bind('to')} />
+      <label className="inline">
+        From
+        <input type="date" {...bind('from')} />
+      </label>
+      <label className="inline">
+        To
+        <input type="date" {...bind('to')} />
+      </label>
     </search>
   );
 }

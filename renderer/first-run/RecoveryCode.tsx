@@ -1,22 +1,46 @@
 import './recovery-code.css';
 import { LifeBuoy } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
 import { create } from 'zustand';
-import { command } from '../bridge.ts';
+import { command, onEvent } from '../bridge.ts';
 import { Centered } from '../parts/Centered.tsx';
 import { CopyButton } from '../parts/CopyButton.tsx';
 import { useTask } from '../parts/use-task.ts';
+import { useBroker } from '../store.ts';
+
+const SHOWN_FOR_MS = 10 * 60_000;
 
 /** The code that was just issued, until the human says that it is saved. */
-export const useRecoveryCode = create<{ code: string | undefined }>(() => ({ code: undefined }));
+export const useRecoveryCode = create<{ code: string | undefined; isLost: boolean }>(() => ({
+  code: undefined,
+  isLost: false,
+}));
 
 export function showRecoveryCode(code: string | undefined): void {
-  useRecoveryCode.setState({ code });
+  useRecoveryCode.setState({ code, isLost: false });
+}
+
+/** An agent can bring the window back, so the code must not outlast the human's attention. */
+function useShortLife(): void {
+  useEffect(() => {
+    const lose = (): void => useRecoveryCode.setState({ code: undefined, isLost: true });
+    const timer = setTimeout(lose, SHOWN_FOR_MS);
+    const stopListening = onEvent('hidden', lose);
+    const stopWatching = useBroker.subscribe(
+      (now, before) => before.vault?.unlocked && !now.vault?.unlocked && lose(),
+    );
+    return () => {
+      clearTimeout(timer);
+      stopListening();
+      stopWatching();
+    };
+  }, []);
 }
 
 export function RecoveryCode({ code }: { code: string }): ReactNode {
   const [saved, setSaved] = useState(false);
   const task = useTask();
+  useShortLife();
   return (
     <Centered
       icon={LifeBuoy}

@@ -6,6 +6,7 @@ import { Field } from '../parts/Field.tsx';
 import { FormActions } from '../parts/FormActions.tsx';
 import { Sheet } from '../parts/Sheet.tsx';
 import { useTask } from '../parts/use-task.ts';
+import { resumeKeys } from '../typing-guard.ts';
 
 /** The main process words the prompt and knows what it is for. This only collects the passphrase. */
 export function PassphrasePrompt({ prompt }: { prompt: PromptView }): ReactNode {
@@ -14,19 +15,19 @@ export function PassphrasePrompt({ prompt }: { prompt: PromptView }): ReactNode 
   const cancel = (): void => void command('prompt.cancel', { id: prompt.id });
   const answer = task.handle(() => {
     setPassphrase('');
-    return command('prompt.answer', { id: prompt.id, passphrase });
+    return command('prompt.answer', { id: prompt.id, passphrase }).then(resumeKeys);
   });
   return (
     <Sheet title={`Enter your passphrase to ${prompt.summary}`} onCancel={cancel}>
       {prompt.items.length + prompt.context.length > 0 && (
         // biome-ignore lint/a11y/noNoninteractiveTabindex: text that scrolls must be reachable by keyboard
         <div className="stack prompt-details" tabIndex={0}>
-          {prompt.items.length > 0 && <code className="snippet">{prompt.items.join('\n')}</code>}
           {prompt.context.length > 0 && <p className="muted small">{prompt.context.join('\n')}</p>}
+          {prompt.items.length > 0 && <code className="snippet">{prompt.items.join('\n')}</code>}
         </div>
       )}
       <form className="stack" onSubmit={answer}>
-        <Field label="Passphrase" type="password" value={passphrase} onChange={setPassphrase} />
+        <Field label="Passphrase" name="proof" type="password" value={passphrase} onChange={setPassphrase} />
         <FormActions task={task} submit="Confirm" ready={passphrase !== ''} onCancel={cancel} />
       </form>
     </Sheet>

@@ -13,7 +13,7 @@ import { DenySheet } from './DenySheet.tsx';
 import { ItemRow } from './ItemRow.tsx';
 import { Origin } from './Origin.tsx';
 import { Supply } from './Supply.tsx';
-import { changeChoices, useSelection } from './selection.ts';
+import { changeChoices, deciding, useSelection } from './selection.ts';
 import { Terms } from './Terms.tsx';
 import type { Typed } from './typed-selection.ts';
 import { useApprovalKeys } from './use-approval-keys.ts';
@@ -49,7 +49,7 @@ export function Approval({ request, showNext }: { request: RequestView; showNext
   const isReady = ticked.length > 0 && toType.every((name) => choices.values.get(name));
   const approve = task.handle(async () => {
     if (isReady) {
-      await call('requests.approve', toApproval(request.id, ticked, choices));
+      await deciding(request.id, call('requests.approve', toApproval(request.id, ticked, choices)));
     }
   });
   const deny = (): void => setDenying(!task.busy);

@@ -7,6 +7,7 @@ import { Field } from '../parts/Field.tsx';
 import { FormActions } from '../parts/FormActions.tsx';
 import { Sheet } from '../parts/Sheet.tsx';
 import { useTask } from '../parts/use-task.ts';
+import { deciding } from './selection.ts';
 
 export function DenySheet({ request, onClose }: { request: RequestView; onClose(): void }): ReactNode {
   const [note, setNote] = useState('');
@@ -15,7 +16,9 @@ export function DenySheet({ request, onClose }: { request: RequestView; onClose(
     <Sheet title={`Deny the request of ${quoted(request.requester)}?`} onCancel={onClose}>
       <form
         className="stack"
-        onSubmit={task.handle(() => call('requests.deny', { request: request.id, note }))}
+        onSubmit={task.handle(() =>
+          deciding(request.id, call('requests.deny', { request: request.id, note })),
+        )}
       >
         <Field
           label="Note for the agent"

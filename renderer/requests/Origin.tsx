@@ -13,7 +13,7 @@ export function Origin({ request: { caller, reason, command } }: { request: Requ
     <dl className="facts">
       <dt>Seen by the system</dt>
       <dd>
-        <p className="clipped" title={seen}>
+        <p className="seen" title={seen}>
           {seen}
         </p>
         <p className="clipped muted small" title={`${program}\n${chain}`}>

@@ -18,13 +18,16 @@ export function Queue({ requests, shownId }: { requests: RequestView[]; shownId:
               <span className="lines grow">
                 <span className="inline">
                   <strong className="clipped">{visible(requester)}</strong>
-                  {warnings.length > 0 && (
+                  {warnings.some(({ kind }) => kind !== 'first-time') && (
                     <TriangleAlert size={14} className="caution-mark" aria-label="Has a warning" />
                   )}
                 </span>
                 <span className="clipped muted small">
                   {visible(caller.cwd?.split('/').at(-1) || caller.name)}
                 </span>
+                {warnings.some(({ kind }) => kind === 'label-mismatch') && (
+                  <span className="clipped caution-mark small">really {visible(caller.name)}</span>
+                )}
                 <span className="clipped muted small">
                   {counted(items.length, 'secret')} · {ageText(filedAt, now)}
                 </span>

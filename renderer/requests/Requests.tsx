@@ -7,7 +7,7 @@ import { useBroker } from '../store.ts';
 import { startAdding } from '../vault/editing.ts';
 import { Approval } from './Approval.tsx';
 import { Queue } from './Queue.tsx';
-import { showRequest, useSelection } from './selection.ts';
+import { shownAmong, showRequest, useSelection } from './selection.ts';
 
 function addFirstSecret(): void {
   goTo('Vault');
@@ -42,8 +42,7 @@ function NoRequests(): ReactNode {
 export function Requests(): ReactNode {
   const requests = useBroker((state) => state.requests);
   const chosenId = useSelection((state) => state.chosenId);
-  // The oldest by default, so that a new request never displaces the one being read.
-  const shown = requests.find(({ id }) => id === chosenId) ?? requests[0];
+  const shown = shownAmong(requests, chosenId);
   if (!shown) {
     return <NoRequests />;
   }

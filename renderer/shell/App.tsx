@@ -8,7 +8,7 @@ import { RecoveryCode, useRecoveryCode } from '../first-run/RecoveryCode.tsx';
 import { Centered } from '../parts/Centered.tsx';
 import { PassphrasePrompt } from '../prompt/PassphrasePrompt.tsx';
 import { refresh, useBroker } from '../store.ts';
-import { Unlock } from '../unlock/Unlock.tsx';
+import { Unlock, useUnlockForm } from '../unlock/Unlock.tsx';
 import { Editor } from '../vault/Editor.tsx';
 import { useNavigation } from './navigation.ts';
 import { Sidebar } from './Sidebar.tsx';
@@ -29,6 +29,7 @@ function Content(): ReactNode {
   const { vault, problem, requests } = useBroker();
   const { code } = useRecoveryCode();
   const { screen } = useNavigation();
+  const { holdsTyping } = useUnlockForm();
   if (code) {
     return <RecoveryCode code={code} />;
   }
@@ -40,7 +41,8 @@ function Content(): ReactNode {
   }
   // While locked, a waiting request is still shown, since one passphrase then unlocks and approves.
   // So is Access, since revoking needs no proof.
-  const isUsable = vault.unlocked || screen === 'Access' || (screen === 'Requests' && requests.length > 0);
+  const isUsable =
+    vault.unlocked || screen === 'Access' || (screen === 'Requests' && requests.length > 0 && !holdsTyping);
   const { Component } = SCREENS[screen];
   return isUsable ? <Component /> : <Unlock presence={vault.presence} />;
 }
@@ -54,8 +56,8 @@ export function App(): ReactNode {
       <main>
         <Content />
       </main>
-      {/* Outside the screens, so that neither a request nor a lock loses what was typed. */}
-      <Editor />
+      {/* Its draft is kept outside, so that neither a request nor a lock loses what was typed. */}
+      {vault?.unlocked && <Editor />}
       {prompt && <PassphrasePrompt key={prompt.id} prompt={prompt} />}
     </div>
   );

@@ -1,8 +1,10 @@
 import { KeyRound, Lock, LockOpen } from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
 import { call } from '../bridge.ts';
+import { useRecoveryCode } from '../first-run/RecoveryCode.tsx';
 import { useTask } from '../parts/use-task.ts';
 import { useBroker } from '../store.ts';
+import { RESUME_KEY, useTypingGuard } from '../typing-guard.ts';
 import { goTo, isSheetOpen, useNavigation } from './navigation.ts';
 import { SCREEN_NAMES, SCREENS } from './screens.ts';
 
@@ -16,6 +18,8 @@ function onShortcut(event: KeyboardEvent): void {
 export function Sidebar({ unlocked }: { unlocked: boolean }): ReactNode {
   const { requests, notForRelease } = useBroker();
   const { screen } = useNavigation();
+  const { paused } = useTypingGuard();
+  const isCodeLost = useRecoveryCode((state) => state.isLost);
   const task = useTask();
   useEffect(() => {
     window.addEventListener('keydown', onShortcut);
@@ -43,6 +47,19 @@ export function Sidebar({ unlocked }: { unlocked: boolean }): ReactNode {
         );
       })}
       <div className="grow" />
+      {isCodeLost && (
+        <p className="notice warning small">
+          The recovery code was hidden before you saved it. Make a new one in Settings.
+        </p>
+      )}
+      <div role="status">
+        {paused && (
+          <p className="paused small">
+            Keys are paused, in case they were meant for another window. Click here or press{' '}
+            <kbd>{RESUME_KEY}</kbd>.
+          </p>
+        )}
+      </div>
       {notForRelease && <p className="notice warning small">A test build. Keep real secrets out of it.</p>}
       <button
         type="button"

@@ -1,5 +1,6 @@
 import { Fingerprint, Lock } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
+import { create } from 'zustand';
 import { call } from '../bridge.ts';
 import { Centered } from '../parts/Centered.tsx';
 import { Field } from '../parts/Field.tsx';
@@ -7,10 +8,18 @@ import { Problem } from '../parts/Problem.tsx';
 import { useTask } from '../parts/use-task.ts';
 import { Recover } from './Recover.tsx';
 
+/** While the form holds typing, a request must not take its place. */
+export const useUnlockForm = create<{ holdsTyping: boolean }>(() => ({ holdsTyping: false }));
+
 export function Unlock({ presence }: { presence: string }): ReactNode {
   const [passphrase, setPassphrase] = useState('');
   const [isRecovering, setRecovering] = useState(false);
   const task = useTask();
+  const holdsTyping = isRecovering || passphrase !== '' || task.busy;
+  useEffect(() => {
+    useUnlockForm.setState({ holdsTyping });
+    return () => useUnlockForm.setState({ holdsTyping: false });
+  }, [holdsTyping]);
   const unlock = task.handle(() => {
     setPassphrase('');
     return call('vault.unlock', { passphrase });

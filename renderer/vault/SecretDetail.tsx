@@ -10,7 +10,7 @@ import { Problem } from '../parts/Problem.tsx';
 import { Sheet } from '../parts/Sheet.tsx';
 import { dateText } from '../parts/time.ts';
 import { useTask } from '../parts/use-task.ts';
-import { startEditing } from './editing.ts';
+import { selectSecret, startEditing } from './editing.ts';
 import { FieldRow } from './FieldRow.tsx';
 import { lookOf } from './templates.ts';
 
@@ -18,7 +18,10 @@ function DeleteSheet({ id, onClose }: { id: string; onClose(): void }): ReactNod
   const task = useTask();
   return (
     <Sheet title={`Delete ${visible(id)}?`} onCancel={onClose}>
-      <form className="stack" onSubmit={task.handle(() => call('secret.delete', { id }))}>
+      <form
+        className="stack"
+        onSubmit={task.handle(() => call('secret.delete', { id }).then(() => selectSecret(undefined)))}
+      >
         <p className="muted">Its values are gone for good, and agents lose their access to it.</p>
         <FormActions task={task} submit="Delete secret" onCancel={onClose} />
       </form>
@@ -36,6 +39,7 @@ export function SecretDetail({ secret }: { secret: SecretView }): ReactNode {
     Service: secret.service,
     URL: secret.url,
     Tags: secret.tags.join(', '),
+    'Added by': secret.createdBy === 'window' ? 'you, in this window' : secret.createdBy,
     Changed: secret.updatedAt && dateText(secret.updatedAt),
   });
   return (

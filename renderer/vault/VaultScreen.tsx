@@ -1,6 +1,6 @@
 import './vault.css';
 import { Plus, SearchX, Vault } from 'lucide-react';
-import { type KeyboardEvent, type ReactNode, useState } from 'react';
+import { type KeyboardEvent, type ReactNode, useEffect, useState } from 'react';
 import { LIMITS } from '../../core/protocol/limits.ts';
 import { visible } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
@@ -18,9 +18,18 @@ const ARROW_STEPS: Record<string, number> = { ArrowDown: 1, ArrowUp: -1 };
 function Browser(): ReactNode {
   const [search, setSearch] = useState({ query: '', tag: '', page: 0 });
   const selectedId = useEditing((state) => state.selectedId);
-  const { data, failure } = useQuery(search, ({ query, tag, page }) =>
-    call('secrets.search', { query, tag: tag || undefined, offset: page * PAGE_ROWS, limit: PAGE_ROWS }),
-  );
+  const { data, failure } = useQuery(search, async (asked) => {
+    const { query, tag, page } = asked;
+    return {
+      asked,
+      ...(await call('secrets.search', {
+        query,
+        tag: tag || undefined,
+        offset: page * PAGE_ROWS,
+        limit: PAGE_ROWS,
+      })),
+    };
+  });
   const secrets = data?.secrets ?? [];
   const listed = secrets.find(({ id }) => id === selectedId);
   // A secret that was just saved may lie outside the page or the search.
@@ -29,6 +38,14 @@ function Browser(): ReactNode {
     async (id) => id && call('secret.show', { id }),
   ).data;
   const shown = listed ?? (unlisted && unlisted.id === selectedId ? unlisted : secrets[0]);
+
+  // The first match becomes the selection, so that a secret which an agent adds cannot take its place.
+  const firstId = JSON.stringify(data?.asked) === JSON.stringify(search) ? secrets[0]?.id : undefined;
+  useEffect(() => {
+    if (selectedId === undefined) {
+      selectSecret(firstId);
+    }
+  }, [selectedId, firstId]);
 
   function refine(change: Partial<typeof search>): void {
     selectSecret(undefined);

@@ -64,7 +64,12 @@ function invalid(problem: string, rule: string): Failure {
 
 function checkDraft({ id, fields, stored }: Draft): void {
   if (!isId(id.trim())) {
-    throw invalid(id.trim() === '' ? 'The secret needs an id.' : 'That id will not do.', ID_RULE);
+    const suggestion = id
+      .toLowerCase()
+      .replace(/[^\w@]+/g, '-')
+      .replace(/^-|-$/g, '');
+    const rule = isId(suggestion) ? `use letters, digits, - and /, as in ${suggestion}` : ID_RULE;
+    throw invalid(id.trim() === '' ? 'The secret needs an id.' : 'That id will not do.', rule);
   }
   const misnamed = fields.find(({ name, value }) => value !== '' && !isFieldName(name.trim()));
   if (misnamed) {

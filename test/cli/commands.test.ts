@@ -13,7 +13,7 @@ function fileWith(user, content, name = 'input') {
 test('listing shows metadata, filters by glob and tag, and needs a session but no key', async (t) => {
   const user = await userWithSecrets(t);
   await user.ok('vault lock');
-  const [{ createdAt, updatedAt, ...github }] = await user.json('secrets list g*');
+  const [{ createdBy, createdAt, updatedAt, ...github }] = await user.json('secrets list g*');
   assert.deepEqual(github, {
     id: 'github',
     type: 'login',
@@ -25,6 +25,7 @@ test('listing shows metadata, filters by glob and tag, and needs a session but n
     fields: ['username', 'password'],
   });
   assert.equal(createdAt, updatedAt);
+  assert.equal(createdBy, process.platform === 'win32' ? 'unverified' : 'commands.test');
   assert.deepEqual(
     (await user.json('secrets list --tag chat')).map(({ id }) => id),
     ['slack'],

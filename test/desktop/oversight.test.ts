@@ -67,7 +67,7 @@ test("Activity filters, pages, charts and gives the chain's verdict", needsDeskt
   await app.sees(`Read: ${reads.length}`);
   const dayOf = ({ at }) => new Date(at).toLocaleDateString('sv');
   await page.getByLabel('From').fill(dayOf(reads[9]));
-  await page.getByLabel('To', { exact: true }).fill(dayOf(reads[9]));
+  await page.getByLabel(/^To/).fill(dayOf(reads[9]));
   await lists(reads.filter((row) => dayOf(row) === dayOf(reads[9])));
   await page.getByLabel('Action').selectOption('Unlocked');
   await app.button('Clear the filters').click();

@@ -1,14 +1,17 @@
 /** The app as an ordinary user, with Chromium's sandbox on, real polkit and a real system bus. */
 import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { POLKIT_POLICY } from '../../build/bundle.ts';
 import { preparedRuntime } from '../../build/test-runtime.ts';
 import { POLKIT_ACTION, POLKIT_POLICY_PATH } from '../../core/access/presence/polkit.ts';
-import { needsDesktop, startDesktop } from '../support/desktop.ts';
+import { launchApp, needsDesktop, startDesktop } from '../support/desktop.ts';
 import { assertClosedToItsUser } from '../support/hardening.ts';
 import { ACCOUNT, inside, scratchMachine } from '../support/machine.ts';
-import { until } from '../support/processes.ts';
+import { shellQuote, until } from '../support/processes.ts';
 import { PASSPHRASE } from '../support/scratch.ts';
+import { startKeyring, startSessionBus } from '../support/session-bus.ts';
 import { newUser, VALUES } from '../support/user.ts';
 
 const LOGIND = [
@@ -84,3 +87,53 @@ test('the app as an ordinary user', needsDesktop('root', 'polkit'), async (t) =>
   });
   await user.ok('broker stop');
 });
+
+test(
+  'the action is installed, and keychain unlock turned on and used, in the window',
+  needsDesktop('root', 'polkit', 'keyring'),
+  async (t) => {
+    const machine = await scratchMachine(t);
+    const screenOwner = newUser(t);
+    const desktop = await startDesktop(screenOwner);
+    await machine.makeAdministrator();
+    const account = {
+      ...machine.user,
+      spawn: (file, args, options) => machine.startAsAccount([file, ...args], options),
+    };
+    await startSessionBus(account, ACCOUNT.uid);
+    await startKeyring(account);
+    const { file, args } = preparedRuntime();
+    const wrapper = join(account.dir, 'electron');
+    writeFileSync(
+      wrapper,
+      `#!/bin/sh\nexec ${[...machine.asAccount, inside(file)].map(shellQuote).join(' ')} "$@"`,
+      { mode: 0o755 },
+    );
+    const runtime = {
+      file: wrapper,
+      args: args.filter((each) => each !== '--no-sandbox').map((each) => inside(each)),
+    };
+    const app = await launchApp(
+      { ...account, env: { ...account.env, DISPLAY: screenOwner.env.DISPLAY } },
+      runtime,
+    );
+    await machine.user.prove('vault init');
+    const agent = await machine.startAgent(app.electron.process().pid);
+
+    await app.goTo('Settings');
+    await app.button('Install the polkit action').click();
+    await agent.answer(ACCOUNT.password);
+    await app.page.getByRole('switch', { name: 'Use your system password', checked: true }).waitFor();
+    await app.page.getByRole('switch', { name: 'Keychain unlock' }).click();
+    await desktop.acceptDialog();
+    assert.match((await app.dialogTexts())[0], /any program that you run can read/);
+    await agent.answer(ACCOUNT.password);
+    await app.page.getByRole('switch', { name: 'Keychain unlock', checked: true }).waitFor();
+
+    await app.button('Lock now').click();
+    await app.button('Unlock with system password').click();
+    await agent.answer(ACCOUNT.password);
+    await app.sees('Start at login');
+    assert.equal((await machine.user.json('audit list --limit 1'))[0].detail.slot, 'keychain');
+  },
+);

@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import { startAgent } from '../support/agent.ts';
 import { appWithSecrets, needsDesktop } from '../support/desktop.ts';
 import { until } from '../support/processes.ts';
+import { PASSPHRASE } from '../support/scratch.ts';
 
 test(
   'an approval from the CLI needs the native dialog, even with the passphrase',
@@ -42,6 +43,7 @@ test(
     await until(async () => !(await desktop.dialog()), 'the dialog to be withdrawn');
 
     const deletion = user.fails(5, 'secret delete slack');
+    await desktop.acceptDialog();
     await app.sees('Enter your passphrase to delete the secret slack');
     await desktop.closeWindow();
     await deletion;
@@ -62,18 +64,64 @@ test('eight agents that need the key at once get one unlock prompt', needsDeskto
   assert.equal(await page.getByRole('dialog').count(), 0);
 });
 
-test('keys meant for the editor do not answer a request', needsDesktop(), async (t) => {
-  const { user, desktop, app, page } = await appWithSecrets(t);
-  await desktop.closeWindow();
-  const keys = ['a', '1', 'Tab', 'space', 'Return', 'Escape', 'ctrl+Return'];
-  const typing = desktop.xdotool('key', '--delay', '40', '--repeat', '12', ...keys);
-  await user.ok('secrets request github slack --requester codex');
-  await app.sees('codex wants 2 secrets');
-  await typing;
-  assert.equal(await page.getByRole('checkbox', { checked: true }).count(), 0);
-  assert.deepEqual([await app.dialogTexts(), (await user.json('session status')).pending], [[], [1]]);
+test(
+  'keys meant for the editor answer nothing, however long after the window came',
+  needsDesktop(),
+  async (t) => {
+    const { user, desktop, app, page } = await appWithSecrets(t);
+    async function typeAsInAnEditor() {
+      await app.sees('Keys are paused');
+      await page.waitForTimeout(1000);
+      await desktop.press(
+        'a',
+        '1',
+        'Tab',
+        'space',
+        'Return',
+        'Escape',
+        'ctrl+Return',
+        'ctrl+d',
+        'x',
+        'Return',
+      );
+      assert.equal(await page.getByRole('checkbox', { checked: true }).count(), 0);
+      assert.deepEqual(await app.dialogTexts(), []);
+    }
+    await desktop.closeWindow();
+    await user.ok('secrets request slack --requester codex');
+    await user.ok('secrets request * --requester codex');
+    await app.sees('codex wants 1 secret');
+    await typeAsInAnEditor();
+    await desktop.screenshot('paused');
+    await desktop.press('F6', '1');
+    await app.button('Approve 1').waitFor();
 
-  await page.waitForTimeout(1000);
-  await desktop.xdotool('key', '2');
-  await app.button('Approve 1').waitFor();
+    // The agent withdraws the request that is being read, which brings its other one into view.
+    await user.ok('requests deny 1');
+    await app.sees('codex wants 3 secrets');
+    await typeAsInAnEditor();
+    assert.deepEqual((await user.json('session status')).pending, [2]);
+
+    await app.goTo('Vault');
+    await app.button('New secret').click();
+    await page.getByLabel('Id', { exact: true }).fill('draft');
+    await page.getByLabel('Value of password').fill('as typed');
+    await desktop.closeWindow();
+    await user.ok('secrets request notion --requester codex');
+    await typeAsInAnEditor();
+    assert.equal(await page.getByLabel('Value of password').inputValue(), 'as typed');
+  },
+);
+
+test('a request does not displace a passphrase that is being typed', needsDesktop(), async (t) => {
+  const { user, desktop, app, page } = await appWithSecrets(t);
+  await user.ok('vault lock');
+  await page.getByLabel('Passphrase', { exact: true }).waitFor();
+  await desktop.focusWindow();
+  await desktop.type(PASSPHRASE.slice(0, 9));
+  await user.ok('secrets request slack --requester codex');
+  await page.locator('.badge').waitFor();
+  await desktop.type(`${PASSPHRASE.slice(9)}\n`);
+  await app.sees('codex wants 1 secret');
+  assert.equal((await user.json('vault status')).unlocked, true);
 });

@@ -28,6 +28,13 @@ test(
     await desktop.screenshot('settings');
     await app.button('New code').click();
     await app.givePassphrase();
+    await app.sees('Save your recovery code');
+    await desktop.closeWindow();
+    await app.electron.evaluate(({ app }) => app.emit('activate'));
+    await app.sees('was hidden before you saved it');
+    assert.equal(await page.locator('.recovery-code').count(), 0);
+    await app.button('New code').click();
+    await app.givePassphrase();
     const code = await takeRecoveryCode(app);
 
     await app.button('Change…').click();

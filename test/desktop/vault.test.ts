@@ -21,6 +21,9 @@ test('a secret is created from a template, found, edited and deleted', needsDesk
     until(async () => (await listed()).join() === ids.join(), `the list to be ${ids}`);
   await app.goTo('Vault');
   await shows('github', 'notion', 'slack');
+  await user.ok('secret put aaa --type login --title github --field password=x');
+  await shows('aaa', 'github', 'notion', 'slack');
+  assert.equal(await page.locator('.fact').first().textContent(), 'github');
   await page.getByLabel('Search').fill('ALICE');
   await shows('github');
   await page.getByLabel('Search').fill('nothing like it');
@@ -51,8 +54,9 @@ test('a secret is created from a template, found, edited and deleted', needsDesk
   await page.keyboard.press('Escape');
   await user.ok('secrets request notion --requester codex');
   await user.ok('session close');
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
+  await user.prove('vault unlock');
   await app.button('Save').click();
-  await app.givePassphrase();
   await page.getByRole('heading', { name: 'shop/db' }).waitFor();
   assert.deepEqual(await readBack(user, desktop, 'shop/db'), {
     host: 'db.example',
@@ -75,7 +79,7 @@ test('a secret is created from a template, found, edited and deleted', needsDesk
   await app.button('Delete').click();
   await app.button('Delete secret').click();
   await app.givePassphrase();
-  await shows('github', 'notion', 'slack');
+  await shows('aaa', 'github', 'notion', 'slack');
   assert.deepEqual(
     [generated, 'planted'].flatMap((value) => filesHolding(user.home, value)),
     [],

@@ -71,10 +71,11 @@ export async function startDesktop(user, { tray = true, notifications = false } 
     type: (text) => xdotool('type', '--delay', '15', text),
     clipboard: async () => (await user.spawn('xclip', ['-o', '-selection', 'clipboard']).finished).stdout,
 
-    /** Gives the window the keyboard, and waits out its guard against stray typing. */
+    /** Gives the window the keyboard, and tells it that the keys are meant for it. */
     async focusWindow() {
       await xdotool('windowactivate', '--sync', await until(desktop.window, 'the window'));
-      await sleep(1200);
+      await sleep(1000);
+      await xdotool('key', 'F6');
     },
 
     async closeWindow() {
@@ -96,11 +97,10 @@ export async function startDesktop(user, { tray = true, notifications = false } 
   return desktop;
 }
 
-export async function launchApp(user, extraArgs = []) {
-  const { file, args } = preparedRuntime();
+export async function launchApp(user, { file, args } = preparedRuntime()) {
   const electron = await _electron.launch({
     executablePath: file,
-    args: [...args, ...extraArgs],
+    args,
     env: user.env,
     chromiumSandbox: true,
     colorScheme: null,

@@ -51,6 +51,10 @@ export async function scratchMachine(t) {
 
   const machine = {
     user,
+    asAccount,
+    addRule: (name, body) => machine.shell(`echo '${body}' > /etc/polkit-1/rules.d/00-${name}.rules`),
+    makeAdministrator: () =>
+      machine.addRule('admin', `polkit.addAdminRule(function() { return ["unix-user:${ACCOUNT.name}"]; });`),
     startAsRoot: (argv, options) => spawn([...enter, ...argv], options),
     startAsAccount: (argv, options) => spawn([...asAccount, ...argv], options),
 

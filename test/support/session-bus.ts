@@ -1,5 +1,5 @@
 /** A private D-Bus session and a real gnome-keyring on it, both in the user's scratch folder. */
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { chownSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { until } from './processes.ts';
 
@@ -9,9 +9,10 @@ function busConfig(path) {
     <allow send_destination="*" eavesdrop="true"/><allow eavesdrop="true"/><allow own="*"/></policy></busconfig>`;
 }
 
-export async function startSessionBus(user) {
+export async function startSessionBus(user, owner = process.getuid()) {
   const runtime = join(user.dir, 'run');
   mkdirSync(runtime, { mode: 0o700 });
+  chownSync(runtime, owner, -1);
   writeFileSync(join(runtime, 'bus.conf'), busConfig(join(runtime, 'bus')));
   const bus = user.spawn('dbus-daemon', [`--config-file=${runtime}/bus.conf`, '--nofork', '--print-address']);
   await until(() => bus.output.stdout.includes('\n'), 'the session bus');

@@ -108,7 +108,12 @@ export class Presence {
     if (vault.unlocked) {
       return;
     }
-    const action = { summary: `unlock the vault${purpose ? ` and ${purpose}` : ''}`, context: [], items: [] };
+    const action = {
+      summary: `unlock the vault${purpose ? ` and ${purpose}` : ''}`,
+      context: [],
+      items: [],
+      onlyUnlocks: true,
+    };
     const app = this.#requirePrompter(action);
     const refusalsBefore = this.#unlockRefusals;
     const settled = (): boolean | undefined =>
@@ -162,7 +167,11 @@ export class Presence {
     const fullReason = [action.summary, ...actionLines(action)].join('\n');
     const fits = fullReason.length <= LONGEST_REASON;
     const osNamesIt = osPrompt?.showsReason === true && fits;
-    const mustBeNamed = action.grants === true || (osPrompt !== undefined && asker.door === 'socket');
+    // A sheet that an agent raised could catch a passphrase meant for something else, and a prompt with
+    // fixed text could be taken for another. So all but an unlock is named first, unless the human began it
+    // in the window and the sheet will name it.
+    const isUnnamed = asker.door === 'socket' || osPrompt?.showsReason === false;
+    const mustBeNamed = action.grants === true || (isUnnamed && !action.onlyUnlocks);
     if (mustBeNamed && !osNamesIt && !(await app.confirm(action, signal))) {
       return false;
     }
@@ -173,7 +182,7 @@ export class Presence {
     if (outcome === 'verified' && (await this.#unlocking.afterOsPrompt(asker))) {
       return true;
     }
-    const neverNamed = action.grants === true && osNamesIt && outcome === 'unavailable';
+    const neverNamed = mustBeNamed && osNamesIt && outcome === 'unavailable';
     if (neverNamed && !(await app.confirm(action, signal))) {
       return false;
     }

@@ -10,6 +10,8 @@ export interface Action {
   items: string[];
   /** It grants access, so where there is an app a native dialog or the OS prompt must name it. */
   grants?: boolean;
+  /** It needs the key and nothing more, so no dialog need come first. */
+  onlyUnlocks?: boolean;
 }
 
 /** Touch ID, or its like on another system. */

@@ -100,6 +100,6 @@ test('with the OS prompt turned off, only the passphrase is asked for', async (t
   await world.call('secret.delete', { id: 'slack' });
   assert.deepEqual(
     [human.shown(), (await world.call('vault.status')).presence],
-    [['passphrase'], 'passphrase'],
+    [['dialog', 'passphrase'], 'passphrase'],
   );
 });

@@ -43,9 +43,8 @@ test('polkit', needs('root', 'polkit'), async (t) => {
   const before = onThisMachine();
   const machine = await scratchMachine(t);
   const subject = startSubject(machine.startAsAccount);
-  const addRule = (name, body) => machine.shell(`echo '${body}' > /etc/polkit-1/rules.d/00-${name}.rules`);
   const answers = async (who) => [await who.ask('probe'), await who.ask('verify')];
-  await addRule('admin', `polkit.addAdminRule(function() { return ["unix-user:${ACCOUNT.name}"]; });`);
+  await machine.makeAdministrator();
 
   await t.test('with no action installed it is unavailable', async () => {
     assert.deepEqual(await answers(subject), ['false', 'unavailable']);
@@ -85,7 +84,7 @@ test('polkit', needs('root', 'polkit'), async (t) => {
   });
 
   await t.test("nor does a rule's", async () => {
-    await addRule('yes', 'polkit.addRule(function() { return polkit.Result.YES; });');
+    await machine.addRule('yes', 'polkit.addRule(function() { return polkit.Result.YES; });');
     await machine.settlesAt(POLKIT_ACTION, 0);
     assert.deepEqual(await answers(subject), ['false', 'unavailable']);
   });

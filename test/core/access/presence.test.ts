@@ -58,6 +58,19 @@ test('a passphrase from the CLI still needs the dialog, and a wrong one raises n
   assert.deepEqual(human.shown(), ['dialog']);
 });
 
+test('all but an unlock is named in a dialog if an agent began it, or if the OS prompt cannot name it', async (t) => {
+  const { world, human } = await withRequest(t, { showsReason: false });
+  const reveal = () =>
+    world.call('secret.reveal', { id: 'slack', fields: ['token'], to: 'screen' }, { door: 'window' });
+  await reveal();
+  assert.deepEqual(human.shown(), ['dialog', 'os']);
+  await world.call('settings.set', { osPrompt: false });
+  await reveal();
+  assert.deepEqual(human.shown(), ['passphrase']);
+  await world.call('secret.delete', { id: 'notion' });
+  assert.deepEqual(human.shown(), ['dialog', 'passphrase']);
+});
+
 test('a list too long for the OS prompt goes to a dialog first', async (t) => {
   const { world, human } = await withRequest(t);
   await world.put('x'.repeat(200), { value: 'v' });
@@ -126,8 +139,8 @@ test('prompts come one at a time, and one whose caller has gone is withdrawn', a
     world.call('secret.delete', { id: 'slack' }, { signal: gone.signal }),
   );
   const second = world.call('secret.delete', { id: 'notion' });
-  await until(() => human.log.length > 0);
-  assert.deepEqual(human.shown(), ['passphrase']);
+  await until(() => human.log.length > 1);
+  assert.deepEqual(human.shown(), ['dialog', 'passphrase']);
   human.passphrase = PASSPHRASE;
   gone.abort();
   await Promise.all([first, second]);
@@ -205,7 +218,7 @@ test("the human's own prompt goes ahead of those that agents have queued", async
   const remove = (id, origin) => world.call('secret.delete', { id }, origin);
   await Promise.all([remove('github'), remove('slack'), remove('notion', { door: 'window' })]);
   assert.deepEqual(
-    human.log.map(([, action]) => action.summary.split(' ').at(-1)),
+    human.log.filter(([kind]) => kind === 'passphrase').map(([, action]) => action.summary.split(' ').at(-1)),
     ['github', 'notion', 'slack'],
   );
 });
