@@ -90,10 +90,10 @@ function warningsFor(file: LoadedEnvFile, moves: Move[]): string[] {
 
 async function store({ args, broker }: Context, file: LoadedEnvFile, moves: Move[]): Promise<void> {
   const byId = new Map(moves.map(({ id, entry }) => [id, entry]));
-  const secrets = [...byId].map(([id, { value, start, end }]) => ({
+  const secrets = [...byId].map(([id, entry]) => ({
     id,
-    value,
-    spelling: spellingOf(file.source.text.slice(start, end)),
+    value: entry.value,
+    spelling: spellingOf(entry, file.source),
   }));
   const readBack = await broker.call('secrets.protect', { secrets, overwrite: args.has('overwrite') });
   const digests = new Map(readBack.map(({ id, sha256 }) => [id, sha256]));

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { resolve } from 'node:path';
 import { DIALECTS } from '../../core/formats/dotenv/entries.ts';
 import { readEnv } from '../../core/formats/dotenv/reader.ts';
@@ -22,7 +23,14 @@ export async function unprotect({ args, broker, print }: Context): Promise<void>
       const { value = '', spelling } = values[index] ?? {};
       return [entry, spelled(entry.name, value, spelling, dialect)] as const;
     });
-    const content = withValues(file, new Map(written));
+    const codePage =
+      isAscii(file.bytes) && file.source.encoding === 'utf-8'
+        ? values.find((each) => each.spelling?.codePage)?.spelling?.codePage
+        : undefined;
+    const content = withValues(
+      { ...file, source: { ...file.source, encoding: codePage ?? file.source.encoding } },
+      new Map(written),
+    );
     const reread = readEnv(content, file.path, { dialect, environment: process.env }).entries;
     const wrong = entries.find(
       (entry, index) => reread[file.entries.indexOf(entry)]?.value !== values[index]?.value,

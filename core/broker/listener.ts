@@ -53,7 +53,16 @@ async function bind(server: Server, path: string): Promise<void> {
 export async function listen(broker: Broker, address: Address): Promise<() => void> {
   const processes = await systemProcesses();
   const callers = new Map<Socket, Caller>();
-  const http = createHttpServer(broker, (socket) => callers.get(socket) ?? UNVERIFIED);
+  const http = createHttpServer(broker, callerOf);
+
+  function callerOf(socket: Socket): Caller {
+    const caller = callers.get(socket) ?? UNVERIFIED;
+    const [peer] = caller.chain;
+    // To reach a long path the client steps into the app folder. By the time it sends, it is back.
+    return peer && address.folder !== undefined
+      ? { ...caller, cwd: processes?.read(peer.pid)?.cwd ?? null }
+      : caller;
+  }
 
   async function admit(socket: Socket): Promise<void> {
     socket.on('error', () => socket.destroy()).on('close', () => callers.delete(socket));

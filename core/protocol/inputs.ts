@@ -49,6 +49,8 @@ export const references = listOf(text(1000), LIMITS.itemsInRequest * LIMITS.fiel
 /** How a value was written in a .env file. */
 export const spelling = z.strictObject({
   quote: z.enum(['', "'", '"', '`']),
+  /** The protected file may be plain ASCII, and no longer show its code page. */
+  codePage: z.literal('windows-1252').optional(),
   lineBreak: z.enum(['\n', '\r\n', '\r', '\\n']),
 });
 

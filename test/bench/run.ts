@@ -6,9 +6,17 @@ import { outsideTests } from '../support/scratch.ts';
 import { benchCli } from './cli.ts';
 import { benchIdle } from './idle.ts';
 import { benchRequest } from './request.ts';
+import { benchRun } from './running.ts';
 import { benchScale } from './scale.ts';
 
-const BENCHMARKS = { cli: benchCli, scale: benchScale, request: benchRequest, idle: benchIdle };
+const BENCHMARKS = {
+  cli: benchCli,
+  run: benchRun,
+  scale: benchScale,
+  request: benchRequest,
+  idle: benchIdle,
+};
+const OF_THE_APP = ['scale', 'request', 'idle'];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 
 console.log(`${cpus().length} × ${cpus()[0].model}, ${process.platform} ${process.arch}`);
@@ -16,6 +24,6 @@ const runtime = needs('desktop').skip ? undefined : await prepareRuntime();
 console.log(
   runtime?.name ?? `The app's benchmarks are left out: each ${needs('desktop').skip ?? 'needs Electron'}`,
 );
-for (const name of chosen.filter((each) => runtime || each === 'cli')) {
+for (const name of chosen.filter((each) => runtime || !OF_THE_APP.includes(each))) {
   await outsideTests(BENCHMARKS[name]);
 }
