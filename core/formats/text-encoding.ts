@@ -1,4 +1,5 @@
 /** Text as people's editors save it, and back to the same bytes. */
+import { isUtf8 } from 'node:buffer';
 import { Failure } from '../protocol/errors.ts';
 
 export interface DecodedText {
@@ -13,6 +14,9 @@ const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 const SAMPLE_BYTES = 512;
 
 function strictly(encoding: string, bytes: Buffer): string | undefined {
+  if (encoding === 'utf-8') {
+    return isUtf8(bytes) ? bytes.toString() : undefined;
+  }
   try {
     return new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
   } catch {
@@ -23,6 +27,9 @@ function strictly(encoding: string, bytes: Buffer): string | undefined {
 /** By the byte-order mark, or else by the zero bytes that ASCII leaves in every other place. */
 export function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   const sample = bytes.subarray(0, SAMPLE_BYTES);
+  if (!sample.includes(0) && (sample[0] ?? 0) < 0xfe) {
+    return undefined;
+  }
   const zeros = (place: number): number =>
     sample.filter((byte, index) => byte === 0 && index % 2 === place).length;
   const mark = sample.toString('hex', 0, 2);

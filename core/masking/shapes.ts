@@ -14,6 +14,7 @@ interface Shape {
 
 const ALPHANUMERIC = /[A-Za-z0-9]/;
 const URL_SAFE = /[\w-]/;
+const TOKEN_CHARACTERS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-.';
 const LONGEST_TOKEN = 8192;
 
 /** Each begins with at least 20 URL-safe characters, which `findShapes` relies on to skip ordinary text. */
@@ -54,7 +55,11 @@ const SHORTEST_TOKEN = 20;
 const WORDS_IN_A_TOKEN = 4;
 
 function byteTable(characters: RegExp): Uint8Array {
-  return Uint8Array.from({ length: 256 }, (_, byte) => Number(characters.test(String.fromCharCode(byte))));
+  const table = new Uint8Array(256);
+  for (const member of TOKEN_CHARACTERS.match(new RegExp(characters, 'g')) ?? []) {
+    table[member.charCodeAt(0)] = 1;
+  }
+  return table;
 }
 
 function buildTables(): { safePairs: Uint8Array; openingPairs: Uint8Array } {
