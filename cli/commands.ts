@@ -1,4 +1,6 @@
+import { confined } from './agents/confinement.ts';
 import type { Command } from './command.ts';
+import { agentsCommands } from './commands/agents.ts';
 import { auditCommands } from './commands/audit.ts';
 import { brokerCommands } from './commands/broker.ts';
 import { doctor } from './commands/doctor.ts';
@@ -38,6 +40,7 @@ export const COMMANDS: readonly Command[] = [
   ...settingsCommands,
   ...auditCommands,
   ...brokerCommands,
+  ...agentsCommands,
   doctor,
   completion,
-];
+].map(confined);

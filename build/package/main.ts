@@ -30,7 +30,7 @@ const ON_TEST_RUNTIME: Configuration = {
 /** With its fuses set, Electron cannot act as Node, so the CLI carries the Node that runs this script. */
 function stageCli(version: string): void {
   const folder = join(STAGE, 'cli');
-  stage(folder, { files: ['cli.cjs', 'replies.cjs', 'headless.cjs'], version });
+  stage(folder, { files: ['cli.cjs', 'replies.cjs', 'hook.cjs', 'setup.cjs', 'headless.cjs'], version });
   cpSync(process.execPath, join(folder, process.platform === 'win32' ? 'node.exe' : 'node'));
   cpSync(join(dirname(dirname(process.execPath)), 'LICENSE'), join(folder, 'LICENSE.node'));
   cpSync(join(import.meta.dirname, 'agent-password'), join(folder, 'agent-password'));

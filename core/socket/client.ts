@@ -58,7 +58,8 @@ function connectFailure(error: unknown, appDir: string): Failure {
     return new Failure(
       'sandboxed',
       "A sandbox forbids this process to use the broker's socket (EPERM).",
-      'Run the command outside the sandbox: ask for escalated permissions, or allow Unix sockets in it.',
+      "Run the same command again through your agent's own prompt for escalated permissions (in Codex, " +
+        'sandbox_permissions: "require_escalated"). After agent-password setup codex, listing and requesting need none.',
     );
   }
   return new Failure(

@@ -1,0 +1,89 @@
+import { AGENTS, agentNamed, isAgent, SCOPES, TITLES } from '../../core/agents/names.ts';
+import { Failure, failureFromBody, isRecord } from '../../core/protocol/errors.ts';
+import { visible } from '../../core/protocol/text.ts';
+import type { SetupOrder, SetupReport } from '../agents/setup.ts';
+import type { Command } from '../command.ts';
+import { paint, table } from '../printer.ts';
+
+const AGENT = `<${AGENTS.join('|')}>`;
+const DONE = { create: 'created', update: 'updated', delete: 'deleted', none: 'unchanged' };
+
+async function setUp(order: SetupOrder): Promise<SetupReport> {
+  const bundle = await import('../agents/setup.ts');
+  try {
+    return bundle.setUp(order);
+  } catch (error) {
+    // That bundle has its own copy of the Failure class.
+    throw isRecord(error) && 'hint' in error ? failureFromBody(error) : error;
+  }
+}
+
+function dryRunText({ files }: SetupReport): string {
+  const sections = files.map(({ path, role, action, content }) => {
+    const title = `${action === 'none' ? 'Would leave' : `Would ${action}`} ${visible(path)} (${role})`;
+    const lines = action === 'none' || content === '' ? [] : content.trimEnd().split('\n');
+    return [paint('bold', title), ...lines.map((line) => `  + ${visible(line)}`.trimEnd())].join('\n');
+  });
+  return sections.join('\n');
+}
+
+function doneText({ files }: SetupReport, { agent, remove }: SetupOrder): string {
+  const title = TITLES[agent];
+  if (files.every(({ action }) => action === 'none')) {
+    return remove ? `${title} was not set up there.` : `${title} is already set up.`;
+  }
+  const rows = files.map(({ action, path, role }) => [DONE[action], path, role]);
+  return `${table(rows)}\n${title} is ${remove ? 'no longer ' : ''}set up. Restart it if it is running.`;
+}
+
+export const agentsCommands: Command[] = [
+  {
+    name: 'setup',
+    summary: 'Give a coding agent its instructions, and hooks that guard .env files',
+    positionals: [AGENT],
+    options: {
+      scope: {
+        help: 'For all your projects (the default), or for this one',
+        value: 'scope',
+        choices: SCOPES,
+      },
+      'dry-run': { help: 'Show what would change, and change nothing' },
+      remove: { help: 'Undo the set-up' },
+    },
+    examples: ['agent-password setup claude', 'agent-password setup codex --scope project --dry-run'],
+    async run({ args, broker, print }) {
+      const agent = agentNamed(args.at(0));
+      const scope = args.choice('scope', SCOPES) ?? 'user';
+      const dryRun = args.has('dry-run');
+      const order = { agent, scope, dryRun, remove: args.has('remove'), appDir: broker.appDir };
+      const report = await setUp(order);
+      const value = { agent, scope, dryRun, ...report };
+      if (dryRun) {
+        print.result(value, () => dryRunText(report));
+      } else {
+        print.done(value, doneText(report, order));
+      }
+      for (const note of report.notes) {
+        print.note(visible(note));
+      }
+    },
+  },
+  {
+    name: 'hook',
+    summary: "Check one of an agent's tool calls, given as JSON on stdin; setup installs it",
+    positionals: [AGENT],
+    examples: ['agent-password hook claude < event.json'],
+    async run({ args }) {
+      const agent = args.at(0);
+      if (!isAgent(agent)) {
+        // Not bad_input: to an agent, exit code 2 is a refusal.
+        throw new Failure(
+          'internal',
+          'There is no hook for that agent.',
+          `Name one of: ${AGENTS.join(', ')}.`,
+        );
+      }
+      (await import('../agents/hook.ts')).runHook(agent);
+    },
+  },
+];

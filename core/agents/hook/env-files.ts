@@ -1,0 +1,119 @@
+/** Finds the `.env` files that a path or a glob names, and tells plaintext from protected. */
+import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { LARGEST_ENV_FILE, readEnv } from '../../formats/dotenv/reader.ts';
+import { looksSecret, referenceIn } from '../../formats/dotenv/secrecy.ts';
+
+export interface EnvFileFacts {
+  path: string;
+  /** The variables whose values are secrets in the clear. The values must never reach a message. */
+  plaintext: { name: string; value: string }[];
+  /** The names of the variables that refer to the vault. */
+  references: string[];
+}
+
+const ENV_NAME = /^\.env([._-].*)?$|\.env$/i;
+const TEMPLATE = /(^|[._-])(example|sample|template|tmpl|tpl|dist|defaults?|schema)([._-]|$)/i;
+const SOURCE_CODE = /\.([cm]?[jt]sx?|py|rb|go|md)$/i;
+/** Heads a file from `secrets get --env-file`, whose values the human approved for reading. */
+const RELEASED = '# Written by agent-password.';
+const WILDCARD = /[*?[{]/;
+const MOST_FOLDERS = 200;
+const NOT_SEARCHED = ['node_modules', '.git'];
+
+export function isEnvName(path: string): boolean {
+  const name = basename(path);
+  return ENV_NAME.test(name) && !TEMPLATE.test(name) && !SOURCE_CODE.test(name);
+}
+
+/** Nothing for any other file. A pipe is never opened, since that would hang or drain it. */
+export function envFileAt(path: string): EnvFileFacts | undefined {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats?.isFile() || stats.size > LARGEST_ENV_FILE) {
+      return undefined;
+    }
+    if (!isEnvName(path) && !isEnvName(realpathSync.native(path))) {
+      return undefined;
+    }
+    const { entries, source } = readEnv(readFileSync(path), path);
+    if (source.text.startsWith(RELEASED)) {
+      return undefined;
+    }
+    return {
+      path,
+      plaintext: entries.filter(({ name, value }) => looksSecret(name, value)),
+      references: entries.filter(({ value }) => referenceIn(value) !== undefined).map(({ name }) => name),
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+/** As a shell does, a wildcard passes over names that start with a dot. */
+export function matchesGlob(name: string, glob: string): boolean {
+  const source = glob
+    .replace(/[.+^$()|\\]/g, '\\$&')
+    .replace(/\{([^{}]*)\}/g, (_, choices: string) => `(${choices.replaceAll(',', '|')})`)
+    .replace(/\*+/g, '.*')
+    .replaceAll('?', '.')
+    .replaceAll('[!', '[^');
+  try {
+    return !(name.startsWith('.') && /^[*?]/.test(glob)) && new RegExp(`^${source}$`).test(name);
+  } catch {
+    return name === glob;
+  }
+}
+
+function namesIn(folder: string, kind: 'folders' | 'any'): string[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true })
+      .filter((entry) => kind === 'any' || (entry.isDirectory() && !NOT_SEARCHED.includes(entry.name)))
+      .map((entry) => entry.name);
+  } catch {
+    return [];
+  }
+}
+
+/** Nearest first, and only so many, since the agent waits for the hook. */
+function foldersUnder(root: string): string[] {
+  const folders = [root];
+  for (const folder of folders) {
+    const names = namesIn(folder, 'folders').slice(0, MOST_FOLDERS - folders.length);
+    folders.push(...names.map((name) => join(folder, name)));
+  }
+  return folders;
+}
+
+function expand(pattern: string, kind: 'folders' | 'any'): string[] {
+  if (!WILDCARD.test(pattern) || statSync(pattern, { throwIfNoEntry: false })) {
+    return [pattern];
+  }
+  const glob = basename(pattern);
+  const parents = expand(dirname(pattern), 'folders').slice(0, MOST_FOLDERS);
+  if (glob === '**' && kind === 'folders') {
+    return parents.flatMap(foldersUnder);
+  }
+  return parents.flatMap((parent) =>
+    namesIn(parent, kind)
+      .filter((name) => (kind === 'folders' || isEnvName(name)) && matchesGlob(name, glob))
+      .map((name) => join(parent, name)),
+  );
+}
+
+export function envFilesNamed(pattern: string, folder: string): EnvFileFacts[] {
+  try {
+    return expand(resolve(folder, pattern), 'any').flatMap((path) => envFileAt(path) ?? []);
+  } catch {
+    // Most words of a command are no path, and some are too long to be one.
+    return [];
+  }
+}
+
+export function envFilesUnder(root: string): EnvFileFacts[] {
+  return foldersUnder(root).flatMap((folder) =>
+    namesIn(folder, 'any')
+      .filter(isEnvName)
+      .flatMap((name) => envFileAt(join(folder, name)) ?? []),
+  );
+}

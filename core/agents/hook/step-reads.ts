@@ -1,0 +1,116 @@
+/** Which `.env` files one program would read. One that is not known to leave a file unread reads it. */
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { type EnvFileFacts, envFilesNamed, isEnvName } from './env-files.ts';
+import { envFilesQuotedBy, type Search } from './searches.ts';
+import type { Step } from './shell-steps.ts';
+
+const SHOWS_NO_CONTENT = new Set(
+  `agent-password ls stat file test [ [[ touch chmod chown chgrp rm unlink shred wc du echo printf tee for cd
+   basename dirname realpath readlink mkdir export local sha256sum shasum md5sum test-path get-childitem
+   remove-item`.split(/\s+/),
+);
+const COPIES = /^(cp|mv|ln|copy-item|move-item)$/;
+const SEARCHES = /^([ef]?grep|rg|ag)$/;
+const INTERPRETS = /^(node|bun|deno|tsx|python[\d.]*|ruby|perl|php)$/;
+const GIT_SHOWS = /^(show|diff|blame|grep|cat-file|-p|--patch)$/;
+const EXCLUDES = /^(--(exclude|ignore)[\w-]*|-x)$/;
+const SEARCH_VALUE_FLAG = /^(-[ABCmgtT]|--(include|exclude|exclude-dir|glob|type))$/;
+
+/** A file may follow `--option=`, `if=`, curl's `@` or git's `HEAD:`. */
+function pathsIn(args: string[]): string[] {
+  return args.flatMap((word, index) => {
+    const isExcluded = EXCLUDES.test(word.split('=')[0] ?? '') || EXCLUDES.test(args[index - 1] ?? '');
+    return isExcluded ? [] : [...new Set([word, word.replace(/^[^\s]*[=@:]/, '')])];
+  });
+}
+
+/** A copy that keeps an env file's name is still guarded. */
+function copiedInTheClear({ args, folder }: Step): string[] {
+  const operands = args.filter((word) => !word.startsWith('-'));
+  const target = operands.pop() ?? '';
+  const isFolder = statSync(resolve(folder, target), { throwIfNoEntry: false })?.isDirectory();
+  return isFolder || isEnvName(target) ? [] : operands;
+}
+
+function optionValues(args: string[], option: RegExp): string[] {
+  return args.flatMap((word, index) => {
+    const [name = '', ...value] = word.split('=');
+    if (!option.test(name)) {
+      return [];
+    }
+    return value.length > 0 ? [value.join('=')] : args.slice(index + 1, index + 2);
+  });
+}
+
+/** Files that are named, and those in a searched folder where the pattern would print a secret's line. */
+function searched({ program, args, folder }: Step): EnvFileFacts[] {
+  const letters = args.filter((word) => /^-[A-Za-z]+$/.test(word)).join('');
+  const isGrep = program.endsWith('grep');
+  if (/[qcl]/.test(letters) || args.some((word) => /^--(quiet|count|files)/.test(word))) {
+    return [];
+  }
+  const given = optionValues(args, /^(-e|--regexp)$/);
+  const operands = args.filter(
+    (word, index) =>
+      !word.startsWith('-') && !given.includes(word) && !SEARCH_VALUE_FLAG.test(args[index - 1] ?? ''),
+  );
+  const patterns = given.length > 0 ? given : operands.splice(0, 1);
+  const named = operands.flatMap((word) => envFilesNamed(word, folder));
+  const isUnrestricted = /uu/.test(letters);
+  const reachesHidden = isGrep
+    ? /r/i.test(letters) || args.includes('--recursive')
+    : isUnrestricted || args.includes('--hidden');
+  const search: Search = {
+    roots: (operands.length > 0 ? operands : ['.']).map((word) => resolve(folder, word)),
+    patterns,
+    ignoresCase: letters.includes('i'),
+    globs: [
+      ...optionValues(args, /^(--include|-g|--glob)$/),
+      ...optionValues(args, /^--exclude$/).map((glob) => `!${glob}`),
+    ],
+    skipsGitIgnored: !isGrep && !isUnrestricted && !args.includes('--no-ignore'),
+  };
+  return reachesHidden ? [...named, ...envFilesQuotedBy(search)] : named;
+}
+
+/** The string literals of inline code that could be such a file's path. */
+function literalsIn(code: string): string[] {
+  return [...code.matchAll(/(['"])([^'"\s]{0,200}\.env[\w.-]*)\1/g)].map((match) => match[2] ?? '');
+}
+
+function pathsRead(step: Step): string[] {
+  const { program, args, command } = step;
+  if (SHOWS_NO_CONTENT.has(program)) {
+    return [];
+  }
+  if (COPIES.test(program)) {
+    return copiedInTheClear(step);
+  }
+  if (program === 'git') {
+    return args.some((word) => GIT_SHOWS.test(word)) ? pathsIn(args) : [];
+  }
+  if (program === 'find') {
+    const action = args.findIndex((word) => word.startsWith('-exec'));
+    const reads = action >= 0 && !SHOWS_NO_CONTENT.has(args[action + 1] ?? '');
+    return reads ? optionValues(args, /^-i?name$/).map((name) => `**/${name}`) : [];
+  }
+  if (program === 'sed' && args.some((word) => /^(-i|--in-place)/.test(word))) {
+    return [];
+  }
+  const code = INTERPRETS.test(program) ? [...args, ...command.hereDocuments] : [];
+  return [...pathsIn(args), ...code.flatMap(literalsIn)];
+}
+
+export function envFilesReadBy(step: Step): EnvFileFacts[] {
+  const named = (paths: string[]): EnvFileFacts[] =>
+    paths.flatMap((path) => envFilesNamed(path, step.folder));
+  return [
+    ...named(step.program === 'wc' ? [] : step.command.inputs),
+    ...(SEARCHES.test(step.program) ? searched(step) : named(pathsRead(step))),
+  ];
+}
+
+export function isSearch({ program }: Step): boolean {
+  return SEARCHES.test(program);
+}

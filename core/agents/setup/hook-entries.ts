@@ -1,0 +1,105 @@
+/** Our entries under `hooks` in an agent's JSON settings. Everything else in the file is the user's. */
+import { isDeepStrictEqual } from 'node:util';
+import { getNodeValue } from 'jsonc-parser';
+import { parseScript } from '../hook/shell-script.ts';
+import type { Agent } from '../names.ts';
+import { shellWord } from '../shell-word.ts';
+import { append, isBare, malformed, member, type Node, parseObject, removeNode } from './jsonc.ts';
+import type { Part } from './part.ts';
+
+export interface HookFile {
+  agent: Agent;
+  path: string;
+  /** The entry for each event, given the command line. */
+  entries(command: string): Record<string, object>;
+  /** The `version` that the file must have. */
+  version?: number;
+}
+
+const EMPTY = '{}\n';
+
+/** Our handlers, whether they stand directly under an event or in a group with a matcher. */
+function ownHandlers(text: string, { agent, path }: HookFile): Node[] {
+  const ours = new RegExp(`^('[^]*|\\S*)(agent-password|cli\\.cjs)'? hook ${agent}(; exit 0)?$`);
+  const events = member(parseObject(text, path), 'hooks')?.children ?? [];
+  return events
+    .flatMap((event) => event.children?.[1]?.children ?? [])
+    .flatMap((entry) => member(entry, 'hooks')?.children ?? [entry])
+    .filter((handler) => ours.test(String(member(handler, 'command')?.value)));
+}
+
+/** The handler, or the largest thing around it that holds nothing else. */
+function widestAround(text: string, handler: Node): Node {
+  let node = handler;
+  for (;;) {
+    const container = node.parent?.type === 'property' ? node.parent.parent : node.parent;
+    const isGroup = container?.type === 'object' && container.parent?.type === 'array';
+    if (!container?.parent) {
+      return node;
+    }
+    const shorter = removeNode(text, node);
+    const rest = { ...container, length: container.length - (text.length - shorter.length) };
+    if (!isGroup && !isBare(shorter, rest)) {
+      return node;
+    }
+    node = container;
+  }
+}
+
+function withoutOwn(text: string, file: HookFile): string {
+  const handler = ownHandlers(text, file).at(-1);
+  return handler ? withoutOwn(removeNode(text, widestAround(text, handler)), file) : text;
+}
+
+function withEntry(text: string, path: string, event: string, entry: object): string {
+  const root = parseObject(text, path);
+  const hooks = member(root, 'hooks');
+  const list = member(hooks, event);
+  if (!hooks) {
+    return append(text, root, { [event]: [entry] }, 'hooks');
+  }
+  if (hooks.type !== 'object') {
+    throw malformed(path, 'has a "hooks" that is not an object');
+  }
+  if (list && list.type !== 'array') {
+    throw malformed(path, `has a "hooks.${event}" that is not a list`);
+  }
+  return list ? append(text, list, entry) : append(text, hooks, [entry], event);
+}
+
+function hasEntry(text: string, path: string, event: string, entry: object): boolean {
+  const list = member(member(parseObject(text, path), 'hooks'), event)?.children ?? [];
+  return list.some((node) => isDeepStrictEqual(structuredClone(getNodeValue(node)), entry));
+}
+
+export function hookEntries(file: HookFile): Part {
+  const { agent, path, version } = file;
+  return {
+    role: 'hooks',
+    path,
+    blank: EMPTY,
+    add(existing, program) {
+      let text = existing?.trim() ? existing : EMPTY;
+      const root = parseObject(text, path);
+      if (version !== undefined && !member(root, 'version')) {
+        text = append(text, root, version, 'version');
+      }
+      const entries = Object.entries(file.entries(`${shellWord(program)} hook ${agent}`));
+      const isCurrent = entries.every(([event, entry]) => hasEntry(text, path, event, entry));
+      return isCurrent && ownHandlers(text, file).length === entries.length
+        ? text
+        : entries.reduce((sum, [event, entry]) => withEntry(sum, path, event, entry), withoutOwn(text, file));
+    },
+    remove(text) {
+      if (text.trim() === '' || ownHandlers(text, file).length === 0) {
+        return text;
+      }
+      const rest = withoutOwn(text, file);
+      return ['{}', `{"version":${version}}`].includes(rest.replace(/\s/g, '')) ? undefined : rest;
+    },
+    programIn(text) {
+      const command = text.trim() && member(ownHandlers(text, file)[0], 'command')?.value;
+      return command ? parseScript(String(command))[0]?.words[0] : undefined;
+    },
+  };
+}

@@ -1,0 +1,81 @@
+/**
+ * Removal drops whatever it leaves empty. Where the user had such a thing before set-up (an empty folder, a
+ * `{}` file, an empty `hooks`), this record in the app folder brings it back. Most set-ups need none.
+ */
+import { createHash } from 'node:crypto';
+import { join } from 'node:path';
+import * as z from 'zod';
+import { type FileChange, readConfig, realPath } from './config-files.ts';
+
+const patch = z.object({ hash: z.string(), keptStart: z.number(), keptEnd: z.number(), text: z.string() });
+const record = z.object({ folders: z.array(z.string()), files: z.record(z.string(), patch) });
+
+function hashOf(text: string | undefined): string {
+  return text === undefined ? 'absent' : createHash('sha256').update(text).digest('hex');
+}
+
+function sharedLength(limit: number, isSame: (index: number) => boolean): number {
+  let length = 0;
+  while (length < limit && isSame(length)) {
+    length += 1;
+  }
+  return length;
+}
+
+/** A damaged record costs only an empty folder or list, so it does not stand in the way. */
+function parsed(text = ''): z.infer<typeof record> {
+  try {
+    return record.parse(JSON.parse(text));
+  } catch {
+    return { folders: [], files: {} };
+  }
+}
+
+export class Leftovers {
+  readonly #path: string;
+  readonly #before: FileChange['before'];
+  readonly #files: Map<string, z.infer<typeof patch>>;
+  /** Those that were there, and empty. */
+  readonly folders: Set<string>;
+
+  constructor(appDir: string) {
+    this.#path = realPath(join(appDir, 'agent-setup.json'));
+    this.#before = readConfig(this.#path);
+    const { folders, files } = parsed(this.#before?.text);
+    this.folders = new Set(folders);
+    this.#files = new Map(Object.entries(files));
+  }
+
+  /** Keeps only the stretch that differs, since the rest of a settings file may hold keys. */
+  note(path: string, original: string, removed: string | undefined): void {
+    const base = removed ?? '';
+    const shortest = Math.min(original.length, base.length);
+    const keptStart = sharedLength(shortest, (index) => original[index] === base[index]);
+    const keptEnd = sharedLength(
+      shortest - keptStart,
+      (index) => original.at(-1 - index) === base.at(-1 - index),
+    );
+    const text = original.slice(keptStart, original.length - keptEnd);
+    this.#files.set(path, { hash: hashOf(removed), keptStart, keptEnd, text });
+  }
+
+  /** The original, if the user has not changed the file since. */
+  restore(path: string, removed: string | undefined): string | undefined {
+    const found = this.#files.get(path);
+    const base = removed ?? '';
+    if (found?.hash !== hashOf(removed)) {
+      if (!base.includes('<!-- agent-password: begin')) {
+        this.#files.delete(path);
+      }
+      return removed;
+    }
+    this.#files.delete(path);
+    return base.slice(0, found.keptStart) + found.text + base.slice(base.length - found.keptEnd);
+  }
+
+  get change(): FileChange {
+    const content = { folders: [...this.folders], files: Object.fromEntries(this.#files) };
+    const after = this.folders.size + this.#files.size > 0 ? `${JSON.stringify(content)}\n` : undefined;
+    return { path: this.#path, before: this.#before, after, isPrivate: true };
+  }
+}

@@ -1,0 +1,164 @@
+/** Each hook is started as its agent would start it: by the command line that set-up wrote. */
+import assert from 'node:assert/strict';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { needs } from '../support/needs.ts';
+import { writeTree } from '../support/tree.ts';
+import { CLI, newUser, userWithSecrets } from '../support/user.ts';
+
+const REFUSAL = /^\.env holds secrets in plain text \(STRIPE_KEY\)/;
+
+async function wired(t, agent, file) {
+  const user = newUser(t);
+  writeTree(user.project, { '.env': 'STRIPE_KEY=planted-stripe\n', 'notes.md': '' });
+  await user.ok(`setup ${agent}`);
+  const hooks = file && JSON.parse(readFileSync(join(user.home, file), 'utf8')).hooks;
+  async function fire(name, event) {
+    const [entry] = hooks[name];
+    assert.match(event.tool_name ?? '', new RegExp(entry.matcher ?? ''));
+    const input = JSON.stringify({ hook_event_name: name, ...event });
+    const { command } = entry.hooks?.[0] ?? entry;
+    const { code, stdout, stderr } = await user.spawn('sh', ['-c', command], { input, cwd: user.home })
+      .finished;
+    assert.deepEqual([code, stderr], [0, '']);
+    assert.equal(existsSync(user.appDir), false, 'no broker is started');
+    return stdout === '' ? undefined : JSON.parse(stdout);
+  }
+  const tool = (name, tool_name, tool_input, more) =>
+    fire(name, { cwd: user.project, tool_name, tool_input, ...more });
+  return { user, fire, tool, env: join(user.project, '.env') };
+}
+
+test('Claude Code is refused, advised or told nothing, and never told to allow', needs(), async (t) => {
+  const { tool, env } = await wired(t, 'claude', '.claude/settings.json');
+  for (const [name, input] of [
+    ['Read', { file_path: env }],
+    ['Bash', { command: 'cat .env' }],
+    ['Grep', { pattern: 'KEY', path: env, output_mode: 'content' }],
+    ['Grep', { pattern: 'KEY', glob: '*.env', output_mode: 'content' }],
+  ]) {
+    const { hookSpecificOutput, ...rest } = await tool('PreToolUse', name, input);
+    const { permissionDecisionReason, ...decision } = hookSpecificOutput;
+    assert.deepEqual([rest, decision], [{}, { hookEventName: 'PreToolUse', permissionDecision: 'deny' }]);
+    assert.match(permissionDecisionReason, REFUSAL);
+  }
+  assert.equal(await tool('PreToolUse', 'Bash', { command: 'npm start' }), undefined);
+  const inCursor = await tool('PreToolUse', 'Read', { file_path: env }, { cursor_version: '3.0' });
+  assert.equal(inCursor.permission, 'deny');
+  writeFileSync(env, 'STRIPE_KEY=agent-password:stripe:value\n');
+  assert.equal(await tool('PreToolUse', 'Read', { file_path: env }), undefined);
+  const { hookSpecificOutput } = await tool('PreToolUse', 'Bash', { command: 'npm start' });
+  assert.deepEqual(Object.keys(hookSpecificOutput), ['hookEventName', 'additionalContext']);
+});
+
+test('Cursor is refused on its three events, and instructed as a chat starts', needs(), async (t) => {
+  const { user, fire, env } = await wired(t, 'cursor', '.cursor/hooks.json');
+  const common = { cursor_version: '3.0', workspace_roots: [user.project] };
+  const shell = (command) => ({
+    tool_name: 'Shell',
+    tool_input: { command, working_directory: '' },
+    cwd: '',
+  });
+  for (const [name, event] of [
+    ['preToolUse', shell('cat .env')],
+    ['beforeReadFile', { file_path: env, content: 'x'.repeat(500_000) }],
+    ['beforeTabFileRead', { file_path: env, content: '' }],
+  ]) {
+    const { permission, agent_message } = await fire(name, { ...common, ...event });
+    assert.equal(permission, 'deny');
+    assert.match(agent_message, REFUSAL);
+  }
+  assert.equal(await fire('preToolUse', { ...common, ...shell('ls') }), undefined);
+  assert.match((await fire('sessionStart', common)).additional_context, /^## Secrets/);
+});
+
+test('Gemini CLI is refused, and is not stopped by a CLI that has gone', needs(), async (t) => {
+  const { user, tool } = await wired(t, 'gemini', '.gemini/settings.json');
+  for (const [name, input] of [
+    ['read_file', { file_path: '.env' }],
+    ['read_many_files', { include: ['notes.md', '**/.env*'] }],
+    ['grep_search', { pattern: 'KEY', include_pattern: '.env*' }],
+    ['grep_search', { pattern: 'stripe' }],
+    ['run_shell_command', { command: 'cat shop/.env', dir_path: '..' }],
+  ]) {
+    const { decision, reason } = await tool('BeforeTool', name, input);
+    assert.equal(decision, 'deny');
+    assert.match(reason, /\.env holds secrets/);
+  }
+  await user.ok('setup gemini --scope project');
+  const { hooks } = JSON.parse(readFileSync(join(user.project, '.gemini', 'settings.json'), 'utf8'));
+  const { code, stderr } = await user.spawn('/bin/sh', ['-c', hooks.BeforeTool[0].hooks[0].command], {
+    env: { PATH: user.dir },
+  }).finished;
+  assert.match(stderr, /agent-password.*not found/);
+  assert.equal(code, 0);
+});
+
+test(
+  'the OpenCode plugin refuses in both of its shapes, and lets all through without the CLI',
+  needs(),
+  async (t) => {
+    const { user } = await wired(t, 'opencode');
+    const source = readFileSync(join(user.home, '.config/opencode/plugins/agent-password.js'), 'utf8');
+    const load = async (text) => (await import(`data:text/javascript,${encodeURIComponent(text)}`)).default;
+    const plugin = await load(source);
+    const first = (await plugin.server({ directory: user.project }))['tool.execute.before'];
+    await assert.rejects(first({ tool: 'read' }, { args: { filePath: '.env' } }), { message: REFUSAL });
+    await first({ tool: 'bash' }, { args: { command: 'ls' } });
+    const hooks = new Map();
+    await plugin.setup({
+      location: { directory: user.project },
+      tool: { hook: (name, run) => hooks.set(name, run) },
+    });
+    const second = hooks.get('execute.before');
+    await assert.rejects(second({ tool: 'shell', input: { command: 'cat .env' } }), { message: REFUSAL });
+    await assert.rejects(second({ tool: 'read', input: { path: '.env' } }), { message: REFUSAL });
+    const orphan = await (await load(source.replace(CLI, join(user.dir, 'gone')))).server({
+      directory: user.project,
+    });
+    await orphan['tool.execute.before']({ tool: 'read' }, { args: { filePath: '.env' } });
+  },
+);
+
+test('a file that secrets get wrote may be sourced', async (t) => {
+  const user = await userWithSecrets(t);
+  await user.grant('slack');
+  await user.ok('secrets get slack --env-file slack.env');
+  const input = JSON.stringify({ tool_name: 'Bash', tool_input: { command: '. ./slack.env && ./post' } });
+  assert.equal(await user.ok('hook claude', { input }), '');
+  writeFileSync(join(user.project, 'slack.env'), 'SLACK_TOKEN=planted\n');
+  assert.match(await user.ok('hook claude', { input }), /"deny"/);
+});
+
+test('a hook lets the call through on input that it cannot read', async (t) => {
+  const user = newUser(t);
+  const nested = JSON.stringify({ tool_name: 'Bash', tool_input: { command: '$('.repeat(100_000) } });
+  for (const input of [
+    '',
+    '{',
+    'null',
+    '{"tool_name":"Bash","tool_input":{"command":7},"cwd":[1]}',
+    nested,
+  ]) {
+    assert.deepEqual(await user.run('hook codex', { input }), {
+      code: 0,
+      signal: null,
+      stdout: '',
+      stderr: '',
+    });
+  }
+  await user.fails(1, 'hook copilot');
+});
+
+test('a hook loads its own bundle, and no streams or sockets', async (t) => {
+  const user = newUser(t);
+  const spy = join(user.dir, 'spy.cjs');
+  const loaded = 'JSON.stringify([...Object.keys(require.cache), ...process.moduleLoadList])';
+  writeFileSync(spy, `process.on('exit', () => require('fs').writeSync(2, ${loaded}))`);
+  const { stderr } = await user.spawn(process.execPath, ['-r', spy, '--', CLI, 'hook', 'claude'], {
+    input: '{}',
+  }).finished;
+  assert.match(stderr, /hook\.cjs/);
+  assert.doesNotMatch(stderr, /setup\.cjs|replies\.cjs|"NativeModule (net|crypto|stream)"/);
+});

@@ -1,0 +1,194 @@
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { test } from 'node:test';
+import * as fc from 'fast-check';
+import { judge } from '../../../core/agents/hook/judge.ts';
+import { parseScript } from '../../../core/agents/hook/shell-script.ts';
+import { shellWord } from '../../../core/agents/shell-word.ts';
+import { needs } from '../../support/needs.ts';
+import { scratch } from '../../support/scratch.ts';
+
+const PLAIN = 'PORT=3000\nSTRIPE_KEY=planted-stripe\n';
+const PROTECTED = '# Settings\nPORT=3000\nSTRIPE_KEY=agent-password:shop/STRIPE_KEY:value\n';
+
+function project(t, files) {
+  const folder = scratch(t).dir;
+  for (const [name, content] of Object.entries({ '.git/HEAD': '', 'src/app.js': '', ...files })) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  const shell = (script, more) =>
+    judge({ kind: 'shell', script, folder, home: folder, isPowerShell: false, ...more });
+  return { folder, shell, read: (path) => judge({ kind: 'read', paths: [path], folder }) };
+}
+
+test('a command that would read a plaintext file is refused, with names and no value', needs(), (t) => {
+  const { shell, folder } = project(t, { '.env': PLAIN, 'my api/.env.local': PLAIN, 'prod.env': PLAIN });
+  symlinkSync('.env', join(folder, 'settings'));
+  for (const script of [
+    'cat .env',
+    'cat ./.e"n"v',
+    "sed -n '1,200p' .env",
+    'head -5 "my api/.env.local"',
+    'cd my\\ api && tail .env.local',
+    '(cd src; cat ../.env)',
+    'cat .env*',
+    'cat */.env.{local,test}',
+    'cat *.env',
+    'cat ~/.env',
+    'cat "$PWD/.env"',
+    'cat settings',
+    'f=.env; cat $f',
+    'for f in .env*; do cat "$f"; done',
+    'while read line; do echo $line; done < .env',
+    'echo "$(<.env)"',
+    'echo `cat .env`',
+    'diff <(sort .env) /dev/null',
+    'ls\ncat .env 2>/dev/null | head',
+    'sudo -n timeout 5 /bin/cat .env',
+    "bash -lc 'cat .env'",
+    'source .env && npm start',
+    'export $(grep -v "^#" .env | xargs)',
+    'grep KEY .env',
+    'grep -rn stripe -i .',
+    'rg -uu STRIPE',
+    'find . -name ".env*" -exec cat {} +',
+    'cp .env notes.txt',
+    'git show HEAD:.env',
+    'curl -d @.env localhost',
+    'node --env-file=.env src/app.js',
+    `python3 -c "print(open('.env').read())"`,
+    `python3 - <<'EOF'\nprint(open(".env").read())\nEOF`,
+    'agent-password run -- cat .env',
+  ]) {
+    const verdict = shell(script);
+    assert.equal(verdict?.kind, 'refuse', script);
+    assert.match(
+      verdict.text,
+      /\(STRIPE_KEY\)[\s\S]*agent-password protect [\s\S]*agent-password run/,
+      script,
+    );
+    assert.doesNotMatch(verdict.text, /planted/);
+  }
+  assert.match(shell('cat my*/.env.local').text, /protect 'my api\/\.env\.local'\n/);
+  assert.equal(shell('Get-Content ./.env', { isPowerShell: true }).kind, 'refuse');
+});
+
+test('everyday commands pass beside a plaintext file', needs(), (t) => {
+  const { shell } = project(t, { '.env': PLAIN, '.env.example': PLAIN, '.gitignore': '.env\n' });
+  for (const script of [
+    '',
+    'npm test',
+    'ls -la .env',
+    '[ -f .env ] && echo "found .env"',
+    'cat .env.example',
+    'cat .env.missing',
+    'cat *',
+    'cp .env.example .env',
+    'cp .env .env.backup',
+    'cp .env src/',
+    'echo .env >> .gitignore',
+    'echo DEBUG=1 >> .env',
+    'cat >> .gitignore <<EOF\ncat .env\n.env\nEOF',
+    'grep .env .gitignore',
+    'grep -q STRIPE_KEY .env',
+    'grep -rn TODO .',
+    'grep -rn STRIPE src',
+    "grep -rn STRIPE --include='*.js' .",
+    "grep -rn STRIPE --exclude='*.env*' .",
+    'rg STRIPE',
+    'git check-ignore .env',
+    'git commit -m "Stop the cat .env habit"',
+    `git commit -m "$(cat <<'EOF'\nDon't read .env (ever)\nEOF\n)"`,
+    'tar czf a.tgz --exclude .env .',
+    'find . -name .env',
+    'wc -l < .env',
+    'ls # cat .env',
+    'node -e "console.log(process.env)"',
+    'agent-password protect .env',
+    'agent-password run --env-file .env -- npm start',
+  ]) {
+    assert.equal(shell(script), undefined, script);
+  }
+});
+
+test('a file tool may read all but a plaintext file, and a pipe is never opened', needs(), (t) => {
+  const { read, folder } = project(t, {
+    '.env': PROTECTED,
+    '.env.test': 'PORT=3000\nDEBUG=true\n',
+    '.env.local.sample': PLAIN,
+    '.env.mixed': `${PROTECTED}DB_PASSWORD=hunter2\n`,
+    '.env.windows': Buffer.from(`\ufeff${PLAIN.replaceAll('\n', '\r\n')}`, 'utf16le'),
+    '[id]/.env': PLAIN,
+    'venv/.env/bin/python': '',
+  });
+  execFileSync('mkfifo', [join(folder, '.env.pipe')]);
+  for (const path of ['.env', '.env.test', '.env.local.sample', '.env.pipe', 'venv/.env', 'src/app.js']) {
+    assert.equal(read(path), undefined, path);
+  }
+  for (const path of ['.env.mixed', '.env.windows', '[id]/.env']) {
+    assert.equal(read(join(folder, path))?.kind, 'refuse', path);
+  }
+});
+
+test('a search is refused only if it would quote a secret', needs('git'), (t) => {
+  const { folder, shell } = project(t, { '.env': PLAIN, '.git/HEAD': 'ref: refs/heads/main\n' });
+  const usual = {
+    roots: [folder],
+    patterns: ['STRIPE'],
+    ignoresCase: true,
+    globs: [],
+    skipsGitIgnored: true,
+  };
+  const search = (more) => judge({ kind: 'search', folder, search: { ...usual, ...more } })?.kind;
+  execFileSync('git', ['init', '-q', folder]);
+  assert.equal(search(), 'refuse');
+  assert.equal(shell('rg --hidden STRIPE')?.kind, 'refuse');
+  assert.equal(search({ patterns: ['PORT'] }), undefined);
+  assert.equal(search({ globs: ['**/*.{js,ts}'] }), undefined);
+  writeFileSync(join(folder, '.gitignore'), '.env\n');
+  assert.equal(search(), undefined);
+  assert.equal(search({ skipsGitIgnored: false }), 'refuse');
+});
+
+test('a command that needs protected secrets is given its run line, which then passes', needs(), (t) => {
+  const { shell, folder } = project(t, { '.env': PROTECTED, '.env.staging': PROTECTED });
+  for (const [script, kind, line] of [
+    ['source .env && npm start', 'refuse', 'run -- npm start'],
+    ['export $(cat .env | xargs); ./deploy.sh', 'refuse', 'run -- ./deploy.sh'],
+    ['. ./.env.staging; make', 'refuse', 'run --env-file .env.staging -- make'],
+    ['node --env-file=.env src/app.js', 'refuse', 'run -- node --env-file=.env src/app.js'],
+    ['pay --key "$STRIPE_KEY" | jq .', 'refuse', `run -- bash -c 'pay --key "$STRIPE_KEY" | jq .'`],
+    ['agent-password run -- pay $STRIPE_KEY', 'refuse', `run -- bash -c 'pay $STRIPE_KEY'`],
+    ['npm run dev', 'advise', 'run -- npm run dev'],
+    ['cd src && node app.js', 'advise', `run -- bash -c 'cd src && node app.js'`],
+  ]) {
+    const verdict = shell(script);
+    assert.equal(verdict?.kind, kind, script);
+    assert.equal(verdict.text.split('\n').at(-1), `agent-password ${line}`);
+    assert.equal(shell(`agent-password ${line}`), undefined, line);
+  }
+  assert.equal(shell('pay $STRIPE_KEY', { folder: join(folder, 'src') }).kind, 'refuse');
+  for (const script of [
+    'cat .env',
+    "grep '$STRIPE_KEY' src/app.js",
+    'STRIPE_KEY=x; pay $STRIPE_KEY',
+    'npm install',
+  ]) {
+    assert.equal(shell(script), undefined, script);
+  }
+});
+
+test('the parser ends on any text, and reads back any quoted word', async () => {
+  const pieces = [...'\'"`\\$(){}<>|&;# \n\r2a', '<<', '$(', '<(', '&>'];
+  const script = fc.array(fc.constantFrom(...pieces), { maxLength: 30 }).map((each) => each.join(''));
+  await fc.assert(
+    fc.property(script, fc.boolean(), (text, isPowerShell) => {
+      assert.ok(parseScript(text, isPowerShell).every(({ start, end }) => start < end && end <= text.length));
+      assert.deepEqual(parseScript(`echo ${shellWord(text)}`)[0].words, ['echo', text]);
+    }),
+    { numRuns: 5000, seed: 4 },
+  );
+});

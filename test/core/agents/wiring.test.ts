@@ -1,0 +1,262 @@
+import assert from 'node:assert/strict';
+import { chmodSync, existsSync, lstatSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import * as fc from 'fast-check';
+import { parse } from 'jsonc-parser';
+import { AGENTS, SCOPES } from '../../../core/agents/names.ts';
+import { inspect } from '../../../core/agents/setup/status.ts';
+import { wire } from '../../../core/agents/setup/wiring.ts';
+import { needs } from '../../support/needs.ts';
+import { filesHolding, scratch } from '../../support/scratch.ts';
+import { readTree, writeTree } from '../../support/tree.ts';
+
+const SETTINGS = '.claude/settings.json';
+const THEIRS = `{
+\t// Mine
+\t"env": { "TOKEN": "planted-token" },
+\t"hooks": {
+\t\t"PreToolUse": [
+\t\t\t{ "matcher": "Bash", "hooks": [{ "type": "command", "command": "lint" }] } // keep
+\t\t]
+\t}, /* and this */
+}
+`;
+
+function machine(t, files = {}, scope = 'user') {
+  const home = scratch(t).dir;
+  const root = scope === 'user' ? home : join(home, 'shop');
+  writeTree(root, { './': '', ...files });
+  const site = { scope, home, root, environment: {} };
+  const order = {
+    site,
+    appDir: join(home, '.agent-password'),
+    program: 'agent-password',
+    remove: false,
+    dryRun: false,
+  };
+  return {
+    ...{ home, root, site },
+    text: (name) => readFileSync(join(root, name), 'utf8'),
+    setUp: (agent, more) => wire({ ...order, agent, ...more }),
+    remove: (agent) => wire({ ...order, agent, remove: true }),
+  };
+}
+
+const STARTS = {
+  nothing: {},
+  'empty folders': {
+    '.claude/rules/': '',
+    '.codex/': '',
+    '.config/opencode/': '',
+    '.cursor/': '',
+    '.gemini/': '',
+  },
+  'empty files': {
+    [SETTINGS]: '{}',
+    '.codex/hooks.json': '',
+    '.cursor/hooks.json': '{"version":1,"hooks":{}}',
+    'AGENTS.md': '',
+    '.gemini/settings.json': '{\n}\n',
+  },
+  'files of their own': {
+    [SETTINGS]: THEIRS,
+    '.codex/hooks.json': '{"hooks":{"PreToolUse":[],"Stop":[]}}',
+    '.codex/AGENTS.md': '# Mine',
+    '.cursor/hooks.json': '{ "hooks": { "preToolUse": [{ "command": "audit" }] } }',
+    '.gemini/settings.json': `\ufeff${THEIRS.replaceAll('\n', '\r\n')}`,
+    '.gemini/GEMINI.md': Buffer.from('caf\xe9\r\n\r\n', 'latin1'),
+    'AGENTS.md': '# Shop\n',
+  },
+};
+
+for (const [name, files] of Object.entries(STARTS)) {
+  test(`set-up is idempotent and removal exact, starting from ${name}`, (t) => {
+    for (const scope of SCOPES) {
+      const { home, site, setUp, remove } = machine(t, files, scope);
+      const original = readTree(home);
+      for (const agent of AGENTS) {
+        const before = readTree(home);
+        assert.ok(remove(agent).every(({ action }) => action === 'none'));
+        const foreseen = setUp(agent, { dryRun: true });
+        assert.deepEqual(readTree(home), before);
+        assert.deepEqual(setUp(agent), foreseen);
+      }
+      const wired = readTree(home);
+      assert.deepEqual(
+        filesHolding(home, 'planted-token').filter((path) => !path.endsWith('settings.json')),
+        [],
+      );
+      for (const agent of AGENTS) {
+        assert.ok(
+          setUp(agent).every(({ action }) => action === 'none'),
+          agent,
+        );
+        const { isSetUp, problems } = inspect(agent, site);
+        assert.deepEqual([isSetUp, problems.length], [true, agent === 'codex' ? 1 : 0], agent);
+      }
+      assert.deepEqual(readTree(home), wired);
+      AGENTS.forEach(remove);
+      assert.deepEqual(readTree(home), original, scope);
+    }
+  });
+}
+
+test('however a settings file is laid out, it keeps its meaning and comes back byte for byte', async (t) => {
+  const { root, text, setUp, remove } = machine(t);
+  const gap = fc.constantFrom('', ' ', '\n', '\r\n  ', '\n\t', ' // a, "b" }\n', '/* , ] */');
+  const shapes = [
+    '{ }',
+    '{ "url" : "http://a" }',
+    '{ "a" : 1 , }',
+    '{ "hooks" : { } , "a" : [ ] }',
+    '{ "hooks" : { "PreToolUse" : [ ] } }',
+    '{ "hooks" : 1 , "hooks" : { "Stop" : [ ] , } }',
+    '{ "hooks" : { "PreToolUse" : [ { "hooks" : [ ] } , ] } }',
+  ];
+  await fc.assert(
+    fc.property(
+      fc.constantFrom(...shapes),
+      fc.array(gap, { minLength: 24, maxLength: 24 }),
+      (shape, gaps) => {
+        const original = ` ${shape} `.replaceAll(' ', (_, at) => gaps[at % gaps.length]);
+        writeTree(root, { [SETTINGS]: original });
+        setUp('claude');
+        const errors = [];
+        const { hooks, ...rest } = parse(text(SETTINGS), errors, {
+          allowTrailingComma: shape.includes(', }') || shape.includes(', ]'),
+        });
+        const { hooks: _, ...theirs } = parse(original);
+        assert.deepEqual([errors, rest], [[], theirs]);
+        assert.equal(hooks.PreToolUse.at(-1).hooks[0].command, 'agent-password hook claude');
+        remove('claude');
+        assert.equal(text(SETTINGS), original);
+      },
+    ),
+    { numRuns: 300, seed: 4 },
+  );
+});
+
+test('what the user adds afterwards outlives removal', (t) => {
+  const { root, text, setUp, remove } = machine(t, { '.codex/AGENTS.md': 'Before\n' });
+  setUp('codex');
+  const settings = JSON.parse(text('.codex/hooks.json'));
+  const own = { type: 'command', command: 'echo agent-password hook codex' };
+  settings.hooks.PreToolUse[0].hooks.push(own);
+  writeTree(root, {
+    '.codex/hooks.json': JSON.stringify(settings),
+    '.codex/AGENTS.md': `${text('.codex/AGENTS.md')}After\n`,
+  });
+  remove('codex');
+  assert.deepEqual(JSON.parse(text('.codex/hooks.json')), {
+    hooks: { PreToolUse: [{ matcher: 'Bash', hooks: [own] }] },
+  });
+  assert.equal(text('.codex/AGENTS.md'), 'Before\nAfter\n');
+});
+
+test('a file that cannot be merged is named, and nothing is changed', (t) => {
+  for (const [agent, files, message] of [
+    [
+      'claude',
+      { [SETTINGS]: '{\n"a": 1\n"b": 2}' },
+      /settings\.json is not valid JSON \(comma expected on line 3\)/,
+    ],
+    ['claude', { [SETTINGS]: '[]' }, /does not hold a JSON object/],
+    ['claude', { [SETTINGS]: '{"hooks": []}' }, /"hooks" that is not an object/],
+    ['claude', { [SETTINGS]: Buffer.from('\ufeff{}', 'utf16le') }, /UTF-16/],
+    ['claude', { [`${SETTINGS}/`]: '' }, /not a regular file/],
+    ['claude', { '.claude/rules/agent-password.md': 'Mine' }, /not written by agent-password/],
+    ['codex', { '.codex/hooks.json': '{"hooks": {"PreToolUse": {}}}' }, /not a list/],
+    ['codex', { '.codex/AGENTS.md': '<!-- agent-password: begin (codex) -->\nMine' }, /do not pair up/],
+    ['codex', { '.codex/rules': 'a file' }, /Cannot (read|write) .*rules/],
+  ]) {
+    const { home, setUp } = machine(t, files);
+    const before = readTree(home);
+    assert.throws(() => setUp(agent), message);
+    assert.deepEqual(readTree(home), before);
+  }
+});
+
+test('a linked dotfile stays a link, and keeps its mode', needs(), (t) => {
+  const { home, text, setUp, remove } = machine(t, { 'dotfiles/claude.json': '{}\n', '.claude/': '' });
+  symlinkSync('../dotfiles/claude.json', join(home, SETTINGS));
+  chmodSync(join(home, SETTINGS), 0o640);
+  const before = readTree(home);
+  setUp('claude');
+  assert.ok(lstatSync(join(home, SETTINGS)).isSymbolicLink());
+  assert.equal(statSync(join(home, SETTINGS)).mode & 0o777, 0o640);
+  assert.match(text('dotfiles/claude.json'), /hook claude/);
+  remove('claude');
+  assert.deepEqual(readTree(home), before);
+  rmSync(join(home, 'dotfiles'), { recursive: true });
+  assert.throws(() => setUp('claude'), /link to nothing/);
+});
+
+test("a project's link is followed inside the project only", needs(), (t) => {
+  const { home, root, text, setUp, remove } = machine(
+    t,
+    { 'AGENTS.md': '# Shop\n', '../notes.md': '' },
+    'project',
+  );
+  symlinkSync('AGENTS.md', join(root, 'GEMINI.md'));
+  for (const agent of ['gemini', 'codex', 'gemini']) {
+    setUp(agent);
+  }
+  assert.deepEqual(text('AGENTS.md').match(/begin \(.*\)/g), ['begin (codex, gemini)']);
+  remove('codex');
+  assert.doesNotMatch(text('AGENTS.md'), /codex/i);
+  rmSync(join(root, 'GEMINI.md'));
+  symlinkSync(join(home, 'notes.md'), join(root, 'GEMINI.md'));
+  assert.throws(() => setUp('gemini'), /link out of the project/);
+});
+
+test('instructions go where the agent reads them, and switch off no other file', (t) => {
+  const files = {
+    'CLAUDE.md': 'Mine',
+    'AGENTS.override.md': 'Mine',
+    '.gemini/settings.json': '{"context": {"fileName": ["NOTES.md"]}}',
+  };
+  const { text, setUp } = machine(t, files, 'project');
+  for (const agent of AGENTS) {
+    setUp(agent);
+  }
+  assert.equal(text('CLAUDE.md'), 'Mine');
+  assert.match(text('AGENTS.override.md'), /begin \(codex\)/);
+  assert.match(text('NOTES.md'), /begin \(gemini\)/);
+  assert.match(text('AGENTS.md'), /begin \(opencode\) -->\nRead and follow `CLAUDE.md` too/);
+  assert.match(text('.cursor/rules/agent-password.mdc'), /^---\n.*\nalwaysApply: true\n---\n/);
+  assert.equal(JSON.parse(text('.gemini/settings.json')).hooks.BeforeTool[0].hooks[0].timeout, 10_000);
+});
+
+test("an agent's own variable moves its folder", (t) => {
+  const { home, site, setUp } = machine(t);
+  for (const [agent, variable, file] of [
+    ['claude', 'CLAUDE_CONFIG_DIR', 'settings.json'],
+    ['codex', 'CODEX_HOME', 'hooks.json'],
+    ['gemini', 'GEMINI_CLI_HOME', '.gemini/settings.json'],
+    ['opencode', 'XDG_CONFIG_HOME', 'opencode/plugins/agent-password.js'],
+  ]) {
+    site.environment = { [variable]: join(home, variable) };
+    setUp(agent);
+    assert.ok(existsSync(join(home, variable, file)), agent);
+  }
+});
+
+test('each fault in the wiring is named, and setting up again mends ours', (t) => {
+  const { root, site, text, setUp } = machine(t);
+  const problems = () =>
+    inspect('claude', site)
+      .problems.map((problem) => problem.text)
+      .join('\n');
+  setUp('claude', { program: join(root, "it's gone", 'agent-password') });
+  assert.match(problems(), /runs .*it's gone.*, which is gone/);
+  setUp('claude');
+  writeTree(root, { [SETTINGS]: text(SETTINGS).replace('Bash|', '') });
+  rmSync(join(root, '.claude', 'rules'), { recursive: true });
+  assert.match(problems(), /lacks the instructions\.\n.*outdated or edited hooks/);
+  setUp('claude');
+  assert.equal(problems(), '');
+  assert.equal(text(SETTINGS).match(/hook claude/g).length, 1);
+  writeTree(root, { [SETTINGS]: text(SETTINGS).replace('{', '{"disableAllHooks": true,') });
+  assert.match(problems(), /switched off/);
+});
