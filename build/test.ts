@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { globSync } from 'node:fs';
 import { bundle, ROOT } from './bundle.ts';
+import { prepareCodex } from './test-codex.ts';
 import { prepareRuntime } from './test-runtime.ts';
 
 const TIMEOUT_MS = 10 * 60_000;
@@ -18,6 +19,10 @@ await bundle();
 const hasXvfb = spawnSync('Xvfb', ['-help']).error === undefined;
 if (hasXvfb && files.some((file) => file.includes('desktop'))) {
   console.log(`The desktop tests run on ${(await prepareRuntime())?.name ?? 'no Electron'}.`);
+}
+
+if (files.some((file) => file.endsWith('codex.test.ts'))) {
+  prepareCodex();
 }
 
 const options = ['--test', '--test-reporter=spec', '--test-concurrency=2', `--test-timeout=${TIMEOUT_MS}`];

@@ -28,6 +28,7 @@ const NEEDS = {
     programs: ['pkcheck', 'pkexec', 'pkttyagent', 'dbus-monitor', 'gdbus', 'unshare', 'nsenter', 'script'],
     packages: 'polkitd pkexec libglib2.0-bin dbus util-linux passwd',
   },
+  namespaces: { programs: ['unshare'], packages: 'util-linux' },
   terminal: { programs: ['script'], packages: 'bsdutils' },
   shells: { programs: ['bash', 'zsh', 'fish'], packages: 'bash zsh fish' },
   curl: { programs: ['curl'], packages: 'curl' },
