@@ -2,6 +2,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { installPolkitAction, POLKIT_POLICY_PATH } from '../core/access/presence/polkit.ts';
+import { AGENTS, agentNamed, PROGRAM, TITLES } from '../core/agents/names.ts';
+import type { Site } from '../core/agents/setup/layouts.ts';
+import { canRun, hookProgram } from '../core/agents/setup/programs.ts';
+import { inspect } from '../core/agents/setup/status.ts';
+import { wire } from '../core/agents/setup/wiring.ts';
 import type { Broker } from '../core/broker/broker.ts';
 import { ownDoor } from '../core/broker/own-door.ts';
 import { Failure, systemCode } from '../core/protocol/errors.ts';
@@ -52,6 +57,16 @@ async function installPolkit(): Promise<void> {
   }
 }
 
+function userSite(): Site {
+  return { scope: 'user', home: homeFolder(), root: homeFolder(), environment: process.env };
+}
+
+function setUpAgent(name: string, remove: boolean, appDir: string): void {
+  const site = userSite();
+  const program = hookProgram(site, launcherPath());
+  wire({ agent: agentNamed(name), site, appDir, program, remove, dryRun: false });
+}
+
 export function windowCommands(
   broker: Broker,
   prompter: AppPrompter,
@@ -77,5 +92,11 @@ export function windowCommands(
       changingFiles('change the login item', () => setStartAtLogin(broker.appDir, enabled)),
     'system.installCli': () => changingFiles('install the CLI', installCli),
     'system.installPolkit': installPolkit,
+    'agents.state': () => ({
+      agents: AGENTS.map((name) => ({ name, title: TITLES[name], ...inspect(name, userSite()) })),
+      hasCli: launcherState() !== 'absent' || canRun(PROGRAM, process.env),
+    }),
+    'agents.setUp': ({ agent, remove }) =>
+      changingFiles("change the agent's settings", () => setUpAgent(agent, remove, broker.appDir)),
   };
 }

@@ -21,6 +21,16 @@ const systemView = z.object({
   keychainIsPrivate: z.boolean(),
 });
 
+const agentView = z.object({
+  name: z.string(),
+  title: z.string(),
+  detected: z.boolean(),
+  isSetUp: z.boolean(),
+  files: z.array(z.string()),
+  /** One without a remedy is mended by setting up again. */
+  problems: z.array(z.object({ text: z.string(), remedy: z.string().optional() })),
+});
+
 export const WINDOW_COMMANDS = {
   'window.state': {
     input: nothing,
@@ -43,12 +53,15 @@ export const WINDOW_COMMANDS = {
   'system.startAtLogin': { input: z.strictObject({ enabled: z.boolean() }), output: done },
   'system.installCli': { input: nothing, output: done },
   'system.installPolkit': { input: nothing, output: done },
+  'agents.state': { input: nothing, output: z.object({ agents: z.array(agentView), hasCli: z.boolean() }) },
+  'agents.setUp': { input: z.strictObject({ agent: z.string(), remove: z.boolean() }), output: done },
 } as const;
 
 export type WindowCommand = keyof typeof WINDOW_COMMANDS;
 export type CommandInput<Name extends WindowCommand> = z.output<(typeof WINDOW_COMMANDS)[Name]['input']>;
 export type CommandOutput<Name extends WindowCommand> = z.output<(typeof WINDOW_COMMANDS)[Name]['output']>;
 export type PromptView = z.infer<typeof promptView>;
+export type AgentView = z.infer<typeof agentView>;
 export type SystemView = z.infer<typeof systemView>;
 
 export function isWindowCommand(name: string): name is WindowCommand {

@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 
-export type ScreenName = 'Requests' | 'Vault' | 'Access' | 'Activity' | 'Settings';
+export type ScreenName = 'Requests' | 'Vault' | 'Access' | 'Activity' | 'Agents' | 'Settings';
 
 export const useNavigation = create<{ screen: ScreenName }>(() => ({ screen: 'Requests' }));
 

@@ -1,7 +1,8 @@
-import { ChartColumn, Inbox, type LucideIcon, Settings, ShieldCheck, Vault } from 'lucide-react';
+import { Bot, ChartColumn, Inbox, type LucideIcon, Settings, ShieldCheck, Vault } from 'lucide-react';
 import type { ComponentType } from 'react';
 import { AccessScreen } from '../access/AccessScreen.tsx';
 import { ActivityScreen } from '../activity/ActivityScreen.tsx';
+import { AgentsScreen } from '../agents/AgentsScreen.tsx';
 import { Requests } from '../requests/Requests.tsx';
 import { SettingsScreen } from '../settings/SettingsScreen.tsx';
 import { VaultScreen } from '../vault/VaultScreen.tsx';
@@ -13,6 +14,7 @@ export const SCREENS: Record<ScreenName, { icon: LucideIcon; Component: Componen
   Vault: { icon: Vault, Component: VaultScreen },
   Access: { icon: ShieldCheck, Component: AccessScreen },
   Activity: { icon: ChartColumn, Component: ActivityScreen },
+  Agents: { icon: Bot, Component: AgentsScreen },
   Settings: { icon: Settings, Component: SettingsScreen },
 };
 
