@@ -1,8 +1,8 @@
 /** Builds `dist/`: the CLI, the headless broker and the app. */
-import { chmodSync, cpSync, rmSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { chmodSync, cpSync, globSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
-import { AGENTS } from '../core/agents/names.ts';
 import manifest from '../package.json' with { type: 'json' };
 
 export const ROOT = dirname(import.meta.dirname);
@@ -11,10 +11,6 @@ export const POLKIT_POLICY = join(ROOT, 'build', 'linux', 'dev.agent-password.pr
 
 /** Without the `--`, Node would take our `--env-file` for its own. */
 const SHEBANG = '#!/usr/bin/env -S node --';
-
-/** A hook runs before each of an agent's tool calls, so its exact command line skips the rest of the CLI. */
-const HOOK_SHORTCUT = `if (process.argv[2] === 'hook' && process.argv.length === 4 && ${JSON.stringify(AGENTS)}.includes(process.argv[3]))
-  process.exit(require('./hook.cjs').runHook(process.argv[3]));`;
 
 const FOR_NODE: BuildOptions = {
   absWorkingDir: ROOT,
@@ -33,17 +29,11 @@ const FOR_NODE: BuildOptions = {
   logLevel: 'warning',
 };
 
-const separateReplies: Plugin = {
-  name: 'separate-replies',
+/** What the CLI's other commands should not have to load. */
+const separateBundles: Plugin = {
+  name: 'separate-bundles',
   setup(bundler) {
-    bundler.onResolve({ filter: /^\.\/replies\.ts$/ }, () => ({ path: './replies.cjs', external: true }));
-  },
-};
-
-const separateAgents: Plugin = {
-  name: 'separate-agents',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\.\.\/agents\/(hook|setup)\.ts$/ }, ({ path }) => ({
+    bundler.onResolve({ filter: /^\.\/replies\.ts$|^\.\.\/agents\/(hook|setup)\.ts$/ }, ({ path }) => ({
       path: `./${basename(path, '.ts')}.cjs`,
       external: true,
     }));
@@ -53,14 +43,23 @@ const separateAgents: Plugin = {
 const BUNDLES: BuildOptions[] = [
   {
     ...FOR_NODE,
-    entryPoints: { cli: 'cli/main.ts' },
+    entryPoints: { cli: 'cli/entry.ts' },
     outdir: 'dist',
-    banner: { js: `${SHEBANG}\n'use strict';\n${HOOK_SHORTCUT}` },
+    banner: { js: SHEBANG },
     minify: true,
-    plugins: [separateReplies, separateAgents],
   },
-  { ...FOR_NODE, entryPoints: { replies: 'cli/replies.ts' }, outdir: 'dist', minify: true },
-  { ...FOR_NODE, entryPoints: ['cli/agents/hook.ts', 'cli/agents/setup.ts'], outdir: 'dist', minify: true },
+  {
+    ...FOR_NODE,
+    entryPoints: {
+      main: 'cli/main.ts',
+      replies: 'cli/replies.ts',
+      hook: 'cli/agents/hook.ts',
+      setup: 'cli/agents/setup.ts',
+    },
+    outdir: 'dist',
+    minify: true,
+    plugins: [separateBundles],
+  },
   { ...FOR_NODE, entryPoints: { headless: 'cli/headless/main.ts' }, outdir: 'dist' },
   { ...FOR_NODE, entryPoints: ['electron/main.ts', 'electron/preload.ts'], outdir: 'dist/app' },
   {
@@ -75,7 +74,23 @@ const BUNDLES: BuildOptions[] = [
   },
 ];
 
+/** For our own Node and for the one that npm runs on, which is the user's. */
+async function writeCodeCaches(): Promise<void> {
+  const { outputFiles = [] } = await build({
+    ...FOR_NODE,
+    entryPoints: ['build/write-code-cache.ts'],
+    write: false,
+  });
+  for (const node of new Set([process.execPath, process.env.npm_node_execpath ?? process.execPath])) {
+    execFileSync(node, ['-', dirname(CLI), 'main', 'hook'], { input: outputFiles[0]?.text });
+  }
+}
+
 export async function bundle(): Promise<void> {
+  // V8 checks only the length of a cache's source, so an old cache must never meet a new bundle.
+  for (const cache of globSync('dist/*.cache', { cwd: ROOT })) {
+    rmSync(join(ROOT, cache));
+  }
   const app = join(ROOT, 'dist', 'app');
   rmSync(join(app, 'icons'), { recursive: true, force: true });
   await Promise.all(BUNDLES.map((options) => build(options)));
@@ -83,6 +98,7 @@ export async function bundle(): Promise<void> {
   cpSync(join(ROOT, 'build', 'icons', 'png'), join(app, 'icons'), { recursive: true });
   cpSync(POLKIT_POLICY, join(app, basename(POLKIT_POLICY)));
   chmodSync(CLI, 0o755);
+  await writeCodeCaches();
 }
 
 if (import.meta.main) {

@@ -1,5 +1,5 @@
 /** `npm run package`: builds what this machine can into `release/`. With `dir`, only the unpacked app. */
-import { cpSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, globSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { build, type Configuration, Platform } from 'electron-builder';
 import { checkoutApp } from '../../cli/launch/hosts.ts';
@@ -30,7 +30,10 @@ const ON_TEST_RUNTIME: Configuration = {
 /** With its fuses set, Electron cannot act as Node, so the CLI carries the Node that runs this script. */
 function stageCli(version: string): void {
   const folder = join(STAGE, 'cli');
-  stage(folder, { files: ['cli.cjs', 'replies.cjs', 'hook.cjs', 'setup.cjs', 'headless.cjs'], version });
+  stage(folder, {
+    files: globSync(['*.cjs', `*.${process.version}-*.cache`], { cwd: join(ROOT, 'dist') }),
+    version,
+  });
   cpSync(process.execPath, join(folder, process.platform === 'win32' ? 'node.exe' : 'node'));
   cpSync(join(dirname(dirname(process.execPath)), 'LICENSE'), join(folder, 'LICENSE.node'));
   cpSync(join(import.meta.dirname, 'agent-password'), join(folder, 'agent-password'));
@@ -56,7 +59,7 @@ export async function buildPackages(
     try {
       const projectDir = join(STAGE, 'app');
       const config = { ...configuration(STAGE, output), ...(onTestRuntime ? ON_TEST_RUNTIME : {}) };
-      await build({ projectDir, targets: Platform.current().createTarget(target), config });
+      await build({ projectDir, targets: Platform.current().createTarget(target), config, publish: 'never' });
     } catch (error) {
       console.error(
         `Could not build ${target}: ${error instanceof Error ? error.message.split('\n')[0] : error}`,

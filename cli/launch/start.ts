@@ -9,7 +9,7 @@ import { connectToBroker, pause } from '../../core/socket/client.ts';
 import { brokerEnvironment } from './environment.ts';
 import { appProgram, hasDisplay, headlessProgram, type Program } from './hosts.ts';
 
-/** This code runs from `dist/cli.cjs`. */
+/** This code runs from a bundle in `dist/`. */
 export const INSTALL_ROOT = dirname(import.meta.dirname);
 
 const START_TIMEOUT_MS = 30_000;

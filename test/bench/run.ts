@@ -4,6 +4,7 @@ import { prepareRuntime } from '../../build/test-runtime.ts';
 import { needs } from '../support/needs.ts';
 import { outsideTests } from '../support/scratch.ts';
 import { benchCli } from './cli.ts';
+import { benchHook } from './hook.ts';
 import { benchIdle } from './idle.ts';
 import { benchRequest } from './request.ts';
 import { benchRun } from './running.ts';
@@ -12,6 +13,7 @@ import { benchScale } from './scale.ts';
 const BENCHMARKS = {
   cli: benchCli,
   run: benchRun,
+  hook: benchHook,
   scale: benchScale,
   request: benchRequest,
   idle: benchIdle,

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { test } from 'node:test';
+import { cachePath, compileBundle } from '../../cli/code-cache.ts';
 import { CLI, userWithSecrets } from '../support/user.ts';
 
 test('secrets get loads no SQLite, schema library, HTTP or crypto', async (t) => {
@@ -24,4 +25,11 @@ test('secrets get loads no SQLite, schema library, HTTP or crypto', async (t) =>
   assert.deepEqual(await loadedBy('secrets', 'get', 'slack'), []);
   assert.deepEqual(await loadedBy('secrets', 'get', 'slack', '--env-file', 'a.env'), ['NativeModule crypto']);
   assert.match((await loadedBy('secrets', 'list')).join(), /replies\.cjs/);
+});
+
+test('V8 accepts the code cache that the build wrote', () => {
+  for (const name of ['main', 'hook']) {
+    const cache = readFileSync(cachePath(dirname(CLI), name));
+    assert.equal(compileBundle(dirname(CLI), name, cache).cachedDataRejected, false);
+  }
 });
