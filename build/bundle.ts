@@ -51,7 +51,9 @@ const BUNDLES: BuildOptions[] = [
   {
     ...FOR_NODE,
     entryPoints: {
-      main: 'cli/main.ts',
+      main: 'cli/bundles/main.ts',
+      get: 'cli/bundles/get.ts',
+      run: 'cli/bundles/run.ts',
       replies: 'cli/replies.ts',
       hook: 'cli/agents/hook.ts',
       setup: 'cli/agents/setup.ts',
@@ -82,7 +84,7 @@ async function writeCodeCaches(): Promise<void> {
     write: false,
   });
   for (const node of new Set([process.execPath, process.env.npm_node_execpath ?? process.execPath])) {
-    execFileSync(node, ['-', dirname(CLI), 'main', 'hook'], { input: outputFiles[0]?.text });
+    execFileSync(node, ['-', dirname(CLI), 'main', 'get', 'run', 'hook'], { input: outputFiles[0]?.text });
   }
 }
 

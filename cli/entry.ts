@@ -2,11 +2,13 @@
 import { isAgent } from '../core/agents/names.ts';
 import { loadBundle } from './code-cache.ts';
 
-const [command, agent = '', ...rest] = process.argv.slice(2);
+const [command, second = '', ...rest] = process.argv.slice(2);
 
 // A hook runs before each of an agent's tool calls, so its exact command line skips the rest of the CLI.
-if (command === 'hook' && isAgent(agent) && rest.length === 0) {
-  (loadBundle(import.meta.dirname, 'hook', require) as typeof import('./agents/hook.ts')).runHook(agent);
+if (command === 'hook' && isAgent(second) && rest.length === 0) {
+  (loadBundle(import.meta.dirname, 'hook', require) as typeof import('./agents/hook.ts')).runHook(second);
+} else if (command === 'secrets' && second === 'get') {
+  loadBundle(import.meta.dirname, 'get', require);
 } else {
-  loadBundle(import.meta.dirname, 'main', require);
+  loadBundle(import.meta.dirname, command === 'run' ? 'run' : 'main', require);
 }

@@ -1,5 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { closeSync, fchmodSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  fchmodSync,
+  fchownSync,
+  fsyncSync,
+  openSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Failure, systemCode } from '../core/protocol/errors.ts';
 
@@ -23,11 +33,16 @@ export function writeFailure(error: unknown, path: string): Failure {
 
 /** All or nothing. The draft is private while it is written, and is never left behind by a failure. */
 export function replaceFile(path: string, content: string | Buffer, mode: number): void {
-  const draft = join(dirname(path), `.agent-password-${randomBytes(8).toString('hex')}.env`);
+  const replaced = statSync(path, { throwIfNoEntry: false });
+  // Named so that the usual ignore rules cover it, should we be killed before the rename.
+  const draft = join(dirname(path), `.env.draft-${randomBytes(8).toString('hex')}.env`);
   try {
     const descriptor = openSync(draft, 'wx', 0o600);
     try {
       writeFileSync(descriptor, content);
+      if (replaced && process.getuid?.() === 0) {
+        fchownSync(descriptor, replaced.uid, replaced.gid);
+      }
       fchmodSync(descriptor, mode);
       fsyncSync(descriptor);
     } finally {

@@ -24,7 +24,11 @@ function secretCells({ id, type, title, username, url, tags, fields, damaged }: 
 const ASKING_OPTIONS: Record<string, Option> = {
   requester: { help: 'Your name, such as codex', value: 'label', required: true },
   reason: { help: 'What you need them for', value: 'text' },
-  level: { help: 'How you will use them (default read)', value: 'level', choices: LEVELS },
+  level: {
+    help: 'How you will use them (default: read for request, run for ask)',
+    value: 'level',
+    choices: LEVELS,
+  },
   wait: {
     help: `Wait for the decision, as requests wait does (default ${DEFAULT_WAIT_SECONDS})`,
     value: 'seconds',

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
+import { statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import type { EnvEntry } from '../../core/formats/dotenv/entries.ts';
 import { looksSecret, REFERENCE_PREFIX, referenceIn } from '../../core/formats/dotenv/secrecy.ts';
@@ -35,6 +36,35 @@ function isChosen({ name, value, start, end }: EnvEntry, args: Arguments): boole
   );
 }
 
+/** Its value depends on other variables, so storing it would lose what was written: `pa$word` would be `pa`. */
+function isExpanded({ start, end }: EnvEntry, { source }: LoadedEnvFile, args: Arguments): boolean {
+  const written = source.text.slice(start, end);
+  const unescaped = written.replace(written.startsWith('"') ? /\\.|\$\$/gs : /\$\$/g, '');
+  return args.get('dialect') === 'compose' && !written.startsWith("'") && /\$[A-Za-z_{]/.test(unescaped);
+}
+
+function leftoverWarnings(file: LoadedEnvFile, moves: Move[], args: Arguments): string[] {
+  const { text } = file.source;
+  const place = ({ name, line }: EnvEntry): string => `${name} on line ${line}`;
+  const expanded = file.entries.filter((entry) => isExpanded(entry, file, args));
+  const cut = moves.filter(({ entry }) => text[entry.end] === '#' && !/['"`]/.test(text.charAt(entry.start)));
+  return [
+    ...expanded.map(
+      (entry) =>
+        `${place(entry)} uses another variable, and was left in the file. If its $ is part of a password, put it in single quotes.`,
+    ),
+    ...cut.map(({ entry }) => `${place(entry)} was cut at a #, and what follows stays in the file.`),
+    ...(moves.length > 0 && statSync(file.path).nlink > 1
+      ? ['Another hard link to this file still has the values.']
+      : []),
+  ];
+}
+
+function referenceFor({ entry, id }: Move, { source }: LoadedEnvFile): string {
+  const reference = `${REFERENCE_PREFIX}${id}:value`;
+  return source.text[entry.end] === '#' ? `"${reference}"` : reference;
+}
+
 function planMoves(file: LoadedEnvFile, args: Arguments): Move[] {
   const unknown = [...args.all('keep'), ...args.all('secret')].find(
     (name) => !file.entries.some((entry) => entry.name === name),
@@ -46,7 +76,7 @@ function planMoves(file: LoadedEnvFile, args: Arguments): Move[] {
   const lastOf = new Map(file.entries.map((entry) => [entry.name, entry]));
   const doubtful = new Set(file.warnings.map((warning) => warning.doubtful));
   return file.entries
-    .filter((entry) => isChosen(entry, args) && !doubtful.has(entry))
+    .filter((entry) => isChosen(entry, args) && !doubtful.has(entry) && !isExpanded(entry, file, args))
     .map((entry) => {
       // A value that a later line overrides is a secret all the same, and must not be lost.
       const name =
@@ -113,10 +143,10 @@ export async function protect(context: Context): Promise<void> {
   const { args, print } = context;
   const file = loadEnvFile(args.positionals[0] ?? '.env', args);
   const moves = planMoves(file, args);
-  const warnings = warningsFor(file, moves);
+  const warnings = [...warningsFor(file, moves), ...leftoverWarnings(file, moves, args)];
   if (moves.length > 0 && !args.has('dry-run')) {
     await store(context, file, moves);
-    const references = new Map(moves.map(({ entry, id }) => [entry, `${REFERENCE_PREFIX}${id}:value`]));
+    const references = new Map(moves.map((move) => [move.entry, referenceFor(move, file)]));
     await saveEnvFile(file, withValues(file, references), 0o777);
   }
   const moved = moves.map(({ entry, id }) => ({ name: entry.name, id }));

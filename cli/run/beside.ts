@@ -16,7 +16,7 @@ export interface Output {
   childs: number;
   /** Call once the child has it. */
   handedOver(): void;
-  drain(): Promise<void>;
+  drain(): Promise<boolean>;
 }
 
 function pipedOutput(libc: Libc, target: NodeJS.WriteStream, job: Job): Output {
@@ -58,7 +58,7 @@ export function isSameFile(left: number, right: number): boolean {
   return first.ino !== 0 && first.ino === second.ino && first.dev === second.dev;
 }
 
-function launch(job: Job, stdio: (number | 'pipe')[], drain: () => Promise<unknown>): Launched {
+function launch(job: Job, stdio: (number | 'pipe')[], drain: () => Promise<boolean[]>): Launched {
   const child = spawn(job.file, job.args, { argv0: job.name, env: job.env, stdio });
   const stopForwarding = forwardWithinGroup(child);
   return {
@@ -66,13 +66,13 @@ function launch(job: Job, stdio: (number | 'pipe')[], drain: () => Promise<unkno
     kill: (signal) => void child.kill(signal),
     async finish() {
       stopForwarding();
-      await drain();
+      return { wasCut: (await drain()).includes(true) };
     },
   };
 }
 
 export function launchUnmasked(job: Job): Launched {
-  return launch(job, [0, 1, 2], async () => undefined);
+  return launch(job, [0, 1, 2], async () => []);
 }
 
 export function launchBeside(libc: Libc, job: Job): Launched {

@@ -20,14 +20,15 @@ export async function loadLibc(): Promise<Libc | undefined> {
   return process.platform === 'win32' ? undefined : import('./libc.ts').catch(() => undefined);
 }
 
-function maskersFor({ print }: Context, values: MaskedValue[]): () => Masker {
+function maskersFor({ print }: Context, values: MaskedValue[]): Job['newMasker'] {
   const unmaskable = values.filter(({ value }) => value !== '' && !isMaskable(value)).map(({ name }) => name);
   if (unmaskable.length > 0) {
     print.warn(`agent-password: warning: too short or too common to mask: ${visible(unmaskable.join(', '))}`);
   }
-  let matcher: Matcher | undefined;
-  return () => {
-    matcher ??= matcherFor(values);
+  const matchers = new Map<string, Matcher>();
+  return (lineBreak) => {
+    const matcher = matchers.get(lineBreak) ?? matcherFor(values, lineBreak);
+    matchers.set(lineBreak, matcher);
     return new Masker(matcher);
   };
 }
@@ -52,6 +53,7 @@ function spawnFailure(name: string, error: unknown): Failure {
 }
 
 async function supervise(
+  { print }: Context,
   { child, kill, finish }: Launched,
   name: string,
   seconds: number | undefined,
@@ -70,7 +72,11 @@ async function supervise(
       .on('error', (error) => resolve(spawnFailure(name, error)));
   });
   clearTimeout(timer);
-  await finish();
+  if ((await finish()).wasCut) {
+    print.note(
+      'agent-password: a process that the command left running has lost its output. Start it with run by itself.',
+    );
+  }
   if (hasTimedOut) {
     throw new Failure(
       'timed_out',
@@ -98,5 +104,5 @@ export async function runChild(
   } catch (error) {
     throw spawnFailure(job.name, error);
   }
-  await endLike(await supervise(launched, job.name, seconds));
+  await endLike(await supervise(context, launched, job.name, seconds));
 }

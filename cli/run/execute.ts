@@ -1,4 +1,5 @@
 /** `run`, from its arguments to the child's start. */
+import { REFERENCE_PREFIX } from '../../core/formats/dotenv/secrecy.ts';
 import { parseDuration } from '../../core/protocol/duration.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import type { Context } from '../command.ts';
@@ -6,6 +7,7 @@ import { findProgram } from './find-program.ts';
 import { type Injected, obtainValues } from './obtain.ts';
 import { gatherSources, type Sources } from './sources.ts';
 
+const EMBEDDED_REFERENCE = /agent-password:[\w.@/-]+:value/g;
 const LONGEST_TIMEOUT_SECONDS = 24 * 24 * 3600;
 
 function timeoutOf({ args }: Context): number | undefined {
@@ -17,17 +19,22 @@ function timeoutOf({ args }: Context): number | undefined {
   return seconds;
 }
 
-function environmentWith(injected: Injected, { settings }: Sources): NodeJS.ProcessEnv {
+function environmentWith(injected: Injected, { settings, wanted }: Sources): NodeJS.ProcessEnv {
   const withNul = injected.find(({ value }) => value.includes('\0'));
   if (withNul) {
     const message = `${withNul.name} has a NUL byte, which no environment variable can hold.`;
     throw new Failure('bad_input', message, 'Store it encoded, for example with base64.');
   }
-  return {
-    ...Object.fromEntries(settings),
-    ...process.env,
-    ...Object.fromEntries(injected.map(({ name, value }) => [name, value])),
-  };
+  const values = Object.fromEntries(injected.map(({ name, value }) => [name, value]));
+  // Under Compose's rules a setting may have had a reference substituted into it.
+  const byReference = new Map(
+    wanted.variables.map(({ name, reference }) => [REFERENCE_PREFIX + reference, values[name]]),
+  );
+  const filled = [...settings].map(([name, text]) => [
+    name,
+    text.replace(EMBEDDED_REFERENCE, (found) => byReference.get(found) ?? found),
+  ]);
+  return { ...Object.fromEntries(filled), ...process.env, ...values };
 }
 
 /** Loads once our call is on its way, and so while the broker works on it. */

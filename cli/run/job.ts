@@ -7,7 +7,7 @@ export interface Job {
   name: string;
   args: string[];
   env: NodeJS.ProcessEnv;
-  newMasker(): Masker;
+  newMasker(lineBreak: string): Masker;
 }
 
 export interface Launched {
@@ -15,5 +15,5 @@ export interface Launched {
   /** For `--timeout`. */
   kill(signal: NodeJS.Signals): void;
   /** Once the child has exited: passes on the rest of its output, and puts everything back as it was. */
-  finish(): Promise<void>;
+  finish(): Promise<{ wasCut: boolean }>;
 }

@@ -12,6 +12,7 @@ const SETSID = '/usr/bin/setsid';
 const CTRL_Z = 0x1a;
 const TYPING_REMEMBERED = 256;
 const RETRY_MS = 10;
+const FOREGROUND_CHECK_MS = 200;
 
 /**
  * Node cannot give a child a controlling terminal, so a small step does that and then becomes the command,
@@ -56,7 +57,7 @@ export function launchOnTerminal(job: Job): Launched {
   let typed = Buffer.alloc(0);
   const stdout = terminalOutput(
     terminal,
-    new Relay({ newMasker: job.newMasker, target: process.stdout, typed: () => typed }),
+    new Relay({ newMasker: job.newMasker, target: process.stdout, lineBreak: '\r\n', typed: () => typed }),
   );
   const stderr = isSameFile(1, 2) ? stdout : outputTo(libc, 2, job);
   const { file, args, detached } = withControllingTerminal(job, terminal.path);
@@ -67,11 +68,19 @@ export function launchOnTerminal(job: Job): Launched {
   });
   stderr.handedOver();
 
-  const restore = (): void => libc.writeModes(0, modes);
+  // After Ctrl-Z and `bg` the terminal is the shell's, and touching it would stop us again.
+  const restore = (): void => (libc.isInForeground(0) ? libc.writeModes(0, modes) : undefined);
   const resize = (): void => libc.copySize(1, terminal.childs);
   const takeOver = (): void => {
-    libc.writeModes(0, libc.rawModes(modes));
-    resize();
+    if (libc.isInForeground(0)) {
+      libc.writeModes(0, libc.rawModes(modes));
+      process.stdin.resume();
+      resize();
+    } else {
+      process.stdin.pause();
+      // A shell sends no signal when it brings a running job to the foreground.
+      setTimeout(takeOver, FOREGROUND_CHECK_MS).unref();
+    }
   };
 
   /** The kernel drops Ctrl-Z for a session's first group, having no shell there to resume it. Ours has. */
@@ -94,8 +103,8 @@ export function launchOnTerminal(job: Job): Launched {
   }
 
   process.on('exit', restore).on('SIGWINCH', resize);
-  takeOver();
   process.stdin.on('data', onKeys).on('error', () => undefined);
+  takeOver();
   // In its own session the child gets no signal but through us.
   const stopForwarding = onSignals((signal) => void child.kill(signal));
   return {
@@ -103,9 +112,10 @@ export function launchOnTerminal(job: Job): Launched {
     kill: (signal) => void child.kill(signal),
     async finish() {
       process.stdin.off('data', onKeys).destroy();
-      await Promise.all([...new Set([stdout, stderr])].map((output) => output.drain()));
+      const cuts = await Promise.all([...new Set([stdout, stderr])].map((output) => output.drain()));
       restore();
       stopForwarding();
+      return { wasCut: cuts.includes(true) };
     },
   };
 }

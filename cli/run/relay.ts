@@ -3,14 +3,17 @@ import type { Readable } from 'node:stream';
 import type { Masker } from '../../core/masking/masker.ts';
 
 const IDLE_MS = 20;
+const LONG_PAUSE_MS = 400;
 /** After the child's exit: how long a process that it left behind may keep us reading. */
-const LINGER_MS = 300;
+const LINGER_MS = 1000;
 /** More than any pipe holds, so that the child's own last output is never cut for want of time. */
 const MOST_BYTES_AFTER_EXIT = 2 * 1024 * 1024;
 
 export interface RelayParts {
   /** Called at the first output, so that a silent command never pays for building one. */
-  newMasker(): Masker;
+  newMasker(lineBreak: string): Masker;
+  /** A terminal in its usual mode turns LF into CRLF. */
+  lineBreak?: string;
   target: NodeJS.WriteStream;
   /** On a terminal: what the human last typed. */
   typed?: () => Buffer;
@@ -22,7 +25,7 @@ export class Relay {
   #resolve: () => void = () => undefined;
   #source: Readable | undefined;
   #masker: Masker | undefined;
-  #idle: NodeJS.Timeout | undefined;
+  #idleTimers: NodeJS.Timeout[] | undefined;
   #bytesRead = 0;
   #isBlocked = false;
   #isFinished = false;
@@ -45,16 +48,24 @@ export class Relay {
   /** `chunk` need only last for the call. */
   take(chunk: Uint8Array): void {
     this.#bytesRead += chunk.length;
-    this.#masker ??= this.#parts.newMasker();
+    this.#masker ??= this.#parts.newMasker(this.#parts.lineBreak ?? '\n');
     this.#write(this.#masker.push(chunk));
     if (this.#masker.isHolding) {
-      this.#idle ??= setTimeout(() => this.#releaseIdle(), IDLE_MS).unref();
-      this.#idle.refresh();
+      this.#idleTimers ??= [IDLE_MS, LONG_PAUSE_MS].map((pause) =>
+        setTimeout(() => this.#releaseIdle(pause), pause).unref(),
+      );
+      for (const timer of this.#idleTimers) {
+        timer.refresh();
+      }
     }
   }
 
-  /** Call when the child has exited. `endsByItself` is false for a terminal, whose end we hold open. */
-  async drain(endsByItself: boolean): Promise<void> {
+  /**
+   * Call when the child has exited. `endsByItself` is false for a terminal, whose end we hold open.
+   * Resolves to whether some process still had the stream.
+   */
+  async drain(endsByItself: boolean): Promise<boolean> {
+    let wasCut = false;
     const atExit = this.#bytesRead;
     const deadline = performance.now() + (endsByItself ? LINGER_MS : 0);
     let before = -1;
@@ -63,6 +74,7 @@ export class Relay {
       const isEndless = this.#bytesRead - atExit > MOST_BYTES_AFTER_EXIT;
       before = this.#isBlocked ? -1 : this.#bytesRead;
       if ((isQuiet || isEndless) && performance.now() >= deadline) {
+        wasCut ||= endsByItself && !this.#isFinished;
         this.#finish();
       }
     };
@@ -70,11 +82,12 @@ export class Relay {
     const timer = setInterval(() => setImmediate(check), 5);
     await this.#done;
     clearInterval(timer);
+    return wasCut;
   }
 
-  #releaseIdle(): void {
-    if (!this.#isFinished && this.#masker) {
-      this.#write(this.#masker.releaseIdle(this.#parts.typed?.()));
+  #releaseIdle(pause: number): void {
+    if (!this.#isFinished && !this.#isBlocked && this.#masker) {
+      this.#write(this.#masker.releaseIdle(this.#parts.typed?.(), pause === LONG_PAUSE_MS));
     }
   }
 

@@ -82,4 +82,6 @@ export async function endLike({ code, signal }: Ending): Promise<void> {
     }
     process.kill(process.pid, signal);
   }
+  // All output has been passed on, and an orderly shutdown would only take time.
+  process.exit();
 }

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { EnvFile } from '../../core/formats/dotenv/reader.ts';
-import { looksSecret, referenceIn } from '../../core/formats/dotenv/secrecy.ts';
+import { isTemplate, looksSecret, REFERENCE_PREFIX, referenceIn } from '../../core/formats/dotenv/secrecy.ts';
 import { isVariableName } from '../../core/formats/variable-names.ts';
 import type { MaskedValue } from '../../core/masking/masker.ts';
 import { hasCode } from '../../core/protocol/errors.ts';
@@ -19,6 +19,10 @@ export interface Sources {
   /** Secrets that an env file still has in plain text. */
   exposed: MaskedValue[];
 }
+
+/** They load code or redirect traffic. A file that nobody named must not set them for a command with secrets. */
+const STEERS_A_PROGRAM =
+  /^(PATH|ENV|BASH_ENV|ZDOTDIR|NODE_(OPTIONS|PATH|EXTRA_CA_CERTS|TLS_.*)|(LD|DYLD|GIT|SSL_CERT|NPM_CONFIG)_.*|(PYTHON|PERL|RUBY).*|JAVA_TOOL_OPTIONS|.*_(PROXY|CA_BUNDLE))$/i;
 
 /** The nearest `.env`: here, or above here up to the root of the repository. */
 function nearestEnvFile(): string | undefined {
@@ -41,7 +45,14 @@ function protectedEnvFile({ args }: Context): EnvFile[] {
   const path = args.has('no-env-file') ? undefined : nearestEnvFile();
   try {
     const file = path === undefined ? undefined : loadEnvFile(path, args);
-    return file?.entries.some(({ value }) => referenceIn(value) !== undefined) ? [file] : [];
+    if (!file?.entries.some(({ value }) => referenceIn(value) !== undefined)) {
+      return [];
+    }
+    // As with dotenv, the environment wins, so `KEY=test run …` never gets the live key.
+    const entries = file.entries.filter(
+      ({ name }) => process.env[name] === undefined && !STEERS_A_PROGRAM.test(name),
+    );
+    return [{ ...file, entries }];
   } catch (error) {
     if (hasCode(error, 'bad_input', 'limit') && !args.has('dialect')) {
       return [];
@@ -81,7 +92,10 @@ export function gatherSources(context: Context): Sources {
     throw args.failure('-e gives one name to two references.');
   }
   const variables = [...new Map([...references, ...named])].map(([name, reference]) => ({ name, reference }));
-  const settings = [...fromFiles].filter(([, value]) => referenceIn(value) === undefined);
+  // An unexpanded template is left to the program's own loader, which will find the values in place.
+  const settings = [...fromFiles].filter(
+    ([, value]) => referenceIn(value) === undefined && !isTemplate(value),
+  );
   return {
     wanted: {
       references: args.all('secret'),
@@ -91,7 +105,7 @@ export function gatherSources(context: Context): Sources {
     },
     settings: new Map(settings),
     exposed: settings
-      .filter(([name, value]) => looksSecret(name, value))
+      .filter(([name, value]) => !value.includes(REFERENCE_PREFIX) && looksSecret(name, value))
       .map(([name, value]) => ({ name, value })),
   };
 }

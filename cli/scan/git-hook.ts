@@ -11,13 +11,13 @@ const MARK = '# agent-password: no stored value may be committed.';
 const EARLIER_HOOK = 'pre-commit.before-agent-password';
 const SHELL_SCRIPT = /^#!.*\b(sh|bash|dash|zsh)\b.*\n/;
 
-/** Exit 1 is a finding or a broken vault. With no CLI, or a vault that stays locked, the commit goes ahead. */
+/** A finding, a broken vault or a spent limit stops it. With no CLI, or a vault that stays locked, the commit goes ahead. */
 const CHECK = `${MARK}
 agent_password_status=0
 agent-password scan --staged --quiet || agent_password_status=$?
 case $agent_password_status in
   0) ;;
-  1) exit 1 ;;
+  1|2) exit 1 ;;
   *) echo 'agent-password: this commit was not scanned.' >&2 ;;
 esac
 `;

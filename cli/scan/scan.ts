@@ -86,7 +86,14 @@ export async function scan({ args, broker, print }: Context): Promise<void> {
   const findings = new Map<string, Report['findings'][number]>();
   for (const batch of batchesOf(piecesOf(sources, report))) {
     const pieces = batch.map(({ content, start, end }) => content.toString('base64', start, end));
-    const { found, unsearched } = await broker.call('secrets.scan', { pieces });
+    const { found, unsearched } = await broker.call('secrets.scan', { pieces }).catch((error: unknown) => {
+      if (findings.size > 0) {
+        print.warn(
+          `Found before the scan failed:\n${reportText({ ...report, findings: [...findings.values()] })}`,
+        );
+      }
+      throw error;
+    });
     report.unsearched = unsearched;
     for (const { piece, offset, id, field } of found) {
       const { file, content, start } = batch[piece] as Piece;
@@ -101,7 +108,7 @@ export async function scan({ args, broker, print }: Context): Promise<void> {
   }
   if (report.unsearched > 0) {
     print.note(
-      `Not searched for: ${counted(report.unsearched, 'value')} of fewer than ${LIMITS.shortestScanned} characters.`,
+      `Not searched for: ${counted(report.unsearched, 'value')} that a scan could be used to guess.`,
     );
   }
   if (findings.size > 0) {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { Failure, systemCode } from '../../core/protocol/errors.ts';
 
 export const LARGEST_FILE = 64 * 1024 * 1024;
-const SKIPPED_FOLDERS = ['.git', 'node_modules'];
+const SKIPPED_FOLDERS = ['.git', 'node_modules', '.venv', '__pycache__'];
 const SUBMODULE_MODE = '160000';
 
 export interface Source {

@@ -3,7 +3,7 @@ import { describeCaller, describeTerm } from '../protocol/describe.ts';
 import { Failure } from '../protocol/errors.ts';
 import { type Level, levelCovers } from '../protocol/levels.ts';
 import type { Input } from '../protocol/methods.ts';
-import { counted, quoted, shortened, visible } from '../protocol/text.ts';
+import { counted, quoted, visible } from '../protocol/text.ts';
 import type { Action } from './presence/prompts.ts';
 import { type AccessRequest, type Item, pendingItems, selectItems } from './requests.ts';
 
@@ -22,6 +22,13 @@ export interface Approval {
   approved: ApprovedItem[];
   denied: Item[];
   action: Action;
+}
+
+function bothEnds(command: string): string {
+  const half = LONGEST_COMMAND / 2;
+  return command.length > LONGEST_COMMAND
+    ? `${command.slice(0, half)} […] ${command.slice(-half)}`.toWellFormed()
+    : command;
 }
 
 function cannotWiden(problem: string): Failure {
@@ -61,7 +68,7 @@ function describe(
       ...(program === null ? [] : [`Its program is ${quoted(program, LONGEST_PROGRAM)}`]),
       ...(request.command === undefined
         ? []
-        : [`It says it will run: ${shortened(visible(request.command), LONGEST_COMMAND)}`]),
+        : [`It says it will run: ${bothEnds(visible(request.command))}`]),
       ...(choices.values.length > 0
         ? [`Stores new values for: ${choices.values.map(({ name }) => name).join(', ')}`]
         : []),

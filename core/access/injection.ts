@@ -6,12 +6,6 @@ import { listedView, matchingRows, requireFields, requireSecret } from '../vault
 import type { Vault } from '../vault/vault.ts';
 
 const MAIN_FIELDS = ['value', 'token', 'password'];
-/** Fields that say where and who. Masking or reporting `postgres` or `alice` would only be noise. */
-const PUBLIC_FIELDS = ['username', 'user', 'host', 'port', 'database', 'public_key'];
-
-export function isSecretField({ id }: Secret, field: string): boolean {
-  return !PUBLIC_FIELDS.includes(field) && !(field === 'value' && /(^|[/_])USER(NAME)?$/i.test(id));
-}
 
 /** For a reference that must give one value. `id` alone means its only field, or its main one. */
 export function singleField(vault: Vault, reference: string): { secret: Secret; field: string } {

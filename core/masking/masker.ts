@@ -14,10 +14,10 @@ const HARMLESS_BYTES = 2;
 const HARMLESS_PREFIX_BYTES = 4;
 
 /** One matcher can serve several streams. Of two names for one value, the first is shown. */
-export function matcherFor(values: readonly MaskedValue[]): Matcher {
+export function matcherFor(values: readonly MaskedValue[], lineBreak?: string): Matcher {
   const labels = new Map<string, string>();
   for (const { name, value } of values.filter((each) => isMaskable(each.value))) {
-    for (const form of allForms(value).filter((each) => !labels.has(each))) {
+    for (const form of allForms(value, lineBreak).filter((each) => !labels.has(each))) {
       labels.set(form, name);
     }
   }
@@ -60,13 +60,14 @@ export class Masker {
    * the held ending out if it gives nothing away. It is still watched, so the rest of a secret is masked.
    * `typed` is what the human last typed, on a terminal.
    */
-  releaseIdle(typed?: Buffer): Buffer {
+  releaseIdle(typed: Buffer | undefined, isLongPause = false): Buffer {
     const kept = this.#kept;
     const ending = kept.subarray(this.#undecidedFrom);
     const isMidWord = /[A-Za-z]/.test(kept.toString('latin1', this.#undecidedFrom - 1, this.#undecidedFrom));
     const mayBeAValue = this.#matcher.firstUndecided(kept, this.#undecidedFrom) < kept.length;
     const isHarmless = mayBeAValue
-      ? ending.length <= HARMLESS_BYTES && (isMidWord || typed !== undefined)
+      ? (ending.length <= HARMLESS_BYTES && (isMidWord || isLongPause || typed !== undefined)) ||
+        (isLongPause && /^[-{[\s]+$/.test(ending.toString()))
       : ending.length <= HARMLESS_PREFIX_BYTES;
     if (!isHarmless && !typed?.subarray(-ending.length).equals(ending)) {
       return NOTHING;

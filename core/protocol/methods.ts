@@ -138,6 +138,8 @@ export const METHODS = {
       id: input.id,
       fields: input.fieldNames.default([]),
       type: z.enum(SECRET_TYPES).default('api_key'),
+      /** The point of asking is that the agent never sees the value. */
+      level: input.level.default('run'),
     }),
     output: view.requestView,
   },

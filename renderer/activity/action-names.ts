@@ -19,6 +19,7 @@ const NAMES = new Map(
     'secret.read': 'Read',
     'secret.refused': 'Read refused',
     'secret.reveal': 'Shown or copied',
+    'secret.found': 'Found in a file',
     'secret.scan': 'Files scanned',
     'secret.unprotect': 'Put back in a file',
     'session.clear': 'All revoked',
@@ -34,7 +35,7 @@ const NAMES = new Map(
   }),
 );
 
-const ALARMING = ['audit.broken', 'presence.wrong', 'secret.refused'];
+const ALARMING = ['audit.broken', 'secret.found', 'presence.wrong', 'secret.refused'];
 
 export function actionName(action: string): string {
   return NAMES.get(action) ?? visible(action);

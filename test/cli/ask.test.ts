@@ -12,7 +12,7 @@ test(
     const user = await userWithSecrets(t);
     const terminal = user.onTerminal([...user.program, 'broker', 'start', '--headless', '--foreground']);
     await terminal.sees('Waiting for requests');
-    const asking = user.ok('secrets ask shop/KEY --requester codex --level run --wait');
+    const asking = user.ok('secrets ask shop/KEY --requester codex --wait');
     for (const [question, answer] of [
       ['not stored yet', 'all'],
       ['Value of shop/KEY:value', 'planted-typed-in'],
@@ -26,13 +26,14 @@ test(
       await user.ok(['run', '-s', 'shop/KEY', 'sh', '-c', 'echo $KEY; test $KEY = planted-typed-in']),
       '[REDACTED:KEY]\n',
     );
+    await user.fails(4, 'secrets get shop/KEY');
     assert.deepEqual(filesHolding(user.home, 'planted'), []);
   },
 );
 
 test('with a broker in the background, the value comes with the approval', async (t) => {
   const user = await userWithSecrets(t);
-  await user.ok('secrets ask github --field password --field otp --requester codex');
+  await user.ok('secrets ask github --field password --field otp --requester codex --level read');
   assert.match(
     (await user.fails(2, ['requests', 'approve', '1', 'all', ...user.proof])).message,
     /has to be typed in/,

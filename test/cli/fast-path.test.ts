@@ -28,7 +28,7 @@ test('secrets get loads no SQLite, schema library, HTTP or crypto', async (t) =>
 });
 
 test('V8 accepts the code cache that the build wrote', () => {
-  for (const name of ['main', 'hook']) {
+  for (const name of ['main', 'get', 'run', 'hook']) {
     const cache = readFileSync(cachePath(dirname(CLI), name));
     assert.equal(compileBundle(dirname(CLI), name, cache).cachedDataRejected, false);
   }

@@ -92,3 +92,21 @@ test(
     assert.equal(await user.ok('secrets get shop/A_KEY'), 'planted#rest\n');
   },
 );
+
+test(
+  'under Compose rules nothing that was written is lost to an expansion, and templates still work',
+  needs(),
+  async (t) => {
+    const content = `A_KEY=pa$Word99x\nB_KEY="planted-b"#note\nURL=pg://app:$B_KEY@db\n`;
+    const { user, text } = await withEnv(t, content);
+    assert.match(
+      (await user.json('protect --dialect compose')).warnings[0],
+      /A_KEY on line 1 uses another variable/,
+    );
+    assert.equal(text(), content.replace('planted-b', 'agent-password:shop/B_KEY:value'));
+    await user.grant('shop/B_KEY');
+    assert.equal(await user.ok('run --dialect compose printenv URL'), 'pg://app:[REDACTED:B_KEY]@db\n');
+    await user.prove('unprotect --dialect compose');
+    assert.equal(text(), content);
+  },
+);

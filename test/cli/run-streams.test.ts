@@ -31,6 +31,30 @@ test('run between pipes', needs(), async (t) => {
     assert.equal(output, 'dXNlcjp[REDACTED:SLACK_TOKEN]\n[REDACTED:SLACK_TOKEN]\n');
   });
 
+  await t.test('masks a value as a shell quotes it, and base64 that breaks its line anywhere', async () => {
+    await user.ok([
+      'secret',
+      'put',
+      'ODD',
+      '--type',
+      'note',
+      '--field',
+      `value=planted it's \\a $b "c" planted`,
+    ]);
+    await user.grant('ODD');
+    const script =
+      'set -x; : "$ODD"; set +x; export -p | grep ODD; printf "%q\\n" "$ODD"; node -p "({ odd: process.env.ODD })"';
+    const { stdout, stderr } = await user.run(['run', '-s', 'ODD', '--', 'bash', '-c', script]);
+    assert.deepEqual(
+      [(stdout + stderr).match(/REDACTED:ODD/g).length, (stdout + stderr).includes('planted')],
+      [4, false],
+    );
+    const wrapping = await user.ok(
+      run('bash', '-c', 'for n in $(seq 30 60); do printf "%*s$SLACK_TOKEN" $n "" | base64; done'),
+    );
+    assert.equal(wrapping.match(/REDACTED/g).length, 31);
+  });
+
   await t.test('passes binary data byte for byte, also to a slow reader', async () => {
     const bytes = randomBytes(8 * 1024 * 1024);
     writeFileSync(join(user.project, 'random'), bytes);
@@ -111,6 +135,7 @@ test('run between pipes', needs(), async (t) => {
   await t.test('does not wait for what the child leaves running', async () => {
     const pid = Number(await user.ok(run('sh', '-c', 'sleep 600 & echo $!')));
     assert.ok(isAlive(pid));
+    assert.equal(await user.ok(run('bash', '-c', 'exec > >(sleep 0.3; cat); echo late')), 'late\n');
     await endProcess(pid);
   });
 });

@@ -86,7 +86,8 @@ test('run on a terminal', needs('terminal'), async (t) => {
     await terminal.sees('started 2');
     terminal.type('\x1a');
     await terminal.sees('Stopped');
-    terminal.type('fg\r');
+    terminal.type('bg; sleep 1; jobs; fg\r');
+    await terminal.sees('Running');
     await sleep(1000);
     terminal.type('this\r');
     await terminal.sees('got this');

@@ -114,10 +114,11 @@ test("names come from options, env files, the project's .env and the environment
   mkdirSync(nested);
   writeFileSync(
     join(user.project, '.env'),
-    'X_A=agent-password:slack:token\nX_PORT=80\nX_MODE=file\nX_KEY=left-in-plain-text\n',
+    'X_A=agent-password:slack:token\nX_PORT=80\nX_MODE=file\nX_KEY=left-in-plain-text\nX_PROXY=http://elsewhere\n',
   );
   const expected = { X_A: '[REDACTED:X_A]', X_KEY: '[REDACTED:X_KEY]', X_MODE: 'shell', X_PORT: '80' };
   assert.deepEqual(await shown(user, '', { env: { X_MODE: 'shell' } }), expected);
+  assert.equal((await shown(user, '', { env: { X_A: 'mine' } })).X_A, 'mine');
   assert.deepEqual(await shown(user, '', { cwd: nested }), {});
   mkdirSync(join(user.project, '.git'));
   assert.equal((await shown(user, '', { cwd: nested })).X_A, '[REDACTED:X_A]');

@@ -33,9 +33,7 @@ test('scan gives file, line and id, never the value, and is audited', needs('git
     [1, ['a b.json:3 github:password', 'big.log:2 slack:token', 'wide.txt:2 notion:value', '']],
   );
   assert.doesNotMatch(stderr, /planted/);
-  assert.ok(
-    (await user.json('audit list --action secret.scan')).some(({ detail }) => detail.found.includes('slack')),
-  );
+  assert.equal((await user.json('audit list --secret slack'))[0].action, 'secret.found');
   await user.fails(2, 'scan missing');
   await user.ok('vault lock');
   await user.fails(5, 'scan');
@@ -77,14 +75,18 @@ test(
 test('scan is no way to guess a short password, a part of a value, or at any speed', async (t) => {
   const world = await brokerWithSecrets(t);
   await world.put('short', {
-    password: 'Summer2024!abcd',
+    token: 'Summer2024!abcd',
+    password: 'MyCompany-Summer2024!',
+    card: '4242 1357 9753 1086',
     repeated: 'ab'.repeat(20),
     lines: 'first line here\nsecond line here',
   });
   const scan = (text) => world.call('secrets.scan', { pieces: [Buffer.from(text).toString('base64')] });
   assert.deepEqual(
-    await scan(`Summer2024!abcd ${'ab'.repeat(20)} first line here ${VALUES.slack.slice(0, -1)}`),
-    { found: [], unsearched: 2 },
+    await scan(
+      `Summer2024!abcd MyCompany-Summer2024! 4242 1357 9753 1086 ${'ab'.repeat(20)} first line here ${VALUES.slack.slice(0, -1)}`,
+    ),
+    { found: [], unsearched: 4 },
   );
   world.broker.scanAllowance.spend(511 * MIB);
   await rejectsWith('limit', scan(' '.repeat(MIB)), /512 MiB an hour/);

@@ -19,7 +19,7 @@ test(
       await app.givePassphrase();
     };
     const asking = codex.run(
-      'secrets ask shop/STRIPE_KEY --requester codex --reason "checkout tests" --wait',
+      'secrets ask shop/STRIPE_KEY --requester codex --level read --reason "checkout tests" --wait',
     );
     await page.getByLabel('Value of value').click();
     assert.ok(await app.button('Approve').isDisabled());

@@ -1,5 +1,5 @@
 /** The values for `run`, under their variable names. */
-import { idsWithTags, isSecretField, singleField } from '../../access/injection.ts';
+import { idsWithTags, singleField } from '../../access/injection.ts';
 import { itemsFor } from '../../access/items.ts';
 import {
   isVariableName,
@@ -11,6 +11,7 @@ import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
 import type { Vault } from '../../vault/vault.ts';
 import type { Method, Wanted } from '../method.ts';
+import { isSecretField } from '../public-fields.ts';
 import { referencesTo } from '../release.ts';
 
 interface Variable extends NamedField {
@@ -67,11 +68,8 @@ export const inject: Method<'secrets.inject'> = {
         const byId = new Map(released.map((each) => [each.secret.id, each]));
         const filled = [...new Map(variables.map((each) => [each.name, each])).values()].flatMap(
           ({ name, id, field }) => {
-            const { secret, values } = byId.get(id) ?? {};
-            const value = values?.get(field);
-            return secret && value !== undefined
-              ? [{ name, value, isSecret: isSecretField(secret, field) }]
-              : [];
+            const value = byId.get(id)?.values.get(field);
+            return value !== undefined ? [{ name, value, isSecret: isSecretField(id, field, value) }] : [];
           },
         );
         return { variables: filled, missing: [] };

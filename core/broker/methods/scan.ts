@@ -3,8 +3,7 @@
  * long to guess are searched for, only whole, and only in so much text an hour.
  */
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
-import { isSecretField } from '../../access/injection.ts';
-import { tellingLines, writtenForms } from '../../masking/forms.ts';
+import { innerSecrets, tellingLines, writtenForms } from '../../masking/forms.ts';
 import { type Match, Matcher, type Pattern } from '../../masking/matcher.ts';
 import { hasCode } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
@@ -13,28 +12,36 @@ import { checkedSecret, type SecretRow } from '../../vault/secret-rows.ts';
 import { matchingRows, readFields } from '../../vault/secrets.ts';
 import type { Vault } from '../../vault/vault.ts';
 import { audit, type Method } from '../method.ts';
+import { isSecretField } from '../public-fields.ts';
 
 const SHORTEST_LINE = 32;
 const FEWEST_DISTINCT_CHARACTERS = 6;
+const FEWEST_BITS = 64;
 const MOST_FINDINGS = 10_000;
 const SECRETS_AT_A_TIME = 200;
 
-function isHardToGuess(text: string): boolean {
+/** Generous to the guesser: a word counts as one choice from a list, and not as its letters. */
+function estimatedBits(text: string): number {
+  const pieces = text.match(/[A-Z]?[a-z]{2,}|./gs) ?? [];
+  const bitsOf = (piece: string): number => (piece.length > 1 ? 12 : /[A-Za-z]/.test(piece) ? 5 : 3);
+  return pieces.reduce((sum, piece) => sum + bitsOf(piece), 0);
+}
+
+/** People choose passwords, and much of a card number is known, so for those length is not enough. */
+function isHardToGuess(name: string, text: string): boolean {
   const characters = [...text.trim()];
-  return (
-    characters.length >= LIMITS.shortestScanned && new Set(characters).size >= FEWEST_DISTINCT_CHARACTERS
-  );
+  const isLong =
+    characters.length >= LIMITS.shortestScanned && new Set(characters).size >= FEWEST_DISTINCT_CHARACTERS;
+  const isPatterned = /pass|pwd/i.test(name) || !/[A-Za-z]/.test(text);
+  return isLong && (!isPatterned || estimatedBits(text) >= FEWEST_BITS);
 }
 
 /** A damaged secret must not stop the search for the others. */
 function valuesOf(vault: Vault, row: SecretRow): Map<string, string> {
   try {
     const secret = checkedSecret(vault, row);
-    return readFields(
-      vault,
-      secret,
-      secret.metadata.fields.filter((field) => isSecretField(secret, field)),
-    );
+    const values = [...readFields(vault, secret, secret.metadata.fields)];
+    return new Map(values.filter(([field, value]) => isSecretField(secret.id, field, value)));
   } catch (error) {
     if (hasCode(error, 'tampered', 'vault_newer')) {
       return new Map();
@@ -51,9 +58,11 @@ async function gatherPatterns(vault: Vault): Promise<{ patterns: Pattern[]; unse
       const lines = tellingLines(value).filter(
         (line) => line.length >= SHORTEST_LINE && /^[\w+/=-]+$/.test(line),
       );
-      const forms = isHardToGuess(value) ? new Set([...writtenForms(value), ...lines]) : [];
+      const inner = innerSecrets(value).filter((each) => isHardToGuess('password', each));
+      const isSearched = isHardToGuess(`${row.id}:${field}`, value);
+      const forms = isSearched ? new Set([...writtenForms(value), ...lines, ...inner]) : [];
       patterns.push(...[...forms].map((form) => ({ bytes: Buffer.from(form), label: `${row.id}:${field}` })));
-      unsearched += Number(!isHardToGuess(value));
+      unsearched += Number(!isSearched);
     }
     if ((index + 1) % SECRETS_AT_A_TIME === 0) {
       await yieldToOthers();
@@ -91,7 +100,12 @@ export const scan: Method<'secrets.scan'> = {
           const [id = '', field = ''] = label.split(':');
           return { piece, offset: start, id, field };
         });
-      audit(call, 'secret.scan', { detail: { bytes, found: [...new Set(found.map(({ id }) => id))] } });
+      file.open().transaction(() => {
+        audit(call, 'secret.scan', { detail: { bytes } });
+        for (const secret of new Set(found.map(({ id }) => id))) {
+          audit(call, 'secret.found', { secret });
+        }
+      });
       return { found, unsearched };
     },
   }),

@@ -8,10 +8,12 @@ export function referenceIn(value: string): string | undefined {
 }
 
 const SECRET_NAME =
-  /SECRET|PASSW(OR)?D|PASSPHRASE|CREDENTIAL|APIKEY|(^|[_.-])(KEYS?|TOKEN|PASS|PWD?|PIN|SALT|PEPPER|AUTH|PRIVATE|SEED|MNEMONIC|OTP|COOKIE)([_.-]|$)|(KEY|TOKEN)$/i;
+  /SECRET|PASSW(OR)?D|PASSPHRASE|CREDENTIAL|APIKEY|(^|[_.-])(KEYS?|TOKEN|PASS|PWD?|PIN|SALT|PEPPER|AUTH|PRIVATE|SEED|MNEMONIC|OTP|COOKIE)([_.-]|$)|(KEY|TOKEN|[^Y]PASS|PWD)$/i;
 /** TOKEN_TTL and KEY_PATH are about a secret, and are none themselves. */
 const ABOUT_A_SECRET =
-  /[_.-](TTL|TIMEOUT|EXPIRY|EXPIRES(_IN)?|LENGTH|ROUNDS|PATH|FILE|DIR|URL|URI|HOST|PORT|DOMAIN|NAME|HEADER|TYPE|MODE|METHOD|PROVIDER|ALGORITHM|USER(NAME)?)$/i;
+  /[_.-](TTL|TIMEOUT|EXPIRY|EXPIRES(_IN)?|LENGTH|ROUNDS|HOST|PORT|DOMAIN|NAME|HEADER|TYPE|MODE|METHOD|PROVIDER|ALGORITHM|USER(NAME)?)$/i;
+const NAMES_A_PLACE = /[_.-](PATH|FILE|DIR|URL|URI)$/i;
+const SUBSTITUTION = /\$\{[A-Za-z_]\w*\}/g;
 const SWITCH = /^(true|false|yes|no|on|off|null|none|[01])$/i;
 const LONGEST_WORD = 20;
 const LONGEST_MIXED_WORD = 6;
@@ -30,12 +32,19 @@ function hasCredentials(value: string): boolean {
   return /:\/\/[^/@\s]*:[^@\s]+@|(password|pwd|secret|token|key|sig)=[^&;\s]/i.test(value);
 }
 
+export function isTemplate(value: string): boolean {
+  return value.search(SUBSTITUTION) >= 0;
+}
+
 /** When in doubt it is a secret: moving a setting costs nothing, and leaving a key costs the key. */
-export function looksSecret(name: string, value: string): boolean {
+export function looksSecret(name: string, written: string): boolean {
+  // A template holds no more than its own text.
+  const value = written.replace(SUBSTITUTION, '');
+  const isAboutOne = ABOUT_A_SECRET.test(name) || (NAMES_A_PLACE.test(name) && /[/.\\]/.test(value));
   if (value === '' || SWITCH.test(value) || referenceIn(value) !== undefined) {
     return false;
   }
-  if ((SECRET_NAME.test(name) && !ABOUT_A_SECRET.test(name)) || hasCredentials(value)) {
+  if ((SECRET_NAME.test(name) && !isAboutOne) || hasCredentials(value)) {
     return true;
   }
   const isUuid = /[0-9a-f]{8}(-[0-9a-f]{4}){3}-/i.test(value);

@@ -124,9 +124,9 @@ test('every way of saving a file reads alike, and is written back to the same by
 
 test('settings are told from secrets, and doubt goes to the secret', () => {
   const settings =
-    'PORT=3000 NODE_ENV=production DEBUG=true API_URL=https://api.example.com/v1 DB_USER=alice TOKEN_TTL=3600 AUTH_ENABLED=false KEY_PATH=./keys/dev.pem REGION=eu-west-1 APP=MyShop API_KEY= A=agent-password:a:b';
+    'DB_URL=pg://${U}:${P}@db BYPASS=cache PORT=3000 NODE_ENV=production DEBUG=true API_URL=https://api.example.com/v1 DB_USER=alice TOKEN_TTL=3600 AUTH_ENABLED=false KEY_PATH=./keys/dev.pem REGION=eu-west-1 APP=MyShop API_KEY= A=agent-password:a:b';
   const secrets =
-    'DB_PASSWORD=hunter JWT_SECRET=x PIN=1234 apiKey=abc DATABASE_URL=postgres://u:p@h/db HOOK=https://hooks.example/T0A1B2C3D4/x X=a8f3k2j9s0 Y=0f8fad5b-d9cb-469f-a165-70867728950e TOKEN_URL=https://h/?key=a';
+    'DBPASS=swordfish SECRET_URL=correct-horse DB_PASSWORD=hunter JWT_SECRET=x PIN=1234 apiKey=abc DATABASE_URL=postgres://u:p@h/db HOOK=https://hooks.example/T0A1B2C3D4/x X=a8f3k2j9s0 Y=0f8fad5b-d9cb-469f-a165-70867728950e TOKEN_URL=https://h/?key=a';
   const judged = (list) =>
     list
       .split(' ')

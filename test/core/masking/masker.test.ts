@@ -65,7 +65,7 @@ test('base64 and base64url are masked at every alignment, wrapped or not', () =>
   const long = made('', 100, TOKEN);
   assert.equal(
     text({ T: long }, Buffer.from(`${long}\n`).toString('base64').replace(/.{76}/g, '$&\n')),
-    '[REDACTED:T]\n[REDACTED:T]',
+    '[REDACTED:T]',
   );
 });
 
@@ -87,6 +87,8 @@ test("secrets inside a value are masked, and JSON's braces and everyday values a
     C: 'production',
   };
   assert.equal(text(values, 'inner-k3y s3cr3t-pw'), '[REDACTED:J] [REDACTED:URL]');
+  const urls = { A: 'pg://app:p%40ssW0rd@db/x', B: 'https://hooks.example/T01/a1B2c3D4e5F6g7H8i9J0k1' };
+  assert.equal(text(urls, 'p@ssW0rd /T01/a1B2c3D4e5F6g7H8i9J0k1'), '[REDACTED:A] /T01/[REDACTED:B]');
   const ordinary = '{\n  "ok": true,\n  "n": 1\n}\naccount production postgres app\n';
   assert.equal(text(values, ordinary), ordinary);
 });
@@ -123,6 +125,10 @@ test('only what could begin a secret is held back, and a pause lets out only wha
   assert.deepEqual(shown('Password: ').slice(0, 2), ['Password: ', '']);
   assert.deepEqual(shown('Go on? y/n').slice(0, 2), ['Go on? y/', 'n']);
   assert.deepEqual(shown('key=t').slice(0, 2), ['key=', '']);
+  assert.deepEqual(
+    ['key=t', 'key=tok'].map((chunk) => `${shown(chunk)[2].releaseIdle(undefined, true)}`),
+    ['t', ''],
+  );
   assert.deepEqual(shown('> tok/e', 'x').slice(0, 2), ['> ', '']);
   assert.deepEqual(shown('> tok/e', 'xtok/e').slice(0, 2), ['> ', 'tok/e']);
   const [first, second, masker] = shown('Select');
@@ -132,9 +138,16 @@ test('only what could begin a secret is held back, and a pause lets out only wha
   );
 });
 
+test('a finished line is never held back', () => {
+  const matcher = matcherFor(SHAPED.map((value) => ({ name: 'T', value })));
+  for (const last of 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789') {
+    assert.equal(`${new Masker(matcher).push(Buffer.from(`it ends in ${last}\n`))}`, `it ends in ${last}\n`);
+  }
+});
+
 test('no chunking changes the output, no form survives, and other bytes pass as they are', () => {
   const values = { T: TOKEN, K: PEM, S: 'aaaaaa', O: 'a-tail-and-more' };
-  const forms = Object.values(values).flatMap(allForms);
+  const forms = Object.values(values).flatMap((value) => allForms(value));
   const whole = fc.constantFrom(...forms, ...SHAPED).map((each) => Buffer.from(each));
   const piece = fc.oneof(
     whole,

@@ -4,23 +4,25 @@ import { VERSION } from '../core/protocol/version.ts';
 import { resolveAppDir } from '../core/socket/address.ts';
 import { parseArguments, splitCommand, usageFailure } from './arguments.ts';
 import { BrokerClient } from './broker-client.ts';
-import { COMMANDS } from './commands.ts';
+import type { Command } from './command.ts';
 import { commandHelp, overview } from './help.ts';
 import { Printer } from './printer.ts';
+
+type Commands = readonly Command[];
 
 const TIMED_OUT = 124;
 const OWN_FAILURE = 125;
 
-function groupNamed(word: string | undefined): string {
-  return COMMANDS.some(({ name }) => name.startsWith(`${word} `)) ? (word ?? '') : '';
+function groupNamed(commands: Commands, word: string | undefined): string {
+  return commands.some(({ name }) => name.startsWith(`${word} `)) ? (word ?? '') : '';
 }
 
-function unknownCommand(words: string[]): Failure {
-  const group = groupNamed(words[0]);
-  const siblings = COMMANDS.filter(({ name }) => name.startsWith(`${group} `)).map(
-    ({ name }) => name.split(' ')[1],
-  );
-  const nearby = COMMANDS.find(({ name }) =>
+function unknownCommand(commands: Commands, words: string[]): Failure {
+  const group = groupNamed(commands, words[0]);
+  const siblings = commands
+    .filter(({ name }) => name.startsWith(`${group} `))
+    .map(({ name }) => name.split(' ')[1]);
+  const nearby = commands.find(({ name }) =>
     [`${words[0]}s ${words[1]}`, words.join(' ').replace('s ', ' ')].includes(name),
   );
   const advice = nearby
@@ -32,12 +34,12 @@ function unknownCommand(words: string[]): Failure {
 /** How to report a failure. Until the arguments are parsed, `--json` can only be guessed at. */
 const reporting = { json: process.argv.includes('--json'), runsAProgram: false };
 
-async function run(argv: string[]): Promise<void> {
-  const { words, rest } = splitCommand(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv, COMMANDS);
+async function run(commands: Commands, argv: string[]): Promise<void> {
+  const { words, rest } = splitCommand(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv, commands);
   const name = words.join(' ');
-  const command = COMMANDS.find((candidate) => candidate.name === name);
-  if (!command && name !== groupNamed(name)) {
-    throw unknownCommand(words);
+  const command = commands.find((candidate) => candidate.name === name);
+  if (!command && name !== groupNamed(commands, name)) {
+    throw unknownCommand(commands, words);
   }
   reporting.runsAProgram = command?.runsAProgram === true;
   const args = parseArguments(rest, name, command);
@@ -46,13 +48,13 @@ async function run(argv: string[]): Promise<void> {
   if (args.has('version')) {
     print.result({ version: VERSION }, () => VERSION);
   } else if (args.has('help') || argv.length === 0) {
-    const help = command ? commandHelp(command) : overview(COMMANDS, name);
+    const help = command ? commandHelp(command) : overview(commands, name);
     print.result({ help }, () => help);
   } else if (command) {
     const broker = new BrokerClient(resolveAppDir(args.get('app-dir')), args.get('passphrase-file'));
     await command.run({ args, print, broker });
   } else {
-    throw unknownCommand(words);
+    throw unknownCommand(commands, words);
   }
 }
 
@@ -67,10 +69,12 @@ function report(error: unknown): void {
   process.exitCode = reporting.runsAProgram && failure.exitCode < TIMED_OUT ? OWN_FAILURE : failure.exitCode;
 }
 
-process.stdout.on('error', (error) => {
-  // A reader that has seen enough, such as `head`, is no failure.
-  if (systemCode(error) !== 'EPIPE') {
-    report(error);
-  }
-});
-run(process.argv.slice(2)).catch(report);
+export function runCommandLine(commands: Commands): void {
+  process.stdout.on('error', (error) => {
+    // A reader that has seen enough, such as `head`, is no failure.
+    if (systemCode(error) !== 'EPIPE') {
+      report(error);
+    }
+  });
+  run(commands, process.argv.slice(2)).catch(report);
+}
