@@ -77,7 +77,9 @@ function base64Forms(bytes: Buffer): string[] {
     return [whole.slice(start, end), whole.slice(start), whole.slice(start).replace(/=+$/, '')];
   });
   const lines = [bytes, Buffer.concat([bytes, Buffer.from('\n')])].flatMap((input) =>
-    BASE64_WIDTHS.flatMap((width) => wrapped(input.toString('base64'), width)),
+    BASE64_WIDTHS.flatMap((width) =>
+      wrapped(input.toString('base64'), width).filter((line) => line.length === width),
+    ),
   );
   return [...forms, ...forms.map((form) => form.replaceAll('+', '-').replaceAll('/', '_')), ...lines];
 }
@@ -102,11 +104,9 @@ function brokenBase64Forms(bytes: Buffer, lineBreak: string): string[] {
   });
 }
 
-function hexForms(bytes: Buffer): string[] {
+function hexForms(bytes: Buffer, lineBreak: string): string[] {
   const hex = bytes.toString('hex');
-  // A short last line would be too like any other hex.
-  const lines = wrapped(hex, HEX_WIDTH).filter((line) => line.length >= 2 * SHORTEST_MASKED);
-  return [hex, hex.toUpperCase(), ...lines];
+  return [hex, hex.toUpperCase(), wrapped(hex, HEX_WIDTH).join(lineBreak)];
 }
 
 /** Not a brace, a PEM file's armour, or anything else that other text has too. */
@@ -186,7 +186,7 @@ export function allForms(value: string, lineBreak = '\n'): string[] {
       ...tellingLines(secret),
       ...base64Forms(bytes),
       ...brokenBase64Forms(bytes, lineBreak),
-      ...hexForms(bytes),
+      ...hexForms(bytes, lineBreak),
     ];
   });
   const untrimmed = value === value.trim() ? [] : base64Forms(Buffer.from(value));

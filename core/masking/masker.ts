@@ -24,6 +24,10 @@ export function matcherFor(values: readonly MaskedValue[], lineBreak?: string): 
   return new Matcher([...labels].map(([form, label]) => ({ bytes: Buffer.from(form), label })));
 }
 
+function withRoom(buffer: Buffer<ArrayBuffer>, length: number): Buffer<ArrayBuffer> {
+  return buffer.length < length ? Buffer.allocUnsafeSlow(2 * length) : buffer;
+}
+
 function byPlace(left: Match, right: Match): number {
   return left.start - right.start || right.end - left.end;
 }
@@ -31,7 +35,9 @@ function byPlace(left: Match, right: Match): number {
 /** What a method returns may lie in the masker's own buffer, and is good only until the next `push`. */
 export class Masker {
   readonly #matcher: Matcher;
+  /** Both are used again for each chunk: fresh memory would cost more than the search does. */
   #buffer = NOTHING;
+  #output = NOTHING;
   /** The undecided end of the input so far, after a few bytes of context. The places below are within it. */
   #kept = NOTHING;
   #undecidedFrom = 0;
@@ -79,9 +85,7 @@ export class Masker {
 
   #joined(chunk: Uint8Array): Buffer {
     const length = this.#kept.length + chunk.length;
-    if (this.#buffer.length < length) {
-      this.#buffer = Buffer.allocUnsafeSlow(2 * length);
-    }
+    this.#buffer = withRoom(this.#buffer, length);
     this.#buffer.set(this.#kept);
     this.#buffer.set(chunk, this.#kept.length);
     return this.#buffer.subarray(0, length);
@@ -122,6 +126,15 @@ export class Masker {
     }
     const rest = data.subarray(this.#writtenTo, upTo);
     this.#writtenTo = Math.max(this.#writtenTo, upTo);
-    return pieces.length === 0 ? rest : Buffer.concat([...pieces, rest]);
+    return pieces.length === 0 ? rest : this.#gathered([...pieces, rest]);
+  }
+
+  #gathered(pieces: Buffer[]): Buffer {
+    this.#output = withRoom(
+      this.#output,
+      pieces.reduce((sum, piece) => sum + piece.length, 0),
+    );
+    const length = pieces.reduce((offset, piece) => offset + piece.copy(this.#output, offset), 0);
+    return this.#output.subarray(0, length);
   }
 }

@@ -151,9 +151,12 @@ export function findShapes(data: Buffer, from: number, isFinal: boolean): Findin
   const findings: Findings = { matches: [], undecided: data.length };
   const words = new Int32Array(data.buffer, data.byteOffset, data.length >> 2);
   const tail = Math.max(from, data.length - 2 * SHORTEST_TOKEN);
-  // Any four safe words in a row include one that is sampled here, together with a neighbour of it.
-  for (let index = WORDS_IN_A_TOKEN - 1; index < words.length - 1; index += WORDS_IN_A_TOKEN) {
-    if (safeWord(words, index) & (safeWord(words, index - 1) | safeWord(words, index + 1))) {
+  // Any four safe words in a row include one that is sampled here, with two of the others on one side of it.
+  for (let index = WORDS_IN_A_TOKEN - 1; index < words.length - 2; index += WORDS_IN_A_TOKEN) {
+    // No branch until the end, since ordinary text would make each one a coin toss.
+    const before = safeWord(words, index - 1) & safeWord(words, index - 2);
+    const after = safeWord(words, index + 1) & safeWord(words, index + 2);
+    if (safeWord(words, index) & (before | after)) {
       let first = index;
       let last = index;
       while (first > 0 && safeWord(words, first - 1)) {
