@@ -1,7 +1,22 @@
 /** The few system calls that Node lacks: real pipes, pseudo-terminals and a terminal's modes. */
-// biome-ignore lint/style/noRestrictedImports: the CLI's one native module, which only run loads
-import { load } from 'koffi';
+import { join } from 'node:path';
 
+type Koffi = typeof import('koffi');
+
+/** koffi's own loader takes a tenth of a whole run to find its binary, so the usual place is tried first. */
+function loadKoffi(): Koffi {
+  const { platform, arch } = process;
+  const binary = { exports: {} };
+  try {
+    const folder = join(import.meta.dirname, '..', 'node_modules', '@koromix', `koffi-${platform}-${arch}`);
+    process.dlopen(binary, join(folder, `${platform}_${arch}`, 'koffi.node'));
+    return binary.exports as Koffi;
+  } catch {
+    return require('koffi');
+  }
+}
+
+const { load } = loadKoffi();
 const ON_LINUX = process.platform === 'linux';
 const libc = load(ON_LINUX ? 'libc.so.6' : '/usr/lib/libSystem.B.dylib');
 
