@@ -29,7 +29,7 @@ const NEEDS = {
     packages: 'polkitd pkexec libglib2.0-bin dbus util-linux passwd',
   },
   namespaces: { programs: ['unshare'], packages: 'util-linux' },
-  terminal: { programs: ['script'], packages: 'bsdutils' },
+  terminal: { programs: ['script', 'python3'], packages: 'bsdutils python3' },
   shells: { programs: ['bash', 'zsh', 'fish'], packages: 'bash zsh fish' },
   curl: { programs: ['curl'], packages: 'curl' },
   git: { programs: ['git'], packages: 'git' },
