@@ -72,7 +72,7 @@ function checksOf(agent: Agent, sites: Site[]): Check[] {
       : problems.map(({ text, remedy }) => ({
           name: agent,
           status: 'warn',
-          detail: text,
+          detail: sites.length > 1 && scope === 'project' ? `In this project: ${text}` : text,
           hint: remedy ?? again,
         }));
   });

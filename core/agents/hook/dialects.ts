@@ -30,6 +30,7 @@ function searchCall(input: Fields, folder: string): ToolCall | undefined {
     patterns: texts(input, 'pattern'),
     ignoresCase: true,
     globs,
+    hasContext: ['-A', '-B', '-C', 'context', 'before', 'after'].some((key) => Number(input[key]) > 0),
     // A glob that selects a file overrides .gitignore in ripgrep, which these tools use.
     skipsGitIgnored: input.no_ignore !== true && globs.every((glob) => glob.startsWith('!')),
   };

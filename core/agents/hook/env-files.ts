@@ -6,8 +6,10 @@ import { looksSecret, referenceIn } from '../../formats/dotenv/secrecy.ts';
 
 export interface EnvFileFacts {
   path: string;
-  /** The variables whose values are secrets in the clear. The values must never reach a message. */
-  plaintext: { name: string; value: string }[];
+  /** The whole file. This and `lines` must never reach a message. */
+  text: string;
+  /** The variables whose values are secrets in the clear, with the lines that they stand on. */
+  plaintext: { name: string; lines: string[] }[];
   /** The names of the variables that refer to the vault. */
   references: string[];
 }
@@ -26,6 +28,11 @@ export function isEnvName(path: string): boolean {
   return ENV_NAME.test(name) && !TEMPLATE.test(name) && !SOURCE_CODE.test(name);
 }
 
+function linesAround(text: string, start: number, end: number): string[] {
+  const lineEnd = text.indexOf('\n', end);
+  return text.slice(text.lastIndexOf('\n', start) + 1, lineEnd < 0 ? undefined : lineEnd).split('\n');
+}
+
 /** Nothing for any other file. A pipe is never opened, since that would hang or drain it. */
 export function envFileAt(path: string): EnvFileFacts | undefined {
   try {
@@ -42,7 +49,10 @@ export function envFileAt(path: string): EnvFileFacts | undefined {
     }
     return {
       path,
-      plaintext: entries.filter(({ name, value }) => looksSecret(name, value)),
+      text: source.text,
+      plaintext: entries
+        .filter(({ name, value }) => looksSecret(name, value))
+        .map(({ name, start, end }) => ({ name, lines: linesAround(source.text, start, end) })),
       references: entries.filter(({ value }) => referenceIn(value) !== undefined).map(({ name }) => name),
     };
   } catch {

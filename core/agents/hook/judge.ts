@@ -52,7 +52,7 @@ export function judge(call: ToolCall): Verdict | undefined {
   }
   if (call.kind === 'search') {
     const named = call.search.roots.flatMap((path) => envFilesNamed(path, call.folder));
-    const file = [...named, ...envFilesQuotedBy(call.search)].find(isPlaintext);
+    const file = [...named, ...envFilesQuotedBy(call.search, call.folder)].find(isPlaintext);
     return file && refuseRead(file, call.folder, NARROW_THE_SEARCH);
   }
   const steps = stepsOf(call);

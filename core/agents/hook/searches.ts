@@ -1,5 +1,5 @@
 /** Which plaintext files a search through a whole folder would quote a secret from. */
-import { basename, dirname } from 'node:path';
+import { basename, dirname, relative, sep } from 'node:path';
 import { type EnvFileFacts, envFilesUnder, matchesGlob } from './env-files.ts';
 
 export interface Search {
@@ -9,28 +9,54 @@ export interface Search {
   /** Globs for the files to search. One that starts with `!` leaves files out. */
   globs: string[];
   skipsGitIgnored: boolean;
+  /** It prints the lines around a match too. */
+  hasContext?: boolean;
+  /** It prints the lines that do not match. */
+  isInverted?: boolean;
 }
 
 const GIT_TIMEOUT_MS = 2000;
+const POSIX_CLASSES: Record<string, string> = {
+  alpha: 'A-Za-z',
+  alnum: 'A-Za-z0-9',
+  upper: 'A-Z',
+  lower: 'a-z',
+  digit: '0-9',
+  xdigit: '0-9A-Fa-f',
+  space: '\\s',
+  blank: ' \\t',
+};
 
 /** To a search tool, unlike a shell, `*` also matches a leading dot. */
-function isSelected(path: string, globs: string[]): boolean {
-  const fits = (glob: string): boolean => matchesGlob(`_${basename(path)}`, `_${basename(glob)}`);
-  const included = globs.filter((glob) => !glob.startsWith('!'));
-  const isExcluded = globs.some((glob) => glob.startsWith('!') && fits(glob.slice(1)));
-  return !isExcluded && (included.length === 0 || included.some(fits));
+function fitsGlob(path: string, glob: string): boolean {
+  const rest = glob.replace(/^(\.?\/|\*\*\/)+/, '').replaceAll('/**/', '/*');
+  return rest.includes('/')
+    ? matchesGlob(`_/${path.replaceAll(sep, '/')}`, `_*/${rest}`)
+    : matchesGlob(`_${basename(path)}`, `_${rest}`);
 }
 
-function showsSecret({ plaintext }: EnvFileFacts, { patterns, ignoresCase }: Search): boolean {
-  const lines = plaintext.map(({ name, value }) => `${name}=${value}`);
-  return patterns.some((pattern) => {
-    try {
-      const expression = new RegExp(pattern.replaceAll('\\|', '|'), ignoresCase ? 'i' : '');
-      return lines.some((line) => expression.test(line));
-    } catch {
-      return lines.some((line) => line.includes(pattern));
-    }
-  });
+function isSelected(path: string, globs: string[]): boolean {
+  const included = globs.filter((glob) => !glob.startsWith('!'));
+  const isExcluded = globs.some((glob) => glob.startsWith('!') && fitsGlob(path, glob.slice(1)));
+  return !isExcluded && (included.length === 0 || included.some((glob) => fitsGlob(path, glob)));
+}
+
+function lineTest(pattern: string, ignoresCase: boolean): (line: string) => boolean {
+  const source = pattern
+    .replaceAll('\\|', '|')
+    .replace(/\[:(\w+):\]/g, (_, name: string) => POSIX_CLASSES[name] ?? '!-~');
+  try {
+    const expression = new RegExp(source, ignoresCase ? 'i' : '');
+    return (line) => expression.test(line);
+  } catch {
+    return (line) => line.includes(pattern);
+  }
+}
+
+function showsSecret({ text, plaintext }: EnvFileFacts, search: Search): boolean {
+  const tests = search.patterns.map((pattern) => lineTest(pattern, search.ignoresCase));
+  const lines = search.hasContext ? text.split('\n') : plaintext.flatMap((entry) => entry.lines);
+  return lines.some((line) => tests.some((matches) => matches(line)) !== (search.isInverted === true));
 }
 
 /** A hook runs outside the sandbox, so git is kept from the index and from any program that a repository names. */
@@ -41,9 +67,9 @@ function isGitIgnored(path: string): boolean {
   return spawnSync('git', args, options).status === 0;
 }
 
-export function envFilesQuotedBy(search: Search): EnvFileFacts[] {
+export function envFilesQuotedBy(search: Search, folder: string): EnvFileFacts[] {
   return search.roots
     .flatMap(envFilesUnder)
-    .filter((file) => isSelected(file.path, search.globs) && showsSecret(file, search))
+    .filter((file) => isSelected(relative(folder, file.path), search.globs) && showsSecret(file, search))
     .filter((file) => !(search.skipsGitIgnored && isGitIgnored(file.path)));
 }

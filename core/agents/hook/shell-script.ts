@@ -10,6 +10,8 @@ export interface SimpleCommand {
   variables: string[];
   /** The commands in its `$(…)`, `<(…)` and backticks. */
   substitutions: SimpleCommand[];
+  /** Where each of the `(…)` around it opens, outermost first. */
+  subshells: number[];
   /** Where it is written in the script. */
   start: number;
   end: number;
@@ -38,23 +40,27 @@ class Scanner {
   /** Reads up to `closer`, and past it. */
   commands(closer?: string): SimpleCommand[] {
     const commands: SimpleCommand[] = [];
-    let depth = 0;
+    const subshells: number[] = [];
     while (this.#next !== '') {
       const character = this.#next;
-      if (character === closer && (depth === 0 || closer === '`')) {
+      if (character === closer && (subshells.length === 0 || closer === '`')) {
         this.#position += 1;
         break;
       }
       if (character === '#') {
         this.#upTo('\n');
       } else if (/[\s;&|()]/.test(character)) {
-        depth += Number(character === '(') - Number(character === ')' && depth > 0);
+        if (character === '(') {
+          subshells.push(this.#position);
+        } else if (character === ')') {
+          subshells.pop();
+        }
         this.#position += 1;
         if (character === '\n') {
           this.#readHereDocuments();
         }
       } else {
-        commands.push(this.#command(closer));
+        commands.push(this.#command(closer, [...subshells]));
       }
     }
     return commands.filter(({ start, end }) => start < end);
@@ -97,7 +103,7 @@ class Scanner {
     }
   }
 
-  #command(closer: string | undefined): SimpleCommand {
+  #command(closer: string | undefined, subshells: number[]): SimpleCommand {
     const start = this.#position;
     const command: SimpleCommand = {
       words: [],
@@ -105,6 +111,7 @@ class Scanner {
       hereDocuments: [],
       variables: [],
       substitutions: [],
+      subshells,
       start,
       end: start,
     };

@@ -1,7 +1,9 @@
 /** The programs that a script would start, each with its folder, seen through wrappers and inner shells. */
-import { basename, resolve } from 'node:path';
+import { basename } from 'node:path';
 import { PROGRAM } from '../names.ts';
+import { isEnvName } from './env-files.ts';
 import { parseScript, type SimpleCommand } from './shell-script.ts';
+import { WorkingFolder } from './working-folder.ts';
 
 export interface Step {
   /** In lower case, without its folder. Empty for a line that only sets variables. */
@@ -9,8 +11,10 @@ export interface Step {
   args: string[];
   folder: string;
   command: SimpleCommand;
-  /** The command of the outermost script that it is part of. */
-  outermost: SimpleCommand;
+  /** The command whose `$(…)` it stands in, or else its own. */
+  consumer: SimpleCommand;
+  /** Part of a script that is given to another shell, or to `eval`. */
+  isInner: boolean;
   /** Started by `agent-password run`. */
   isUnderRun: boolean;
   /** Part of a script that a shell under `run` expands, and so sees the secrets. */
@@ -24,8 +28,11 @@ export interface ShellCall {
   isPowerShell: boolean;
 }
 
+/** What a command takes over from the script or substitution that it stands in. */
+type Surroundings = Pick<Step, 'folder' | 'seesSecrets' | 'isInner'> & { consumer?: SimpleCommand };
+
 const KEYWORD = /^(if|then|elif|else|while|until|do|!|\{)$/;
-const WRAPPER = /^(sudo|doas|env|time|timeout|nice|nohup|command|builtin|exec|xargs|stdbuf|watch)$/;
+const WRAPPER = /^(sudo|doas|env|time|timeout|nice|nohup|command|builtin|exec|xargs|stdbuf|watch|npx|bunx)$/;
 const WRAPPER_ARGUMENT = /^-|^\d+(\.\d+)?[smh]?$/;
 const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
 const SHELL = /^(sh|bash|zsh|dash|ksh|fish|pwsh|powershell)$/;
@@ -36,7 +43,7 @@ function programName(word = ''): string {
     .replace(/\.(exe|cmd)$/, '');
 }
 
-function withoutWrappers(words: string[]): string[] {
+export function withoutWrappers(words: string[]): string[] {
   let isWrapped = false;
   const first = words.findIndex((word) => {
     isWrapped ||= WRAPPER.test(programName(word));
@@ -72,7 +79,8 @@ export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step
 
   function remember(words: string[]): void {
     if (words[0] === 'for' && words[1]) {
-      known.set(words[1], words.slice(3).find((word) => word.includes('.env')) ?? '');
+      const candidates = words.slice(3).filter((word) => word.includes('.env'));
+      known.set(words[1], candidates.find(isEnvName) ?? candidates[0] ?? '');
     }
     for (const word of words) {
       const [, name, value = ''] = ASSIGNMENT.exec(word) ?? [];
@@ -82,11 +90,13 @@ export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step
     }
   }
 
-  function walk(commands: SimpleCommand[], start: string, seesSecrets: boolean, outer?: SimpleCommand): void {
-    let here = start;
+  function walk(commands: SimpleCommand[], around: Surroundings): void {
+    const { seesSecrets, isInner } = around;
+    const working = new WorkingFolder(around.folder, home);
     for (const command of commands) {
-      const outermost = outer ?? command;
-      walk(command.substitutions, here, seesSecrets, outermost);
+      const here = working.within(command.subshells);
+      const consumer = around.consumer ?? command;
+      walk(command.substitutions, { ...around, folder: here, consumer });
       const written = command.words.map((word) => expanded(word, here));
       remember(written);
       let words = withoutWrappers(written);
@@ -99,20 +109,19 @@ export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step
         args: words.slice(1),
         folder: here,
         command: { ...command, inputs: command.inputs.map((word) => expanded(word, here)) },
-        outermost,
+        consumer,
+        isInner,
         isUnderRun: isRun || seesSecrets,
         seesSecrets,
       };
       steps.push(step);
       for (const inner of innerScripts(step)) {
-        walk(parseScript(inner, isPowerShell), here, step.isUnderRun, outermost);
+        walk(parseScript(inner, isPowerShell), { folder: here, seesSecrets: step.isUnderRun, isInner: true });
       }
-      if (/^(cd|pushd|set-location)$/.test(step.program)) {
-        here = resolve(here, step.args.find((word) => !word.startsWith('-')) ?? home);
-      }
+      working.follow(command.subshells, step.program, step.args);
     }
   }
 
-  walk(parseScript(script, isPowerShell), folder, false);
+  walk(parseScript(script, isPowerShell), { folder, seesSecrets: false, isInner: false });
   return steps;
 }

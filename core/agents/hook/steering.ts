@@ -5,7 +5,7 @@ import { projectFolders } from '../project.ts';
 import { shellWord } from '../shell-word.ts';
 import { type EnvFileFacts, envFileAt } from './env-files.ts';
 import { parseScript, type SimpleCommand } from './shell-script.ts';
-import type { ShellCall, Step } from './shell-steps.ts';
+import { type ShellCall, type Step, withoutWrappers } from './shell-steps.ts';
 import { envFilesReadBy } from './step-reads.ts';
 import type { Verdict } from './verdict.ts';
 
@@ -15,11 +15,10 @@ const STARTS_THE_PROJECT = new RegExp(
     '(node|tsx|bun|python[\\d.]*|ruby|php) [^- ]\\S*\\.\\w+( |$)',
     '(deno|go|cargo|dotnet|uv|poetry|flask) run',
     'docker[ -]compose (up|run)',
-    '(npx )?(uvicorn|gunicorn|rails|pytest|prisma|next|vite)( |$)',
+    '(uvicorn|gunicorn|rails|pytest|prisma|next|vite)( |$)',
   ].join('|')})`,
 );
-/** The loading itself is dropped from the command, since it would put the references back. */
-const LOADS_INTO_SHELL = /^(source|\.|export|eval)$/;
+const LEADING_KEYWORDS = /^((if|then|elif|else|while|until|do|!|\{)\s+)*/;
 
 function projectFile(folder: string): EnvFileFacts | undefined {
   return projectFolders(folder)
@@ -45,29 +44,56 @@ function runLine(script: string, file: EnvFileFacts, { folder, isPowerShell }: S
   return `agent-password run${option} -- ${isOneProgram(script) ? script : inShell}`;
 }
 
-function without(script: string, { start, end }: SimpleCommand): string {
-  const rest = script.slice(0, start) + script.slice(end).replace(/^\s*(&&|;)?\s*/, '');
-  return rest.replace(/(&&|;)?\s*$/, '').trim() || 'COMMAND';
+/** The loading is left out, since it would put the references back. `:` keeps the script's shape. */
+function withoutLoading(script: string, { start, end }: SimpleCommand): string {
+  const before = script.slice(0, start) + LEADING_KEYWORDS.exec(script.slice(start, end))?.[0];
+  const after = script.slice(end);
+  const rest = before.trim() === '' ? /^[ \t]*(?:&&|;|\n|$)(.*)$/s.exec(after)?.[1] : undefined;
+  return (rest ?? `${before}:${after}`).trim() || 'COMMAND';
+}
+
+/** `export PORT=$(grep PORT .env)` picks out a plain setting, and works as it did. */
+function loadsIntoShell({ consumer }: Step, file: EnvFileFacts): boolean {
+  const [program = '', ...args] = withoutWrappers(consumer.words);
+  const takesSecrets = (word: string): boolean =>
+    word === '$()' || file.references.some((name) => word === `${name}=$()`);
+  return /^(source|\.|eval)$/.test(program) || (program === 'export' && args.some(takesSecrets));
+}
+
+/** A container gets none of our environment unless it is named, and its own file would hold references. */
+function forContainer(script: string, { start, end }: SimpleCommand, file: EnvFileFacts): string {
+  const names = file.references.map((name) => ` -e ${shellWord(name)}`).join('');
+  const command = script
+    .slice(start, end)
+    .replace(/--env-file[= ]+("[^"]*"|'[^']*'|\S+)/, (option) => option + names);
+  return script.slice(0, start) + command + script.slice(end);
 }
 
 function loading(step: Step, call: ShellCall): Verdict | undefined {
-  const intoShell = LOADS_INTO_SHELL.test(step.outermost.words[0] ?? '');
   const byOption = !step.isUnderRun && step.args.some((word) => word.startsWith('--env-file'));
-  const file = (intoShell || byOption ? envFilesReadBy(step) : []).find((each) => each.references.length > 0);
+  const file = envFilesReadBy(step).find(
+    (each) => each.references.length > 0 && (byOption || loadsIntoShell(step, each)),
+  );
   if (!file) {
     return undefined;
   }
-  const line = runLine(intoShell ? without(call.script, step.outermost) : call.script, file, call);
-  const name = visible(relative(call.folder, file.path));
-  return {
-    kind: 'refuse',
-    text: `${name} holds references to the vault, so loading it gives no real values. Run this instead:\n${line}`,
-  };
+  const cause = `${visible(relative(call.folder, file.path))} holds references to the vault, so loading it gives no real values.`;
+  const isContainer = /^(docker|podman)$/.test(step.program) && step.args[0] !== 'compose';
+  if (step.isInner && (isContainer || !byOption)) {
+    return { kind: 'refuse', text: `${cause} Leave that out, and use:\n${runLine('COMMAND', file, call)}` };
+  }
+  const kept = isContainer ? forContainer(call.script, step.command, file) : call.script;
+  const script = byOption ? kept : withoutLoading(call.script, step.consumer);
+  return { kind: 'refuse', text: `${cause} Run this instead:\n${runLine(script, file, call)}` };
+}
+
+function setsVariable(script: string, name: string): boolean {
+  const assigns = `${name}=(?!["']?\\$(\\(|\\{?${name}\\b))`;
+  return new RegExp(`(^|[\\s;&(])(${assigns}|(read|for)( +[-\\w]+)*? +${name}\\b)`).test(script);
 }
 
 function expanding(step: Step, call: ShellCall): Verdict | undefined {
-  const isSet = (name: string): boolean =>
-    process.env[name] !== undefined || new RegExp(`(^|[\\s;&(])${name}=(?!["']?\\$)`).test(call.script);
+  const isSet = (name: string): boolean => process.env[name] !== undefined || setsVariable(call.script, name);
   const unset = step.seesSecrets ? [] : step.command.variables.filter((name) => !isSet(name));
   const file = unset.length > 0 ? projectFile(step.folder) : undefined;
   const name = unset.find((each) => file?.references.includes(each));

@@ -8,7 +8,7 @@ import type { Step } from './shell-steps.ts';
 const SHOWS_NO_CONTENT = new Set(
   `agent-password ls stat file test [ [[ touch chmod chown chgrp rm unlink shred wc du echo printf tee for cd
    basename dirname realpath readlink mkdir export local sha256sum shasum md5sum test-path get-childitem
-   remove-item`.split(/\s+/),
+   remove-item tree code`.split(/\s+/),
 );
 const COPIES = /^(cp|mv|ln|copy-item|move-item)$/;
 const SEARCHES = /^([ef]?grep|rg|ag)$/;
@@ -29,7 +29,8 @@ function pathsIn(args: string[]): string[] {
 function copiedInTheClear({ args, folder }: Step): string[] {
   const operands = args.filter((word) => !word.startsWith('-'));
   const target = operands.pop() ?? '';
-  const isFolder = statSync(resolve(folder, target), { throwIfNoEntry: false })?.isDirectory();
+  const isFolder =
+    target.endsWith('/') || statSync(resolve(folder, target), { throwIfNoEntry: false })?.isDirectory();
   return isFolder || isEnvName(target) ? [] : operands;
 }
 
@@ -45,7 +46,7 @@ function optionValues(args: string[], option: RegExp): string[] {
 
 /** Files that are named, and those in a searched folder where the pattern would print a secret's line. */
 function searched({ program, args, folder }: Step): EnvFileFacts[] {
-  const letters = args.filter((word) => /^-[A-Za-z]+$/.test(word)).join('');
+  const letters = args.filter((word) => /^-[A-Za-z.]*\d*$/.test(word)).join('');
   const isGrep = program.endsWith('grep');
   if (/[qcl]/.test(letters) || args.some((word) => /^--(quiet|count|files)/.test(word))) {
     return [];
@@ -58,25 +59,29 @@ function searched({ program, args, folder }: Step): EnvFileFacts[] {
   const patterns = given.length > 0 ? given : operands.splice(0, 1);
   const named = operands.flatMap((word) => envFilesNamed(word, folder));
   const isUnrestricted = /uu/.test(letters);
+  const globs = optionValues(args, /^(--include|-g|--glob)$/);
+  // In ripgrep a glob that selects a file wins over its being hidden or ignored.
+  const selectsByGlob = globs.some((glob) => !glob.startsWith('!'));
   const reachesHidden = isGrep
     ? /r/i.test(letters) || args.includes('--recursive')
-    : isUnrestricted || args.includes('--hidden');
+    : isUnrestricted || selectsByGlob || letters.includes('.') || args.includes('--hidden');
   const search: Search = {
     roots: (operands.length > 0 ? operands : ['.']).map((word) => resolve(folder, word)),
     patterns,
     ignoresCase: letters.includes('i'),
-    globs: [
-      ...optionValues(args, /^(--include|-g|--glob)$/),
-      ...optionValues(args, /^--exclude$/).map((glob) => `!${glob}`),
-    ],
-    skipsGitIgnored: !isGrep && !isUnrestricted && !args.includes('--no-ignore'),
+    globs: [...globs, ...optionValues(args, /^--exclude$/).map((glob) => `!${glob}`)],
+    skipsGitIgnored: !isGrep && !isUnrestricted && !selectsByGlob && !args.includes('--no-ignore'),
+    hasContext: /[ABC]|-\d/.test(letters) || args.some((word) => /^--(\w+-)?context/.test(word)),
+    isInverted: letters.includes('v') || args.includes('--invert-match'),
   };
-  return reachesHidden ? [...named, ...envFilesQuotedBy(search)] : named;
+  return reachesHidden ? [...named, ...envFilesQuotedBy(search, folder)] : named;
 }
 
-/** The string literals of inline code that could be such a file's path. */
+/** The paths that inline code opens, where they are written out. */
 function literalsIn(code: string): string[] {
-  return [...code.matchAll(/(['"])([^'"\s]{0,200}\.env[\w.-]*)\1/g)].map((match) => match[2] ?? '');
+  const opened =
+    /\b(?:f?open|read|path|file|dotenv_values)\w{0,20}\(\s*(['"])([^'"\s]{0,200}\.env[\w.-]*)\1/gi;
+  return [...code.matchAll(opened)].map((match) => match[2] ?? '');
 }
 
 function pathsRead(step: Step): string[] {
@@ -87,6 +92,9 @@ function pathsRead(step: Step): string[] {
   if (COPIES.test(program)) {
     return copiedInTheClear(step);
   }
+  if (program === 'git' && args[0] === 'grep') {
+    return args.filter((word) => !word.startsWith('-')).slice(2);
+  }
   if (program === 'git') {
     return args.some((word) => GIT_SHOWS.test(word)) ? pathsIn(args) : [];
   }
@@ -95,7 +103,7 @@ function pathsRead(step: Step): string[] {
     const reads = action >= 0 && !SHOWS_NO_CONTENT.has(args[action + 1] ?? '');
     return reads ? optionValues(args, /^-i?name$/).map((name) => `**/${name}`) : [];
   }
-  if (program === 'sed' && args.some((word) => /^(-i|--in-place)/.test(word))) {
+  if (/^(sed|perl)$/.test(program) && args.some((word) => /^(-[Ernp]*i|--in-place)/.test(word))) {
     return [];
   }
   const code = INTERPRETS.test(program) ? [...args, ...command.hereDocuments] : [];

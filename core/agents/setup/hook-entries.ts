@@ -18,14 +18,26 @@ export interface HookFile {
 
 const EMPTY = '{}\n';
 
+/** A line that does anything besides calling us is the user's. */
+function isOwnCall(line: string, agent: Agent): boolean {
+  const program = new RegExp(`^(.+) hook ${agent}(; exit 0)?$`, 's').exec(line)?.[1] ?? '';
+  const [command] = parseScript(program);
+  return (
+    command?.start === 0 &&
+    command.end === program.length &&
+    command.words.length === 1 &&
+    command.substitutions.length === 0 &&
+    /(agent-password|cli\.cjs)$/.test(command.words.join())
+  );
+}
+
 /** Our handlers, whether they stand directly under an event or in a group with a matcher. */
 function ownHandlers(text: string, { agent, path }: HookFile): Node[] {
-  const ours = new RegExp(`^('[^]*|\\S*)(agent-password|cli\\.cjs)'? hook ${agent}(; exit 0)?$`);
   const events = member(parseObject(text, path), 'hooks')?.children ?? [];
   return events
     .flatMap((event) => event.children?.[1]?.children ?? [])
     .flatMap((entry) => member(entry, 'hooks')?.children ?? [entry])
-    .filter((handler) => ours.test(String(member(handler, 'command')?.value)));
+    .filter((handler) => isOwnCall(String(member(handler, 'command')?.value), agent));
 }
 
 /** The handler, or the largest thing around it that holds nothing else. */

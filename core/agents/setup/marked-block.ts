@@ -37,6 +37,7 @@ function written({ before, after, agents, displaced }: Block, ending: string): s
     `<!-- agent-password: begin (${agents.join(', ')}) -->`,
     ...(displaced ? [`Read and follow \`${displaced}\` too.\n`] : []),
     instructionsFor(agents),
+    '<!-- Setup replaces all that is between these marks. -->',
     END,
   ];
   return before + lines.join('\n').replaceAll('\n', ending) + after;
@@ -52,14 +53,17 @@ export function markedBlock(agent: Agent, path: string, displaced?: string): Par
       const text = existing ?? '';
       const ending = lineEnding(text);
       const isClosed = text.endsWith(ending);
-      const block = blockIn(text, path) ?? {
+      const found = blockIn(text, path);
+      const isOnlyOurs = found ? (found.before + found.after).trim() === '' : existing === undefined;
+      const block = found ?? {
         before: text === '' ? '' : text + ending.repeat(isClosed ? 1 : 2),
         after: text === '' || isClosed ? ending : '',
         agents: [],
-        displaced: existing === undefined ? displaced : undefined,
+        displaced: undefined,
       };
       const agents = AGENTS.filter((each) => each === agent || block.agents.includes(each));
-      return written({ ...block, agents }, ending);
+      const pointer = block.displaced ?? (isOnlyOurs ? displaced : undefined);
+      return written({ ...block, agents, displaced: pointer }, ending);
     },
     remove(text) {
       const block = blockIn(text, path);

@@ -34,6 +34,17 @@ test('a command that would read a plaintext file is refused, with names and no v
     'head -5 "my api/.env.local"',
     'cd my\\ api && tail .env.local',
     '(cd src; cat ../.env)',
+    '(cd src && ls); cat .env',
+    'cd src; cd -; cat .env',
+    'pushd src; cd /; popd; cat .env',
+    'for f in .env.example .env; do cat $f; done',
+    'grep -rn -A3 PORT .',
+    'grep -rv zzz .',
+    "grep -rE '[[:alpha:]]+_KEY' .",
+    "rg STRIPE -g '.env*'",
+    'rg -. STRIPE',
+    "rg --hidden STRIPE -g '!src/**'",
+    `node -p "fs.readFileSync('.env', 'utf8')"`,
     'cat .env*',
     'cat */.env.{local,test}',
     'cat *.env',
@@ -89,6 +100,17 @@ test('everyday commands pass beside a plaintext file', needs(), (t) => {
     'cp .env.example .env',
     'cp .env .env.backup',
     'cp .env src/',
+    'mkdir b && cp .env b/',
+    'cd src; (cd ..); cat .env',
+    'npx agent-password protect .env',
+    'sed -Ei s/a/b/ .env',
+    'perl -pi -e s/a/b/ .env',
+    'git grep -n .env',
+    'tree -a -I .env',
+    'grep -rv STRIPE .',
+    "rg STRIPE -g 'src/**'",
+    `python3 -c "print(os.path.exists('.env'))"`,
+    `node -e "fs.appendFileSync('.gitignore', '.env')"`,
     'echo .env >> .gitignore',
     'echo DEBUG=1 >> .env',
     'cat >> .gitignore <<EOF\ncat .env\n.env\nEOF',
@@ -148,6 +170,10 @@ test('a search is refused only if it would quote a secret', needs('git'), (t) =>
   assert.equal(shell('rg --hidden STRIPE')?.kind, 'refuse');
   assert.equal(search({ patterns: ['PORT'] }), undefined);
   assert.equal(search({ globs: ['**/*.{js,ts}'] }), undefined);
+  assert.equal(search({ globs: ['src/**'] }), undefined);
+  assert.equal(search({ patterns: ['PORT'], hasContext: true }), 'refuse');
+  writeFileSync(join(folder, 'src', '.env'), 'export DB_PASSWORD="planted"');
+  assert.equal(search({ patterns: ['^export DB_PASSWORD="'], globs: ['src/**/.env'] }), 'refuse');
   writeFileSync(join(folder, '.gitignore'), '.env\n');
   assert.equal(search(), undefined);
   assert.equal(search({ skipsGitIgnored: false }), 'refuse');
@@ -162,6 +188,13 @@ test('a command that needs protected secrets is given its run line, which then p
     ['node --env-file=.env src/app.js', 'refuse', 'run -- node --env-file=.env src/app.js'],
     ['pay --key "$STRIPE_KEY" | jq .', 'refuse', `run -- bash -c 'pay --key "$STRIPE_KEY" | jq .'`],
     ['agent-password run -- pay $STRIPE_KEY', 'refuse', `run -- bash -c 'pay $STRIPE_KEY'`],
+    ['if [ -f .env ]; then . .env; fi; make', 'refuse', `run -- bash -c 'if [ -f .env ]; then :; fi; make'`],
+    ['source .env || true; make', 'refuse', `run -- bash -c ': || true; make'`],
+    ['[ -f .env ] && source .env; make', 'refuse', `run -- bash -c '[ -f .env ] && :; make'`],
+    ["bash -lc 'source .env && make'", 'refuse', 'run -- COMMAND'],
+    ["agent-password run -- bash -c 'source .env && make'", 'refuse', 'run -- COMMAND'],
+    ['docker run --env-file .env shop', 'refuse', 'run -- docker run --env-file .env -e STRIPE_KEY shop'],
+    ['npx prisma migrate', 'advise', 'run -- npx prisma migrate'],
     ['npm run dev', 'advise', 'run -- npm run dev'],
     ['cd src && node app.js', 'advise', `run -- bash -c 'cd src && node app.js'`],
   ]) {
@@ -175,6 +208,9 @@ test('a command that needs protected secrets is given its run line, which then p
     'cat .env',
     "grep '$STRIPE_KEY' src/app.js",
     'STRIPE_KEY=x; pay $STRIPE_KEY',
+    'STRIPE_KEY=$OTHER; pay $STRIPE_KEY',
+    'read -r STRIPE_KEY; pay $STRIPE_KEY',
+    'export PORT=$(grep PORT .env | cut -d= -f2); echo $PORT',
     'npm install',
   ]) {
     assert.equal(shell(script), undefined, script);

@@ -228,6 +228,24 @@ test('instructions go where the agent reads them, and switch off no other file',
   assert.equal(JSON.parse(text('.gemini/settings.json')).hooks.BeforeTool[0].hooks[0].timeout, 10_000);
 });
 
+test('an AGENTS.md that was made for Codex points OpenCode back to CLAUDE.md', (t) => {
+  const { text, setUp } = machine(t, { 'CLAUDE.md': 'Mine' }, 'project');
+  setUp('codex');
+  setUp('opencode');
+  assert.match(text('AGENTS.md'), /Read and follow `CLAUDE.md` too/);
+});
+
+test("a hook of the user's that also calls ours is kept", (t) => {
+  for (const start of ["'/my dir/guard.sh' && ", 'guard&&', 'guard;', 'DEBUG=1 ', '$(guard)']) {
+    const hooks = [{ type: 'command', command: `${start}agent-password hook claude` }];
+    const theirs = JSON.stringify({ hooks: { PreToolUse: [{ hooks }] } });
+    const { text, setUp, remove } = machine(t, { [SETTINGS]: theirs });
+    setUp('claude');
+    remove('claude');
+    assert.equal(text(SETTINGS), theirs);
+  }
+});
+
 test("an agent's own variable moves its folder", (t) => {
   const { home, site, setUp } = machine(t);
   for (const [agent, variable, file] of [
