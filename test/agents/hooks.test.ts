@@ -154,11 +154,15 @@ test('a hook lets the call through on input that it cannot read', async (t) => {
 test('a hook loads its own bundle, and no streams or sockets', async (t) => {
   const user = newUser(t);
   const spy = join(user.dir, 'spy.cjs');
-  const loaded = 'JSON.stringify([...Object.keys(require.cache), ...process.moduleLoadList])';
-  writeFileSync(spy, `process.on('exit', () => require('fs').writeSync(2, ${loaded}))`);
+  writeFileSync(
+    spy,
+    `const fs = require('fs'), { readFileSync } = fs, read = [];
+    fs.readFileSync = (path, ...rest) => (read.push(path), readFileSync(path, ...rest));
+    process.on('exit', () => fs.writeSync(2, JSON.stringify([...read, ...process.moduleLoadList])));`,
+  );
   const { stderr } = await user.spawn(process.execPath, ['-r', spy, '--', CLI, 'hook', 'claude'], {
     input: '{}',
   }).finished;
   assert.match(stderr, /hook\.cjs/);
-  assert.doesNotMatch(stderr, /setup\.cjs|replies\.cjs|"NativeModule (net|crypto|stream)"/);
+  assert.doesNotMatch(stderr, /(main|setup|replies)\.cjs|"NativeModule (net|crypto|stream)"/);
 });
