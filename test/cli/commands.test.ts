@@ -224,7 +224,7 @@ test("an agent's words reach a terminal as text", async (t) => {
 test('bad usage exits 2, names the fault, repeats no stray word and starts no broker', async (t) => {
   const user = newUser(t);
   for (const [command, message] of [
-    ['secrets', /secrets takes: list, request, get/],
+    ['secrets', /secrets takes: list, request, ask, get/],
     ['secret list', /Did you mean secrets list/],
     ['secrets get', /<id> is missing/],
     ['secrets get a planted', /too many arguments/],
