@@ -11,11 +11,13 @@ export function paint(colour: Colour, text: string, stream: NodeJS.WriteStream =
   return wanted ? `\x1b[${COLOURS[colour]}m${text}\x1b[0m` : text;
 }
 
-const WIDE =
-  /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\p{Emoji_Presentation}]/gu;
-
 function widthOf(text: string): number {
-  return /^[ -~]*$/.test(text) ? text.length : [...text.replace(/\p{Mn}/gu, '').replace(WIDE, '  ')].length;
+  if (/^[ -~]*$/.test(text)) {
+    return text.length;
+  }
+  const wide =
+    /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\p{Emoji_Presentation}]/gu;
+  return [...text.replace(/\p{Mn}/gu, '').replace(wide, '  ')].length;
 }
 
 /** Aligned columns. Every cell is treated as someone else's text. */

@@ -5,7 +5,7 @@ import type { Masker } from '../../core/masking/masker.ts';
 const IDLE_MS = 20;
 const LONG_PAUSE_MS = 400;
 /** After the child's exit: how long a process that it left behind may keep us reading. */
-const LINGER_MS = 1000;
+const LINGER_SECONDS = 1;
 /** More than any pipe holds, so that the child's own last output is never cut for want of time. */
 const MOST_BYTES_AFTER_EXIT = 2 * 1024 * 1024;
 
@@ -67,13 +67,13 @@ export class Relay {
   async drain(endsByItself: boolean): Promise<boolean> {
     let wasCut = false;
     const atExit = this.#bytesRead;
-    const deadline = performance.now() + (endsByItself ? LINGER_MS : 0);
+    const deadline = process.uptime() + (endsByItself ? LINGER_SECONDS : 0);
     let before = -1;
     const check = (): void => {
       const isQuiet = this.#bytesRead === before && !this.#isBlocked;
       const isEndless = this.#bytesRead - atExit > MOST_BYTES_AFTER_EXIT;
       before = this.#isBlocked ? -1 : this.#bytesRead;
-      if ((isQuiet || isEndless) && performance.now() >= deadline) {
+      if ((isQuiet || isEndless) && process.uptime() >= deadline) {
         wasCut ||= endsByItself && !this.#isFinished;
         this.#finish();
       }

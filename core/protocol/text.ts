@@ -1,5 +1,3 @@
-/** Controls, bidi and other format marks, line separators, lone surrogates and blank look-alikes. */
-const HIDDEN = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}\u2800]/gu;
 const NAMED_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 const LONGEST_QUOTE = 80;
 
@@ -8,8 +6,9 @@ export function visible(text: string): string {
   if (/^[ -~]*$/.test(text)) {
     return text;
   }
+  // Controls, bidi and other format marks, line separators, lone surrogates and blank look-alikes.
   return text.replace(
-    HIDDEN,
+    /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}\u2800]/gu,
     (character) => NAMED_ESCAPES[character] ?? `\\u{${character.codePointAt(0)?.toString(16)}}`,
   );
 }

@@ -6,7 +6,6 @@ import { Cursor, type EnvEntry, type ParsedEnv } from './entries.ts';
 export type Environment = Readonly<Record<string, string | undefined>>;
 type LookUp = (name: string) => string | undefined;
 
-const NAME = /(?:export[ \t]+)?([\p{L}\p{N}_.[\]-]+)[ \t]*(?:([=:])[ \t]*|(?=[\r\n#]|$))/uy;
 const ESCAPES: Record<string, string> = {
   a: '\x07',
   b: '\b',
@@ -110,13 +109,14 @@ function takeValue(cursor: Cursor, lookUp: LookUp, line: number): string {
 }
 
 export function parseCompose(text: string, environment: Environment): ParsedEnv {
+  const nameAndSeparator = /(?:export[ \t]+)?([\p{L}\p{N}_.[\]-]+)[ \t]*(?:([=:])[ \t]*|(?=[\r\n#]|$))/uy;
   const cursor = new Cursor(text);
   const parsed: ParsedEnv = { entries: [], unread: [] };
   const earlier = new Map<string, string>();
   const inherited: LookUp = (name) => (Object.hasOwn(environment, name) ? environment[name] : undefined);
   while (cursor.findStatement()) {
     const { line } = cursor;
-    const [, name, separator] = cursor.take(NAME) ?? [];
+    const [, name, separator] = cursor.take(nameAndSeparator) ?? [];
     if (name === undefined) {
       throw failureAt(line, 'is not NAME=value: a name cannot have a space or a symbol in it');
     }
