@@ -1,9 +1,9 @@
 /** A child in our own session, on our own stdin. Only its stdout and stderr pass through us. */
-import { spawn } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { closeSync, fstatSync } from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
 import { isatty, ReadStream } from 'node:tty';
-import type { Job, Launched } from './job.ts';
+import type { Child, Job, Launched } from './job.ts';
 import { Relay } from './relay.ts';
 import { forwardWithinGroup } from './signals.ts';
 
@@ -58,8 +58,12 @@ export function isSameFile(left: number, right: number): boolean {
   return first.ino !== 0 && first.ino === second.ino && first.dev === second.dev;
 }
 
-function launch(job: Job, stdio: (number | 'pipe')[], drain: () => Promise<boolean[]>): Launched {
-  const child = spawn(job.file, job.args, { argv0: job.name, env: job.env, stdio });
+function spawnByNode(job: Job, stdio: (number | 'pipe')[]): ChildProcess {
+  const { spawn } = process.getBuiltinModule('node:child_process');
+  return spawn(job.file, job.args, { argv0: job.name, env: job.env, stdio });
+}
+
+function watch(child: Child, drain: () => Promise<boolean[]>): Launched {
   const stopForwarding = forwardWithinGroup(child);
   return {
     child,
@@ -72,15 +76,17 @@ function launch(job: Job, stdio: (number | 'pipe')[], drain: () => Promise<boole
 }
 
 export function launchUnmasked(job: Job): Launched {
-  return launch(job, [0, 1, 2], async () => []);
+  return watch(spawnByNode(job, [0, 1, 2]), async () => []);
 }
 
-export function launchBeside(libc: Libc, job: Job): Launched {
+export async function launchBeside(libc: Libc, job: Job): Promise<Launched> {
+  const direct = process.platform === 'linux' ? await import('./posix-spawn.ts') : undefined;
   const stdout = outputTo(libc, 1, job);
   const stderr = isSameFile(1, 2) ? stdout : outputTo(libc, 2, job);
   const outputs = [...new Set([stdout, stderr])];
   try {
-    return launch(job, [0, stdout.childs, stderr.childs], () =>
+    const stdio = [0, stdout.childs, stderr.childs];
+    return watch(direct?.spawnDirectly(job, stdio) ?? spawnByNode(job, stdio), () =>
       Promise.all(outputs.map((output) => output.drain())),
     );
   } finally {
@@ -95,10 +101,9 @@ export function launchOnNodePipes(job: Job): Launched {
   const relays = [process.stdout, process.stderr].map(
     (target) => new Relay({ newMasker: job.newMasker, target }),
   );
-  const launched = launch(job, [0, 'pipe', 'pipe'], () =>
-    Promise.all(relays.map((relay) => relay.drain(true))),
-  );
-  for (const [index, source] of [launched.child.stdout, launched.child.stderr].entries()) {
+  const child = spawnByNode(job, [0, 'pipe', 'pipe']);
+  const launched = watch(child, () => Promise.all(relays.map((relay) => relay.drain(true))));
+  for (const [index, source] of [child.stdout, child.stderr].entries()) {
     if (source) {
       relays[index]?.follow(source.on('data', (chunk: Buffer) => relays[index]?.take(chunk)));
     }

@@ -1,4 +1,3 @@
-import type { ChildProcess } from 'node:child_process';
 import type { Masker } from '../../core/masking/masker.ts';
 
 export interface Job {
@@ -10,8 +9,15 @@ export interface Job {
   newMasker(lineBreak: string): Masker;
 }
 
+/** What we need of a ChildProcess. */
+export interface Child {
+  on(event: 'exit', listener: (code: number | null, signal: NodeJS.Signals | null) => void): this;
+  on(event: 'error', listener: (error: Error) => void): this;
+  kill(signal: NodeJS.Signals): unknown;
+}
+
 export interface Launched {
-  child: ChildProcess;
+  child: Child;
   /** For `--timeout`. */
   kill(signal: NodeJS.Signals): void;
   /** Once the child has exited: passes on the rest of its output, and puts everything back as it was. */

@@ -27,6 +27,7 @@ const SYSTEM = ON_LINUX
 const F_SETFD = 2;
 const FD_CLOEXEC = 1;
 const F_SETFL = 4;
+const F_DUPFD_CLOEXEC = 1030;
 const F_SETPIPE_SZ = 1031;
 const PIPE_BYTES = 256 * 1024;
 const TCSANOW = 0;
@@ -35,6 +36,15 @@ const RLIMIT_CORE = 4;
 const MODES_BYTES = 256;
 
 const fcntl = libc.func('int fcntl(int, int, ...)');
+
+export function declare(prototype: string): (...args: unknown[]) => number {
+  return libc.func(prototype);
+}
+
+/** Linux only. A copy above the standard streams that no child inherits, or -1. */
+export function duplicate(descriptor: number): number {
+  return fcntl(descriptor, F_DUPFD_CLOEXEC, 'int', 3);
+}
 
 /** The two ends of a pipe or a pseudo-terminal. */
 export interface Channel {

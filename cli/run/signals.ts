@@ -1,6 +1,6 @@
 /** Passing signals on to the child exactly once, and ending as the child did. */
-import { type ChildProcess, spawn } from 'node:child_process';
 import { constants } from 'node:os';
+import type { Child } from './job.ts';
 
 const FORWARDED = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const;
 /** A command that is over by then never needs a witness. */
@@ -30,6 +30,7 @@ interface Witness {
 }
 
 function startWitness(): Witness {
+  const { spawn } = process.getBuiltinModule('node:child_process');
   const cat = spawn('/bin/cat', { stdio: ['pipe', 'ignore', 'ignore'], env: {} });
   const ended = new Promise<boolean>((resolve) => {
     cat.on('exit', (_code, signal) => resolve(signal !== null)).on('error', () => resolve(false));
@@ -47,7 +48,7 @@ function startWitness(): Witness {
  * again, while `kill PID` reaches only us. Node does not say which it was, so an idle `cat` in the group
  * stands witness: if the signal reached that, it reached the child.
  */
-export function forwardWithinGroup(child: ChildProcess): () => void {
+export function forwardWithinGroup(child: Child): () => void {
   if (process.platform === 'win32') {
     // The console gives Ctrl-C to both of us.
     return onSignals(() => undefined);

@@ -20,6 +20,22 @@ test('run between pipes', needs(), async (t) => {
     assert.deepEqual([stdout, stderr], Array(2).fill('<[REDACTED:SLACK_TOKEN]>'));
   });
 
+  await t.test('the child gets none of our descriptors, and no signal ignored or blocked', async () => {
+    const signals = await user.ok(run('grep', '-E', '^Sig(Ign|Blk)', '/proc/self/status'));
+    assert.match(signals, /^SigBlk:\s0+\nSigIgn:\s0+\n$/);
+    const list = 'ls /proc/$$/fd; :';
+    assert.equal(await user.ok(run('sh', '-c', list)), await shell(list));
+  });
+
+  await t.test('long and unusual words arrive whole, and a script needs no #! line', async () => {
+    const words = ['', 'é鍵🔑', ...Array(8).fill('long '.repeat(20_000))];
+    assert.equal(await user.ok(run('printf', '%s|', ...words)), `${words.join('|')}|`);
+    writeFileSync(join(user.project, 'bare'), 'echo $SLACK_TOKEN', { mode: 0o755 });
+    assert.equal(await user.ok(run('./bare')), '[REDACTED:SLACK_TOKEN]\n');
+    writeFileSync(join(user.project, 'orphan'), '#!/no/such/shell', { mode: 0o755 });
+    assert.match((await user.run(run('./orphan'))).stderr, /its interpreter is missing/);
+  });
+
   await t.test("masks real tools' encodings", async () => {
     const output = await user.ok(
       run(

@@ -1,0 +1,86 @@
+/** Starts a child without the fork that Node makes, which copies our page tables and is a fifth of a run's cost. */
+import { EventEmitter } from 'node:events';
+import { closeSync } from 'node:fs';
+import { constants } from 'node:os';
+import type { Child, Job } from './job.ts';
+import { declare, duplicate } from './libc.ts';
+
+/** Linux's values. */
+const POSIX_SPAWN_SETSIGDEF = 0x4;
+const WNOHANG = 1;
+const SIGSET_BYTES = 128;
+/** More than the C library's opaque structures take. */
+const OPAQUE_BYTES = 1024;
+const AN_HOUR_MS = 3_600_000;
+
+function start({ file, name, args, env }: Job, stdio: number[]): number | undefined {
+  const variables = Object.entries(env).map((pair) => pair.join('='));
+  if (variables.some((text) => text.includes('\0'))) {
+    return undefined;
+  }
+  const [actions, attributes] = [Buffer.alloc(OPAQUE_BYTES), Buffer.alloc(OPAQUE_BYTES)];
+  const addDup2 = declare('int posix_spawn_file_actions_adddup2(void *, int, int)');
+  const posixSpawn = declare('int posix_spawn(void *, str, void *, void *, str *, str *)');
+  // Node marks our stdin close-on-exec, and an older glibc keeps that mark when it is copied onto itself.
+  const copies = stdio.map(duplicate);
+  const pid = new Int32Array(1);
+  const hasFailed =
+    declare('int posix_spawn_file_actions_init(void *)')(actions) ||
+    copies.some((copy, target) => addDup2(actions, copy, target)) ||
+    declare('int posix_spawnattr_init(void *)')(attributes) ||
+    // Node ignores SIGPIPE, and the child must not.
+    declare('int posix_spawnattr_setsigdefault(void *, void *)')(
+      attributes,
+      Buffer.alloc(SIGSET_BYTES, 0xff),
+    ) ||
+    declare('int posix_spawnattr_setflags(void *, short)')(attributes, POSIX_SPAWN_SETSIGDEF) ||
+    posixSpawn(pid, file, actions, attributes, [name, ...args, null], [...variables, null]);
+  for (const copy of copies.filter((each) => each >= 0)) {
+    closeSync(copy);
+  }
+  return hasFailed ? undefined : pid[0];
+}
+
+/** A real-time signal has no name in Node, and is reported as a shell would. */
+function endingOf(status: number): [number | null, string | null] {
+  const number = status & 0x7f;
+  const signal = Object.entries(constants.signals).find(([, each]) => each === number)?.[0];
+  return signal ? [null, signal] : [number === 0 ? (status >> 8) & 0xff : 128 + number, null];
+}
+
+/** Linux only. Nothing if it fails: Node's own way then names the fault, or runs a script that has no `#!`. */
+export function spawnDirectly(job: Job, stdio: number[]): Child | undefined {
+  const waitpid = declare('int waitpid(int, void *, int)');
+  const child = new EventEmitter();
+  let pid: number | undefined;
+  // A signal listener alone does not keep Node running.
+  const keepAlive = setInterval(() => undefined, AN_HOUR_MS);
+  const stop = (): void => {
+    pid = undefined;
+    clearInterval(keepAlive);
+    process.off('SIGCHLD', reap);
+  };
+  const reap = (): void => {
+    const status = new Int32Array(1);
+    if (pid !== undefined && waitpid(pid, status, WNOHANG) === pid) {
+      stop();
+      child.emit('exit', ...endingOf(status[0] ?? 0));
+    }
+  };
+  process.on('SIGCHLD', reap);
+  pid = start(job, stdio);
+  if (pid === undefined) {
+    stop();
+    return undefined;
+  }
+  const kill = (signal: NodeJS.Signals): void => {
+    try {
+      if (pid !== undefined) {
+        process.kill(pid, signal);
+      }
+    } catch {
+      // It has become another user's, as with sudo.
+    }
+  };
+  return Object.assign(child, { kill });
+}
