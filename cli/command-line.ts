@@ -45,6 +45,10 @@ async function run(commands: Commands, argv: string[]): Promise<void> {
   const args = parseArguments(rest, name, command);
   reporting.json = args.has('json');
   const print = new Printer(args.has('json'), args.has('quiet'));
+  // A program's stream is opened at its first output.
+  if (!reporting.runsAProgram || args.has('version') || args.has('help')) {
+    watchedStdout();
+  }
   if (args.has('version')) {
     print.result({ version: VERSION }, () => VERSION);
   } else if (args.has('help') || argv.length === 0) {
@@ -69,12 +73,16 @@ function report(error: unknown): void {
   process.exitCode = reporting.runsAProgram && failure.exitCode < TIMED_OUT ? OWN_FAILURE : failure.exitCode;
 }
 
-export function runCommandLine(commands: Commands): void {
-  process.stdout.on('error', (error) => {
+/** Opens stdout, whose faults are reported from then on. */
+export function watchedStdout(): NodeJS.WriteStream {
+  return process.stdout.on('error', (error) => {
     // A reader that has seen enough, such as `head`, is no failure.
     if (systemCode(error) !== 'EPIPE') {
       report(error);
     }
   });
+}
+
+export function runCommandLine(commands: Commands): void {
   run(commands, process.argv.slice(2)).catch(report);
 }

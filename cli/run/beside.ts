@@ -19,9 +19,9 @@ export interface Output {
   drain(): Promise<boolean>;
 }
 
-function pipedOutput(libc: Libc, target: NodeJS.WriteStream, job: Job): Output {
+function pipedOutput(libc: Libc, descriptor: 1 | 2, job: Job): Output {
   const { ours, childs } = libc.openPipe();
-  const relay = new Relay({ newMasker: job.newMasker, target });
+  const relay = new Relay({ newMasker: job.newMasker, descriptor });
   const buffer = Buffer.allocUnsafeSlow(READ_BYTES);
   const callback = (length: number): boolean => {
     relay.take(buffer.subarray(0, length));
@@ -40,15 +40,14 @@ export function terminalOutput(channel: { ours: number; childs: number }, relay:
 
 /** A terminal stays a terminal, so that colours and progress bars survive in `run -- build | tee log`. */
 export function outputTo(libc: Libc, descriptor: 1 | 2, job: Job): Output {
-  const target = descriptor === 1 ? process.stdout : process.stderr;
   if (!isatty(descriptor)) {
-    return pipedOutput(libc, target, job);
+    return pipedOutput(libc, descriptor, job);
   }
   const channel = libc.openTerminal(descriptor, libc.rawModes(libc.readModes(descriptor)));
   process.on('SIGWINCH', () => libc.copySize(descriptor, channel.childs));
   return terminalOutput(
     channel,
-    new Relay({ newMasker: job.newMasker, target, typed: () => Buffer.alloc(0) }),
+    new Relay({ newMasker: job.newMasker, descriptor, typed: () => Buffer.alloc(0) }),
   );
 }
 
@@ -98,9 +97,7 @@ export async function launchBeside(libc: Libc, job: Job): Promise<Launched> {
 
 /** Where there is no C library to ask, as on Windows. The child sees no terminal. */
 export function launchOnNodePipes(job: Job): Launched {
-  const relays = [process.stdout, process.stderr].map(
-    (target) => new Relay({ newMasker: job.newMasker, target }),
-  );
+  const relays = ([1, 2] as const).map((descriptor) => new Relay({ newMasker: job.newMasker, descriptor }));
   const child = spawnByNode(job, [0, 'pipe', 'pipe']);
   const launched = watch(child, () => Promise.all(relays.map((relay) => relay.drain(true))));
   for (const [index, source] of [child.stdout, child.stderr].entries()) {

@@ -57,7 +57,7 @@ export function launchOnTerminal(job: Job): Launched {
   let typed = Buffer.alloc(0);
   const stdout = terminalOutput(
     terminal,
-    new Relay({ newMasker: job.newMasker, target: process.stdout, lineBreak: '\r\n', typed: () => typed }),
+    new Relay({ newMasker: job.newMasker, descriptor: 1, lineBreak: '\r\n', typed: () => typed }),
   );
   const stderr = isSameFile(1, 2) ? stdout : outputTo(libc, 2, job);
   const { file, args, detached } = withControllingTerminal(job, terminal.path);

@@ -1,9 +1,9 @@
-/** Starts a child without the fork that Node makes, which copies our page tables and is a fifth of a run's cost. */
+/** Starts a child without the fork that Node makes, which copies our page tables and so is slow. */
 import { EventEmitter } from 'node:events';
 import { closeSync } from 'node:fs';
-import { constants } from 'node:os';
 import type { Child, Job } from './job.ts';
 import { declare, duplicate } from './libc.ts';
+import { signalNumbers } from './signals.ts';
 
 /** Linux's values. */
 const POSIX_SPAWN_SETSIGDEF = 0x4;
@@ -44,8 +44,11 @@ function start({ file, name, args, env }: Job, stdio: number[]): number | undefi
 /** A real-time signal has no name in Node, and is reported as a shell would. */
 function endingOf(status: number): [number | null, string | null] {
   const number = status & 0x7f;
-  const signal = Object.entries(constants.signals).find(([, each]) => each === number)?.[0];
-  return signal ? [null, signal] : [number === 0 ? (status >> 8) & 0xff : 128 + number, null];
+  if (number === 0) {
+    return [(status >> 8) & 0xff, null];
+  }
+  const signal = Object.entries(signalNumbers()).find(([, each]) => each === number)?.[0];
+  return signal ? [null, signal] : [128 + number, null];
 }
 
 /** Linux only. Nothing if it fails: Node's own way then names the fault, or runs a script that has no `#!`. */

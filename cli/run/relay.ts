@@ -1,6 +1,7 @@
 /** Carries one stream of the child's output through a masker, no faster than our own reader takes it. */
 import type { Readable } from 'node:stream';
 import type { Masker } from '../../core/masking/masker.ts';
+import { watchedStdout } from '../command-line.ts';
 
 const IDLE_MS = 20;
 const LONG_PAUSE_MS = 400;
@@ -14,7 +15,8 @@ export interface RelayParts {
   newMasker(lineBreak: string): Masker;
   /** A terminal in its usual mode turns LF into CRLF. */
   lineBreak?: string;
-  target: NodeJS.WriteStream;
+  /** Our own stream that the output goes to. */
+  descriptor: 1 | 2;
   /** On a terminal: what the human last typed. */
   typed?: () => Buffer;
 }
@@ -24,6 +26,7 @@ export class Relay {
   readonly #done: Promise<void>;
   #resolve: () => void = () => undefined;
   #source: Readable | undefined;
+  #target: NodeJS.WriteStream | undefined;
   #masker: Masker | undefined;
   #idleTimers: NodeJS.Timeout[] | undefined;
   #bytesRead = 0;
@@ -35,8 +38,6 @@ export class Relay {
     this.#done = new Promise((resolve) => {
       this.#resolve = resolve;
     });
-    // Our reader has gone. Closing the pipe tells the child so, as it would have been told without us.
-    parts.target.on('error', () => this.#finish());
   }
 
   /** `source` hands its data to `take`. */
@@ -48,6 +49,10 @@ export class Relay {
   /** `chunk` need only last for the call. */
   take(chunk: Uint8Array): void {
     this.#bytesRead += chunk.length;
+    // If our reader has gone, closing the pipe tells the child so, as it would have been told without us.
+    this.#target ??= (this.#parts.descriptor === 1 ? watchedStdout() : process.stderr).on('error', () =>
+      this.#finish(),
+    );
     this.#masker ??= this.#parts.newMasker(this.#parts.lineBreak ?? '\n');
     this.#write(this.#masker.push(chunk));
     if (this.#masker.isHolding) {
@@ -93,8 +98,8 @@ export class Relay {
 
   /** Reading stops while a write is outstanding, which also keeps the masker's buffer from being reused. */
   #write(bytes: Buffer): void {
-    const { target } = this.#parts;
-    if (bytes.length === 0 || !target.writable) {
+    const target = this.#target;
+    if (bytes.length === 0 || !target?.writable) {
       return;
     }
     target.write(bytes);
@@ -115,8 +120,8 @@ export class Relay {
     this.#isFinished = true;
     this.#source?.destroy();
     const rest = this.#masker?.end() ?? '';
-    const { target } = this.#parts;
-    if (target.writable) {
+    const target = this.#target;
+    if (target?.writable) {
       target.write(rest, () => this.#resolve());
     } else {
       this.#resolve();

@@ -1,5 +1,4 @@
 /** Passing signals on to the child exactly once, and ending as the child did. */
-import { constants } from 'node:os';
 import type { Child } from './job.ts';
 
 const FORWARDED = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const;
@@ -9,6 +8,10 @@ const WITNESS_AFTER_MS = 10;
 export interface Ending {
   code: number | null;
   signal: NodeJS.Signals | null;
+}
+
+export function signalNumbers(): Record<NodeJS.Signals, number> {
+  return process.getBuiltinModule('node:os').constants.signals;
 }
 
 /** Returns the way to stop. */
@@ -72,7 +75,7 @@ export function forwardWithinGroup(child: Child): () => void {
 }
 
 export async function endLike({ code, signal }: Ending): Promise<void> {
-  process.exitCode = signal ? 128 + constants.signals[signal] : (code ?? 1);
+  process.exitCode = signal ? 128 + signalNumbers()[signal] : (code ?? 1);
   if (signal && process.platform !== 'win32') {
     // Our memory holds the values.
     await import('./libc.ts').then(({ forbidCoreFile }) => forbidCoreFile()).catch(() => undefined);
