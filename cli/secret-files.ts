@@ -1,12 +1,13 @@
 /** Reading passphrases and values from files and pipes. */
+
 import { closeSync, openSync, readSync } from 'node:fs';
 import { Failure, systemCode } from '../core/protocol/errors.ts';
 import { LIMITS } from '../core/protocol/limits.ts';
+import { whenReady } from './when-ready.ts';
 
 const FINAL_NEWLINE = /\r?\n$/;
 /** Room for a final CRLF, and one byte more to tell that the limit was passed. */
 const MOST_BYTES = LIMITS.valueBytes + 3;
-const RETRY_PAUSE_MS = 10;
 const READ_PROBLEMS: Record<string, string> = {
   ENOENT: 'there is no such file',
   EACCES: 'permission was denied',
@@ -23,18 +24,8 @@ function readUpToLimit(descriptor: number): Buffer {
   const bytes = Buffer.alloc(MOST_BYTES);
   let length = 0;
   for (let count = -1; count !== 0 && length < bytes.length; ) {
-    try {
-      count = readSync(descriptor, bytes, length, bytes.length - length, null);
-      length += count;
-    } catch (error) {
-      if (systemCode(error) === 'EOF') {
-        break;
-      }
-      if (systemCode(error) !== 'EAGAIN') {
-        throw error;
-      }
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_PAUSE_MS);
-    }
+    count = whenReady(() => readSync(descriptor, bytes, length, bytes.length - length, null));
+    length += count;
   }
   return bytes.subarray(0, length);
 }

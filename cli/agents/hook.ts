@@ -2,28 +2,10 @@
 import { readSync, writeSync } from 'node:fs';
 import { answerEvent } from '../../core/agents/hook/dialects.ts';
 import type { Agent } from '../../core/agents/names.ts';
-import { systemCode } from '../../core/protocol/errors.ts';
 import { homeFolder } from '../../core/socket/address.ts';
+import { whenReady } from '../when-ready.ts';
 
 const CHUNK_BYTES = 64 * 1024;
-const PAUSE_MS = 2;
-
-/** Node's streams take too long to load, and a bare call fails on a pipe that does not block. */
-function whenReady(transfer: () => number): number {
-  for (;;) {
-    try {
-      return transfer();
-    } catch (error) {
-      if (systemCode(error) === 'EOF') {
-        return 0;
-      }
-      if (systemCode(error) !== 'EAGAIN') {
-        throw error;
-      }
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSE_MS);
-    }
-  }
-}
 
 function readInput(): string {
   const chunks: Buffer[] = [];

@@ -66,7 +66,6 @@ function watch(child: Child, drain: () => Promise<boolean[]>): Launched {
   const stopForwarding = forwardWithinGroup(child);
   return {
     child,
-    kill: (signal) => void child.kill(signal),
     async finish() {
       stopForwarding();
       return { wasCut: (await drain()).includes(true) };

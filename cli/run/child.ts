@@ -54,7 +54,7 @@ function spawnFailure(name: string, error: unknown): Failure {
 
 async function supervise(
   { print }: Context,
-  { child, kill, finish }: Launched,
+  { child, finish }: Launched,
   name: string,
   seconds: number | undefined,
 ): Promise<Ending> {
@@ -62,8 +62,8 @@ async function supervise(
   let timer: NodeJS.Timeout | undefined;
   const giveUp = (): void => {
     hasTimedOut = true;
-    kill('SIGTERM');
-    timer = setTimeout(kill, KILL_AFTER_MS, 'SIGKILL');
+    child.kill('SIGTERM');
+    timer = setTimeout(() => child.kill('SIGKILL'), KILL_AFTER_MS);
   };
   timer = seconds === undefined ? undefined : setTimeout(giveUp, seconds * 1000);
   const ending = await new Promise<Ending | Failure>((resolve) => {

@@ -18,8 +18,6 @@ export interface Child {
 
 export interface Launched {
   child: Child;
-  /** For `--timeout`. */
-  kill(signal: NodeJS.Signals): void;
   /** Once the child has exited: passes on the rest of its output, and puts everything back as it was. */
   finish(): Promise<{ wasCut: boolean }>;
 }

@@ -1,4 +1,5 @@
 /** Gets the values for a run, asking the human once for whatever is not approved yet. */
+import { singleQuoted } from '../../core/formats/shell-word.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { LIMITS } from '../../core/protocol/limits.ts';
 import type { Output } from '../../core/protocol/methods.ts';
@@ -11,9 +12,7 @@ export type Injected = Output<'secrets.inject'>['variables'];
 
 /** As it could be typed, so that the human sees where each word ends. A long one keeps both its ends. */
 function commandLine(words: string[]): string {
-  const line = words
-    .map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`))
-    .join(' ');
+  const line = words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : singleQuoted(word))).join(' ');
   const kept = LIMITS.commandLength / 2 - 50;
   const shown = `${line.slice(0, kept)} [… ${line.length - 2 * kept} characters left out …] ${line.slice(-kept)}`;
   return (line.length > LIMITS.commandLength ? shown : line).toWellFormed();

@@ -109,7 +109,6 @@ export function launchOnTerminal(job: Job): Launched {
   const stopForwarding = onSignals((signal) => void child.kill(signal));
   return {
     child,
-    kill: (signal) => void child.kill(signal),
     async finish() {
       process.stdin.off('data', onKeys).destroy();
       const cuts = await Promise.all([...new Set([stdout, stderr])].map((output) => output.drain()));

@@ -21,8 +21,20 @@ export interface Sources {
 }
 
 /** They load code or redirect traffic. A file that nobody named must not set them for a command with secrets. */
-const STEERS_A_PROGRAM =
-  /^(PATH|ENV|BASH_ENV|ZDOTDIR|NODE_(OPTIONS|PATH|EXTRA_CA_CERTS|TLS_.*)|(LD|DYLD|GIT|SSL_CERT|NPM_CONFIG)_.*|(PYTHON|PERL|RUBY).*|JAVA_TOOL_OPTIONS|.*_(PROXY|CA_BUNDLE))$/i;
+const STEERS_A_PROGRAM = new RegExp(
+  `^(${[
+    'PATH',
+    'ENV',
+    'BASH_ENV',
+    'ZDOTDIR',
+    'NODE_(OPTIONS|PATH|EXTRA_CA_CERTS|TLS_.*)',
+    '(LD|DYLD|GIT|SSL_CERT|NPM_CONFIG)_.*',
+    '(PYTHON|PERL|RUBY).*',
+    'JAVA_TOOL_OPTIONS',
+    '.*_(PROXY|CA_BUNDLE)',
+  ].join('|')})$`,
+  'i',
+);
 
 /** The nearest `.env`: here, or above here up to the root of the repository. */
 function nearestEnvFile(): string | undefined {

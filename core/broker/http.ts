@@ -2,7 +2,7 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { Failure } from '../protocol/errors.ts';
+import { Failure, messageTooLarge } from '../protocol/errors.ts';
 import { LIMITS } from '../protocol/limits.ts';
 import type { Caller } from '../protocol/views.ts';
 import type { Broker } from './broker.ts';
@@ -21,9 +21,7 @@ function readBody(request: IncomingMessage): Promise<Buffer> {
     const refuse = (): void => {
       chunks.length = 0;
       request.removeAllListeners('data');
-      reject(
-        new Failure('limit', 'The message is over the limit of 16 MiB.', 'Send fewer fields at a time.'),
-      );
+      reject(messageTooLarge());
     };
     request.on('data', (chunk: Buffer) => {
       length += chunk.length;

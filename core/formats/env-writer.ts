@@ -1,5 +1,7 @@
 /** Variables as the text of an env file that its reader turns back into the exact values. */
+
 import { Failure } from '../protocol/errors.ts';
+import { singleQuoted } from './shell-word.ts';
 
 export const ENV_FORMATS = ['sh', 'dotenv', 'docker'] as const;
 
@@ -17,7 +19,7 @@ function cannotHold(name: string, format: EnvFormat, what: string): Failure {
 }
 
 function shLine(name: string, value: string): string {
-  return `export ${name}='${value.replaceAll("'", `'\\''`)}'`;
+  return `export ${name}=${singleQuoted(value)}`;
 }
 
 /** dotenv cannot escape a quote, so the value needs a kind of quote that it does not contain. */

@@ -98,3 +98,7 @@ export function unreadableReply(): Failure {
     'Restart it: agent-password broker stop',
   );
 }
+
+export function messageTooLarge(): Failure {
+  return new Failure('limit', 'The message is over the limit of 16 MiB.', 'Send fewer fields at a time.');
+}

@@ -3,7 +3,14 @@
  * `node:http` alone would use up the CLI's start-up budget.
  */
 import { connect, type Socket } from 'node:net';
-import { Failure, failureFromBody, isRecord, systemCode, unreadableReply } from '../protocol/errors.ts';
+import {
+  Failure,
+  failureFromBody,
+  isRecord,
+  messageTooLarge,
+  systemCode,
+  unreadableReply,
+} from '../protocol/errors.ts';
 import { LIMITS } from '../protocol/limits.ts';
 import type { MethodName, Params } from '../protocol/methods.ts';
 import { type Address, brokerAddress, requireOwnFolder } from './address.ts';
@@ -125,7 +132,7 @@ export async function exchange<Name extends MethodName>(
   const length = Buffer.byteLength(body);
   if (length > LIMITS.messageBytes) {
     socket.destroy();
-    throw new Failure('limit', 'The message is over the limit of 16 MiB.', 'Send fewer fields at a time.');
+    throw messageTooLarge();
   }
   const chunks: Buffer[] = [];
   await new Promise((resolve) => {

@@ -1,4 +1,5 @@
 /** The text of the small files that start the app and the CLI. A path stays one word, whatever is in it. */
+import { singleQuoted } from '../../core/formats/shell-word.ts';
 
 export const LAUNCHER_MARK = 'Installed by the agent-password app.';
 
@@ -13,7 +14,7 @@ export function autostartEntry(command: string[]): string {
 }
 
 export function shellLauncher(target: string): string {
-  return `#!/bin/sh\n# ${LAUNCHER_MARK}\nexec '${target.replaceAll("'", `'\\''`)}' "$@"\n`;
+  return `#!/bin/sh\n# ${LAUNCHER_MARK}\nexec ${singleQuoted(target)} "$@"\n`;
 }
 
 export function batchLauncher(command: string[]): string {

@@ -1,11 +1,11 @@
 /** Decides on one tool call, from the call and the files alone. The broker is never asked. */
 import { relative } from 'node:path';
+import { shellWord } from '../../formats/shell-word.ts';
 import { shortened, visible } from '../../protocol/text.ts';
-import { shellWord } from '../shell-word.ts';
 import { type EnvFileFacts, envFilesNamed } from './env-files.ts';
 import { envFilesQuotedBy, type Search } from './searches.ts';
 import { type ShellCall, stepsOf } from './shell-steps.ts';
-import { steer } from './steering.ts';
+import { type ReadingStep, steer } from './steering.ts';
 import { envFilesReadBy, isSearch } from './step-reads.ts';
 import type { Verdict } from './verdict.ts';
 
@@ -55,9 +55,11 @@ export function judge(call: ToolCall): Verdict | undefined {
     const file = [...named, ...envFilesQuotedBy(call.search, call.folder)].find(isPlaintext);
     return file && refuseRead(file, call.folder, NARROW_THE_SEARCH);
   }
-  const steps = stepsOf(call);
-  for (const step of steps) {
-    const file = envFilesReadBy(step).find(isPlaintext);
+  const steps: ReadingStep[] = [];
+  for (const step of stepsOf(call)) {
+    const reads = envFilesReadBy(step);
+    steps.push({ ...step, reads });
+    const file = reads.find(isPlaintext);
     if (file) {
       return refuseRead(file, call.folder, isSearch(step) ? NARROW_THE_SEARCH : '');
     }

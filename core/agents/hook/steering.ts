@@ -1,13 +1,16 @@
 /** Notices a command that needs the secrets of a protected `.env` file, and spells out how to `run` it. */
 import { join, relative } from 'node:path';
+import { shellWord } from '../../formats/shell-word.ts';
 import { visible } from '../../protocol/text.ts';
 import { projectFolders } from '../project.ts';
-import { shellWord } from '../shell-word.ts';
 import { type EnvFileFacts, envFileAt } from './env-files.ts';
 import { parseScript, type SimpleCommand } from './shell-script.ts';
 import { type ShellCall, type Step, withoutWrappers } from './shell-steps.ts';
-import { envFilesReadBy } from './step-reads.ts';
 import type { Verdict } from './verdict.ts';
+
+export interface ReadingStep extends Step {
+  reads: EnvFileFacts[];
+}
 
 const STARTS_THE_PROJECT = new RegExp(
   `^(${[
@@ -18,6 +21,8 @@ const STARTS_THE_PROJECT = new RegExp(
     '(uvicorn|gunicorn|rails|pytest|prisma|next|vite)( |$)',
   ].join('|')})`,
 );
+const ADVICE =
+  "This project's secrets are in agent-password, and its .env holds only references. If the command needs them, run:";
 const LEADING_KEYWORDS = /^((if|then|elif|else|while|until|do|!|\{)\s+)*/;
 
 function projectFile(folder: string): EnvFileFacts | undefined {
@@ -69,9 +74,9 @@ function forContainer(script: string, { start, end }: SimpleCommand, file: EnvFi
   return script.slice(0, start) + command + script.slice(end);
 }
 
-function loading(step: Step, call: ShellCall): Verdict | undefined {
+function loading(step: ReadingStep, call: ShellCall): Verdict | undefined {
   const byOption = !step.isUnderRun && step.args.some((word) => word.startsWith('--env-file'));
-  const file = envFilesReadBy(step).find(
+  const file = step.reads.find(
     (each) => each.references.length > 0 && (byOption || loadsIntoShell(step, each)),
   );
   if (!file) {
@@ -115,12 +120,12 @@ function starting(step: Step, call: ShellCall): Verdict | undefined {
   return (
     file && {
       kind: 'advise',
-      text: `This project's secrets are in agent-password, and its .env holds only references. If the command needs them, run:\n${runLine(call.script, file, call)}`,
+      text: `${ADVICE}\n${runLine(call.script, file, call)}`,
     }
   );
 }
 
-export function steer(steps: Step[], call: ShellCall): Verdict | undefined {
+export function steer(steps: ReadingStep[], call: ShellCall): Verdict | undefined {
   for (const check of [loading, expanding, starting]) {
     for (const step of steps) {
       const verdict = check(step, call);

@@ -1,9 +1,9 @@
 /** Our entries under `hooks` in an agent's JSON settings. Everything else in the file is the user's. */
 import { isDeepStrictEqual } from 'node:util';
 import { getNodeValue } from 'jsonc-parser';
+import { shellWord } from '../../formats/shell-word.ts';
 import { parseScript } from '../hook/shell-script.ts';
 import type { Agent } from '../names.ts';
-import { shellWord } from '../shell-word.ts';
 import { append, isBare, malformed, member, type Node, parseObject, removeNode } from './jsonc.ts';
 import type { Part } from './part.ts';
 

@@ -7,8 +7,18 @@ export function referenceIn(value: string): string | undefined {
   return value.startsWith(REFERENCE_PREFIX) ? value.slice(REFERENCE_PREFIX.length) : undefined;
 }
 
-const SECRET_NAME =
-  /SECRET|PASSW(OR)?D|PASSPHRASE|CREDENTIAL|APIKEY|(^|[_.-])(KEYS?|TOKEN|PASS|PWD?|PIN|SALT|PEPPER|AUTH|PRIVATE|SEED|MNEMONIC|OTP|COOKIE)([_.-]|$)|(KEY|TOKEN|[^Y]PASS|PWD)$/i;
+const SECRET_NAME = new RegExp(
+  [
+    'SECRET',
+    'PASSW(OR)?D',
+    'PASSPHRASE',
+    'CREDENTIAL',
+    'APIKEY',
+    '(^|[_.-])(KEYS?|TOKEN|PASS|PWD?|PIN|SALT|PEPPER|AUTH|PRIVATE|SEED|MNEMONIC|OTP|COOKIE)([_.-]|$)',
+    '(KEY|TOKEN|[^Y]PASS|PWD)$',
+  ].join('|'),
+  'i',
+);
 /** TOKEN_TTL and KEY_PATH are about a secret, and are none themselves. */
 const ABOUT_A_SECRET =
   /[_.-](TTL|TIMEOUT|EXPIRY|EXPIRES(_IN)?|LENGTH|ROUNDS|HOST|PORT|DOMAIN|NAME|HEADER|TYPE|MODE|METHOD|PROVIDER|ALGORITHM|USER(NAME)?)$/i;

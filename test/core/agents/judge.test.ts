@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import * as fc from 'fast-check';
 import { judge } from '../../../core/agents/hook/judge.ts';
 import { parseScript } from '../../../core/agents/hook/shell-script.ts';
-import { shellWord } from '../../../core/agents/shell-word.ts';
+import { shellWord } from '../../../core/formats/shell-word.ts';
 import { needs } from '../../support/needs.ts';
 import { scratch } from '../../support/scratch.ts';
 
