@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { CODEX } from '../../build/test-codex.ts';
+import { fetchCodex } from '../../build/test-clients.ts';
 import { codexFor, needsCodex } from '../support/codex.ts';
 import { userWithSecrets, VALUES } from '../support/user.ts';
 
@@ -16,7 +16,8 @@ test('the real Codex, against a mock model', needsCodex(), async (t) => {
   const codexCheck = async () => (await user.json('doctor')).checks.find(({ name }) => name === 'codex');
 
   async function codexMcp(...args) {
-    const { code, stdout, stderr } = await user.spawn(process.execPath, [CODEX, 'mcp', ...args]).finished;
+    const { code, stdout, stderr } = await user.spawn(process.execPath, [fetchCodex(), 'mcp', ...args])
+      .finished;
     assert.equal(code, 0, stderr);
     return stdout;
   }

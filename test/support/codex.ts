@@ -2,11 +2,11 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { CODEX } from '../../build/test-codex.ts';
+import { fetchCodex } from '../../build/test-clients.ts';
 import { needs, skipBecause } from './needs.ts';
 import { until } from './processes.ts';
 import { CLI } from './user.ts';
@@ -22,8 +22,8 @@ export function needsCodex() {
   if (options.skip) {
     return options;
   }
-  if (!existsSync(CODEX)) {
-    return skipBecause('needs Codex: node build/test-codex.ts');
+  if (!fetchCodex()) {
+    return skipBecause('needs Codex, which npm could not fetch');
   }
   const hasNamespaces = spawnSync('unshare', ['--user', '--map-root-user', '--net', 'true']).status === 0;
   return hasNamespaces ? {} : skipBecause("needs user namespaces, for Codex's sandbox");
@@ -109,7 +109,7 @@ export async function codexFor(user) {
   user.env.PATH = `${join(user.dir, 'bin')}:${user.env.PATH}`;
   const proxy = `http://127.0.0.1:${port}`;
   const env = { HTTP_PROXY: proxy, HTTPS_PROXY: proxy, ALL_PROXY: proxy, NO_PROXY: '127.0.0.1' };
-  const start = (args, options) => user.spawn(process.execPath, [CODEX, ...args], { env, ...options });
+  const start = (args, options) => user.spawn(process.execPath, [fetchCodex(), ...args], { env, ...options });
 
   return {
     strays,

@@ -1,7 +1,7 @@
 /** System packages that some suites need. A suite without them is skipped by name; in CI it fails. */
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter, resolve } from 'node:path';
 
 const NEEDS = {
   desktop: {
@@ -38,12 +38,23 @@ const NEEDS = {
   openssl: { programs: ['openssl'], packages: 'openssl' },
   git: { programs: ['git'], packages: 'git' },
   python: { programs: ['python3'], packages: 'python3' },
+  aws: {
+    programs: ['/usr/bin/aws', '/usr/lib/python3/dist-packages/boto3'],
+    packages: 'awscli python3-boto3',
+  },
+  pip: { programs: ['/usr/bin/pip3'], packages: 'python3-pip' },
+  gh: { programs: ['gh'], packages: 'gh' },
+  'git-lfs': { programs: ['git', 'git-lfs'], packages: 'git git-lfs' },
+  tinyproxy: { programs: ['tinyproxy'], packages: 'tinyproxy-bin' },
+  'python-dotenv': { programs: ['/usr/lib/python3/dist-packages/dotenv'], packages: 'python3-dotenv' },
+  'ruby-dotenv': { programs: ['ruby', '/usr/share/doc/ruby-dotenv'], packages: 'ruby ruby-dotenv' },
 };
 
 const ALL_PACKAGES = [...new Set(Object.values(NEEDS).flatMap(({ packages }) => packages.split(' ')))];
 
+/** A program is looked for on PATH, and a library is named by its absolute path. */
 function isInstalled(program) {
-  return process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, program)));
+  return process.env.PATH.split(delimiter).some((folder) => existsSync(resolve(folder, program)));
 }
 
 export function skipBecause(reason) {
