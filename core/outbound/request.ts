@@ -2,6 +2,7 @@
 import { Failure } from '../protocol/errors.ts';
 import { CONNECTION_HEADERS, isHeaderName, isHeaderValue } from '../protocol/rules/headers.ts';
 import { quoted } from '../protocol/text.ts';
+import { decoded, isAmbiguousPath } from './paths.ts';
 
 export type Pairs = readonly (readonly [string, string])[];
 
@@ -40,22 +41,6 @@ export function refusal(problem: string, hint: string): Failure {
   return new Failure('against_rules', `${problem} Nothing was sent.`, hint);
 }
 
-export function decoded(text: string): string {
-  return text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
-}
-
-/** The parts of a path, decoded once. */
-export function segmentsOf(url: URL): string[] {
-  return url.pathname.slice(1).split('/').map(decoded);
-}
-
-/** Servers differ on these, so one could serve another path than the rules saw. Some decode twice. */
-function isAmbiguous(segment: string): boolean {
-  const twice = decoded(decoded(segment));
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is refused
-  return /^\.\.?\s*(;|$)|[/\\\x00-\x1f\x7f]|%(2[ef]|5c|u)|\xc0|\xc1/i.test(twice);
-}
-
 /** Judged on the text, because a URL parser silently mends much of this. */
 function parseUrl(text: string, origin: string | undefined): URL {
   const isPath = /^\/(?!\/)/.test(text);
@@ -81,9 +66,9 @@ function parseUrl(text: string, origin: string | undefined): URL {
       'Start it with https:// or with /.',
     );
   }
-  if (/\p{Cc}/u.test(whole) || path.split('/').some(isAmbiguous)) {
+  if (/\p{Cc}/u.test(whole) || isAmbiguousPath(path)) {
     throw refusal(
-      'The path has a . or .. part, an encoded slash, a backslash or a control character.',
+      'The path has a . or .. part, a slash that is encoded twice, a backslash or a control character.',
       'Write the path plainly.',
     );
   }

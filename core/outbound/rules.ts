@@ -3,7 +3,8 @@ import { hostsCover } from '../protocol/rules/hosts.ts';
 import { parseRoute, routeCovers, WEBSOCKET } from '../protocol/rules/routes.ts';
 import type { Rules } from '../protocol/rules/schema.ts';
 import { shortened } from '../protocol/text.ts';
-import { decoded, type OutboundRequest, refusal, segmentsOf } from './request.ts';
+import { decoded, hasEncodedSlash, segmentsOf } from './paths.ts';
+import { type OutboundRequest, refusal } from './request.ts';
 
 /** Many servers ignore case, empty parts, `;parameters` and an ending such as `.json`. None of that may dodge an approval. */
 function loosely(segments: string[]): string[] {
@@ -48,6 +49,9 @@ export function judge(
       `The rules of ${id} do not allow ${shortened(url.origin, 200)}.`,
       `Its hosts are ${hosts.join(', ')}, over HTTPS unless on loopback. Only the human can change that.`,
     );
+  }
+  if (hasEncodedSlash(url)) {
+    throw refusal('The path has an encoded slash.', 'Write the path plainly.');
   }
   const segments = segmentsOf(url);
   if (

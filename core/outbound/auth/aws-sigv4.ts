@@ -3,7 +3,8 @@
  * secret keys in a cache that would outlive a lock, and takes the date and the payload's hash from the caller.
  */
 import { createHash, createHmac } from 'node:crypto';
-import { type OutboundRequest, refusal, segmentsOf } from '../request.ts';
+import { segmentsOf } from '../paths.ts';
+import { type OutboundRequest, refusal } from '../request.ts';
 import { dropHeader, setOwnHeader } from './own-headers.ts';
 import type { Scheme, Signing } from './scheme.ts';
 

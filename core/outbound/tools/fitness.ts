@@ -6,7 +6,8 @@ import { parseRoute, type Route, routeCovers } from '../../protocol/rules/routes
 import type { Rules } from '../../protocol/rules/schema.ts';
 import { type Tool, tool as toolSchema } from '../../protocol/tools/definition.ts';
 import { flawOf, PLACEHOLDER } from '../../protocol/tools/flaws.ts';
-import { prepareRequest, segmentsOf } from '../request.ts';
+import { segmentsOf } from '../paths.ts';
+import { prepareRequest } from '../request.ts';
 
 function unfit({ name }: Tool, problem: string, hint: string): Failure {
   return new Failure('bad_input', `The tool ${name} cannot be added. ${problem}`, hint);
