@@ -1,6 +1,6 @@
 /** The project around a folder. `run` and the agents' hook have to agree on it. */
-import { existsSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
 
 /**
  * The folder and those above it, up to the root of its git repository. Outside one, or in one that starts above
@@ -22,4 +22,25 @@ export function nearestEnvFile(start: string, home: string): string | undefined 
   return projectFolders(start, home)
     .map((folder) => join(folder, '.env'))
     .find((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
+}
+
+/** For the root of a linked git worktree, the folder of the checkout that it was made from. */
+export function mainCheckoutOf(root: string): string | undefined {
+  const marker = join(root, '.git');
+  try {
+    if (!statSync(marker, { throwIfNoEntry: false })?.isFile()) {
+      return undefined;
+    }
+    const gitFolder = resolve(
+      root,
+      readFileSync(marker, 'utf8')
+        .replace(/^gitdir:/, '')
+        .trim(),
+    );
+    const common = resolve(gitFolder, readFileSync(join(gitFolder, 'commondir'), 'utf8').trim());
+    return basename(common) === '.git' ? dirname(common) : undefined;
+  } catch {
+    // A submodule has such a marker too, and no `commondir`.
+    return undefined;
+  }
 }

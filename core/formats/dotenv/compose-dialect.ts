@@ -115,7 +115,8 @@ export function parseCompose(text: string, environment: Environment): ParsedEnv 
   const earlier = new Map<string, string>();
   const inherited: LookUp = (name) => (Object.hasOwn(environment, name) ? environment[name] : undefined);
   while (cursor.findStatement()) {
-    const { line } = cursor;
+    const statement = cursor.openStatement();
+    const { line } = statement;
     const [, name, separator] = cursor.take(nameAndSeparator) ?? [];
     if (name === undefined) {
       throw failureAt(line, 'is not NAME=value: a name cannot have a space or a symbol in it');
@@ -127,7 +128,7 @@ export function parseCompose(text: string, environment: Environment): ParsedEnv 
     if (/^\d/.test(name)) {
       parsed.unread.push(line);
     } else if (value !== undefined) {
-      const entry: EnvEntry = { name, value, line, start, end: cursor.position };
+      const entry: EnvEntry = { ...statement, name, value, start, end: cursor.position };
       parsed.entries.push(entry);
       earlier.set(name, value);
     }

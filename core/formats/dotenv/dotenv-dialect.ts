@@ -40,13 +40,13 @@ export function parseDotenv(text: string): ParsedEnv {
   const entries: EnvEntry[] = [];
   const unread: number[] = [];
   while (cursor.findStatement()) {
-    const { line } = cursor;
+    const statement = cursor.openStatement();
     const name = cursor.take(NAME)?.[1];
     if (name === undefined) {
-      unread.push(line);
+      unread.push(statement.line);
     } else {
       const { start, end } = valueSpan(cursor);
-      entries.push({ name, value: meaningOf(text.slice(start, end)), line, start, end });
+      entries.push({ ...statement, name, value: meaningOf(text.slice(start, end)), start, end });
       cursor.moveTo(end);
     }
     cursor.takeRestOfLine();

@@ -12,7 +12,11 @@ export const ENV: Kind = { format: 'env', name: '.env' };
 export function startsWithVariable(text: string): boolean {
   const cursor = new Cursor(text);
   // `sep=;` is how Excel names a CSV file's delimiter.
-  return cursor.findStatement() && cursor.peek(/(?!sep=.[\r\n])(?:export[ \t]+)?[\w.-]+[ \t]*=/iy) !== null;
+  return (
+    cursor.findStatement() &&
+    (cursor.openStatement().isHidden ||
+      cursor.peek(/(?!sep=.[\r\n])(?:export[ \t]+)?[\w.-]+[ \t]*=/iy) !== null)
+  );
 }
 
 export function isMostlyVariables(text: string): boolean {
