@@ -3,15 +3,15 @@ import { relative } from 'node:path';
 import { nearestEnvFile } from '../../files/project.ts';
 import { shellWord } from '../../formats/shell-word.ts';
 import type { EnvFileFacts } from './env-files.ts';
-import { KEYWORDS, parseScript, type SimpleCommand } from './shell-script.ts';
+import { parseScript } from './shell-script.ts';
 import type { ShellCall } from './shell-steps.ts';
+import type { SimpleCommand } from './simple-command.ts';
 
-const LEADING_KEYWORDS = new RegExp(`^(${KEYWORDS}\\s+)*`);
-
-function isOneProgram(script: string): boolean {
-  const [command, ...others] = parseScript(script);
+function isOneProgram(script: string, isPowerShell: boolean): boolean {
+  const [command, ...others] = parseScript(script, isPowerShell);
   return (
     command !== undefined &&
+    script.slice(0, command.start).trim() === '' &&
     others.length + command.variables.length + command.substitutions.length === 0 &&
     /^[\w./-]+$/.test(command.words[0] ?? '')
   );
@@ -38,12 +38,12 @@ export function runLine(
   const inShell = isPowerShell
     ? `powershell -Command '${script.replaceAll("'", "''")}'`
     : `bash -c ${shellWord(script)}`;
-  return `agent-password run${option} -- ${isOneProgram(script) ? script : inShell}`;
+  return `agent-password run${option} -- ${isOneProgram(script, isPowerShell) ? script : inShell}`;
 }
 
 /** The loading is left out, since it would put the references back. `:` keeps the script's shape. */
 export function withoutLoading(script: string, { start, end }: SimpleCommand): string {
-  const before = script.slice(0, start) + LEADING_KEYWORDS.exec(script.slice(start, end))?.[0];
+  const before = script.slice(0, start);
   const after = script.slice(end);
   const rest = before.trim() === '' ? /^[ \t]*(?:&&|;|\n|$)(.*)$/s.exec(after)?.[1] : undefined;
   return (rest ?? `${before}:${after}`).trim() || 'COMMAND';

@@ -1,15 +1,24 @@
 /** The programs that a script would start, each with its folder, seen through wrappers and inner shells. */
-import { basename } from 'node:path';
+import { resolve } from 'node:path';
 import { PROGRAM } from '../names.ts';
 import { isEnvName } from './env-files.ts';
-import { KEYWORDS, parseScript, type SimpleCommand } from './shell-script.ts';
+import { valuesOf } from './options.ts';
+import { parseScript } from './shell-script.ts';
+import type { SimpleCommand } from './simple-command.ts';
 import { WorkingFolder } from './working-folder.ts';
+import { ASSIGNMENT, programName, unwrap } from './wrappers.ts';
+
+export { withoutWrappers } from './wrappers.ts';
 
 export interface Step {
   /** In lower case, without its folder. Empty for a line that only sets variables. */
   program: string;
   args: string[];
   folder: string;
+  /** The programs that start it, such as `sudo` or `uv`, outermost first. */
+  wrappers: string[];
+  /** The files that those programs load, as with `uv run --env-file`. */
+  wrapperFiles: string[];
   command: SimpleCommand;
   /** The command whose `$(…)` it stands in, or else its own. */
   consumer: SimpleCommand;
@@ -29,39 +38,37 @@ export interface ShellCall {
 }
 
 /** What a command takes over from the script or substitution that it stands in. */
-type Surroundings = Pick<Step, 'folder' | 'seesSecrets' | 'isInner'> & { consumer?: SimpleCommand };
+type Surroundings = Pick<Step, 'folder' | 'seesSecrets' | 'isInner'> &
+  Pick<ShellCall, 'isPowerShell'> & { consumer?: SimpleCommand };
 
-const KEYWORD = new RegExp(`^${KEYWORDS}$`);
-const WRAPPER = /^(sudo|doas|env|time|timeout|nice|nohup|command|builtin|exec|xargs|stdbuf|watch|npx|bunx)$/;
-const WRAPPER_ARGUMENT = /^-|^\d+(\.\d+)?[smh]?$/;
-const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
-const SHELL = /^(sh|bash|zsh|dash|ksh|fish|pwsh|powershell)$/;
-
-function programName(word = ''): string {
-  return basename(word)
-    .toLowerCase()
-    .replace(/\.(exe|cmd)$/, '');
-}
-
-export function withoutWrappers(words: string[]): string[] {
-  let isWrapped = false;
-  const first = words.findIndex((word) => {
-    isWrapped ||= WRAPPER.test(programName(word));
-    const isWrapping = WRAPPER.test(programName(word)) || (isWrapped && WRAPPER_ARGUMENT.test(word));
-    return !isWrapping && !KEYWORD.test(word) && !ASSIGNMENT.test(word);
-  });
-  return first < 0 ? [] : words.slice(first);
-}
+const SHELL = /^(sh|bash|zsh|dash|ksh|fish)$/;
+const POWERSHELL = /^(pwsh|powershell)$/;
+/** `$NAME`, `${NAME}`, `${NAME[@]}` or `${NAME:-default}`. */
+const EXPANSION = /\$\{(\w+)(?:\[[^\]]*\])?(?::?[-=]([^{}]*))?\}|\$(\w+)/g;
 
 function innerScripts({ program, args, command }: Step): string[] {
   if (program === 'eval') {
     return [args.join(' ')];
   }
-  const flag = args.findIndex((word) => /^-([a-z]*c|command)$/i.test(word));
+  if (program === 'trap') {
+    return args.slice(0, 1);
+  }
+  if (POWERSHELL.test(program)) {
+    const flag = args.findIndex((word) => /^-(c|command)$/i.test(word));
+    return flag < 0 ? command.hereDocuments : [args.slice(flag + 1).join(' ')];
+  }
   if (!SHELL.test(program)) {
     return [];
   }
-  return flag < 0 ? command.hereDocuments : args.slice(flag + 1, flag + 2);
+  const flag = args.findIndex((word) => /^-([a-z]*c[a-z]*|-command)$/.test(word));
+  const operands = args.slice(flag + 1).filter((word) => !word.startsWith('-'));
+  return flag < 0 ? command.hereDocuments : operands.slice(0, 1);
+}
+
+/** Of a loop's or an array's values, the one that matters here. */
+function likeliestEnvFile(values: string[]): string {
+  const candidates = values.filter((word) => word.includes('.env'));
+  return candidates.find(isEnvName) ?? candidates[0] ?? '';
 }
 
 export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step[] {
@@ -71,21 +78,20 @@ export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step
   function expanded(word: string, here: string): string {
     return word
       .replace(/^~(?=\/|$)/, () => home)
-      .replace(/\$\{(\w+)\}|\$(\w+)/g, (written, braced?: string, bare?: string) => {
+      .replace(EXPANSION, (written, braced?: string, fallback?: string, bare?: string) => {
         const name = braced ?? bare ?? '';
-        return name === 'PWD' ? here : (known.get(name) ?? written);
+        return name === 'PWD' ? here : (known.get(name) ?? fallback ?? written);
       });
   }
 
   function remember(words: string[]): void {
     if (words[0] === 'for' && words[1]) {
-      const candidates = words.slice(3).filter((word) => word.includes('.env'));
-      known.set(words[1], candidates.find(isEnvName) ?? candidates[0] ?? '');
+      known.set(words[1], likeliestEnvFile(words.slice(3)));
     }
     for (const word of words) {
       const [, name, value = ''] = ASSIGNMENT.exec(word) ?? [];
       if (name) {
-        known.set(name, value);
+        known.set(name, /^\(.*\)$/s.test(value) ? likeliestEnvFile(value.slice(1, -1).split(' ')) : value);
       }
     }
   }
@@ -99,29 +105,38 @@ export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step
       walk(command.substitutions, { ...around, folder: here, consumer });
       const written = command.words.map((word) => expanded(word, here));
       remember(written);
-      let words = withoutWrappers(written);
-      const isRun = programName(words[0]) === PROGRAM && words.includes('run') && words.includes('--');
-      if (isRun) {
-        words = withoutWrappers(words.slice(words.indexOf('--') + 1));
-      }
+      const outer = unwrap(written);
+      const separator = outer.words.indexOf('--');
+      const isRun = programName(outer.words[0]) === PROGRAM && outer.words.includes('run') && separator > 0;
+      const inner = unwrap(isRun ? outer.words.slice(separator + 1) : outer.words);
       const step: Step = {
-        program: programName(words[0]),
-        args: words.slice(1),
-        folder: here,
-        command: { ...command, inputs: command.inputs.map((word) => expanded(word, here)) },
+        program: programName(inner.words[0]),
+        args: inner.words.slice(1),
+        folder: resolve(here, ...outer.folders, ...inner.folders),
+        wrappers: [...outer.wrappers, ...inner.wrappers],
+        wrapperFiles: valuesOf([...outer.options, ...inner.options], '--env-file -a --arg-file'),
+        command: { ...command, inputs: command.inputs.map((word) => resolve(here, expanded(word, here))) },
         consumer,
         isInner,
         isUnderRun: isRun || seesSecrets,
         seesSecrets,
       };
       steps.push(step);
-      for (const inner of innerScripts(step)) {
-        walk(parseScript(inner, isPowerShell), { folder: here, seesSecrets: step.isUnderRun, isInner: true });
+      for (const text of innerScripts(step)) {
+        const isPowerShell =
+          POWERSHELL.test(step.program) || (around.isPowerShell && !SHELL.test(step.program));
+        const surroundings = {
+          folder: step.folder,
+          seesSecrets: step.isUnderRun,
+          isInner: true,
+          isPowerShell,
+        };
+        walk(parseScript(text, isPowerShell), surroundings);
       }
       working.follow(command.subshells, step.program, step.args);
     }
   }
 
-  walk(parseScript(script, isPowerShell), { folder, seesSecrets: false, isInner: false });
+  walk(parseScript(script, isPowerShell), { folder, seesSecrets: false, isInner: false, isPowerShell });
   return steps;
 }

@@ -3,6 +3,7 @@ import { join, relative } from 'node:path';
 import { projectFolders } from '../../files/project.ts';
 import { visible } from '../../protocol/text.ts';
 import { type EnvFileFacts, envFileAt } from './env-files.ts';
+import { projectFolderOf, startsProject } from './project-commands.ts';
 import { forContainer, runLine, withInnerShell, withoutLoading } from './run-lines.ts';
 import { type ShellCall, type Step, withoutWrappers } from './shell-steps.ts';
 import type { Verdict } from './verdict.ts';
@@ -11,15 +12,6 @@ export interface ReadingStep extends Step {
   reads: EnvFileFacts[];
 }
 
-const STARTS_THE_PROJECT = new RegExp(
-  `^(${[
-    '(npm|pnpm|yarn|bun) (run )?(start|dev|serve|test|migrate|seed|deploy)',
-    '(node|tsx|bun|python[\\d.]*|ruby|php) [^- ]\\S*\\.\\w+( |$)',
-    '(deno|go|cargo|dotnet|uv|poetry|flask) run',
-    'docker[ -]compose (up|run)',
-    '(uvicorn|gunicorn|rails|pytest|prisma|next|vite)( |$)',
-  ].join('|')})`,
-);
 const ADVICE =
   "This project's secrets are in agent-password, and its .env holds only references. If the command needs them, run:";
 
@@ -38,7 +30,7 @@ function loadsIntoShell({ consumer }: Step, file: EnvFileFacts): boolean {
 }
 
 function loading(step: ReadingStep, call: ShellCall): Verdict | undefined {
-  const byOption = !step.isUnderRun && step.args.some((word) => word.startsWith('--env-file'));
+  const byOption = !step.isUnderRun && step.command.words.some((word) => word.startsWith('--env-file'));
   const file = step.reads.find(
     (each) => each.references.length > 0 && (byOption || loadsIntoShell(step, each)),
   );
@@ -76,8 +68,8 @@ function expanding(step: Step, call: ShellCall): Verdict | undefined {
 }
 
 function starting(step: Step, call: ShellCall): Verdict | undefined {
-  const mayNeedThem = !step.isUnderRun && STARTS_THE_PROJECT.test([step.program, ...step.args].join(' '));
-  const file = mayNeedThem ? projectFile(step.folder, call.home) : undefined;
+  const mayNeedThem = !step.isUnderRun && startsProject(step);
+  const file = mayNeedThem ? projectFile(projectFolderOf(step), call.home) : undefined;
   return (
     file && {
       kind: 'advise',

@@ -125,6 +125,7 @@ export function envFilesReadBy(step: Step): EnvFileFacts[] {
     paths.flatMap((path) => envFilesNamed(path, step.folder));
   return [
     ...named(step.program === 'wc' ? [] : step.command.inputs),
+    ...named(step.wrapperFiles),
     ...(SEARCHES.test(step.program) ? searched(step) : named(pathsRead(step))),
   ];
 }

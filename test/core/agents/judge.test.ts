@@ -75,6 +75,41 @@ test('a command that would read a plaintext file is refused, with names and no v
     `python3 -c "print(open('.env').read())"`,
     `python3 - <<'EOF'\nprint(open(".env").read())\nEOF`,
     'agent-password run -- cat .env',
+    'echo $((1<<2))\ncat .env',
+    '((n = 1 << 2))\ncat .env',
+    "echo $'it\\'s'; cat .env",
+    "cat $'\\x2eenv'",
+    'case x in x) cat .env;; esac',
+    'echo "$(case x in x) cat .env;; esac)"',
+    'case $(cat .env) in *) ;; esac',
+    'show() { cat .env; }',
+    'show() { cat .env.local; }; cd "my api"; show',
+    'enter() { cd src; }; cat .env',
+    'cd src | true; cat .env',
+    'cd src && make & cat .env',
+    'echo $(cd src) $(cat .env)',
+    'cat <<EOF\n$(cat .env)\nEOF',
+    'cat <<-EOF\n\tx\n\tEOF\ncat .env',
+    'bash <<< "cat .env"',
+    'while read -r line; do echo $line; done < <(cat .env)',
+    '[[ $(cat .env) == a<b ]]',
+    'echo $(( $(cat .env) + 1 ))',
+    'echo `echo \\`cat .env\\``',
+    `echo \${A:-$(cat .env)}`,
+    `cat \${FILE:-.env}`,
+    `files=(a .env); cat "\${files[@]}"`,
+    "trap 'cat .env' EXIT",
+    "bash -ce 'cat .env'",
+    "watch -n 1 'cat .env'",
+    "npx -c 'cat .env'",
+    'env -C src cat ../.env',
+    'xargs -a .env echo',
+    'uv run --env-file .env app.py',
+    'for f (a b) cat .env',
+    'ls;; cat < .env',
+    'echo "unclosed\ncat .env',
+    '(cd src); if true; and cat ".env"; end )',
+    `${'$('.repeat(300)}cat .env${')'.repeat(300)}`,
   ]) {
     const verdict = shell(script);
     assert.equal(verdict?.kind, 'refuse', script);
@@ -86,7 +121,27 @@ test('a command that would read a plaintext file is refused, with names and no v
     assert.doesNotMatch(verdict.text, /planted/);
   }
   assert.match(shell('cat my*/.env.local').text, /protect 'my api\/\.env\.local'\n/);
-  assert.equal(shell('Get-Content ./.env', { isPowerShell: true }).kind, 'refuse');
+});
+
+test('PowerShell is read by its own rules', needs(), (t) => {
+  const { shell } = project(t, { '.env': PLAIN });
+  for (const [kind, script] of [
+    ['refuse', 'Get-Content ./.env'],
+    ['refuse', '$text=Get-Content .env'],
+    ['refuse', 'echo "C:\\"; type .env'],
+    ['refuse', "echo 'it''s'; gc a,.env"],
+    ['refuse', 'if (Test-Path .env) { Get-Content .env }'],
+    ['refuse', 'echo (Get-Content .env)'],
+    ['refuse', 'echo "$(gc .e`nv)"'],
+    ['refuse', 'echo "unclosed\ngc .env'],
+    ['refuse', `bash -c 'echo \`cat .env\`'`],
+    [undefined, 'if (Test-Path .env) { echo .env >> .gitignore }'],
+    [undefined, "echo @'\nit's\ngc .env\n'@ <# ; gc .env #> # ; gc .env"],
+    [undefined, 'echo "a`"; gc .env"'],
+  ]) {
+    assert.equal(shell(script, { isPowerShell: true })?.kind, kind, script);
+  }
+  assert.equal(shell('pwsh -Command echo a\\;gc .env')?.kind, 'refuse');
 });
 
 test('everyday commands pass beside a plaintext file', needs(), (t) => {
@@ -130,6 +185,13 @@ test('everyday commands pass beside a plaintext file', needs(), (t) => {
     'find . -name .env',
     'wc -l < .env',
     'ls # cat .env',
+    "cat <<'EOF'\n$(cat .env)\nEOF",
+    "echo $'a\\'; cat .env'",
+    'case $f in .env) echo yes;; esac',
+    '[[ -f .env && -s .env ]]',
+    'enter() { cd src; }; enter; cat .env',
+    'again() { again; again; }; again',
+    'sudo -u root ls .env',
     'node -e "console.log(process.env)"',
     'agent-password protect .env',
     'agent-password run --env-file .env -- npm start',
@@ -198,6 +260,22 @@ test('a command that needs protected secrets is given its run line, which then p
     ['docker run --env-file .env shop', 'refuse', 'run -- docker run --env-file .env -e STRIPE_KEY shop'],
     ['npx prisma migrate', 'advise', 'run -- npx prisma migrate'],
     ['npm run dev', 'advise', 'run -- npm run dev'],
+    ['! npm test', 'advise', `run -- bash -c '! npm test'`],
+    ['(npm test)', 'advise', `run -- bash -c '(npm test)'`],
+    ...[
+      'npm run -s migrate',
+      'npm --loglevel warn run-script -w api db:migrate',
+      'npm t',
+      'npm run build',
+      'pnpm -w --filter api dev',
+      'pnpm prisma db push',
+      'yarn --silent workspace api start',
+      'yarn workspaces foreach -Ap run test',
+      'bun --bun run dev',
+      'bundle exec rails server',
+      'uv run --with rich app.py',
+      'docker compose -f dev.yml up',
+    ].map((script) => [script, 'advise', `run -- ${script}`]),
     ['cd src && node app.js', 'advise', `run -- bash -c 'cd src && node app.js'`],
   ]) {
     const verdict = shell(script);
@@ -214,6 +292,10 @@ test('a command that needs protected secrets is given its run line, which then p
     'read -r STRIPE_KEY; pay $STRIPE_KEY',
     'export PORT=$(grep PORT .env | cut -d= -f2); echo $PORT',
     'npm install',
+    'npm --silent install test',
+    'pnpm --filter dev add vite',
+    'npm run -s lint',
+    'command -v vite',
   ]) {
     assert.equal(shell(script), undefined, script);
   }
