@@ -10,8 +10,8 @@ print one or write one to a file.
   tools, \`agent-password http ID [METHOD] PATH\` or \`agent-password run --proxy -- command\`.
 - Use other secrets in a command, with its output masked: \`agent-password run -e NAME=id:field -- command\`.
   To name a variable on the command line, add a shell: \`agent-password run -- sh -c 'tool --token "$NAME"'\`
-- A \`.env\` value that starts with \`agent-password:\` is a reference. Start such a project with
-  \`agent-password run -- command\`, which fills the values in.
+- A \`.env\` line with \`#vault\` or \`agent-password:\` is a secret in the vault: leave the line as it is. Only
+  \`agent-password run -- command\` sets such variables, from all of the project's \`.env\` files. \`--mode M\` picks \`.env.M\`.
 - Do not read a \`.env\` file that holds real values. Offer to run \`agent-password protect\` on it.
 - Ask ahead for several: \`agent-password secrets request id... --level use|run --requester YOUR_NAME --reason "why"\`
 - If a secret is not stored, have the human type it in: \`agent-password secrets ask id --requester YOUR_NAME\`

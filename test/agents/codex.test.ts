@@ -82,6 +82,19 @@ test('the real Codex, against a mock model', needsCodex(), async (t) => {
     assert.doesNotMatch(codex.sentToModel(), /planted-stripe/);
   });
 
+  await t.test('the model is told of run after a command fails, and not after one that works', async () => {
+    writeFileSync(join(user.project, '.env'), '#vault:SLACK_TOKEN=agent-password:slack:token\n');
+    writeFileSync(join(user.project, 'post'), '#!/bin/sh\ntest -n "$SLACK_TOKEN"\n', { mode: 0o755 });
+    await codex.runs('SLACK_TOKEN=x ./post', 'grep missing post');
+    assert.doesNotMatch(codex.sentToModel(), /ran without them/);
+    const [failed] = await codex.runs('./post');
+    assert.match(failed, /exited with code 1/);
+    assert.match(
+      codex.sentToModel(),
+      /\(SLACK_TOKEN\) are in agent-password, and this command ran without them/,
+    );
+  });
+
   await t.test('removal shuts the sandbox again, and leaves other servers', async () => {
     await user.ok('setup codex --remove');
     assert.match((await codex.runs(LIST))[0], BLOCKED);

@@ -8,6 +8,8 @@ import { writeTree } from '../support/tree.ts';
 import { CLI, newUser, userWithSecrets } from '../support/user.ts';
 
 const REFUSAL = /^\.env holds secrets in plain text \(STRIPE_KEY\)/;
+const PROTECTED = '#vault:STRIPE_KEY=agent-password:stripe:value\n';
+const ADVICE = /ran without them.*\nagent-password run -- COMMAND$/;
 
 async function wired(t, agent, file) {
   const user = newUser(t);
@@ -98,7 +100,7 @@ test('Gemini CLI is refused, and is not stopped by a CLI that has gone', needs()
 });
 
 test(
-  'the OpenCode plugin refuses in both of its shapes, and lets all through without the CLI',
+  'the OpenCode plugin refuses and advises in both of its shapes, and lets all through without the CLI',
   needs(),
   async (t) => {
     const { user } = await wired(t, 'opencode');
@@ -116,12 +118,54 @@ test(
     const second = hooks.get('execute.before');
     await assert.rejects(second({ tool: 'shell', input: { command: 'cat .env' } }), { message: REFUSAL });
     await assert.rejects(second({ tool: 'read', input: { path: '.env' } }), { message: REFUSAL });
+    writeTree(user.project, { '.env': PROTECTED });
+    const after = (await plugin.server({ directory: user.project }))['tool.execute.after'];
+    for (const [exit, expected] of [
+      [0, /^$/],
+      [1, ADVICE],
+    ]) {
+      const input = { command: 'make' };
+      const result = { output: '', metadata: { exit } };
+      await after({ tool: 'bash', args: input }, result);
+      assert.match(result.output, expected);
+      const call = { tool: 'shell', input, result: { content: [], metadata: { exit } } };
+      await hooks.get('execute.after')(call);
+      assert.match(call.result.content.map(({ text }) => text).join(), expected);
+    }
+    await hooks.get('execute.after')({ tool: 'shell', input: {}, status: 'error' });
     const orphan = await (await load(source.replace(CLI, join(user.dir, 'gone')))).server({
       directory: user.project,
     });
     await orphan['tool.execute.before']({ tool: 'read' }, { args: { filePath: '.env' } });
   },
 );
+
+test('after a command fails, each agent is told of run in its own format', needs(), async (t) => {
+  const gemini = (lines) => ({
+    tool_response: {
+      llmContent: `<untrusted_context>\n${lines}\nProcess Group PGID: 7\n</untrusted_context>`,
+    },
+  });
+  const cursor = (exitCode) => ({ cursor_version: '3.0', tool_output: JSON.stringify({ exitCode }) });
+  for (const [agent, file, event, name, failure, other] of [
+    ['claude', 'settings', 'PostToolUseFailure', 'Bash', { error: 'Exit code 1' }, { is_interrupt: true }],
+    ['cursor', 'hooks', 'postToolUse', 'Shell', cursor(1), cursor(0)],
+    [
+      ...['gemini', 'settings', 'AfterTool', 'run_shell_command'],
+      ...[gemini('Output: no\nExit Code: 1'), gemini('Output: a\nExit Code: 1\nb')],
+    ],
+  ]) {
+    const { tool, env } = await wired(t, agent, `.${agent}/${file}.json`);
+    assert.equal(await tool(event, name, { command: 'cat .env' }, failure), undefined);
+    writeFileSync(env, PROTECTED);
+    assert.equal(await tool(event, name, { command: 'make' }, other), undefined);
+    const answer = await tool(event, name, { command: 'make' }, failure);
+    const text = answer.additional_context ?? answer.hookSpecificOutput.additionalContext;
+    const usual = { hookSpecificOutput: { hookEventName: event, additionalContext: text } };
+    assert.deepEqual(answer, agent === 'cursor' ? { additional_context: text } : usual);
+    assert.match(text, ADVICE);
+  }
+});
 
 test('a file that secrets get wrote may be sourced', async (t) => {
   const user = await userWithSecrets(t);

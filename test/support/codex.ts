@@ -123,7 +123,7 @@ export async function codexFor(user) {
      */
     async runs(...commands) {
       Object.assign(turn, { commands, input: [] });
-      const { code, stderr } = await start(['exec', '--skip-git-repo-check', '--ephemeral', 'Go.']).finished;
+      const { code, stderr } = await start(['exec', '--skip-git-repo-check', 'Go.']).finished;
       assert.equal(code, 0, stderr);
       return outputs().map(({ output }) => (typeof output === 'string' ? output : JSON.stringify(output)));
     },

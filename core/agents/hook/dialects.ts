@@ -4,6 +4,8 @@ import { instructionsFor } from '../instructions.ts';
 import type { Agent } from '../names.ts';
 import { type Fields, toolCallsIn } from './events.ts';
 import { judge } from './judge.ts';
+import { HAS_FAILED, isAfterCall } from './outcomes.ts';
+import { adviceOnFailure } from './steering.ts';
 import type { Verdict } from './verdict.ts';
 
 function preToolUseAnswer({ kind, text }: Verdict): Fields {
@@ -37,6 +39,18 @@ function answerIn(dialect: Agent, event: Fields, verdict: Verdict): Fields | und
   return dialect === 'cursor' ? cursorRefusal(event, verdict) : { decision: 'deny', reason: verdict.text };
 }
 
+/** Advice is added to a failed command's result. The result itself is never changed or withheld. */
+function answerAfterCall(dialect: Agent, event: Fields, home: string): Fields | undefined {
+  const [call] = toolCallsIn(dialect, event, home);
+  const advice = call?.kind === 'shell' ? adviceOnFailure(call) : undefined;
+  if (advice === undefined || !HAS_FAILED[dialect](event)) {
+    return undefined;
+  }
+  return dialect === 'cursor'
+    ? { additional_context: advice }
+    : { hookSpecificOutput: { hookEventName: event.hook_event_name, additionalContext: advice } };
+}
+
 /** No answer leaves the call to the agent's own permission rules. */
 export function answerEvent(agent: Agent, event: unknown, home: string): Fields | undefined {
   if (!isRecord(event)) {
@@ -46,6 +60,9 @@ export function answerEvent(agent: Agent, event: unknown, home: string): Fields 
   const dialect = 'cursor_version' in event ? 'cursor' : agent;
   if (dialect === 'cursor' && event.hook_event_name === 'sessionStart') {
     return { additional_context: instructionsFor(['cursor']) };
+  }
+  if (isAfterCall(event)) {
+    return answerAfterCall(dialect, event, home);
   }
   const verdict = toolCallsIn(dialect, event, home).map(judge).find(Boolean);
   return verdict && answerIn(dialect, event, verdict);

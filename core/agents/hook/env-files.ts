@@ -4,6 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { ENV_FILE_HEADER } from '../../files/env-file-header.ts';
 import { LARGEST_ENV_FILE, readEnv } from '../../formats/dotenv/reader.ts';
 import { looksSecret, referenceIn } from '../../formats/dotenv/secrecy.ts';
+import { shortened } from '../../protocol/text.ts';
 
 export interface EnvFileFacts {
   path: string;
@@ -11,8 +12,10 @@ export interface EnvFileFacts {
   text: string;
   /** The variables whose values are secrets in the clear, with the lines that they stand on. */
   plaintext: { name: string; lines: string[] }[];
-  /** The names of the variables that refer to the vault. */
-  references: string[];
+  /** The names of the variables that get their values from the vault. */
+  inVault: string[];
+  /** Some reference is on a line that loaders read, so they would take it for the value. */
+  showsReferences: boolean;
 }
 
 const ENV_NAME = /^\.env([._-].*)?$|\.env$/i;
@@ -21,6 +24,15 @@ const SOURCE_CODE = /\.([cm]?[jt]sx?|py|rb|go|md)$/i;
 const WILDCARD = /[*?[{]/;
 const MOST_FOLDERS = 200;
 const NOT_SEARCHED = ['node_modules', '.git'];
+const MOST_NAMES = 8;
+const LONGEST_NAME = 40;
+
+/** A line of a key that was pasted without quotes can read as a name, so only usual names are repeated. */
+export function listedNames(all: string[]): string {
+  const names = [...new Set(all)].filter((name) => /^[A-Z][A-Z\d_]*$/.test(name));
+  const shown = names.slice(0, MOST_NAMES).map((name) => shortened(name, LONGEST_NAME));
+  return shown.length > 0 ? ` (${shown.join(', ')}${names.length > MOST_NAMES ? ', …' : ''})` : '';
+}
 
 export function isEnvName(path: string): boolean {
   const name = basename(path);
@@ -46,17 +58,23 @@ export function envFileAt(path: string): EnvFileFacts | undefined {
     if (source.text.startsWith(ENV_FILE_HEADER)) {
       return undefined;
     }
+    const inVault = entries.filter(({ value, isHidden }) => isHidden || referenceIn(value) !== undefined);
     return {
       path,
       text: source.text,
       plaintext: entries
         .filter(({ name, value }) => looksSecret(name, value))
         .map(({ name, start, end }) => ({ name, lines: linesAround(source.text, start, end) })),
-      references: entries.filter(({ value }) => referenceIn(value) !== undefined).map(({ name }) => name),
+      inVault: [...new Set(inVault.map(({ name }) => name))],
+      showsReferences: inVault.some(({ isHidden }) => !isHidden),
     };
   } catch {
     return undefined;
   }
+}
+
+export function isProtected(path: string): boolean {
+  return (envFileAt(path)?.inVault.length ?? 0) > 0;
 }
 
 /** As a shell does, a wildcard passes over names that start with a dot. */

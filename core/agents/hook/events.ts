@@ -19,7 +19,7 @@ function texts(fields: Fields, ...keys: string[]): string[] {
     .filter((value): value is string => typeof value === 'string' && value !== '');
 }
 
-function searchCalls(agent: Agent, input: Fields, folder: string): ToolCall[] {
+function searchCalls(agent: Agent, input: Fields, folder: string, home: string): ToolCall[] {
   const [mode = agent === 'claude' ? 'files_with_matches' : 'content'] = texts(input, 'output_mode');
   if (input.names_only === true || /^(files_with_matches|count)$/.test(mode)) {
     return [];
@@ -39,11 +39,11 @@ function searchCalls(agent: Agent, input: Fields, folder: string): ToolCall[] {
     // A glob that selects a file overrides .gitignore in ripgrep, which these tools use.
     skipsGitIgnored: input.no_ignore !== true && globs.every((glob) => glob.startsWith('!')),
   };
-  return [{ kind: 'search', folder, search }];
+  return [{ kind: 'search', folder, home, search }];
 }
 
 /** The wildcards of Gemini CLI's `read_many_files` match hidden files too, as in a search for every line. */
-function wildcardReads(input: Fields, folder: string): ToolCall[] {
+function wildcardReads(input: Fields, folder: string, home: string): ToolCall[] {
   const included = texts(input, 'include').filter((glob) => glob.includes('*'));
   const { file_filtering_options: filtering } = input;
   const search = {
@@ -53,7 +53,7 @@ function wildcardReads(input: Fields, folder: string): ToolCall[] {
     globs: [...included, ...texts(input, 'exclude').map((glob) => `!${glob}`)],
     skipsGitIgnored: !(isRecord(filtering) && filtering.respect_git_ignore === false),
   };
-  return included.length > 0 ? [{ kind: 'search', folder, search }] : [];
+  return included.length > 0 ? [{ kind: 'search', folder, home, search }] : [];
 }
 
 export function toolCallsIn(agent: Agent, event: Fields, home: string): ToolCall[] {
@@ -61,7 +61,7 @@ export function toolCallsIn(agent: Agent, event: Fields, home: string): ToolCall
   const input = isRecord(event.tool_input) ? event.tool_input : {};
   const folder = resolve(...texts(event, 'cwd', 'workspace_roots').slice(0, 1));
   if (CURSOR_READ_EVENT.test(texts(event, 'hook_event_name').join())) {
-    return [{ kind: 'read', folder, paths: texts(event, 'file_path') }];
+    return [{ kind: 'read', folder, home, paths: texts(event, 'file_path') }];
   }
   if (SHELL_TOOL.test(tool)) {
     const call = {
@@ -75,7 +75,7 @@ export function toolCallsIn(agent: Agent, event: Fields, home: string): ToolCall
   }
   if (READ_TOOL.test(tool)) {
     const paths = texts(input, 'file_path', 'filePath', 'path', 'include');
-    return [{ kind: 'read', folder, paths }, ...wildcardReads(input, folder)];
+    return [{ kind: 'read', folder, home, paths }, ...wildcardReads(input, folder, home)];
   }
-  return SEARCH_TOOL.test(tool) ? searchCalls(agent, input, folder) : [];
+  return SEARCH_TOOL.test(tool) ? searchCalls(agent, input, folder, home) : [];
 }

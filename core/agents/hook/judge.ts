@@ -1,18 +1,20 @@
 /** Decides on one tool call, from the call and the files alone. The broker is never asked. */
-import { relative } from 'node:path';
-import { shellWord } from '../../formats/shell-word.ts';
-import { shortened, visible } from '../../protocol/text.ts';
-import { type EnvFileFacts, envFilesNamed } from './env-files.ts';
+import { basename, dirname, relative } from 'node:path';
+import { layerNamed, projectEnvFiles } from '../../files/env-layers.ts';
+import { visible } from '../../protocol/text.ts';
+import { type EnvFileFacts, envFilesNamed, listedNames } from './env-files.ts';
+import type { ReadingStep } from './loading.ts';
+import { ANY_COMMAND, pathWord, runLine } from './run-lines.ts';
 import { envFilesQuotedBy, type Search } from './searches.ts';
 import { type ShellCall, stepsOf } from './shell-steps.ts';
-import { type ReadingStep, steer } from './steering.ts';
+import { steer } from './steering.ts';
 import { envFilesReadBy, isSearch } from './step-reads.ts';
 import type { Verdict } from './verdict.ts';
 
 export type ToolCall =
   | ({ kind: 'shell' } & ShellCall)
-  | { kind: 'read'; paths: string[]; folder: string }
-  | { kind: 'search'; search: Search; folder: string };
+  | { kind: 'read'; paths: string[]; folder: string; home: string }
+  | { kind: 'search'; search: Search; folder: string; home: string };
 
 const NARROW_THE_SEARCH =
   " To search without it, name a folder or a file type, or give grep --exclude='*.env*'.";
@@ -20,30 +22,27 @@ const WITH_CONSENT = "With the human's consent, move them into the vault; the fi
 /** `protect` would put them in a vault on this machine, where `run` does not look. */
 const WITH_A_REMOTE_VAULT =
   'The vault is on another machine. Ask the human to store them there, and to put references in the file.';
-const MOST_NAMES = 8;
-const LONGEST_NAME = 40;
 
 function isPlaintext(file: EnvFileFacts): boolean {
   return file.plaintext.length > 0;
 }
 
-/** A line of a key that was pasted without quotes can read as a name, so only usual names are repeated. */
-function namesOf({ plaintext }: EnvFileFacts): string {
-  const names = [...new Set(plaintext.map(({ name }) => name))].filter((name) =>
-    /^[A-Z][A-Z\d_]*$/.test(name),
-  );
-  const shown = names.slice(0, MOST_NAMES).map((name) => shortened(name, LONGEST_NAME));
-  return shown.length > 0 ? ` (${shown.join(', ')}${names.length > MOST_NAMES ? ', …' : ''})` : '';
+/** A layer that `run` does not find from here belongs to the project in its own folder. */
+function runLineFor({ path }: EnvFileFacts, { folder, home }: ToolCall): string {
+  const isElsewhere = layerNamed(basename(path)) && !projectEnvFiles(folder, home).includes(path);
+  const call = { script: ANY_COMMAND, folder, home, isPowerShell: false };
+  return runLine(call, { folder: isElsewhere ? dirname(path) : folder, path });
 }
 
-function refuseRead(file: EnvFileFacts, folder: string, more = ''): Verdict {
-  const path = visible(relative(folder, file.path));
-  const word = shellWord(path.startsWith('-') ? `./${path}` : path);
+function refuseRead(file: EnvFileFacts, call: ToolCall, more = ''): Verdict {
+  const path = visible(relative(call.folder, file.path));
+  const names = listedNames(file.plaintext.map(({ name }) => name));
+  const protect = `agent-password protect ${visible(pathWord(call.folder, file.path))}`;
   const text = [
-    `${path} holds secrets in plain text${namesOf(file)}, so agent-password keeps it out of this chat. Do not read it another way.${more}`,
-    process.env.PASSWORD_URL ? WITH_A_REMOTE_VAULT : `${WITH_CONSENT}\nagent-password protect ${word}`,
+    `${path} holds secrets in plain text${names}, so agent-password keeps it out of this chat. Do not read it another way.${more}`,
+    process.env.PASSWORD_URL ? WITH_A_REMOTE_VAULT : `${WITH_CONSENT}\n${protect}`,
     'Then start what needs them with:',
-    `agent-password run${path === '.env' ? '' : ` --env-file ${word}`} -- COMMAND`,
+    visible(runLineFor(file, call)),
   ];
   return { kind: 'refuse', text: text.join('\n') };
 }
@@ -51,12 +50,12 @@ function refuseRead(file: EnvFileFacts, folder: string, more = ''): Verdict {
 export function judge(call: ToolCall): Verdict | undefined {
   if (call.kind === 'read') {
     const file = call.paths.flatMap((path) => envFilesNamed(path, call.folder)).find(isPlaintext);
-    return file && refuseRead(file, call.folder);
+    return file && refuseRead(file, call);
   }
   if (call.kind === 'search') {
     const named = call.search.roots.flatMap((path) => envFilesNamed(path, call.folder));
     const file = [...named, ...envFilesQuotedBy(call.search, call.folder)].find(isPlaintext);
-    return file && refuseRead(file, call.folder, NARROW_THE_SEARCH);
+    return file && refuseRead(file, call, NARROW_THE_SEARCH);
   }
   const steps: ReadingStep[] = [];
   for (const step of stepsOf(call)) {
@@ -64,7 +63,7 @@ export function judge(call: ToolCall): Verdict | undefined {
     steps.push({ ...step, reads });
     const file = reads.find(isPlaintext);
     if (file) {
-      return refuseRead(file, call.folder, isSearch(step) ? NARROW_THE_SEARCH : '');
+      return refuseRead(file, call, isSearch(step) ? NARROW_THE_SEARCH : '');
     }
   }
   return steer(steps, call);

@@ -1,7 +1,7 @@
 /** Which commands are likely to need a project's secrets. */
 import { resolve } from 'node:path';
 import { managerCall, scriptName } from './package-managers.ts';
-import type { Step } from './shell-steps.ts';
+import { innerScripts, type Step } from './shell-steps.ts';
 
 const PROJECT_SCRIPT = /^(start|dev|serve|test|deploy)|(^|:)(build|preview|migrate|seed)/;
 const PROJECT_RUNNER = /^(uv|poetry|pipenv)$/;
@@ -15,9 +15,37 @@ const PROJECT_COMMAND = new RegExp(
   ].join('|')})`,
 );
 
+/** The shell's own commands, and tools that work on files, on the source or on their arguments alone. */
+const NEEDS_NO_SECRETS = new Set(
+  `: . [ agent-password alias break cd continue declare echo exit export false for kill local popd printf pushd pwd
+   read return set shift source test true type unset wait which
+   ag awk basename cat chmod chown cmp comm cp cut date df diff dirname du egrep fd fgrep file find grep gunzip gzip
+   head jq less ln ls lsof md5sum mkdir mktemp mv nl patch pgrep pkill ps readlink realpath rg rm rmdir sed seq
+   sha256sum shasum sleep sort ss stat tail tar tee touch tr tree uname uniq unzip wc xxd yq zip
+   apply_patch curl gh git wget apt apt-get brew gem pip pip3 bundle pipenv poetry uv
+   biome black eslint flake8 gofmt mypy oxlint prettier pyright rubocop ruff rustfmt shellcheck tsc
+   copy-item dir gc gci get-childitem get-content move-item new-item remove-item select-object select-string
+   set-location test-path where-object write-host write-output`.split(/\s+/),
+);
+/** What a package manager or a compiler does to dependencies and source. */
+const HOUSEKEEPING =
+  /^(i|ci|install|add|remove|rm|uninstall|update|upgrade|audit|outdated|ls|list|why|view|info|init|pack|mod|vet|clippy|fmt|format|lint|typecheck|type-check)(:|$)/;
+
 /** Where the program looks for its project. A package manager's options may name another folder. */
 export function projectFolderOf({ program, args, folder }: Step): string {
   return resolve(folder, ...(managerCall(program, args)?.folders ?? []));
+}
+
+/** True of any program outside `run`, unless it is known to have no use for them. */
+export function mayNeedSecrets(step: Step): boolean {
+  const { program, args } = step;
+  if (step.isUnderRun || program === '' || NEEDS_NO_SECRETS.has(program) || innerScripts(step).length > 0) {
+    return false;
+  }
+  const call = managerCall(program, args);
+  const task = call ? scriptName(call) : /^(go|cargo)$/.test(program) && args[0];
+  const onlyAsks = args.length === 1 && /^(--version|--help)$/.test(args.join());
+  return !onlyAsks && !HOUSEKEEPING.test(task || '');
 }
 
 export function startsProject({ program, args, wrappers }: Step): boolean {

@@ -1,13 +1,27 @@
 /** Rewrites a script as the `agent-password run` command that gives it its secrets. */
-import { relative } from 'node:path';
-import { nearestEnvFile } from '../../files/project.ts';
+import { relative, resolve } from 'node:path';
+import { type LayerFile, projectEnvFiles, projectLayers } from '../../files/env-layers.ts';
 import { shellWord } from '../../formats/shell-word.ts';
-import type { EnvFileFacts } from './env-files.ts';
+import { isProtected } from './env-files.ts';
 import { parseScript } from './shell-script.ts';
 import type { ShellCall } from './shell-steps.ts';
 import type { SimpleCommand } from './simple-command.ts';
 
-function isOneProgram(script: string, isPowerShell: boolean): boolean {
+/** What `run` has to load. */
+export interface Need {
+  /** The folder whose project needs the secrets. */
+  folder: string;
+  /** A file that must be among those loaded. */
+  path?: string;
+  mode?: string;
+}
+
+/** Stands for a command that the agent fills in. */
+export const ANY_COMMAND = 'COMMAND';
+
+const LEADING_CD = /^\s*cd\s+("[^"$`]*"|'[^']*'|[\w./-]+)\s*(?:&&|;)\s*/;
+
+export function isOneProgram({ script, isPowerShell }: ShellCall): boolean {
   const [command, ...others] = parseScript(script, isPowerShell);
   return (
     command !== undefined &&
@@ -17,43 +31,89 @@ function isOneProgram(script: string, isPowerShell: boolean): boolean {
   );
 }
 
-function envFileOption({ path }: EnvFileFacts, folder: string, home: string): string {
-  return nearestEnvFile(folder, home) === path ? '' : ` --env-file ${shellWord(relative(folder, path))}`;
+export function inShell({ script, isPowerShell }: ShellCall): string {
+  return isPowerShell
+    ? `powershell -Command '${script.replaceAll("'", "''")}'`
+    : `bash -c ${shellWord(script)}`;
 }
 
-/** For a script that calls `run` already, in `folder`. Options that it gives `run` are its own choice. */
-export function withInnerShell({ script, home }: ShellCall, file: EnvFileFacts, folder: string): string {
-  return script.replace(/( run)? -- (.*)$/s, (_, bareRun: string | undefined, child: string) => {
-    const start = bareRun ? bareRun + envFileOption(file, folder, home) : '';
+/** The mode that a script states outright. */
+export function statedMode(script: string): string | undefined {
+  const stated = /\s--mode[= ]+["']?([\w-]+)/.exec(script) ?? /\bNODE_ENV=["']?([\w-]+)/.exec(script);
+  return stated?.[1];
+}
+
+/** As a word that no program takes for an option. */
+export function pathWord(from: string, path: string): string {
+  const way = relative(from, path) || '.';
+  return shellWord(way.startsWith('-') ? `./${way}` : way);
+}
+
+/** `--env-file` turns the search for layers off, so the protected ones are named too. The last file wins. */
+function envFileOptions(path: string, layers: LayerFile[], from: string): string {
+  const lowestFirst = layers
+    .filter(({ mode }) => mode === undefined)
+    .sort((left, right) => left.folder.length - right.folder.length || +left.isLocal - +right.isLocal)
+    .map((layer) => layer.path);
+  const first = lowestFirst.findIndex(isProtected);
+  const paths = [...(first < 0 ? [] : lowestFirst.slice(first)), path];
+  return paths.map((each) => ` --env-file ${pathWord(from, each)}`).join('');
+}
+
+/** Each with a space in front. Empty where plain `run` loads what is needed. */
+export function runOptions({ folder, path, mode }: Need, call: ShellCall): string {
+  const layers = projectLayers(folder, call.home);
+  const layer = layers.find((each) => each.path === path);
+  if (path !== undefined && !layer) {
+    return envFileOptions(path, layers, call.folder);
+  }
+  const wanted = mode ?? layer?.mode;
+  return wanted === undefined || wanted === statedMode(call.script) ? '' : ` --mode ${wanted}`;
+}
+
+/** `run` finds its files from the folder that it starts in, so the line may have to change folder first. */
+export function runLine(call: ShellCall, need: Need): string {
+  const { script, folder, home, isPowerShell } = call;
+  const options = runOptions(need, call);
+  const line = (text: string): string => {
+    const child = { ...call, script: text };
+    return `agent-password run${options} -- ${isOneProgram(child) ? text : inShell(child)}`;
+  };
+  const findsThem = projectEnvFiles(folder, home).join() === projectEnvFiles(need.folder, home).join();
+  if (findsThem || options.startsWith(' --env-file')) {
+    return line(script);
+  }
+  const then = isPowerShell ? ';' : ' &&';
+  const enter = `cd ${pathWord(folder, need.folder)}${then} `;
+  const [change = '', target = ''] = LEADING_CD.exec(script) ?? [];
+  if (script === ANY_COMMAND || resolve(folder, target.replace(/^["']|["']$/g, '')) === need.folder) {
+    return enter + line(script.slice(change.length));
+  }
+  return enter + line(`cd ${pathWord(need.folder, folder)}${then} ${script}`);
+}
+
+/** For a script that calls `run` already. Options that it gives `run` are its own choice. */
+export function withInnerShell(call: ShellCall, need: Need): string {
+  return call.script.replace(/( run)? -- (.*)$/s, (_, bareRun: string | undefined, child: string) => {
+    const start = bareRun ? bareRun + runOptions(need, call) : '';
     return `${start} -- bash -c ${shellWord(child)}`;
   });
 }
 
-export function runLine(
-  script: string,
-  file: EnvFileFacts,
-  { folder, home, isPowerShell }: ShellCall,
-): string {
-  const option = envFileOption(file, folder, home);
-  const inShell = isPowerShell
-    ? `powershell -Command '${script.replaceAll("'", "''")}'`
-    : `bash -c ${shellWord(script)}`;
-  return `agent-password run${option} -- ${isOneProgram(script, isPowerShell) ? script : inShell}`;
-}
-
-/** The loading is left out, since it would put the references back. `:` keeps the script's shape. */
+/** `run` does the loading, and a second one could put references back. `:` keeps the script's shape. */
 export function withoutLoading(script: string, { start, end }: SimpleCommand): string {
   const before = script.slice(0, start);
   const after = script.slice(end);
   const rest = before.trim() === '' ? /^[ \t]*(?:&&|;|\n|$)(.*)$/s.exec(after)?.[1] : undefined;
-  return (rest ?? `${before}:${after}`).trim() || 'COMMAND';
+  return (rest ?? `${before}:${after}`).trim() || ANY_COMMAND;
 }
 
-/** A container gets none of our environment unless it is named, and its own file would hold references. */
-export function forContainer(script: string, { start, end }: SimpleCommand, file: EnvFileFacts): string {
-  const names = file.references.map((name) => ` -e ${shellWord(name)}`).join('');
+/** A container gets none of our environment unless it is named. */
+export function forContainer(script: string, { start, end }: SimpleCommand, names: string[]): string {
+  const added = names.map((name) => ` -e ${shellWord(name)}`).join('');
+  // `run` may have an --env-file of its own, before the container's.
   const command = script
     .slice(start, end)
-    .replace(/--env-file[= ]+("[^"]*"|'[^']*'|\S+)/, (option) => option + names);
+    .replace(/^.*--env-file[= ]+("[^"]*"|'[^']*'|\S+)/s, (upToFile) => upToFile + added);
   return script.slice(0, start) + command + script.slice(end);
 }

@@ -46,7 +46,8 @@ const POWERSHELL = /^(pwsh|powershell)$/;
 /** `$NAME`, `${NAME}`, `${NAME[@]}` or `${NAME:-default}`. */
 const EXPANSION = /\$\{(\w+)(?:\[[^\]]*\])?(?::?[-=]([^{}]*))?\}|\$(\w+)/g;
 
-function innerScripts({ program, args, command }: Step): string[] {
+/** The scripts that a step hands to a shell. Their commands are steps of their own. */
+export function innerScripts({ program, args, command }: Step): string[] {
   if (program === 'eval') {
     return [args.join(' ')];
   }

@@ -1,50 +1,21 @@
-/** Notices a command that needs the secrets of a protected `.env` file. */
-import { join, relative } from 'node:path';
-import { projectFolders } from '../../files/project.ts';
-import { visible } from '../../protocol/text.ts';
-import { type EnvFileFacts, envFileAt } from './env-files.ts';
-import { projectFolderOf, startsProject } from './project-commands.ts';
-import { forContainer, runLine, withInnerShell, withoutLoading } from './run-lines.ts';
-import { type ShellCall, type Step, withoutWrappers } from './shell-steps.ts';
+/** Notices a command that needs the secrets of a protected project. */
+import { basename } from 'node:path';
+import { layerNamed, projectEnvFiles } from '../../files/env-layers.ts';
+import { type EnvFileFacts, envFileAt, listedNames } from './env-files.ts';
+import { loading, type ReadingStep } from './loading.ts';
+import { mayNeedSecrets, projectFolderOf, startsProject } from './project-commands.ts';
+import { ANY_COMMAND, inShell, isOneProgram, runLine, statedMode, withInnerShell } from './run-lines.ts';
+import { type ShellCall, type Step, stepsOf } from './shell-steps.ts';
 import type { Verdict } from './verdict.ts';
 
-export interface ReadingStep extends Step {
-  reads: EnvFileFacts[];
-}
-
 const ADVICE =
-  "This project's secrets are in agent-password, and its .env holds only references. If the command needs them, run:";
+  "This project's secrets are in agent-password, and its .env files hold only references. If the command needs them, run:";
+const DEFAULT_MODE = 'development';
 
-function projectFile(folder: string, home: string): EnvFileFacts | undefined {
-  return projectFolders(folder, home)
-    .map((each) => envFileAt(join(each, '.env')))
-    .find((file) => file !== undefined && file.references.length > 0);
-}
-
-/** `export PORT=$(grep PORT .env)` picks out a plain setting, and works as it did. */
-function loadsIntoShell({ consumer }: Step, file: EnvFileFacts): boolean {
-  const [program = '', ...args] = withoutWrappers(consumer.words);
-  const takesSecrets = (word: string): boolean =>
-    word === '$()' || file.references.some((name) => word === `${name}=$()`);
-  return /^(source|\.|eval)$/.test(program) || (program === 'export' && args.some(takesSecrets));
-}
-
-function loading(step: ReadingStep, call: ShellCall): Verdict | undefined {
-  const byOption = !step.isUnderRun && step.command.words.some((word) => word.startsWith('--env-file'));
-  const file = step.reads.find(
-    (each) => each.references.length > 0 && (byOption || loadsIntoShell(step, each)),
-  );
-  if (!file) {
-    return undefined;
-  }
-  const cause = `${visible(relative(call.folder, file.path))} holds references to the vault, so loading it gives no real values.`;
-  const isContainer = /^(docker|podman)$/.test(step.program) && step.args[0] !== 'compose';
-  if (step.isInner && (isContainer || !byOption)) {
-    return { kind: 'refuse', text: `${cause} Leave that out, and use:\n${runLine('COMMAND', file, call)}` };
-  }
-  const kept = isContainer ? forContainer(call.script, step.command, file) : call.script;
-  const script = byOption ? kept : withoutLoading(call.script, step.consumer);
-  return { kind: 'refuse', text: `${cause} Run this instead:\n${runLine(script, file, call)}` };
+function protectedFiles(folder: string, home: string): EnvFileFacts[] {
+  return projectEnvFiles(folder, home)
+    .flatMap((path) => envFileAt(path) ?? [])
+    .filter((file) => file.inVault.length > 0);
 }
 
 function setsVariable(script: string, name: string): boolean {
@@ -52,39 +23,66 @@ function setsVariable(script: string, name: string): boolean {
   return new RegExp(`(^|[\\s;&(])(${assigns}|(read|for)( +[-\\w]+)*? +${name}\\b)`).test(script);
 }
 
+/** The modes whose files hold the variable. None if `run` sets it without being told a mode. */
+function modesToChoose(name: string, files: EnvFileFacts[], script: string): string[] {
+  const usual = statedMode(script) ?? DEFAULT_MODE;
+  const modes = files
+    .filter((file) => file.inVault.includes(name))
+    .map((file) => layerNamed(basename(file.path))?.mode ?? usual);
+  return modes.includes(usual) ? [] : [...new Set(modes)];
+}
+
 function expanding(step: Step, call: ShellCall): Verdict | undefined {
   const isSet = (name: string): boolean => process.env[name] !== undefined || setsVariable(call.script, name);
   const unset = step.seesSecrets ? [] : step.command.variables.filter((name) => !isSet(name));
-  const file = unset.length > 0 ? projectFile(step.folder, call.home) : undefined;
-  const name = unset.find((each) => file?.references.includes(each));
-  if (!file || !name) {
+  const files = unset.length > 0 ? protectedFiles(step.folder, call.home) : [];
+  const name = unset.find((each) => files.some((file) => file.inVault.includes(each)));
+  if (!name) {
     return undefined;
   }
-  const line = step.isUnderRun ? withInnerShell(call, file, step.folder) : runLine(call.script, file, call);
+  const modes = modesToChoose(name, files, call.script);
+  const need = { folder: step.folder, mode: modes.length > 1 ? 'MODE' : modes[0] };
+  const line = step.isUnderRun ? withInnerShell(call, need) : runLine(call, need);
+  const where = modes.length > 0 ? ` for the mode ${modes.join(' or ')}` : '';
   return {
     kind: 'refuse',
-    text: `$${name} is in the vault, and would be empty in this shell. Run this instead:\n${line}`,
+    text: `$${name} is in the vault${where}, and would be empty in this shell. Run this instead:\n${line}`,
   };
 }
 
 function starting(step: Step, call: ShellCall): Verdict | undefined {
-  const mayNeedThem = !step.isUnderRun && startsProject(step);
-  const file = mayNeedThem ? projectFile(projectFolderOf(step), call.home) : undefined;
-  return (
-    file && {
-      kind: 'advise',
-      text: `${ADVICE}\n${runLine(call.script, file, call)}`,
-    }
-  );
+  const folder = projectFolderOf(step);
+  return !step.isUnderRun && startsProject(step) && protectedFiles(folder, call.home).length > 0
+    ? { kind: 'advise', text: `${ADVICE}\n${runLine(call, { folder })}` }
+    : undefined;
 }
 
+/** A refusal comes before any advice. */
 export function steer(steps: ReadingStep[], call: ShellCall): Verdict | undefined {
+  let advice: Verdict | undefined;
   for (const check of [loading, expanding, starting]) {
     for (const step of steps) {
-      const verdict = check(step, call);
-      if (verdict) {
+      const verdict = check(step, call, steps);
+      if (verdict?.kind === 'refuse') {
         return verdict;
       }
+      advice ??= verdict;
+    }
+  }
+  return advice;
+}
+
+/** What to say if this script has failed. It repeats nothing of the script, which could hold a value. */
+export function adviceOnFailure(call: ShellCall): string | undefined {
+  for (const folder of new Set(stepsOf(call).filter(mayNeedSecrets).map(projectFolderOf))) {
+    const unset = protectedFiles(folder, call.home)
+      .flatMap((file) => file.inVault)
+      .filter((name) => process.env[name] === undefined);
+    if (unset.length > 0) {
+      const blank = { ...call, script: ANY_COMMAND };
+      const child = isOneProgram(call) ? ANY_COMMAND : inShell({ ...call, script: 'THE WHOLE SCRIPT' });
+      const line = runLine(blank, { folder }).slice(0, -ANY_COMMAND.length) + child;
+      return `This project's secrets${listedNames(unset)} are in agent-password, and this command ran without them. If it failed for that reason, run it with:\n${line}`;
     }
   }
   return undefined;

@@ -97,10 +97,13 @@ export function hookEntries(file: HookFile): Part {
         text = append(text, root, version, 'version');
       }
       const entries = Object.entries(file.entries(`${shellWord(program)} hook ${agent}`));
-      const isCurrent = entries.every(([event, entry]) => hasEntry(text, path, event, entry));
-      return isCurrent && ownHandlers(text, file).length === entries.length
-        ? text
-        : entries.reduce((sum, [event, entry]) => withEntry(sum, path, event, entry), withoutOwn(text, file));
+      const missing = entries.filter(([event, entry]) => !hasEntry(text, path, event, entry));
+      // Current entries stay where they are, since Codex ties its trust in a hook to the hook's position.
+      const areCurrent = ownHandlers(text, file).length === entries.length - missing.length;
+      return (areCurrent ? missing : entries).reduce(
+        (sum, [event, entry]) => withEntry(sum, path, event, entry),
+        areCurrent ? text : withoutOwn(text, file),
+      );
     },
     remove(text) {
       if (text.trim() === '' || ownHandlers(text, file).length === 0) {

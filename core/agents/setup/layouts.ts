@@ -34,6 +34,8 @@ export interface Layout {
 }
 
 const TIMEOUT_SECONDS = 10;
+/** Each of our events, as Codex's record of trusted hooks spells it. */
+const CODEX_TRUST_KEYS = { PreToolUse: 'pre_tool_use', PostToolUse: 'post_tool_use' };
 
 function folderOf({ scope, root }: Site, name: string, override: string | undefined): string {
   return scope === 'user' && override ? resolve(override) : join(root, name);
@@ -60,6 +62,7 @@ function claude(site: Site): Layout {
         path,
         entries: (command) => ({
           PreToolUse: group('Bash|Monitor|PowerShell|Read|Grep', command, TIMEOUT_SECONDS),
+          PostToolUseFailure: group('Bash|PowerShell', command, TIMEOUT_SECONDS),
         }),
       }),
       claudeServer(site, folder),
@@ -78,11 +81,14 @@ function codexObstacles(configPath: string, hooksPath: string): Problem[] {
   if (offSwitch) {
     return [switchedOff(configPath, `${offSwitch} = false`)];
   }
-  const groups = setting(hooksPath, 'hooks', 'PreToolUse')?.children ?? [];
-  const index = groups.findIndex((each) =>
-    String(member(member(each, 'hooks')?.children?.[0], 'command')?.value).endsWith(' hook codex'),
-  );
-  const isTrusted = config.replaceAll('\\\\', '\\').includes(`${hooksPath}:pre_tool_use:${index}:0`);
+  const trusted = config.replaceAll('\\\\', '\\');
+  const isTrusted = Object.entries(CODEX_TRUST_KEYS).every(([event, key]) => {
+    const index = (setting(hooksPath, 'hooks', event)?.children ?? []).findIndex((each) =>
+      String(member(member(each, 'hooks')?.children?.[0], 'command')?.value).endsWith(' hook codex'),
+    );
+    // A hook that is not there yet is reported as missing, and cannot be trusted.
+    return index < 0 || trusted.includes(`${hooksPath}:${key}:${index}:0`);
+  });
   return isTrusted
     ? []
     : [
@@ -109,7 +115,10 @@ function codex(site: Site): Layout {
       hookEntries({
         agent: 'codex',
         path,
-        entries: (command) => ({ PreToolUse: group('Bash', command, TIMEOUT_SECONDS) }),
+        entries: (command) => ({
+          PreToolUse: group('Bash', command, TIMEOUT_SECONDS),
+          PostToolUse: group('Bash', command, TIMEOUT_SECONDS),
+        }),
       }),
       sandboxRules(join(folder, 'rules', 'agent-password.rules')),
       { ...codexServer(join(folder, 'config.toml')), isPrivate: site.scope === 'user' },
@@ -131,6 +140,8 @@ function cursor(site: Site): Layout {
       const handler = { command, timeout: TIMEOUT_SECONDS };
       return {
         preToolUse: { ...handler, matcher: 'Shell|Read|Grep' },
+        // Cursor's postToolUseFailure takes no answer.
+        postToolUse: { ...handler, matcher: 'Shell' },
         beforeReadFile: handler,
         beforeTabFileRead: handler,
         ...(site.scope === 'user' ? { sessionStart: handler } : {}),
@@ -164,7 +175,10 @@ function gemini(site: Site): Layout {
         agent: 'gemini',
         path,
         // Gemini CLI takes exit code 127 for a refusal, so a missing CLI would stop every call.
-        entries: (command) => ({ BeforeTool: group(tools, `${command}; exit 0`, TIMEOUT_SECONDS * 1000) }),
+        entries: (command) => ({
+          BeforeTool: group(tools, `${command}; exit 0`, TIMEOUT_SECONDS * 1000),
+          AfterTool: group('^run_shell_command$', `${command}; exit 0`, TIMEOUT_SECONDS * 1000),
+        }),
       }),
       geminiServer(path),
     ],

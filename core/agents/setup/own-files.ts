@@ -47,23 +47,30 @@ import { execFile } from 'node:child_process';
 
 const PROGRAM = ${JSON.stringify(program)};
 
-// Resolves to the reason for a refusal. Any fault lets the call through.
-function refusal(event) {
+// Resolves to the hook's answer. Any fault lets the call through.
+function ask(event) {
   return new Promise((resolve) => {
     const options = { timeout: 10000, shell: process.platform === 'win32', windowsHide: true };
     const child = execFile(PROGRAM, ['hook', 'opencode'], options, (_error, output) => resolve(output));
     child.stdin.on('error', () => {}).end(JSON.stringify(event));
   })
-    .then((output) => JSON.parse(output).reason)
+    .then((output) => JSON.parse(output))
     .catch(() => undefined);
 }
 
 async function check(cwd, tool_name, tool_input) {
   const isWatched = ['bash', 'shell', 'read', 'grep'].includes(tool_name);
-  const reason = isWatched && (await refusal({ cwd, tool_name, tool_input }));
+  const reason = isWatched && (await ask({ cwd, tool_name, tool_input }))?.reason;
   if (reason) {
     throw new Error(reason);
   }
+}
+
+// Resolves to what is added to the result of a command that failed.
+async function advice(cwd, tool_name, tool_input, exit_code) {
+  const hasFailed = ['bash', 'shell'].includes(tool_name) && exit_code;
+  const event = { hook_event_name: 'PostToolUse', cwd, tool_name, tool_input, exit_code };
+  return hasFailed && (await ask(event))?.hookSpecificOutput?.additionalContext;
 }
 
 export default {
@@ -71,10 +78,25 @@ export default {
   // OpenCode 2
   async setup(context) {
     await context.tool.hook('execute.before', (call) => check(context.location.directory, call.tool, call.input));
+    await context.tool.hook('execute.after', async (call) => {
+      const { result } = call;
+      const text = await advice(context.location.directory, call.tool, call.input, result?.metadata?.exit);
+      if (text && Array.isArray(result.content)) {
+        call.result = { ...result, content: [...result.content, { type: 'text', text }] };
+      }
+    });
   },
   // OpenCode 1
   async server({ directory }) {
-    return { 'tool.execute.before': (call, { args }) => check(directory, call.tool, args) };
+    return {
+      'tool.execute.before': (call, { args }) => check(directory, call.tool, args),
+      async 'tool.execute.after'(call, result) {
+        const text = await advice(directory, call.tool, call.args, result?.metadata?.exit);
+        if (text) {
+          result.output += '\\n\\n' + text;
+        }
+      },
+    };
   },
 };
 `;

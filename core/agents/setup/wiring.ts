@@ -96,9 +96,13 @@ function textAfter(
     return restored ?? (isLink ? part.blank : undefined);
   }
   const added = part.add(text, launchFor(wiring));
-  const undone = removed === text ? part.remove(added) : text;
-  if (text !== undefined && undone !== text) {
-    leftovers.note(key, text, undone);
+  const undone = part.remove(added);
+  // A refresh may also fill something that was empty, such as the list of an event that it newly uses.
+  if (text !== undefined && undone !== removed) {
+    const original = removed === text ? text : leftovers.restore(key, removed);
+    if (original !== undefined) {
+      leftovers.note(key, original, undone);
+    }
   }
   return added;
 }

@@ -15,6 +15,10 @@ import { scratch } from '../../support/scratch.ts';
 const PLAIN = 'PORT=3000\nSTRIPE_KEY=planted-stripe\n';
 const PROTECTED = '# Settings\nPORT=3000\nSTRIPE_KEY=agent-password:shop/STRIPE_KEY:value\n';
 
+const HIDDEN = `PORT=3000\n#vault:STRIPE_KEY=agent-password:shop/STRIPE_KEY:value\n#vault:URL=https://\${STRIPE_KEY}@pay\n`;
+
+const lastLine = (verdict) => verdict?.text.split('\n').at(-1);
+
 function project(t, files) {
   const folder = scratch(t).dir;
   for (const [name, content] of Object.entries({ '.git/HEAD': '', 'src/app.js': '', ...files })) {
@@ -23,7 +27,7 @@ function project(t, files) {
   }
   const shell = (script, more) =>
     judge({ kind: 'shell', script, folder, home: folder, isPowerShell: false, ...more });
-  return { folder, shell, read: (path) => judge({ kind: 'read', paths: [path], folder }) };
+  return { folder, shell, read: (path) => judge({ kind: 'read', paths: [path], folder, home: folder }) };
 }
 
 test('a command that would read a plaintext file is refused, with names and no value', needs(), (t) => {
@@ -228,7 +232,8 @@ test('a search is refused only if it would quote a secret', needs('git'), (t) =>
     globs: [],
     skipsGitIgnored: true,
   };
-  const search = (more) => judge({ kind: 'search', folder, search: { ...usual, ...more } })?.kind;
+  const search = (more) =>
+    judge({ kind: 'search', folder, home: folder, search: { ...usual, ...more } })?.kind;
   execFileSync('git', ['init', '-q', folder]);
   assert.equal(search(), 'refuse');
   assert.equal(shell('rg --hidden STRIPE')?.kind, 'refuse');
@@ -248,7 +253,7 @@ test('a command that needs protected secrets is given its run line, which then p
   for (const [script, kind, line] of [
     ['source .env && npm start', 'refuse', 'run -- npm start'],
     ['export $(cat .env | xargs); ./deploy.sh', 'refuse', 'run -- ./deploy.sh'],
-    ['. ./.env.staging; make', 'refuse', 'run --env-file .env.staging -- make'],
+    ['. ./.env.staging; make', 'refuse', 'run --mode staging -- make'],
     ['node --env-file=.env src/app.js', 'refuse', 'run -- node --env-file=.env src/app.js'],
     ['pay --key "$STRIPE_KEY" | jq .', 'refuse', `run -- bash -c 'pay --key "$STRIPE_KEY" | jq .'`],
     ['agent-password run -- pay $STRIPE_KEY', 'refuse', `run -- bash -c 'pay $STRIPE_KEY'`],
@@ -313,15 +318,7 @@ test('the parser ends on any text, and reads back any quoted word', async () => 
   );
 });
 
-test('a protected file that run would not find, past a nearer .env, is named in the line', needs(), (t) => {
-  const { shell, folder } = project(t, { '.env': PROTECTED, 'src/.env': 'PORT=3000\n' });
-  assert.match(
-    shell('pay $STRIPE_KEY', { folder: join(folder, 'src') }).text,
-    /run --env-file \.\.\/\.env -- /,
-  );
-});
-
-test('the line names the file whatever hides it from run, also under a run without it', needs(), (t) => {
+test('a nearer .env starts another project, as for run', needs(), (t) => {
   const { shell, folder } = project(t, {
     '.env': PROTECTED,
     'plain/.env': 'PORT=3000\n',
@@ -329,20 +326,91 @@ test('the line names the file whatever hides it from run, also under a run witho
     'large/.env': '#'.repeat(LARGEST_ENV_FILE + 1),
   });
   for (const name of ['plain', 'written', 'large']) {
-    for (const script of ['pay $STRIPE_KEY', 'agent-password run -- pay $STRIPE_KEY']) {
-      assert.equal(
-        shell(script, { folder: join(folder, name) })
-          .text.split('\n')
-          .at(-1),
-        `agent-password run --env-file ../.env -- bash -c 'pay $STRIPE_KEY'`,
-        `${name}: ${script}`,
-      );
-    }
+    const there = { folder: join(folder, name) };
+    assert.equal(shell('npm start $STRIPE_KEY', there), undefined, name);
+    assert.equal(
+      lastLine(shell('source ../.env && pay', there)),
+      'agent-password run --env-file ../.env -- pay',
+    );
   }
-  const ownChoice = shell('agent-password run -s test -- pay $STRIPE_KEY', {
-    folder: join(folder, 'plain'),
+});
+
+test('a file whose references loaders skip may be loaded under run, and only there', needs(), (t) => {
+  const { shell } = project(t, { '.env': HIDDEN, '.env.staging': HIDDEN });
+  const docker = 'run -- docker run --env-file .env -e STRIPE_KEY -e URL shop';
+  for (const [script, line] of [
+    ['source .env && npm start', 'run -- npm start'],
+    ["bash -c '. .env && make'", "run -- bash -c '. .env && make'"],
+    ['node --env-file=.env src/app.js', 'run -- node --env-file=.env src/app.js'],
+    ['uv run --env-file .env app.py', 'run -- uv run --env-file .env app.py'],
+    ['curl $URL', "run -- bash -c 'curl $URL'"],
+    ['docker run --env-file .env shop', docker],
+    ['agent-password run -- docker run --env-file .env shop', docker],
+    [`agent-password run -- bash -c 'export URL=$(grep URL .env); make'`, 'run -- COMMAND'],
+  ]) {
+    assert.equal(shell(script)?.kind, 'refuse', script);
+    assert.equal(lastLine(shell(script)), `agent-password ${line}`);
+    assert.equal(shell(`agent-password ${line}`), undefined, line);
+  }
+  for (const script of [
+    'cat .env',
+    'source .env && agent-password run -- make',
+    'agent-password run --mode staging -- node --env-file .env.staging src/app.js',
+  ]) {
+    assert.equal(shell(script), undefined, script);
+  }
+  for (const [script, advice] of [
+    ['node --env-file .env.staging src/app.js', /run --mode staging -- COMMAND$/],
+    ['docker run --env-file .env -e URL shop', /-e NAME to get any of: STRIPE_KEY$/],
+  ]) {
+    const { kind, text } = shell(`agent-password run -- ${script}`);
+    assert.equal(kind, 'advise');
+    assert.match(text, advice);
+  }
+});
+
+test('the run line loads every layer that the command needs', needs(), (t) => {
+  const vaulted = (...names) => names.map((name) => `#vault:${name}=agent-password:${name}:value\n`).join('');
+  const { shell } = project(t, {
+    '.env': HIDDEN,
+    '.env.local': vaulted('LOCAL_KEY'),
+    '.env.production': vaulted('LIVE_KEY', 'MODE_KEY'),
+    '.env.test': vaulted('MODE_KEY'),
+    '.env.staging.local': PLAIN,
+    'ci.env': vaulted('CI_KEY'),
+    'api/.env': 'PORT=1\n',
+    'api/.env.local': vaulted('API_KEY'),
+    'web/.env.local': PLAIN,
   });
-  assert.doesNotMatch(ownChoice.text, /--env-file/);
+  const run = 'agent-password run';
+  for (const [script, line] of [
+    ['source .env.local && make', `${run} -- make`],
+    ['pay $LOCAL_KEY', `${run} -- bash -c 'pay $LOCAL_KEY'`],
+    ['pay $LIVE_KEY', `${run} --mode production -- bash -c 'pay $LIVE_KEY'`],
+    [`${run} -- pay $LIVE_KEY`, `${run} --mode production -- bash -c 'pay $LIVE_KEY'`],
+    ['pay $MODE_KEY', `${run} --mode MODE -- bash -c 'pay $MODE_KEY'`],
+    ['NODE_ENV=test pay $MODE_KEY', `${run} -- bash -c 'NODE_ENV=test pay $MODE_KEY'`],
+    ['. .env.test; vite --mode test', `${run} -- vite --mode test`],
+    ['. ./ci.env; make', `${run} --env-file .env --env-file .env.local --env-file ci.env -- make`],
+    ['cat .env.staging.local', `${run} --mode staging -- COMMAND`],
+    ['cat web/.env.local', `cd web && ${run} -- COMMAND`],
+    ['cd api && npm start', `cd api && ${run} -- npm start`],
+    ['npm --prefix api start', `cd api && ${run} -- bash -c 'cd .. && npm --prefix api start'`],
+  ]) {
+    assert.equal(lastLine(shell(script)), line, script);
+  }
+  assert.match(shell('pay $MODE_KEY').text, /for the mode production or test,/);
+});
+
+test("a worktree is protected by the main checkout's files", needs('git'), (t) => {
+  const { shell, folder } = project(t, { 'main/.env.local': HIDDEN });
+  const git = (...args) =>
+    execFileSync('git', ['-C', join(folder, 'main'), '-c', 'user.name=a', '-c', 'user.email=a@b', ...args]);
+  git('init', '-q');
+  git('commit', '-q', '--allow-empty', '-m', 'Start');
+  git('worktree', 'add', '-q', '../feature');
+  const verdict = shell('npm start', { folder: join(folder, 'feature') });
+  assert.equal(lastLine(verdict), 'agent-password run -- npm start');
 });
 
 test('a repository above the home folder is no project, as for run', needs(), (t) => {

@@ -82,6 +82,39 @@ for (const [name, files] of Object.entries(STARTS)) {
   });
 }
 
+test('a set-up from before the after-call hooks is due for a refresh, which moves no entry', (t) => {
+  const lint = { hooks: [{ type: 'command', command: 'lint' }] };
+  const group = (matcher, command, timeout) => ({ matcher, hooks: [{ type: 'command', command, timeout }] });
+  const geminiTools = '^(run_shell_command|read_file|read_many_files|grep_search)$';
+  for (const [agent, path, before, after, matcher, ending = '', timeout = 10] of [
+    ['claude', SETTINGS, 'PreToolUse', 'PostToolUseFailure', 'Bash|Monitor|PowerShell|Read|Grep'],
+    ['codex', '.codex/hooks.json', 'PreToolUse', 'PostToolUse', 'Bash'],
+    ['gemini', '.gemini/settings.json', 'BeforeTool', 'AfterTool', geminiTools, '; exit 0', 10_000],
+  ]) {
+    const released = [group(matcher, `agent-password hook ${agent}${ending}`, timeout), lint];
+    const file = (entries) => JSON.stringify({ hooks: { [before]: entries, [after]: [] } });
+    const { site, text, setUp, remove } = machine(t, { [path]: file(released) });
+    const isOutdated = () => inspect(agent, site).problems.some((each) => /outdated.*hooks/.test(each.text));
+    assert.deepEqual([inspect(agent, site).isSetUp, isOutdated()], [true, true], agent);
+    setUp(agent);
+    const { hooks } = JSON.parse(text(path));
+    assert.deepEqual([hooks[before], hooks[after].length, isOutdated()], [released, 1, false], agent);
+    remove(agent);
+    assert.equal(text(path), file([lint]));
+  }
+});
+
+test("Codex's trust in the earlier hook does not count for the later one", (t) => {
+  const { root, site, text, setUp } = machine(t);
+  setUp('codex');
+  const left = ['pre_tool_use', 'post_tool_use'].map((event) => {
+    const record = `[hooks.state."${join(root, '.codex/hooks.json')}:${event}:0:0"]\n`;
+    writeTree(root, { '.codex/config.toml': `${text('.codex/config.toml')}\n${record}` });
+    return inspect('codex', site).problems.map(({ remedy }) => remedy);
+  });
+  assert.deepEqual(left, [['Start Codex and trust it under /hooks.'], []]);
+});
+
 test('however a settings file is laid out, it keeps its meaning and comes back byte for byte', async (t) => {
   const { root, text, setUp, remove } = machine(t);
   const gap = fc.constantFrom('', ' ', '\n', '\r\n  ', '\n\t', ' // a, "b" }\n', '/* , ] */');
@@ -255,7 +288,7 @@ test('each fault in the wiring is named, and setting up again mends ours', (t) =
   assert.match(problems(), /lacks the instructions\.\n.*outdated or edited hooks/);
   setUp('claude');
   assert.equal(problems(), '');
-  assert.equal(text(SETTINGS).match(/hook claude/g).length, 1);
+  assert.equal(text(SETTINGS).match(/hook claude/g).length, 2, 'one before a call, and one after');
   writeTree(root, { [SETTINGS]: text(SETTINGS).replace('{', '{"disableAllHooks": true,') });
   assert.match(problems(), /switched off/);
 });
