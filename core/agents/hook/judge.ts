@@ -1,10 +1,10 @@
 /** Decides on one tool call, from the call and the files alone. The broker is never asked. */
 import { basename, dirname, relative } from 'node:path';
-import { layerNamed, projectEnvFiles } from '../../files/env-layers.ts';
+import { layerNamed } from '../../files/env-layers.ts';
 import { visible } from '../../protocol/text.ts';
 import { type EnvFileFacts, envFilesNamed, listedNames } from './env-files.ts';
 import type { ReadingStep } from './loading.ts';
-import { ANY_COMMAND, pathWord, runLine } from './run-lines.ts';
+import { ANY_COMMAND, layerAt, pathWord, runLine } from './run-lines.ts';
 import { envFilesQuotedBy, type Search } from './searches.ts';
 import { type ShellCall, stepsOf } from './shell-steps.ts';
 import { steer } from './steering.ts';
@@ -29,7 +29,7 @@ function isPlaintext(file: EnvFileFacts): boolean {
 
 /** A layer that `run` does not find from here belongs to the project in its own folder. */
 function runLineFor({ path }: EnvFileFacts, { folder, home }: ToolCall): string {
-  const isElsewhere = layerNamed(basename(path)) && !projectEnvFiles(folder, home).includes(path);
+  const isElsewhere = layerNamed(basename(path)) && !layerAt(path, folder, home);
   const call = { script: ANY_COMMAND, folder, home, isPowerShell: false };
   return runLine(call, { folder: isElsewhere ? dirname(path) : folder, path });
 }

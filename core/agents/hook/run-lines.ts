@@ -1,6 +1,12 @@
 /** Rewrites a script as the `agent-password run` command that gives it its secrets. */
-import { relative, resolve } from 'node:path';
-import { type LayerFile, projectEnvFiles, projectLayers } from '../../files/env-layers.ts';
+import { basename, dirname, relative, resolve } from 'node:path';
+import {
+  type Layer,
+  type LayerFile,
+  layerNamed,
+  projectEnvFiles,
+  projectLayers,
+} from '../../files/env-layers.ts';
 import { shellWord } from '../../formats/shell-word.ts';
 import { isProtected } from './env-files.ts';
 import { parseScript } from './shell-script.ts';
@@ -60,12 +66,18 @@ function envFileOptions(path: string, layers: LayerFile[], from: string): string
   return paths.map((each) => ` --env-file ${pathWord(from, each)}`).join('');
 }
 
+/** Undefined unless `run` finds the file from this folder. The folder's own files need no search. */
+export function layerAt(path: string, folder: string, home: string): Layer | undefined {
+  return dirname(path) === folder
+    ? layerNamed(basename(path))
+    : projectLayers(folder, home).find((each) => each.path === path);
+}
+
 /** Each with a space in front. Empty where plain `run` loads what is needed. */
 export function runOptions({ folder, path, mode }: Need, call: ShellCall): string {
-  const layers = projectLayers(folder, call.home);
-  const layer = layers.find((each) => each.path === path);
+  const layer = path === undefined ? undefined : layerAt(path, folder, call.home);
   if (path !== undefined && !layer) {
-    return envFileOptions(path, layers, call.folder);
+    return envFileOptions(path, projectLayers(folder, call.home), call.folder);
   }
   const wanted = mode ?? layer?.mode;
   return wanted === undefined || wanted === statedMode(call.script) ? '' : ` --mode ${wanted}`;
@@ -77,9 +89,11 @@ export function runLine(call: ShellCall, need: Need): string {
   const options = runOptions(need, call);
   const line = (text: string): string => {
     const child = { ...call, script: text };
-    return `agent-password run${options} -- ${isOneProgram(child) ? text : inShell(child)}`;
+    return `agent-password run${options} -- ${text === ANY_COMMAND || isOneProgram(child) ? text : inShell(child)}`;
   };
-  const findsThem = projectEnvFiles(folder, home).join() === projectEnvFiles(need.folder, home).join();
+  const findsThem =
+    need.folder === folder ||
+    projectEnvFiles(folder, home).join() === projectEnvFiles(need.folder, home).join();
   if (findsThem || options.startsWith(' --env-file')) {
     return line(script);
   }
