@@ -24,6 +24,11 @@ export const RULE_OPTIONS: Record<string, Option> = {
   'auth-option': { help: 'An option of that scheme', value: 'name=value', repeatable: true },
   allow: { help: "Only such calls, as in 'GET /repos/**'", value: 'route', repeatable: true },
   ask: { help: 'Such calls need an approval each, as in DELETE', value: 'route', repeatable: true },
+  'encoded-slashes': {
+    help: 'Let a path hold %2F, as npm, GitHub and GitLab need',
+    value: 'state',
+    choices: ['on', 'off'],
+  },
   rate: { help: 'At most so many calls, as in 60/min', value: 'rate' },
   address: {
     help: 'A private address or range that its hosts may resolve to',
@@ -94,6 +99,8 @@ export function rulesChange(args: Arguments): RulesChange | undefined {
   if (scrub?.length !== (kinds && new Set(kinds).size)) {
     throw args.failure(`--scrub takes: ${PERSONAL_DATA.join(', ')}.`);
   }
+  const state = (option: string): boolean | undefined =>
+    args.has(option) ? args.get(option) === 'on' : undefined;
   const path = args.get('ca-file');
   const given: RulesChange = {
     hosts: list('host')?.map((host) => host.toLowerCase()),
@@ -101,15 +108,16 @@ export function rulesChange(args: Arguments): RulesChange | undefined {
     allow: list('allow'),
     // With a preset, --ask is meant to tighten it.
     ask: list('ask')?.length ? [...(preset?.ask ?? []), ...(list('ask') ?? [])] : list('ask'),
+    encodedSlashes: state('encoded-slashes'),
     rate: args.get('rate'),
     addresses: list('address'),
     ca: path === undefined ? undefined : certificatesIn(path),
-    toolsOnly: args.has('tools-only') ? args.get('tools-only') === 'on' : undefined,
+    toolsOnly: state('tools-only'),
     scrub,
     scrubPatterns: list('scrub-pattern'),
   };
   // These were chosen for other hosts. The rate, tools-only and scrubbing stay.
-  const forOldHosts = preset && { addresses: [], ca: '', allow: [], ask: [] };
+  const forOldHosts = preset && { addresses: [], ca: '', allow: [], ask: [], encodedSlashes: false };
   return {
     ...forOldHosts,
     ...preset,

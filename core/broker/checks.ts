@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { describeCaller } from '../protocol/describe.ts';
 import type { Failure } from '../protocol/errors.ts';
 import { counted } from '../protocol/text.ts';
-import type { Check } from '../protocol/views.ts';
+import type { Check, SecretView } from '../protocol/views.ts';
 import { verifyAudit } from '../vault/audit/verify.ts';
 import { copiesOf } from '../vault/copies.ts';
 import { requireSoundPages } from '../vault/database.ts';
@@ -14,6 +14,7 @@ import { hasSlot } from '../vault/slots.ts';
 import type { Vault } from '../vault/vault.ts';
 import { toFailure } from './failures.ts';
 import type { Call } from './method.ts';
+import { presetChecks } from './preset-checks.ts';
 
 export type Finding = Omit<Check, 'name'>;
 
@@ -45,9 +46,12 @@ function permissions(paths: string[]): Finding {
     : { status: 'ok', detail: 'only you can open the app folder and the vault' };
 }
 
-function contents(vault: Vault): Finding {
+function allSecrets(vault: Vault): SecretView[] {
   requireSoundPages(vault.database);
-  const secrets = matchingRows(vault, '*').map((row) => listedView(vault, row));
+  return matchingRows(vault, '*').map((row) => listedView(vault, row));
+}
+
+function contents(vault: Vault, secrets: SecretView[]): Finding {
   const bad = secrets.filter((secret) => secret.damaged);
   if (bad.length > 0) {
     throw damaged(`${counted(bad.length, 'secret')} cannot be read, first ${bad[0]?.id}`);
@@ -95,7 +99,11 @@ export async function runChecks({
   broker: { appDir, file, host, presence, upkeep },
   caller,
 }: Call): Promise<Check[]> {
-  const vault = await check('vault', () => contents(file.open()));
+  let secrets: SecretView[] = [];
+  const vault = await check('vault', () => {
+    secrets = allSecrets(file.open());
+    return contents(file.open(), secrets);
+  });
   const checks = [
     await check('permissions', () => permissions([appDir, file.path])),
     await check('caller', () => ({
@@ -116,6 +124,7 @@ export async function runChecks({
       await check('daily copies', () => dailyCopies(file.open(), upkeep.failure)),
       await check('keychain', () => keychain(file.open())),
       await check('presence', () => ({ status: 'ok', detail: presence.means })),
+      ...presetChecks(secrets),
     );
   }
   return checks;

@@ -13,6 +13,19 @@ export function hasEncodedSlash(url: URL): boolean {
   return /%2f/i.test(url.pathname);
 }
 
+/** Turns the parts of a path, or of a route, into the parts that a server sees. */
+export type Reading = (segments: string[]) => string[];
+
+export function splitAtSlashes(segments: string[]): string[] {
+  return segments.flatMap((segment) => segment.split('/'));
+}
+
+/** Some servers keep an encoded slash inside its part, and others decode the path before they split it. */
+export function readingsOf(url: URL): Reading[] {
+  const asWritten: Reading = (segments) => segments;
+  return hasEncodedSlash(url) ? [asWritten, splitAtSlashes] : [asWritten];
+}
+
 /** Some servers decode twice. */
 function isAmbiguous(decodedOnce: string): boolean {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is refused

@@ -1,9 +1,10 @@
 /** Judges a request by a secret's rules. */
 import { hostsCover } from '../protocol/rules/hosts.ts';
-import { parseRoute, routeCovers, WEBSOCKET } from '../protocol/rules/routes.ts';
+import { presetUpdateFor } from '../protocol/rules/preset-updates.ts';
+import { parseRoute, type Route, routeCovers, WEBSOCKET } from '../protocol/rules/routes.ts';
 import type { Rules } from '../protocol/rules/schema.ts';
 import { shortened } from '../protocol/text.ts';
-import { decoded, hasEncodedSlash, segmentsOf } from './paths.ts';
+import { decoded, hasEncodedSlash, type Reading, readingsOf, segmentsOf, splitAtSlashes } from './paths.ts';
 import { type OutboundRequest, refusal } from './request.ts';
 
 /** Many servers ignore case, empty parts, `;parameters` and an ending such as `.json`. None of that may dodge an approval. */
@@ -16,52 +17,83 @@ function methodOf({ method, headers }: OutboundRequest): string {
   return headers.has('upgrade') ? WEBSOCKET : method;
 }
 
+function looseSpellings(once: string[]): string[][] {
+  return [once, once.map(decoded)].map(loosely).flatMap((segments) => {
+    const last = segments.at(-1) ?? '';
+    const stems = [last, last.replace(/\.[^.]*$/, ''), last.replace(/\..*/s, '')];
+    return segments.length === 0 ? [segments] : [...new Set(stems)].map((stem) => segments.with(-1, stem));
+  });
+}
+
 function needsApproval(ask: readonly string[], request: OutboundRequest): boolean {
   if (ask.length === 0) {
     return false;
   }
-  const once = segmentsOf(request.url);
-  const readings = [once, once.map(decoded)].map(loosely).flatMap((segments) => {
-    const last = segments.at(-1) ?? '';
-    const stems = [last, last.replace(/\.[^.]*$/, ''), last.replace(/\..*/s, '')];
-    return segments.length === 0 ? [segments] : stems.map((stem) => segments.with(-1, stem));
-  });
+  const routes = ask.map(parseRoute);
   // Servers answer HEAD with the code for GET.
-  const methods = [methodOf(request), request.method === 'HEAD' ? 'GET' : request.method];
-  return ask.map(parseRoute).some((route) => {
-    const loose = route && { ...route, segments: loosely(route.segments) };
-    return (
-      !loose || methods.some((method) => readings.some((segments) => routeCovers(loose, method, segments)))
+  const methods = [...new Set([methodOf(request), request.method === 'HEAD' ? 'GET' : request.method])];
+  const spellings = readingsOf(request.url).flatMap((read) => looseSpellings(read(segmentsOf(request.url))));
+  // A route with an encoded slash also asks for the path with a plain one, which a server may take for the same.
+  const asks = (route: Route): boolean =>
+    [route.segments, splitAtSlashes(route.segments)].some((wanted) => {
+      const loose = { ...route, segments: loosely(wanted) };
+      return methods.some((method) => spellings.some((segments) => routeCovers(loose, method, segments)));
+    });
+  return routes.some((route) => !route || asks(route));
+}
+
+function allowsReading(allow: readonly string[], request: OutboundRequest, read: Reading): boolean {
+  const segments = read(segmentsOf(request.url));
+  return allow
+    .map(parseRoute)
+    .some(
+      (route) =>
+        route && routeCovers({ ...route, segments: read(route.segments) }, methodOf(request), segments),
     );
-  });
+}
+
+function isAllowed({ allow = [] }: Rules, request: OutboundRequest): boolean {
+  return allow.length === 0 || readingsOf(request.url).every((read) => allowsReading(allow, request, read));
+}
+
+function hintWhenNotAllowed(id: string, rules: Rules, request: OutboundRequest): string {
+  const { allow = [] } = rules;
+  const update = presetUpdateFor(rules);
+  if (update?.isUnedited && isAllowed(update.preset.rules, request)) {
+    return `The preset ${update.name} now allows that. The human can apply it: agent-password secret put ${id} --preset ${update.name}`;
+  }
+  const allowsOneReading = readingsOf(request.url).some((read) => allowsReading(allow, request, read));
+  const readings = allowsOneReading
+    ? ' A path with %2F must be allowed both with it inside one part and with / in its place.'
+    : '';
+  return `They allow: ${allow.join(' · ')}.${readings} Only the human can change that.`;
 }
 
 /** Throws unless the rules allow it. */
-export function judge(
-  id: string,
-  { hosts, allow = [], ask = [] }: Rules,
-  request: OutboundRequest,
-): 'send' | 'ask' {
+export function judge(id: string, rules: Rules, request: OutboundRequest): 'send' | 'ask' {
+  const { hosts, ask = [] } = rules;
   const { url } = request;
-  const method = methodOf(request);
   if (!hostsCover(hosts, url)) {
     throw refusal(
       `The rules of ${id} do not allow ${shortened(url.origin, 200)}.`,
       `Its hosts are ${hosts.join(', ')}, over HTTPS unless on loopback. Only the human can change that.`,
     );
   }
-  if (hasEncodedSlash(url)) {
-    throw refusal('The path has an encoded slash.', 'Write the path plainly.');
-  }
-  const segments = segmentsOf(url);
-  if (
-    allow.length > 0 &&
-    !allow.map(parseRoute).some((route) => route && routeCovers(route, method, segments))
-  ) {
+  if (!isAllowed(rules, request)) {
     throw refusal(
-      `The rules of ${id} do not allow ${method} ${shortened(url.pathname, 200)}.`,
-      `They allow: ${allow.join(' · ')}. Only the human can change that.`,
+      `The rules of ${id} do not allow ${methodOf(request)} ${shortened(url.pathname, 200)}.`,
+      hintWhenNotAllowed(id, rules, request),
     );
   }
+  requireSlashesAllowed(id, rules, url);
   return needsApproval(ask, request) ? 'ask' : 'send';
+}
+
+export function requireSlashesAllowed(id: string, { encodedSlashes }: Rules, url: URL): void {
+  if (!encodedSlashes && hasEncodedSlash(url)) {
+    throw refusal(
+      `The rules of ${id} do not allow an encoded slash (%2F) in a path.`,
+      `If the service needs it, the human can allow it: agent-password secret put ${id} --encoded-slashes on`,
+    );
+  }
 }

@@ -5,6 +5,7 @@ import { judge } from '../../core/outbound/rules.ts';
 
 export const RULES = {
   hosts: ['api.example.com', '*.files.example.com', 'localhost:8080', 'https://127.0.0.1:8443'],
+  auth: { scheme: 'bearer', options: {} },
 };
 
 export function verdict(url, { method = 'GET', headers = [], query = [], ...rules } = {}) {

@@ -1,6 +1,7 @@
 /** Which of a run's secrets the proxy stands in for, and whether all of them are approved. */
 import type { Grant } from '../../access/grants.ts';
 import { itemsFor } from '../../access/items.ts';
+import { npmTokenVariables } from '../../outbound/proxy/npm-token.ts';
 import { newMark, type Proxied, placeholderFor } from '../../outbound/proxy/placeholders.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Level } from '../../protocol/levels.ts';
@@ -97,12 +98,14 @@ export function planProxy(call: Call, input: Input<'proxy.open'>): ProxyPlan {
   if (lack) {
     throw input.ask ? askFor(call, lacks, input.ask) : notApproved(call, lack.shortfall, lack.level);
   }
+  const standIns = variables.flatMap((variable) => {
+    const owner = proxied.get(variable.id);
+    return owner ? [standIn(owner, variable)] : [];
+  });
+  const forNpm = npmTokenVariables([...proxied.values()]).map((each) => ({ ...each, isUnused: false }));
   return {
     proxied: [...proxied.values()],
-    variables: variables.flatMap((variable) => {
-      const owner = proxied.get(variable.id);
-      return owner ? [standIn(owner, variable)] : [];
-    }),
+    variables: [...standIns, ...forNpm],
     direct: directly(variables.filter(({ id }) => !proxied.has(id))),
   };
 }

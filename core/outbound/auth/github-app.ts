@@ -2,6 +2,8 @@
 import { type KeyObject, sign } from 'node:crypto';
 import { Failure } from '../../protocol/errors.ts';
 import { listed } from '../../protocol/rules/scheme-facts.ts';
+import { setBasic } from './basic.ts';
+import { isGitCall } from './git.ts';
 import { privateKey } from './keys.ts';
 import type { Keying, Scheme, Signing, Token } from './scheme.ts';
 import { isToken, noToken, replyMembers } from './token-reply.ts';
@@ -79,12 +81,10 @@ async function obtain(signing: Signing): Promise<Token> {
 export const githubApp: Scheme = {
   readKey,
   async apply(signing) {
-    const { request, options, scrub } = signing;
+    const { request, options } = signing;
     const token = await signing.token(() => obtain(signing));
-    if (options.send_as === 'git') {
-      const encoded = btoa(`x-access-token:${token}`);
-      scrub(encoded);
-      request.headers.set('authorization', `Basic ${encoded}`);
+    if (options.send_as === undefined ? isGitCall(request) : options.send_as === 'git') {
+      setBasic(signing, `x-access-token:${token}`);
     } else {
       request.headers.set('authorization', `Bearer ${token}`);
     }

@@ -52,9 +52,18 @@ export function secretFor(candidates: readonly Proxied[], draft: Draft): Proxied
   if (!first) {
     throw refusal('The rules name that host, but not with this protocol.', 'Check http:// against https://.');
   }
-  return second
-    ? (candidates.find(isCarried) ?? candidates.find((each) => allows(each, draft)) ?? first)
-    : first;
+  if (!second) {
+    return first;
+  }
+  // If none may, the refusal should come from one that lacks only encoded slashes, since it names the mend.
+  const lacksOnlySlashes = (each: Proxied): boolean =>
+    allows({ ...each, rules: { ...each.rules, encodedSlashes: true } }, draft);
+  return (
+    candidates.find(isCarried) ??
+    candidates.find((each) => allows(each, draft)) ??
+    candidates.find(lacksOnlySlashes) ??
+    first
+  );
 }
 
 function urlWithoutPlaceholders(url: string): string {

@@ -6,8 +6,9 @@ import { parseRoute, type Route, routeCovers } from '../../protocol/rules/routes
 import type { Rules } from '../../protocol/rules/schema.ts';
 import { type Tool, tool as toolSchema } from '../../protocol/tools/definition.ts';
 import { flawOf, PLACEHOLDER } from '../../protocol/tools/flaws.ts';
-import { segmentsOf } from '../paths.ts';
+import { readingsOf, segmentsOf } from '../paths.ts';
 import { prepareRequest } from '../request.ts';
+import { requireSlashesAllowed } from '../rules.ts';
 
 function unfit({ name }: Tool, problem: string, hint: string): Failure {
   return new Failure('bad_input', `The tool ${name} cannot be added. ${problem}`, hint);
@@ -17,7 +18,9 @@ function sampleUrl(tool: Tool, rules: Rules, argument = 'x'): URL {
   const url = tool.url.replace(PLACEHOLDER, argument);
   const draft = { method: tool.method, url, headers: Object.entries(tool.headers ?? {}), query: [] };
   try {
-    return prepareRequest(draft, defaultOrigin(rules)).url;
+    const request = prepareRequest(draft, defaultOrigin(rules));
+    requireSlashesAllowed(tool.secret, rules, request.url);
+    return request.url;
   } catch (error) {
     throw error instanceof Failure ? unfit(tool, error.message, error.hint) : error;
   }
@@ -64,9 +67,13 @@ export function isAlwaysRefused(tool: Tool, rules: Rules | undefined): boolean {
   if (!rules?.allow?.length) {
     return false;
   }
-  const other = segmentsOf(sampleUrl(tool, rules, 'y'));
-  const segments = segmentsOf(sampleUrl(tool, rules)).map((part, index) =>
-    part === other[index] ? part : undefined,
-  );
-  return !rules.allow.map(parseRoute).some((route) => route && mayCover(route, tool.method, segments));
+  const url = sampleUrl(tool, rules);
+  const routes = rules.allow.flatMap((text) => parseRoute(text) ?? []);
+  return readingsOf(url).some((read) => {
+    const other = read(segmentsOf(sampleUrl(tool, rules, 'y')));
+    const segments = read(segmentsOf(url)).map((part, index) => (part === other[index] ? part : undefined));
+    return !routes.some((route) =>
+      mayCover({ ...route, segments: read(route.segments) }, tool.method, segments),
+    );
+  });
 }

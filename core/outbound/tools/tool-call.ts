@@ -82,14 +82,30 @@ function pairsFor(tool: Tool, parameters: Parameters | undefined, given: Values)
   );
 }
 
+/**
+ * A server may read an encoded slash as a slash, and the call would then leave the tool's path. So the definition that
+ * the human approved must spell the slash out: in this very value, or in the pattern outside any `[^…]`.
+ */
+function takesSlash(
+  { enum: choices = [], fixed, default: usual, pattern = '' }: Parameter,
+  value: string,
+): boolean {
+  return (
+    [...choices, fixed, usual].includes(value) || pattern.replace(/\[\^(\\.|[^\]\\])*\]/g, '').includes('/')
+  );
+}
+
 function urlFor(tool: Tool, given: Values): string {
   const values = new Map(pairsFor(tool, tool.path, given));
+  const parameters = new Map(Object.entries(tool.path ?? {}).map(([name, each]) => [each.as ?? name, each]));
   return tool.url.replace(PLACEHOLDER, (_, name: string) => {
     const value = values.get(name) ?? '';
-    if (LEAVES_SEGMENT.test(value)) {
+    const parameter = parameters.get(name);
+    const parts = parameter && takesSlash(parameter, value) ? value.split('/') : [value];
+    if (parts.some((part) => LEAVES_SEGMENT.test(part))) {
       throw badArguments(
         tool,
-        `${name} is part of the path, so it cannot be empty or dots, or hold / \\ ? # % ;`,
+        `${name} is part of the path, so it cannot be empty or dots, or hold \\ ? # % ; or a / that its pattern or choices do not name`,
       );
     }
     return encodeURIComponent(value);

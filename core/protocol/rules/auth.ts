@@ -25,11 +25,21 @@ function templateFields(options: AuthOptions, stored: readonly string[]): string
   return [...fields];
 }
 
+function isUsername(text: string): boolean {
+  return !text.includes(':');
+}
+
 export const AUTH_SCHEMES = {
   bearer: {
     title: 'Bearer token',
     needs: 'value, token or password',
-    options: { field: FIELD_OPTION },
+    options: {
+      field: FIELD_OPTION,
+      git_username: {
+        help: 'If set, git and Git LFS get the token as the password of this user',
+        accepts: isUsername,
+      },
+    },
     fields: (options, stored) => [options.field ?? mainField(stored)],
   },
   basic: {
@@ -38,7 +48,7 @@ export const AUTH_SCHEMES = {
     options: {
       username: {
         help: 'A fixed username, such as x-access-token',
-        accepts: (value) => !value.includes(':'),
+        accepts: isUsername,
       },
       field: FIELD_OPTION,
     },

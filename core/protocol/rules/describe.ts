@@ -2,6 +2,8 @@ import { visible } from '../text.ts';
 import { AUTH_SCHEMES } from './auth.ts';
 import type { Rules } from './schema.ts';
 
+export const ASK_LABEL = 'asks each time for';
+
 /** Enough of each certificate's signature to tell one from another. */
 function certificateEnds(ca: string): string {
   return [...ca.matchAll(/([\sA-Za-z\d+/=]+)-----END/g)]
@@ -29,7 +31,8 @@ export function ruleFacts(rules: Rules): [label: string, text: string][] {
     ['own CA', ca ? certificateEnds(ca) : ''],
     ['auth', `${AUTH_SCHEMES[auth.scheme].title}${options.length > 0 ? ` (${options.join(', ')})` : ''}`],
     ['calls', `${allow.join(' · ') || 'any'}${rules.toolsOnly ? ', through its tools only' : ''}`],
-    ['asks each time for', ask.join(' · ')],
+    ['encoded slashes', rules.encodedSlashes ? 'allowed' : ''],
+    [ASK_LABEL, ask.join(' · ')],
     ['rate', rate],
     ["a model's key", rules.modelKey ? 'tokens with limits use it only through models' : ''],
     ['scrubs', [...scrub, ...scrubPatterns.map((pattern) => `/${pattern}/`)].join(', ')],
@@ -57,6 +60,7 @@ export function removedRestrictions(before: Rules, after: Rules): string[] {
     ...(before.modelKey && !after.modelKey ? ["its mark as a model's key"] : []),
     ...(allowsAny ? [`the limit to ${before.allow?.join(' · ')}`] : []),
     ...dropped(before.ask, after.ask).map((route) => `asking for ${route}`),
+    ...(!before.encodedSlashes && after.encodedSlashes ? ['the refusal of encoded slashes'] : []),
     ...(before.rate && !after.rate ? [`the rate of ${before.rate}`] : []),
     ...(before.ca && !after.ca ? ['its own CA'] : []),
     ...dropped(before.scrub, after.scrub).map((kind) => `scrubbing ${kind}`),

@@ -49,6 +49,8 @@ const RULE_PARTS = {
   allow: routes,
   /** Calls that each need an approval of their own. */
   ask: routes,
+  /** A path may hold `%2F`. `allow` and `ask` then judge it both as part of a name and as a slash. */
+  encodedSlashes: z.boolean(),
   rate: z.union([z.literal(''), rate], RATE_RULE),
   /** Only defined tools may use it, so that their bounds hold. */
   toolsOnly: z.boolean(),

@@ -50,7 +50,7 @@ export const GITHUB_APP: SchemeFacts = {
       accepts: isListOf(/^[a-z_]+:(read|write|admin)$/),
     },
     send_as: {
-      help: 'bearer for the API (the default), or git for git over HTTPS',
+      help: 'One form for every call; by default git and Git LFS get Basic, and all else a bearer token',
       choices: ['bearer', 'git'],
     },
   },

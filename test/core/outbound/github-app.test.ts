@@ -79,6 +79,16 @@ test('a token can be narrowed, and sent as git sends it', async (t) => {
   assert.equal(JSON.parse(text).headers.authorization, 'Basic [REDACTED:api]');
 });
 
+test('by default git gets the token as a password, and the API as a bearer token', async (t) => {
+  const world = await appWorld(t);
+  await world.http('/a/b.git/info/refs?service=git-upload-pack');
+  await world.http('/repos/a/b');
+  assert.deepEqual(
+    world.upstream.seen.map(({ headers }) => headers.authorization),
+    [`Basic ${btoa('x-access-token:ghs_planted1')}`, 'Bearer ghs_planted1'],
+  );
+});
+
 test('a refusal names the field to check, and never the JWT', async (t) => {
   const world = await appWorld(t);
   for (const [change, code, message] of [
