@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react';
 import type { Level } from '../../core/protocol/levels.ts';
-import { ruleFacts } from '../../core/protocol/rules/describe.ts';
+import { ASK_LABEL, ruleFacts } from '../../core/protocol/rules/describe.ts';
 import type { Rules } from '../../core/protocol/rules/schema.ts';
+import { AskedCalls } from '../rules/AskedCalls.tsx';
 import { ToolList } from '../rules/ToolList.tsx';
 
 interface Props {
@@ -22,13 +23,14 @@ export function ItemRules({ id, rules, level, areProposed }: Props): ReactNode {
         <span className="muted">{isBinding ? 'Sent only to' : 'At the level Use, sent only to'}</span>{' '}
         <strong>{hosts}</strong>
       </p>
-      <p className="item-rule-facts">
+      <div className="item-rule-facts">
         {others.map(([label, text]) => (
-          <span key={label}>
-            <span className="muted">{label}</span> {text}
-          </span>
+          <div key={label}>
+            <span className="muted">{label}</span>{' '}
+            {label === ASK_LABEL ? <AskedCalls routes={rules.ask ?? []} isOpen={areProposed} /> : text}
+          </div>
         ))}
-      </p>
+      </div>
       {rules.toolsOnly && <ToolList id={id} toolsOnly />}
       {areProposed && <p className="caution-mark">The agent proposes these rules. Check the hosts.</p>}
     </div>

@@ -4,6 +4,7 @@ import type { RulesChange } from '../../core/protocol/rules/schema.ts';
 import { call } from '../bridge.ts';
 import { FormActions } from '../parts/FormActions.tsx';
 import { Sheet } from '../parts/Sheet.tsx';
+import { Tick } from '../parts/Tick.tsx';
 import { useTask } from '../parts/use-task.ts';
 import { AuthBoxes } from './AuthBoxes.tsx';
 import { boxesOf, changeIn } from './boxes.ts';
@@ -43,7 +44,7 @@ function UsualBoxes(form: FormProps): ReactNode {
       <AuthBoxes {...form} />
       <RuleBox
         label="Allowed calls"
-        hint="One a line, as in GET /repos/**. * is one part of the path, and ** any number."
+        hint="One a line, as in GET /repos/**. * is one part of the path, ** any number, and {a,b} a choice."
         placeholder="any"
         hasLines
         {...bound(form, 'allow')}
@@ -55,6 +56,19 @@ function UsualBoxes(form: FormProps): ReactNode {
         hasLines
         {...bound(form, 'ask')}
       />
+      <div className="rule-row">
+        <span>Encoded slashes</span>
+        <div className="inline">
+          <Tick
+            label="Let a path hold %2F, as npm, GitHub and GitLab need"
+            checked={form.boxes.encodedSlashes}
+            onChange={(checked) => form.onChange({ encodedSlashes: checked })}
+          />
+        </div>
+        <p className="rule-notes muted small">
+          Such a call is checked twice: with %2F as part of a name, and as a slash.
+        </p>
+      </div>
       <RuleBox
         label="Rate"
         hint="As in 60/min or 2000/day."

@@ -1,9 +1,11 @@
 import './rules.css';
-import { Route } from 'lucide-react';
+import { Route, ShieldAlert } from 'lucide-react';
 import { Fragment, type ReactNode } from 'react';
-import { ruleFacts } from '../../core/protocol/rules/describe.ts';
+import { ASK_LABEL, ruleFacts } from '../../core/protocol/rules/describe.ts';
+import { presetUpdateFor } from '../../core/protocol/rules/preset-updates.ts';
 import type { SecretView } from '../../core/protocol/views.ts';
-import { startEditingRules } from './editing.ts';
+import { AskedCalls } from './AskedCalls.tsx';
+import { startAddingAsks, startEditingRules } from './editing.ts';
 import { ToolList } from './ToolList.tsx';
 
 function NoRules({ secret }: { secret: SecretView }): ReactNode {
@@ -23,6 +25,24 @@ function NoRules({ secret }: { secret: SecretView }): ReactNode {
   );
 }
 
+function StricterPreset({ secret }: { secret: SecretView }): ReactNode {
+  const update = secret.rules && presetUpdateFor(secret.rules);
+  if (!update?.missingAsks.length) {
+    return null;
+  }
+  return (
+    <div className="notice warning stricter-preset">
+      <ShieldAlert size={18} />
+      <span className="grow">
+        The preset “{update.preset.title}” now asks before more calls than these rules do.
+      </span>
+      <button type="button" onClick={() => startAddingAsks(secret, update.missingAsks)}>
+        Review
+      </button>
+    </div>
+  );
+}
+
 export function RulesSection({ secret }: { secret: SecretView }): ReactNode {
   if (!secret.rules) {
     return <NoRules secret={secret} />;
@@ -35,11 +55,14 @@ export function RulesSection({ secret }: { secret: SecretView }): ReactNode {
           Change rules
         </button>
       </div>
+      <StricterPreset secret={secret} />
       <dl className="facts card">
         {ruleFacts(secret.rules).map(([label, text]) => (
           <Fragment key={label}>
             <dt>{label}</dt>
-            <dd className="fact">{text}</dd>
+            <dd className="fact">
+              {label === ASK_LABEL ? <AskedCalls routes={secret.rules?.ask ?? []} /> : text}
+            </dd>
           </Fragment>
         ))}
       </dl>

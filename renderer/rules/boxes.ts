@@ -18,6 +18,7 @@ export interface Boxes {
   templates: Partial<Record<SchemeName, string>>;
   allow: string;
   ask: string;
+  encodedSlashes: boolean;
   rate: string;
   addresses: string;
   ca: string;
@@ -45,6 +46,7 @@ export function boxesOf(rules: Rules | null): Boxes {
     templates: takesNames ? { [scheme]: templates.join('\n') } : {},
     allow: rules?.allow?.join('\n') ?? '',
     ask: rules?.ask?.join('\n') ?? '',
+    encodedSlashes: rules?.encodedSlashes ?? false,
     rate: rules?.rate ?? '',
     addresses: rules?.addresses?.join('\n') ?? '',
     ca: rules?.ca ?? '',
@@ -93,6 +95,7 @@ export function rulesIn(boxes: Boxes, stored: Rules | null): Rules {
     auth: authOf(boxes),
     allow: linesOf(boxes.allow),
     ask: linesOf(boxes.ask),
+    encodedSlashes: boxes.encodedSlashes,
     rate: boxes.rate.replaceAll(' ', ''),
     addresses: wordsOf(boxes.addresses),
     ca: boxes.ca.trimStart(),

@@ -21,6 +21,12 @@ export function startEditingRules(secret: SecretView): void {
   setRulesDraft({ secret, boxes: boxesOf(secret.rules) });
 }
 
+/** Opens the form with more calls to ask for. Nothing changes until it is saved. */
+export function startAddingAsks(secret: SecretView, routes: string[]): void {
+  const boxes = boxesOf(secret.rules);
+  setRulesDraft({ secret, boxes: { ...boxes, ask: [...linesOf(boxes.ask), ...routes].join('\n') } });
+}
+
 /** A preset says where and how a secret is sent. It lifts no restriction that it does not set itself. */
 function filledFrom(rules: Rules, own: Boxes): Boxes {
   const preset = boxesOf(rules);

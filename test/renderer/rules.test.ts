@@ -14,6 +14,7 @@ const EVERY_PART = {
   auth: { scheme: 'header', options: { Authorization: 'Key id=1:{value}' } },
   allow: ['GET,POST /a/**'],
   ask: ['DELETE'],
+  encodedSlashes: true,
   rate: '5/s',
   toolsOnly: true,
   scrub: ['cards'],
@@ -63,7 +64,7 @@ test('a preset keeps the restrictions that it does not set, and a second one dro
   const boxes = boxesOf(EVERY_PART);
   const slack = withPreset({ secret: JSON.parse('{}'), boxes }, 'slack');
   const stripe = withPreset({ ...slack, boxes: { ...slack.boxes, rate: '1/h' } }, 'stripe');
-  const { addresses, ca, ...kept } = EVERY_PART;
+  const { addresses, ca, encodedSlashes, ...kept } = EVERY_PART;
   assert.deepEqual(rulesAfter(changeIn(stripe.boxes, EVERY_PART), EVERY_PART), {
     ...kept,
     ...PRESETS.stripe.rules,
