@@ -1,6 +1,19 @@
 /** Released presets that have since changed, as they were. Vaults hold copies of these, so never edit one. */
 import type { Rules } from './schema.ts';
 
+const GITHUB_API = {
+  hosts: ['api.github.com', 'uploads.github.com'],
+  ask: [
+    'DELETE',
+    'POST /**/keys',
+    'POST /**/transfer',
+    'POST /**/runners/registration-token',
+    'POST /**/runners/remove-token',
+    'POST /**/runners/generate-jitconfig',
+    'PUT /**/collaborators/*',
+  ],
+};
+
 export const EARLIER_PRESETS: readonly [name: string, rules: Rules][] = [
   [
     'cloudflare',
@@ -25,38 +38,8 @@ export const EARLIER_PRESETS: readonly [name: string, rules: Rules][] = [
       ask: ['DELETE', 'POST /*/auth_tokens*'],
     },
   ],
-  [
-    'github',
-    {
-      hosts: ['api.github.com', 'uploads.github.com'],
-      ask: [
-        'DELETE',
-        'POST /**/keys',
-        'POST /**/transfer',
-        'POST /**/runners/registration-token',
-        'POST /**/runners/remove-token',
-        'POST /**/runners/generate-jitconfig',
-        'PUT /**/collaborators/*',
-      ],
-      auth: { scheme: 'bearer', options: {} },
-    },
-  ],
-  [
-    'github-app',
-    {
-      hosts: ['api.github.com', 'uploads.github.com'],
-      ask: [
-        'DELETE',
-        'POST /**/keys',
-        'POST /**/transfer',
-        'POST /**/runners/registration-token',
-        'POST /**/runners/remove-token',
-        'POST /**/runners/generate-jitconfig',
-        'PUT /**/collaborators/*',
-      ],
-      auth: { scheme: 'github-app', options: {} },
-    },
-  ],
+  ['github', { ...GITHUB_API, auth: { scheme: 'bearer', options: {} } }],
+  ['github-app', { ...GITHUB_API, auth: { scheme: 'github-app', options: {} } }],
   [
     'github-git',
     {
