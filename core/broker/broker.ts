@@ -11,6 +11,7 @@ import type { RequestView } from '../protocol/views.ts';
 import { VaultFile } from '../vault/vault-file.ts';
 import { CallLog } from './calls/call-log.ts';
 import type { Finding } from './checks.ts';
+import { CompanyProxySetting } from './company-proxy.ts';
 import { Jobs } from './jobs.ts';
 import { NetworkSwitch } from './network/switch.ts';
 import { Upkeep } from './upkeep.ts';
@@ -51,6 +52,7 @@ export interface Broker {
   callLog: CallLog;
   tokens: Tokens;
   network: NetworkSwitch;
+  companyProxy: CompanyProxySetting;
   clock: Clock;
   jobs: Jobs;
   upkeep: Upkeep;
@@ -88,6 +90,7 @@ export function createBroker(appDir: string, host: Host, clock: Clock = systemCl
     callLog: new CallLog(file, () => events.emit('change')),
     tokens: new Tokens(file, clock, onTokenEnd),
     network: new NetworkSwitch(() => broker),
+    companyProxy: new CompanyProxySetting(file),
     clock,
     jobs,
     upkeep,

@@ -49,6 +49,7 @@ const NAMES = new Map(
     'session.close': 'Session closed',
     'session.create': 'Session opened',
     'settings.change': 'Setting changed',
+    'settings.proxy': 'Company proxy changed',
     'token.create': 'Token created',
     'token.locked': 'Found it locked',
     'token.refused': 'Token refused',

@@ -9,10 +9,11 @@ import { useTask } from '../parts/use-task.ts';
 import { refresh } from '../store.ts';
 import { Computer } from './Computer.tsx';
 import { Locking } from './Locking.tsx';
+import { Network } from './Network.tsx';
 import { Safekeeping } from './Safekeeping.tsx';
 import { Unlocking } from './Unlocking.tsx';
 
-const GROUPS = Object.entries({ Unlocking, Locking, Computer, Safekeeping });
+const GROUPS = Object.entries({ Unlocking, Locking, Network, Computer, Safekeeping });
 
 export function SettingsScreen(): ReactNode {
   const settings = useQuery({}, (params) => call('settings.get', params));

@@ -89,3 +89,38 @@ test('locking, start at login and the CLI are set up in the window', needsDeskto
   await app.electron.evaluate(({ powerMonitor }) => powerMonitor.emit('suspend'));
   await app.sees('The vault is locked');
 });
+
+test(
+  'a company proxy is set, edited and removed in the window, each time with proof',
+  needsDesktop(),
+  async (t) => {
+    const { user, desktop, app, page } = await appWithSecrets(t);
+    const stored = async () => (await user.json('settings show')).companyProxy;
+    const url = 'http://127.0.0.1:3128';
+    await app.goTo('Settings');
+    await app.button('Set up…').click();
+    await page.getByLabel('Proxy address').fill('127.0.0.1:3128');
+    await page.getByLabel('User name').fill('alice');
+    await page.getByLabel('Password', { exact: true }).fill('planted-proxy-password');
+    await app.button('Use this proxy').click();
+    await app.sees('write http:// or https://');
+    await desktop.screenshot('company-proxy-form');
+    await page.getByLabel('Proxy address').fill(url);
+    await app.button('Use this proxy').click();
+    await app.sees(`Send calls through the proxy ${url}`);
+    await desktop.screenshot('company-proxy-proof');
+    await app.givePassphrase();
+    await app.button('Edit…').click();
+    await page.getByLabel('Connect directly to').fill('corp.test, 10.0.0.0/8');
+    await app.button('Use this proxy').click();
+    await app.givePassphrase();
+    await app.sees('Not for corp.test, 10.0.0.0/8');
+    await app.button('Remove').scrollIntoViewIfNeeded();
+    await desktop.screenshot('company-proxy');
+    assert.deepEqual(await stored(), { url, direct: ['corp.test', '10.0.0.0/8'], ca: '', hasLogin: true });
+    await app.button('Remove').click();
+    await app.givePassphrase();
+    await app.sees('connects directly');
+    assert.equal(await stored(), null);
+  },
+);

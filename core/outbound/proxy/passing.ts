@@ -3,6 +3,8 @@ import { once } from 'node:events';
 import { request as httpRequest, type IncomingMessage, type ServerResponse } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { connect, type Socket } from 'node:net';
+import { addAbortSignal } from 'node:stream';
+import type { ProxyRoute } from '../company-proxy.ts';
 import { upstreamFailure } from '../send.ts';
 import { headerPairs, relay } from './answers.ts';
 import { dialledName } from './targets.ts';
@@ -10,8 +12,35 @@ import { dialledName } from './targets.ts';
 const FOR_THE_PROXY = /^proxy-(authorization|connection)$/;
 const FOR_ONE_HOP = /^(connection|keep-alive|expect|upgrade)$/;
 
+/** Where a connection goes, and the company proxy if one is set. */
+export interface Passage {
+  origin: URL;
+  port: number;
+  route: ProxyRoute | undefined;
+}
+
+/** A tunnel through the company proxy, or undefined for a host that goes direct. It ends with `signal`. */
+async function tunnelFor(
+  { origin, port, route }: Passage,
+  signal: AbortSignal,
+  kind: 'tunnel' | 'secureTunnel',
+): Promise<Socket | undefined> {
+  const hostname = dialledName(origin);
+  if (!route || (await route.choose(hostname)) === 'direct') {
+    return undefined;
+  }
+  const socket = await route[kind]({ hostname, port }, signal);
+  return addAbortSignal(signal, socket);
+}
+
 /** The socket ends with `signal`. */
-export async function dial(origin: URL, port: number, signal: AbortSignal): Promise<Socket> {
+export async function dial(passage: Passage, signal: AbortSignal): Promise<Socket> {
+  const tunnel = await tunnelFor(passage, signal, 'tunnel');
+  if (tunnel) {
+    tunnel.allowHalfOpen = true;
+    return tunnel;
+  }
+  const { origin, port } = passage;
   const server = connect({ host: dialledName(origin), port, allowHalfOpen: true, noDelay: true, signal });
   server.on('error', () => server.destroy());
   try {
@@ -36,17 +65,19 @@ export function forwardedHeaders(request: IncomingMessage): [string, string][] {
 export async function forward(
   request: IncomingMessage,
   response: ServerResponse,
-  { origin, path }: { origin: URL; path: string },
+  { path, ...passage }: Passage & { path: string },
   signal: AbortSignal,
 ): Promise<void> {
+  const { origin, port } = passage;
+  const tunnel = await tunnelFor(passage, signal, origin.protocol === 'https:' ? 'secureTunnel' : 'tunnel');
   const headers = forwardedHeaders(request).filter(([name]) => name !== 'host' && !FOR_ONE_HOP.test(name));
   const outgoing = (origin.protocol === 'https:' ? httpsRequest : httpRequest)({
     method: request.method,
     host: dialledName(origin),
-    port: origin.port,
+    port,
     path,
     headers: ['host', origin.host, ...headers.flat()],
-    agent: false,
+    ...(tunnel ? { createConnection: (): Socket => tunnel } : { agent: false }),
     rejectUnauthorized: true,
     signal,
   });

@@ -1,5 +1,6 @@
 /** The methods of the broker, the vault, its settings and the session. */
 import * as z from 'zod';
+import { companyProxyChange, companyProxyView } from '../company-proxy.ts';
 import * as input from '../inputs.ts';
 import { settingsView } from '../settings.ts';
 import * as view from '../views.ts';
@@ -7,7 +8,17 @@ import * as view from '../views.ts';
 const { nothing } = input;
 const done = z.object({});
 const recoveryCode = z.object({ recoveryCode: z.string() });
-const settings = settingsView.extend({ damaged: z.boolean() });
+const settings = settingsView.extend({
+  damaged: z.boolean(),
+  // A broker from before these two may still be running.
+  companyProxy: companyProxyView.nullish(),
+  companyProxyDamaged: z.boolean().optional(),
+});
+/** A `companyProxy` of null removes it. */
+const settingsChange = settingsView
+  .extend({ companyProxy: companyProxyChange.nullable() })
+  .partial()
+  .strict();
 
 export const VAULT_METHODS = {
   'broker.status': { input: nothing, output: view.brokerView },
@@ -35,7 +46,7 @@ export const VAULT_METHODS = {
   'vault.keychainOff': { input: nothing, output: view.vaultView.extend({ itemRemoved: z.boolean() }) },
 
   'settings.get': { input: nothing, output: settings },
-  'settings.set': { input: settingsView.partial().strict(), output: settings },
+  'settings.set': { input: settingsChange, output: settings },
 
   'session.create': {
     input: z.strictObject({ replace: z.boolean().default(false) }),

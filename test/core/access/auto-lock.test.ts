@@ -58,7 +58,13 @@ test('tightening a setting needs no proof, loosening does, and both outlast a re
     world.restart();
   }
   const loosened = await world.call('settings.set', { idleLockSeconds: null, ...PROOF });
-  assert.deepEqual(loosened, { ...strict, idleLockSeconds: null, damaged: false });
+  assert.deepEqual(loosened, {
+    ...strict,
+    idleLockSeconds: null,
+    damaged: false,
+    companyProxy: null,
+    companyProxyDamaged: false,
+  });
   world.pass(1000 * HOUR);
   assert.equal(await isUnlocked(world), true);
 });
@@ -88,6 +94,8 @@ test('removing the settings record brings the strictest settings, not the defaul
     lockOnScreenLock: true,
     osPrompt: false,
     damaged: true,
+    companyProxy: null,
+    companyProxyDamaged: false,
   });
   assert.equal((await world.call('settings.set', { idleLockSeconds: HOUR, ...PROOF })).damaged, false);
 });

@@ -38,7 +38,12 @@ const ATTEMPTS = {
     { id: 'github', expiresAt: null, generate: ['password'] },
     { id: 'new', type: 'note', references: [{ name: 'value', target: 'op://private/bank/password' }] },
   ],
-  'settings.set': [{ idleLockSeconds: null }, { idleLockSeconds: 13 * 3600, lockOnSleep: true }],
+  'settings.set': [
+    { idleLockSeconds: null },
+    { idleLockSeconds: 13 * 3600, lockOnSleep: true },
+    { companyProxy: { url: 'http://127.0.0.1:1' } },
+    { companyProxy: null, lockOnSleep: true },
+  ],
   'secret.reveal': [{ id: 'github', fields: ['password'], to: 'screen' }],
   'secrets.search': [{ query: 'planted' }, {}],
   'audit.count': [{ edges: ['2000-01-01T00:00:00Z', '2100-01-01T00:00:00Z'] }],
