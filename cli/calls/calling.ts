@@ -9,6 +9,7 @@ import { visible } from '../../core/protocol/text.ts';
 import { exchangeBytes } from '../../core/socket/bytes-client.ts';
 import { type BrokerClient, checked } from '../broker-client.ts';
 import type { Context } from '../command.ts';
+import { withProxyAdvice } from '../environment-proxy.ts';
 import { toStdout } from '../stdout.ts';
 import { requireApproved, waitFor, waitSeconds } from '../waiting.ts';
 
@@ -49,7 +50,7 @@ export async function callThroughBroker<Name extends CallingMethod>(
   } catch (error) {
     const request = hasCode(error, 'pending') ? error.facts.request : undefined;
     if (request === undefined || seconds === 0) {
-      throw error;
+      throw withProxyAdvice(error, process.env);
     }
     onWaiting?.(request);
     requireApproved(await waitFor(broker, request, seconds));

@@ -116,7 +116,7 @@ function start(request: OutboundRequest, body: Body, { connections, trust, signa
     port: url.port,
     path: url.pathname + url.search,
     headers: wireHeaders(request, body),
-    agent: connections.agentFor(url, trust),
+    ...connections.optionsFor(url, trust, signal),
     insecureHTTPParser: false,
     timeout: SILENCE_MS,
     signal,

@@ -12,7 +12,7 @@ import { credentialKey, Renewals } from './renewals.ts';
 export const REVIEW_MS = 1000;
 
 export class CallState {
-  readonly connections = new Connections();
+  readonly connections = new Connections(() => this.#broker.companyProxy.current());
   readonly renewals: Renewals;
   readonly #broker: Broker;
   readonly #credentials = new Map<string, { key: string; credential: Credential }>();
