@@ -102,7 +102,7 @@ export async function runChild(
   command: Omit<Job, 'newMasker'>,
   secrets: MaskedValue[] | undefined,
   seconds: number | undefined,
-  beforeEnding?: () => void,
+  beforeEnding?: (ending: Ending) => void | Promise<void>,
 ): Promise<void> {
   const job = { ...command, newMasker: maskersFor(context, secrets ?? []) };
   let launched: Launched;
@@ -112,6 +112,6 @@ export async function runChild(
     throw spawnFailure(job.name, error);
   }
   const ending = await supervise(context, launched, job.name, seconds);
-  beforeEnding?.();
+  await beforeEnding?.(ending);
   await endLike(ending);
 }
