@@ -88,6 +88,14 @@ const BUNDLES: BuildOptions[] = [
     minify: true,
     plugins: [separateBundles, dropUnusedModules, onlyTheVersion],
   },
+  // It is loaded by whichever Node the command runs.
+  {
+    ...FOR_NODE,
+    entryPoints: { 'proxy-preload': 'cli/run/proxy/node/preload.ts' },
+    outdir: 'dist',
+    target: 'node12',
+    plugins: [dropUnusedModules],
+  },
   { ...FOR_NODE, entryPoints: { headless: 'cli/headless/main.ts' }, outdir: 'dist' },
   {
     ...FOR_NODE,

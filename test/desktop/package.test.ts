@@ -110,6 +110,7 @@ test('the package', needsDesktop(), async (t) => {
       await user.fails(4, 'requests wait 1 --timeout 30');
     });
     await importAFile(user, desktop);
+    assert.ok(existsSync(join(folder, 'resources', 'cli', 'dist', 'proxy-preload.cjs')));
     assert.deepEqual(
       (await user.json('doctor')).checks
         .filter(({ name }) => ['caller', 'memory'].includes(name))

@@ -1,6 +1,7 @@
 /** The connection that keeps the broker's proxy open, and that brings its notices. */
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { hasCode, isRecord } from '../../../core/protocol/errors.ts';
 import type { Output, Params } from '../../../core/protocol/methods.ts';
 import { visible } from '../../../core/protocol/text.ts';
@@ -10,8 +11,11 @@ import type { Context } from '../../command.ts';
 import { requireApproved, waitFor, waitSeconds } from '../../waiting.ts';
 import { commandLine, noteWaiting } from '../obtain.ts';
 import type { Sources } from '../sources.ts';
+import { Diagnosis } from './diagnosis.ts';
 
 export interface OpenProxy extends Output<'proxy.open'> {
+  /** After the command has failed: says so if a secret was never used, and names the likely cause. */
+  explainFailure(): Promise<void>;
   close(): void;
 }
 
@@ -20,11 +24,17 @@ function tell({ print }: Context, text: string): void {
   print.warn(`agent-password: ${visible(text)}${process.stderr.isTTY ? '\r' : ''}`);
 }
 
-async function tellNotices(context: Context, bytes: AsyncIterable<Uint8Array>): Promise<void> {
+async function tellNotices(
+  context: Context,
+  bytes: AsyncIterable<Uint8Array>,
+  diagnosis: Diagnosis,
+): Promise<void> {
   for await (const line of createInterface({ input: Readable.from(bytes, { objectMode: false }) })) {
     const message: unknown = JSON.parse(line);
     if (isRecord(message) && typeof message.notice === 'string') {
       tell(context, message.notice);
+    } else if (isRecord(message)) {
+      diagnosis.note(message);
     }
   }
 }
@@ -41,11 +51,22 @@ function connect(context: Context, params: Params<'proxy.open'>): Promise<OpenPr
       if (!isClosed) {
         tell(context, "The proxy has closed, so the command's calls will fail from now on.");
       }
+      isClosed = true;
     };
     try {
       const opened = await checked('proxy.open', result);
-      tellNotices(context, bytes).then(onEnd, onEnd);
-      return { ...opened, close };
+      const diagnosis = new Diagnosis(opened.secrets);
+      const explainFailure = async (): Promise<void> => {
+        // The broker's last lines are in the socket by now. Between these two turns, the event loop reads it.
+        await setImmediate();
+        await setImmediate();
+        const explanation = isClosed ? undefined : diagnosis.explanation();
+        if (explanation) {
+          tell(context, explanation);
+        }
+      };
+      tellNotices(context, bytes, diagnosis).then(onEnd, onEnd);
+      return { ...opened, explainFailure, close };
     } catch (error) {
       close();
       throw error;

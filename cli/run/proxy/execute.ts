@@ -1,16 +1,29 @@
 /** `run --proxy`, from its arguments to the child's start. */
+import { join } from 'node:path';
+import { hasCode } from '../../../core/protocol/errors.ts';
 import { visible } from '../../../core/protocol/text.ts';
 import type { Context } from '../../command.ts';
+import { adviceAbout, unusedProxyAdvice } from '../../environment-proxy.ts';
 import { runChild } from '../child.ts';
 import { environmentWith, timeoutOf } from '../execute.ts';
 import { findProgram } from '../find-program.ts';
 import { type Injected, obtainValues } from '../obtain.ts';
 import { gatherSources } from '../sources.ts';
 import { type OpenProxy, openProxy } from './connection.ts';
-import { hadProxy, proxyVariables } from './environment.ts';
+import { proxyVariables } from './environment.ts';
+import { readToolSettings, type ToolSettings } from './tool-settings.ts';
 import { type Bundle, writeBundle } from './trust.ts';
 
-function explain({ print }: Context, proxy: OpenProxy, real: Injected, env: NodeJS.ProcessEnv): void {
+/** It is used where it is installed, since a process that outlives the run still loads it into its children. */
+const PRELOAD = 'proxy-preload.cjs';
+
+function explain(
+  { print }: Context,
+  proxy: OpenProxy,
+  real: Injected,
+  env: NodeJS.ProcessEnv,
+  tools: ToolSettings,
+): void {
   const names = (variables: { name: string }[]): string =>
     visible(variables.map(({ name }) => name).join(', '));
   const unused = proxy.variables.filter(({ isUnused }) => isUnused);
@@ -20,8 +33,10 @@ function explain({ print }: Context, proxy: OpenProxy, real: Injected, env: Node
   if (unused.length > 0) {
     print.note(`agent-password: only a placeholder, which no call will replace: ${names(unused)}`);
   }
-  if (hadProxy(env)) {
-    print.note('agent-password: the proxy that you had set is not used: the broker connects directly.');
+  const [source] = tools.proxySources.values();
+  const advice = unusedProxyAdvice(env) ?? (source && adviceAbout(source));
+  if (advice && !proxy.hasCompanyProxy) {
+    print.note(`agent-password: ${visible(advice)}`);
   }
 }
 
@@ -41,13 +56,27 @@ export async function executeWithProxy(context: Context): Promise<void> {
     const real = await obtainValues(context, { wanted: { ...sources.wanted, tags: [], ...proxy.direct } });
     const standIns = proxy.variables.map((each) => ({ ...each, isSecret: false }));
     const given = environmentWith([...standIns, ...real], sources);
-    explain(context, proxy, real, given);
-    bundle = writeBundle(proxy.certificate, given);
-    const settings = { ...proxy, refusesOthers: args.has('proxy-only'), bundlePath: bundle.path };
-    const command = { file, name, args: words, env: { ...given, ...proxyVariables(given, settings) } };
+    const tools = readToolSettings(given, process.cwd());
+    explain(context, proxy, real, given, tools);
+    bundle = writeBundle(proxy.certificate, given, tools.caFiles);
+    const preloadPath = join(import.meta.dirname, PRELOAD);
+    const settings = { ...proxy, refusesOthers: args.has('proxy-only'), preloadPath, tools };
+    const env = { ...given, ...proxyVariables(given, settings), ...bundle.variables };
+    const command = { file, name, args: words, env };
     const token = { name: 'proxy token', value: new URL(proxy.url).password };
     const secrets = [...real.filter(({ isSecret }) => isSecret), ...sources.exposed, token];
-    await runChild(context, command, args.has('no-mask') ? undefined : secrets, seconds, cleanUp);
+    await runChild(context, command, args.has('no-mask') ? undefined : secrets, seconds, async ({ code }) => {
+      // A command that a signal ended has no code, and has not failed by itself.
+      if (code) {
+        await proxy.explainFailure();
+      }
+      cleanUp();
+    });
+  } catch (error) {
+    if (hasCode(error, 'timed_out')) {
+      await proxy.explainFailure();
+    }
+    throw error;
   } finally {
     cleanUp();
   }

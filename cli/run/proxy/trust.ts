@@ -1,11 +1,12 @@
-/** The temporary file of certificates that the command is told to trust. It holds nothing secret. */
+/** The temporary files of certificates that the command is told to trust. They hold nothing secret. */
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Failure, systemCode } from '../../../core/protocol/errors.ts';
+import { certificatesInText } from '../../certificates.ts';
 import { endLike, onSignals } from '../signals.ts';
 
-export const CA_VARIABLES = [
+const CA_VARIABLES = [
   'SSL_CERT_FILE',
   'CURL_CA_BUNDLE',
   'GIT_SSL_CAINFO',
@@ -29,16 +30,15 @@ const SYSTEM_BUNDLES = [
 ];
 
 export interface Bundle {
-  path: string;
+  /** Each variable that names a file of CAs, with its file. */
+  variables: Record<string, string>;
   remove(): void;
 }
 
 /** Only certificates are copied, since such a file may hold a key too. */
 function certificatesIn(path: string): string[] {
   try {
-    return (
-      readFileSync(path, 'latin1').match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g) ?? []
-    );
+    return certificatesInText(readFileSync(path, 'latin1'));
   } catch {
     return [];
   }
@@ -54,10 +54,23 @@ function systemRoots(): readonly string[] {
   return [...inFile, ...tls.rootCertificates, ...(tls.getCACertificates?.('system') ?? [])];
 }
 
-/** The system's roots, those that `env` already names, and this run's CA. */
-export function writeBundle(certificate: string, env: NodeJS.ProcessEnv): Bundle {
+function writeCertificates(path: string, certificates: string[]): string {
+  const distinct = new Set(certificates.map((each) => `${each.trim()}\n`));
+  writeFileSync(path, [...distinct].join(''), { mode: 0o600 });
+  return path;
+}
+
+/**
+ * The system's roots, those that `env` already names, and this run's CA. A tool with certificates in its own settings
+ * gets a file of its own, so that no other tool comes to trust those.
+ */
+export function writeBundle(
+  certificate: string,
+  env: NodeJS.ProcessEnv,
+  caFiles: Map<string, string[]>,
+): Bundle {
   const named = [...new Set(CA_VARIABLES.flatMap((name) => env[name] || []))].flatMap(certificatesIn);
-  const all = new Set([...systemRoots(), ...named, certificate].map((each) => `${each.trim()}\n`));
+  const all = [...systemRoots(), ...named, certificate];
   let folder: string | undefined;
   const remove = (): void => {
     stopWatching();
@@ -74,9 +87,15 @@ export function writeBundle(certificate: string, env: NodeJS.ProcessEnv): Bundle
   });
   try {
     folder = mkdtempSync(join(tmpdir(), 'agent-password-proxy-'));
-    const path = join(folder, 'certificates.pem');
-    writeFileSync(path, [...all].join(''), { mode: 0o600 });
-    return { path, remove };
+    const shared = writeCertificates(join(folder, 'certificates.pem'), all);
+    const variables: Record<string, string> = {};
+    for (const name of CA_VARIABLES) {
+      // A variable of the user's had already replaced the tool's setting.
+      const own = env[name] ? [] : (caFiles.get(name) ?? []).flatMap(certificatesIn);
+      variables[name] =
+        own.length > 0 ? writeCertificates(join(folder, `${name}.pem`), [...all, ...own]) : shared;
+    }
+    return { variables, remove };
   } catch (error) {
     remove();
     throw new Failure(

@@ -4,12 +4,13 @@ import { refusal } from '../../outbound/request.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import { byteSender } from '../bytes.ts';
-import { REVIEW_MS } from '../calls/state.ts';
+import { callStateOf, REVIEW_MS } from '../calls/state.ts';
 import { toFailure } from '../failures.ts';
 import { audit, type Call, requireCaller } from '../method.ts';
 import { intercept } from './intercept.ts';
 import { Notices } from './notices.ts';
 import { type ProxiedSecret, type ProxyPlan, planProxy } from './plan.ts';
+import { Usage } from './usage.ts';
 
 const MOST_HOSTS_REMEMBERED = 1000;
 
@@ -82,10 +83,22 @@ export async function openProxy(call: Call, input: Input<'proxy.open'>): Promise
   const hosts = [...new Set(proxied.flatMap(({ rules }) => rules.hosts))];
   const notices = new Notices();
   const run = { opener: call, proxied, notices, approvalSeconds: input.approvalSeconds };
+  const usage = new Usage(proxied, notices);
+  const admitOther = otherHosts(call, proxied, input.only);
+  const { connections } = callStateOf(call.broker);
+  const hasCompanyProxy = connections.route() !== undefined;
   const listener = new ProxyListener({
     hosts,
-    intercept: (intercepted) => intercept(run, intercepted),
-    admitOther: otherHosts(call, proxied, input.only),
+    async intercept(intercepted): Promise<void> {
+      await usage.noteRuled(intercepted.origin, 'called');
+      return intercept(run, intercepted);
+    },
+    noteTunnel: (origin) => usage.noteRuled(origin, 'connected'),
+    admitOther(origin): void {
+      usage.noteOther(origin);
+      admitOther(origin);
+    },
+    route: () => connections.route(),
     report(error): Failure {
       const failure = toFailure(error);
       notices.tell(`${failure.message} ${failure.hint}`);
@@ -102,5 +115,14 @@ export async function openProxy(call: Call, input: Input<'proxy.open'>): Promise
   }
   closeInTime(call, proxied, listener, notices);
   send(notices.lines());
-  return { url, certificate: listener.authority.certificate, hosts, variables, direct };
+  const secrets = proxied.map(({ id, rules }) => ({ id, hosts: rules.hosts }));
+  return {
+    url,
+    certificate: listener.authority.certificate,
+    hosts,
+    variables,
+    direct,
+    secrets,
+    hasCompanyProxy,
+  };
 }

@@ -5,6 +5,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { AddressInfo, Socket } from 'node:net';
 import { Failure } from '../../protocol/errors.ts';
 import { hostsCover } from '../../protocol/rules/hosts.ts';
+import type { ProxyRoute } from '../company-proxy.ts';
 import { askForToken, lastResponse, messageHead, refuse } from './answers.ts';
 import { Authority } from './authority.ts';
 import { dial, forward, forwardedHeaders, join } from './passing.ts';
@@ -21,6 +22,7 @@ const KEEP_ALIVE_MS = 60_000;
 /** Longer than the broker waits for a server or for the human. */
 const SILENCE_MS = 15 * 60_000;
 const HTTP_PORT = 80;
+const HTTPS_PORT = 443;
 const ESTABLISHED = messageHead('HTTP/1.1 200 Connection Established', []);
 
 /** A request for a ruled host. */
@@ -39,8 +41,12 @@ export interface ProxyParts {
   /** As the rules spell them. */
   hosts: readonly string[];
   intercept(intercepted: Intercepted): Promise<void>;
+  /** A client has asked for a tunnel to a ruled host. It may yet refuse the proxy's certificate. */
+  noteTunnel(origin: URL): Promise<void>;
   /** Before anything goes to another host. It throws to refuse. */
   admitOther(origin: URL): void;
+  /** The way through the company proxy, if one is set now. */
+  route(): ProxyRoute | undefined;
   /** Hears of each failure, and returns what the client is told. */
   report(error: unknown): Failure;
 }
@@ -190,13 +196,15 @@ export class ProxyListener {
       return this.#parts.intercept({ ...asked, signal, origin, path });
     }
     this.#parts.admitOther(origin);
+    const port = Number(origin.port || (origin.protocol === 'https:' ? HTTPS_PORT : HTTP_PORT));
+    const passage = { origin, port, route: this.#parts.route() };
     if (!upgrading) {
-      return forward(request, asked.response(), { origin, path }, signal);
+      return forward(request, asked.response(), { ...passage, path }, signal);
     }
     if (origin.protocol !== 'http:') {
       throw new Failure('bad_input', 'An upgrade over TLS needs a tunnel.', 'Send CONNECT first.');
     }
-    const server = await dial(origin, Number(origin.port || HTTP_PORT), signal);
+    const server = await dial(passage, signal);
     server.write(messageHead(`${method} ${path} HTTP/1.1`, forwardedHeaders(request)));
     join(upgrading, server);
   }
@@ -205,11 +213,12 @@ export class ProxyListener {
     const { secure, plain, port } = connectTarget(target);
     if (![secure, plain].some((origin) => hostsCover(this.#parts.hosts, origin))) {
       this.#parts.admitOther(secure);
-      const server = await dial(secure, port, signal);
+      const server = await dial({ origin: secure, port, route: this.#parts.route() }, signal);
       socket.write(ESTABLISHED);
       join(socket, server);
       return;
     }
+    await this.#parts.noteTunnel(secure);
     const deadline = setTimeout(() => socket.destroy(), GREETING_MS);
     try {
       socket.write(ESTABLISHED);

@@ -4,8 +4,17 @@ import * as input from '../inputs.ts';
 import { LIMITS } from '../limits.ts';
 import { USING_METHODS } from './using.ts';
 
+/** A line that `proxy.open` sends. */
+export type ProxyEvent =
+  /** A text for people. */
+  | { notice: string }
+  /** A client has opened its first tunnel to one of the secret's hosts, or has made its first call to one. */
+  | { secret: string; stage: 'connected' | 'called' }
+  /** One of the first hosts that were asked for and that no rule covers. */
+  | { otherHost: string };
+
 export const PROXY_METHODS = {
-  /** Sends bytes for as long as the proxy is open: lines of JSON, each `{notice}` with a text for people. */
+  /** Sends bytes for as long as the proxy is open: lines of JSON, each a `ProxyEvent`. */
   'proxy.open': {
     input: USING_METHODS['secrets.inject'].input.extend({
       /** Refuse the hosts that no rule covers. */
@@ -34,6 +43,9 @@ export const PROXY_METHODS = {
         references: z.array(z.string()),
         variables: z.array(z.object({ name: z.string(), reference: z.string() })),
       }),
+      // A broker from before these two may still be running.
+      secrets: z.array(z.object({ id: z.string(), hosts: z.array(z.string()) })).optional(),
+      hasCompanyProxy: z.boolean().optional(),
     }),
   },
 } as const;
