@@ -1,5 +1,6 @@
 /** Tools with a CA and a proxy in their own settings. Each needs a ruled host, and another that only that CA vouches for. */
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
@@ -41,7 +42,7 @@ function registry({ url, headers }, response) {
 
 /** `files` are under the home folder, and `command` asks the server at `origin` for the version. */
 function toolsFor({ caFile, proxy, ca }) {
-  const npm = realpathSync(join(dirname(NODES[0].path), 'npm'));
+  const npm = realpathSync(execFileSync('sh', ['-c', 'command -v npm'], { encoding: 'utf8' }).trim());
   const npmrc = `cafile=${caFile}\nhttps-proxy=${proxy}\nproxy=${proxy}\n`;
   const view = (origin) => ['view', 'kit', 'version', '--registry', origin];
   const onEachNode = NODES.flatMap(({ name, path }) => [
