@@ -1,9 +1,9 @@
 /** What `http` and `tools call` share: waiting for an approval of one call, and printing the answer. */
 import { STATUS_CODES } from 'node:http';
-import { buffer } from 'node:stream/consumers';
 import { answerJson } from '../../core/formats/http-bodies.ts';
 import type { Bytes } from '../../core/protocol/bytes.ts';
 import { Failure, hasCode } from '../../core/protocol/errors.ts';
+import { LIMITS } from '../../core/protocol/limits.ts';
 import type { Output, Params } from '../../core/protocol/methods.ts';
 import { visible } from '../../core/protocol/text.ts';
 import { exchangeBytes } from '../../core/socket/bytes-client.ts';
@@ -64,10 +64,27 @@ async function* untilCut(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8A
   } catch {
     throw new Failure(
       'upstream',
-      'The answer was cut short: the server or the broker stopped, or the grant ended.',
+      'The answer was cut short: the server or the broker stopped, the grant ended, or the rest was withheld because it holds the secret or cannot be scanned.',
       'Check whether the call took effect before you repeat it.',
     );
   }
+}
+
+async function bodyForJson(body: AsyncIterable<Uint8Array>): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of body) {
+    length += chunk.length;
+    if (length > LIMITS.jsonAnswerBytes) {
+      throw new Failure(
+        'limit',
+        'The answer is over the limit of 64 MiB for --json. The call itself was made.',
+        'Leave out --json, and send the output to a file.',
+      );
+    }
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 export async function printAnswer(
@@ -76,7 +93,7 @@ export async function printAnswer(
 ): Promise<void> {
   const statusLine = `${status} ${STATUS_CODES[status] ?? ''}`.trim();
   if (print.json) {
-    print.result(answerJson(status, headers, await buffer(untilCut(body))), () => '');
+    print.result(answerJson(status, headers, await bodyForJson(untilCut(body))), () => '');
   } else {
     if (args.has('include')) {
       process.stdout.write(

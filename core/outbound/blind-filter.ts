@@ -23,6 +23,9 @@ export interface Filter {
   end(): Buffer;
 }
 
+/** A live filter lets out each whole line at once, and so misses a form that spans lines if it is split at one. */
+export type Pace = 'live' | 'held';
+
 /** Rabin and Karp's search, under a random base. */
 class Tier {
   readonly #window: number;
@@ -85,8 +88,8 @@ function lastBreak(data: Buffer, from: number): number {
 
 export class BlindMatcher {
   readonly #tiers: Tier[];
-  /** A power of two, so that it tells little of the secret's length. */
-  readonly #held: number;
+  /** No pattern is longer. A power of two, so that it tells little of the secret's length. */
+  readonly held: number;
 
   /** Patterns of under six bytes are not sought. */
   constructor(patterns: Buffer[]) {
@@ -94,7 +97,7 @@ export class BlindMatcher {
       const own = patterns.filter(({ length }) => WINDOWS.find((each) => each <= length) === window);
       return own.length > 0 ? [new Tier(window, own)] : [];
     });
-    this.#held =
+    this.held =
       2 ** Math.ceil(Math.log2(patterns.reduce((most, { length }) => Math.max(most, length), LEAST_HELD)));
   }
 
@@ -108,7 +111,7 @@ export class BlindMatcher {
   }
 
   /** Overlapping occurrences become one mark. */
-  newFilter(mark: Buffer): Filter {
+  newFilter(mark: Buffer, pace: Pace): Filter {
     let kept: Buffer = NOTHING;
     let maskedTo = 0;
     const release = (data: Buffer, upTo: number): Buffer => {
@@ -125,7 +128,8 @@ export class BlindMatcher {
     return {
       push: (chunk) => {
         const data = Buffer.concat([kept, chunk]);
-        return release(data, lastBreak(data, Math.max(0, data.length - this.#held)));
+        const decided = Math.max(0, data.length - this.held);
+        return release(data, pace === 'live' ? lastBreak(data, decided) : decided);
       },
       end: () => release(kept, kept.length),
     };

@@ -3,11 +3,12 @@ import type { Duplex } from 'node:stream';
 import { Failure } from '../protocol/errors.ts';
 import { isLoopbackName } from '../protocol/rules/hosts.ts';
 import type { Rules } from '../protocol/rules/schema.ts';
+import { receive } from './answers/receive.ts';
 import type { Scheme, Signing, Token } from './auth/scheme.ts';
 import type { Connections } from './connections.ts';
 import type { Credential } from './credential.ts';
 import { type OutboundRequest, prepareRequest, refusal } from './request.ts';
-import { type OutboundResponse, scrubResponse } from './response.ts';
+import { type OutboundResponse, type Reader, scrubResponse } from './response.ts';
 import { judge } from './rules.ts';
 import type { Scrubber } from './scrubber.ts';
 import { type Body, type Received, send, upstreamFailure, type Wire } from './send.ts';
@@ -25,6 +26,7 @@ export interface Permitted extends Pick<Signing, 'id' | 'stored' | 'field' | 'la
   connections: Connections;
   request: OutboundRequest;
   body: Body;
+  reader: Reader;
   signal: AbortSignal;
   onSent?: Wire['onSent'];
   /** False for a call that was approved to be made once. */
@@ -146,20 +148,28 @@ export async function perform(
   const { connections, rules, signal, credential, beforeRedirect } = permitted;
   const wire = { connections, trust: rules, signal, onSent: permitted.onSent };
   const signatures: string[] = [];
+  const sender = {
+    send(each: OutboundRequest): Promise<Received> {
+      // Signing may ask for a token, and nothing ends that exchange once it has begun.
+      if (signal.aborted) {
+        throw upstreamFailure(signal.reason, each.url);
+      }
+      return signAndSend(permitted, each, wire, signatures);
+    },
+    margin: () => credential.scrubber.margin,
+    mayRepeat: permitted.mayRepeat,
+  };
   let { request } = permitted;
   for (let hops = 0; ; hops += 1) {
-    // Signing may ask for a token, and nothing ends that exchange once it has begun.
-    if (signal.aborted) {
-      throw upstreamFailure(signal.reason, request.url);
-    }
-    const received = await signAndSend(permitted, request, wire, signatures);
+    const received = await receive(request, sender);
     const scrubber = credential.scrubber.withSignatures(signatures);
     const next =
       beforeRedirect && hops < MOST_REDIRECTS
         ? redirected(permitted, request, received, scrubber)
         : undefined;
     if (!next) {
-      return { ...scrubResponse(request, received.message, scrubber), socket: received.socket, scrubber };
+      const response = await scrubResponse(request, received, scrubber, permitted.reader);
+      return { ...response, socket: received.socket, scrubber };
     }
     received.message.destroy();
     await beforeRedirect?.(next);

@@ -26,16 +26,8 @@ const REFUSED_METHODS = ['TRACE', 'TRACK', 'CONNECT'];
 /** Some servers let these stand for the method, the path or the host, which would go around the rules. */
 const OVERRIDES =
   /^(forwarded|x-(http-method(-override)?|method-override|(original|rewrite|override)-(url|uri|host|method)|host|forwarded-(host|server|prefix|uri|path|method)))$/;
-/** With these an echo could come back in pieces, or in a form that the scrubber cannot read. */
-const DISGUISES = new Set([
-  'range',
-  'if-range',
-  'request-range',
-  'accept-encoding',
-  'accept-charset',
-  'a-im',
-  'sec-websocket-extensions',
-]);
+/** With these an echo could come back in a form that the scrubber cannot read. */
+const DISGUISES = new Set(['accept-encoding', 'accept-charset', 'a-im', 'sec-websocket-extensions']);
 
 export function refusal(problem: string, hint: string): Failure {
   return new Failure('against_rules', `${problem} Nothing was sent.`, hint);

@@ -1,12 +1,23 @@
-/** A server's answer as a caller may have it: decompressed, scrubbed, and without its cookies. */
+/**
+ * A server's answer as a caller may have it. Text has the secret replaced by a mark. A range, a compressed object or
+ * a file is given as the server sent it, or the call fails.
+ */
+import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import { pipeline, type Readable, type Transform } from 'node:stream';
-import * as zlib from 'node:zlib';
-import { Failure } from '../protocol/errors.ts';
-import { CONNECTION_HEADERS } from '../protocol/rules/headers.ts';
+import { codingsOf, decoded, requireDecodable } from './answers/codings.ts';
+import { cleanEncoded } from './answers/encoded.ts';
+import { filtered, matchFailure, unchanging } from './answers/filtering.ts';
+import { declaredLength, endsInsideToken, endsWithConnection } from './answers/framing.ts';
+import { type Fidelity, scrubbedHeaders } from './answers/headers.ts';
+import { isBinary, isDownload, isEventStream, isPageOfRows } from './answers/kinds.ts';
+import { cleanPart, sliced } from './answers/part.ts';
+import { contentRange, isWhole, rangeOf, servedOf } from './answers/ranges.ts';
+import type { Answered, Part } from './answers/receive.ts';
+import { withheld } from './answers/withheld.ts';
 import type { OutboundRequest } from './request.ts';
-import type { Scrubber } from './scrubber.ts';
+import type { Filter, Scrubber } from './scrubber.ts';
 import { upstreamFailure } from './send.ts';
+import { wholeBody } from './whole-body.ts';
 
 export interface OutboundResponse {
   status: number;
@@ -15,101 +26,247 @@ export interface OutboundResponse {
   body: AsyncIterable<Buffer>;
 }
 
-const MOST_CODINGS = 3;
-
-const DECODERS = new Map<string, (() => Transform) | undefined>([
-  ['gzip', zlib.createGunzip],
-  ['x-gzip', zlib.createGunzip],
-  ['deflate', zlib.createInflate],
-  ['br', zlib.createBrotliDecompress],
-  // Absent before Node 22.15.
-  ['zstd', zlib.createZstdDecompress],
-]);
-
-/**
- * A session cookie is a credential made from the secret. A digest describes the body before it was scrubbed, and
- * could confirm a guess at what was taken out. Another route to the server would go around the broker.
- */
-const WITHHELD =
-  /^(set-cookie2?|content-encoding|content-md5|(content-|repr-)?digest|accept-ranges|alt-svc)$/;
-
-/** A client needs these intact, and a broad pattern for personal data could match in them. */
-const TECHNICAL = /^(content-(length|type)|sec-websocket-accept)$/;
-
-function hasBody({ method }: OutboundRequest, { statusCode = 0, headers }: IncomingMessage): boolean {
-  return method !== 'HEAD' && ![101, 204, 304].includes(statusCode) && headers['content-length'] !== '0';
+/** What the caller can do with an answer. */
+export interface Reader {
+  /** The codings that it takes as they are. `*` stands for any. */
+  codings: readonly string[];
+  /** It must have the status as soon as it comes, even if the body then fails. */
+  wantsHeadFirst: boolean;
 }
 
-/** We ask for none, but a server may compress all the same. */
-function decodedBody(message: IncomingMessage, url: URL): Readable {
-  const { 'content-encoding': content = '', 'transfer-encoding': transfer = '' } = message.headers;
-  const codings = `${content},${transfer}`
-    .toLowerCase()
-    .split(/[\s,]+/)
-    .filter((name) => !['', 'identity', 'chunked'].includes(name));
-  return codings.reduceRight<Readable>((source, name) => {
-    const newDecoder = codings.length > MOST_CODINGS ? undefined : DECODERS.get(name);
-    if (!newDecoder) {
-      message.destroy();
-      throw new Failure(
-        'upstream',
-        `${url.host} answered in an encoding that cannot be scrubbed, so the answer is withheld.`,
-        'The call itself was made.',
-      );
-    }
-    return pipeline(source, newDecoder(), () => undefined);
-  }, message);
+interface Exchange extends Answered {
+  request: OutboundRequest;
+  scrubber: Scrubber;
+  reader: Reader;
 }
 
-async function* scrubbed(source: Readable, scrubber: Scrubber, url: URL): AsyncGenerator<Buffer> {
-  const filter = scrubber.newFilter();
-  try {
-    for await (const chunk of source) {
-      const output = filter.push(chunk);
-      if (output.length > 0) {
-        yield output;
+interface Content {
+  body: AsyncIterable<Buffer> | Buffer;
+  length: number | undefined;
+  fidelity: Fidelity;
+}
+
+/** An answer up to this length is scanned before its head goes out, so that the head can tell its length, or the failure. */
+const SMALL_BYTES = 1024 * 1024;
+
+function hasBody({ method }: OutboundRequest, message: IncomingMessage): boolean {
+  return (
+    method !== 'HEAD' && ![101, 204, 304].includes(message.statusCode ?? 0) && declaredLength(message) !== 0
+  );
+}
+
+function isSmall({ message, reader }: Exchange, length: number | undefined): boolean {
+  return (length ?? Infinity) <= SMALL_BYTES && !reader.wantsHeadFirst && !isEventStream(message.headers);
+}
+
+/** Text is decoded unless the caller takes its coding, and so is any text of unknown length, which may be live. */
+function staysEncoded({ message, reader }: Exchange, codings: string[]): boolean {
+  const { headers } = message;
+  const isTaken = reader.codings.includes('*') || codings.every((name) => reader.codings.includes(name));
+  const isComplete = declaredLength(message) !== undefined || isDownload(headers);
+  return isBinary(headers) || (isTaken && isComplete && !isEventStream(headers));
+}
+
+function bodilessContent(exchange: Exchange): Content {
+  const { request, message, framing } = exchange;
+  const { statusCode, headers } = message;
+  const { content } = codingsOf(headers);
+  const body = framing.body(message);
+  // How well text compressed would tell whether a guess in it resembles the secret.
+  if (content.length > 0 && !(isDownload(headers) && staysEncoded(exchange, content))) {
+    return { body, length: undefined, fidelity: 'decoded' };
+  }
+  const hasLength = request.method === 'HEAD' || ![101, 204, 304].includes(statusCode ?? 0);
+  const isOfPart = statusCode === 206 || rangeOf(request) !== undefined;
+  return {
+    body,
+    length: hasLength ? declaredLength(message) : undefined,
+    fidelity: isOfPart ? 'part' : 'unverified',
+  };
+}
+
+/** With no length and no chunks, only its last bytes can show that a body was cut. */
+function wholeAtEnd(filter: Filter, url: URL): Filter {
+  return {
+    push: (chunk) => filter.push(chunk),
+    end() {
+      const rest = filter.end();
+      if (endsInsideToken(rest)) {
+        throw withheld(url, 'closed the connection inside what may be a key, and had given no length');
       }
+      return rest;
+    },
+  };
+}
+
+async function plainContent(exchange: Exchange): Promise<Content> {
+  const { request, message, framing, scrubber } = exchange;
+  const { headers } = message;
+  const length = declaredLength(message);
+  const source = framing.body(message);
+  if (isSmall(exchange, length)) {
+    const sent = await wholeBody(source);
+    const body = scrubber.whole(sent);
+    const isSame = body.equals(sent);
+    if (!isSame && isBinary(headers) && !isUtf8(sent)) {
+      throw matchFailure(request.url, scrubber);
     }
-  } catch (error) {
-    // What the filter still holds may be the start of the secret, so it is dropped.
-    throw upstreamFailure(error, url);
+    return isSame
+      ? { body, length, fidelity: 'verified' }
+      : { body, length: undefined, fidelity: 'redacted' };
   }
-  const rest = filter.end();
-  if (rest.length > 0) {
-    yield rest;
+  const isLive = length === undefined || isEventStream(headers);
+  const isExact = isBinary(headers) || (isDownload(headers) && !isLive && !scrubber.scrubsPersonalData);
+  const redacting = scrubber.newFilter(isLive ? 'live' : 'held');
+  const filter = isExact ? unchanging(redacting, () => matchFailure(request.url, scrubber)) : redacting;
+  return {
+    body: filtered(source, endsWithConnection(message) ? wholeAtEnd(filter, request.url) : filter),
+    length: isExact ? length : undefined,
+    fidelity: 'unverified',
+  };
+}
+
+async function* continued(
+  first: IteratorResult<Buffer>,
+  rest: AsyncGenerator<Buffer>,
+): AsyncGenerator<Buffer> {
+  yield* first.done ? [] : [first.value];
+  yield* rest;
+}
+
+async function encodedContent(exchange: Exchange, source: AsyncIterable<Buffer>): Promise<Content> {
+  const { request, message, scrubber } = exchange;
+  const { content, transfer } = codingsOf(message.headers);
+  const [coding, second] = content;
+  if (coding === undefined || second !== undefined) {
+    throw withheld(request.url, 'sent a download that is compressed twice');
+  }
+  const length = declaredLength(message);
+  const body = cleanEncoded(decoded(source, transfer), coding, scrubber, request.url);
+  if (isSmall(exchange, length)) {
+    return { body: await wholeBody(body), length, fidelity: 'verified' };
+  }
+  // The length of text that was compressed for this call would tell whether a guess in it resembles the secret.
+  const keepsLength = isDownload(message.headers) && transfer.length === 0;
+  return {
+    body: exchange.reader.wantsHeadFirst ? body : continued(await body.next(), body),
+    length: keepsLength ? length : undefined,
+    fidelity: 'unverified',
+  };
+}
+
+async function partContent(exchange: Exchange, part: Part): Promise<Content> {
+  const { request, message, framing, scrubber } = exchange;
+  const { served, wanted } = part;
+  const { content, transfer } = codingsOf(message.headers);
+  const isAll = isWhole(wanted, served.size) && isWhole(served, served.size);
+  const source = framing.body(message, served.end === served.size);
+  if (content.length > 0 && transfer.length === 0 && isAll) {
+    return encodedContent(exchange, sliced(source, served, served, request.url));
+  }
+  if (content.length > 0) {
+    throw withheld(
+      request.url,
+      'sent a range of a compressed object, which cannot be scanned without the rest',
+      'Ask for the whole, in one call. With the AWS CLI, that is s3api get-object.',
+    );
+  }
+  if (scrubber.scrubsPersonalData && !isAll) {
+    throw withheld(request.url, 'sent a range, from which personal data cannot be scrubbed');
+  }
+  const length = wanted.end - wanted.start;
+  const body = cleanPart(decoded(source, transfer), part, scrubber, request.url);
+  return { body: isSmall(exchange, length) ? await wholeBody(body) : body, length, fidelity: 'part' };
+}
+
+/** A piece that the broker did not ask for has no margins. Only one that is the whole object can be scanned. */
+function unaskedPart({ request, message: { statusCode, headers } }: Exchange): Part | undefined {
+  const served = servedOf(headers);
+  if (served && isWhole(served, served.size)) {
+    return statusCode === 206 ? { served, wanted: served, headers: [] } : undefined;
+  }
+  if (statusCode === 206 ? !isPageOfRows(headers) : served && request.method === 'GET') {
+    throw withheld(
+      request.url,
+      'sent a part of a body that no Range header asked for',
+      'Ask with Range, or for the whole.',
+    );
+  }
+  return undefined;
+}
+
+function contentOf(exchange: Exchange): Content | Promise<Content> {
+  const { request, message, framing, scrubber } = exchange;
+  if (!exchange.part && !hasBody(request, message)) {
+    return bodilessContent(exchange);
+  }
+  const { content, transfer } = codingsOf(message.headers);
+  const codings = [...content, ...transfer];
+  requireDecodable(codings, request.url);
+  const part = exchange.part ?? unaskedPart(exchange);
+  if (part) {
+    return partContent(exchange, part);
+  }
+  if (codings.length === 0) {
+    return plainContent(exchange);
+  }
+  const mayDecode = !isDownload(message.headers) && (content.length > 1 || scrubber.scrubsPersonalData);
+  if (content.length > 0 && staysEncoded(exchange, content) && !mayDecode) {
+    return encodedContent(exchange, framing.body(message));
+  }
+  const redacting = scrubber.newFilter();
+  const filter = isBinary(message.headers)
+    ? unchanging(redacting, () => matchFailure(request.url, scrubber))
+    : redacting;
+  return {
+    body: filtered(decoded(framing.body(message), codings), filter),
+    length: undefined,
+    fidelity: 'decoded',
+  };
+}
+
+async function* delivered(body: Content['body'], { request, message }: Exchange): AsyncGenerator<Buffer> {
+  try {
+    yield* Buffer.isBuffer(body) ? [body] : body;
+  } catch (error) {
+    throw upstreamFailure(error, request.url);
+  } finally {
+    if (!message.readableEnded) {
+      message.destroy();
+    }
   }
 }
 
-function scrubbedHeaders(
-  { rawHeaders }: IncomingMessage,
-  scrubber: Scrubber,
-  keepsLength: boolean,
-): [string, string][] {
-  const isClean = !scrubber.holdsSecret(Buffer.from(rawHeaders.join('\n'), 'latin1'));
-  const headers: [string, string][] = [];
-  for (let index = 0; index < rawHeaders.length; index += 2) {
-    const [spelled = '', value = ''] = rawHeaders.slice(index, index + 2);
-    const name = spelled.toLowerCase();
-    const isPassed =
-      name === 'content-length' ? keepsLength : !CONNECTION_HEADERS.has(name) && !WITHHELD.test(name);
-    if (isPassed && (isClean || scrubber.text(spelled) === spelled)) {
-      const safe = isClean ? value : scrubber.text(value);
-      headers.push([name, TECHNICAL.test(name) ? safe : scrubber.withoutPersonalData(safe)]);
-    }
+function headersOf({ message, scrubber, part }: Exchange, { length, fidelity }: Content): [string, string][] {
+  const headers = scrubbedHeaders(message, scrubber, fidelity).filter(
+    ([name]) => !part || name !== 'content-range',
+  );
+  if (part) {
+    headers.push(['content-range', contentRange(part.wanted, part.served.size)], ...part.headers);
+  }
+  if (length !== undefined) {
+    headers.push(['content-length', String(length)]);
   }
   return headers;
 }
 
 /** The reason phrase is dropped, since a server can put anything in it. */
-export function scrubResponse(
+export async function scrubResponse(
   request: OutboundRequest,
-  message: IncomingMessage,
+  answered: Answered,
   scrubber: Scrubber,
-): OutboundResponse {
-  const source = hasBody(request, message) ? decodedBody(message, request.url) : message;
-  return {
-    status: message.statusCode ?? 0,
-    headers: scrubbedHeaders(message, scrubber, request.method === 'HEAD'),
-    body: scrubbed(source, scrubber, request.url),
-  };
+  reader: Reader,
+): Promise<OutboundResponse> {
+  const exchange = { ...answered, request, scrubber, reader };
+  try {
+    const content = await contentOf(exchange);
+    return {
+      status: answered.part ? 206 : (answered.message.statusCode ?? 0),
+      headers: headersOf(exchange, content),
+      body: delivered(content.body, exchange),
+    };
+  } catch (error) {
+    answered.message.destroy();
+    throw upstreamFailure(error, request.url);
+  }
 }

@@ -1,6 +1,6 @@
 /** Takes a secret, and whatever was derived from it, out of what a server sends back. */
 import { allForms, SHORTEST_MASKED, writtenForms } from '../masking/forms.ts';
-import { BlindMatcher, type Filter } from './blind-filter.ts';
+import { BlindMatcher, type Filter, type Pace } from './blind-filter.ts';
 
 export type { Filter };
 
@@ -23,9 +23,13 @@ function patternsOf(value: string): Buffer[] {
   ].filter((bytes) => bytes.length >= SHORTEST_MASKED);
 }
 
+function filteredWhole(bytes: Buffer, filter: Filter): Buffer {
+  return Buffer.concat([filter.push(bytes), filter.end()]);
+}
+
 /** For a header, whose text stands for bytes one to one. */
 function filtered(text: string, filter: Filter): string {
-  return Buffer.concat([filter.push(Buffer.from(text, 'latin1')), filter.end()]).toString('latin1');
+  return filteredWhole(Buffer.from(text, 'latin1'), filter).toString('latin1');
 }
 
 /** Tokens that only look like secrets stay: they may be the very data that was asked for. */
@@ -53,25 +57,40 @@ export class Scrubber {
     return extended;
   }
 
+  /** No form of the secret is longer. */
+  get margin(): number {
+    return Math.max(...this.#matchers.map(({ held }) => held));
+  }
+
+  get scrubsPersonalData(): boolean {
+    return this.#newExtra !== undefined;
+  }
+
+  /** A body that has been read to its end. */
+  whole(body: Buffer): Buffer {
+    return this.#newExtra || this.holdsSecret(body) ? filteredWhole(body, this.newFilter('held')) : body;
+  }
+
   holdsSecret(bytes: Buffer): boolean {
     return this.#matchers.some((matcher) => matcher.find(bytes).length > 0);
   }
 
   /** A header's text without the secret. */
   text(text: string): string {
-    return filtered(text, this.#secretFilter());
+    return filtered(text, this.newSecretFilter('held'));
   }
 
   withoutPersonalData(text: string): string {
     return this.#newExtra ? filtered(text, this.#newExtra()) : text;
   }
 
-  newFilter(): Filter {
-    return this.#newExtra ? chained(this.#secretFilter(), this.#newExtra()) : this.#secretFilter();
+  newFilter(pace: Pace = 'live'): Filter {
+    const filter = this.newSecretFilter(pace);
+    return this.#newExtra ? chained(filter, this.#newExtra()) : filter;
   }
 
-  #secretFilter(): Filter {
+  newSecretFilter(pace: Pace): Filter {
     const mark = Buffer.from(`[REDACTED:${this.#label}]`);
-    return this.#matchers.map((matcher) => matcher.newFilter(mark)).reduce(chained);
+    return this.#matchers.map((matcher) => matcher.newFilter(mark, pace)).reduce(chained);
   }
 }

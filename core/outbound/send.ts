@@ -3,8 +3,10 @@ import { type ClientRequest, request as httpRequest, type IncomingMessage } from
 import { request as httpsRequest } from 'node:https';
 import { type Duplex, Readable } from 'node:stream';
 import { Failure, systemCode } from '../protocol/errors.ts';
+import { LIMITS } from '../protocol/limits.ts';
 import { isHeaderValue } from '../protocol/rules/headers.ts';
 import { VERSION } from '../protocol/version.ts';
+import { Framing } from './answers/framing.ts';
 import type { Connections, Trust } from './connections.ts';
 import type { OutboundRequest } from './request.ts';
 
@@ -24,6 +26,7 @@ export interface Wire {
 
 export interface Received {
   message: IncomingMessage;
+  framing: Framing;
   /** After an upgrade, the connection itself. */
   socket?: Duplex;
 }
@@ -31,6 +34,10 @@ export interface Received {
 /** A model may think for minutes before its first byte. */
 const SILENCE_MS = 10 * 60_000;
 const REPEATABLE = ['GET', 'HEAD', 'OPTIONS'];
+
+const ONLY_HTTP_2 = 'ONLY_HTTP_2';
+/** The type and the stream of the frame with which an HTTP/2 server opens: its settings, or its refusal. */
+const HTTP_2_OPENING = /^00.{4}0[47]0{10}/;
 
 const PROBLEMS: [RegExp, problem: string, hint: string][] = [
   [/ENOTFOUND|EAI_/, 'its name does not resolve', 'Check the host and the network.'],
@@ -44,17 +51,36 @@ const PROBLEMS: [RegExp, problem: string, hint: string][] = [
     'its certificate cannot be verified, so nothing was sent',
     'For a private CA, the human can name it with secret put --ca-file.',
   ],
+  [
+    /ONLY_HTTP_2/,
+    'it speaks only HTTP/2, and the broker speaks HTTP/1.1',
+    "Use the service's HTTP/1.1 endpoint. gRPC cannot go through the broker.",
+  ],
+  [
+    /HPE_HEADER_OVERFLOW/,
+    `the headers of its answer are over the limit of ${LIMITS.answerHeadBytes / 1024} KiB`,
+    'The call itself was made.',
+  ],
+  [/^HPE_/, 'its answer is not valid HTTP/1.1', 'Check the port, and http:// against https://.'],
   [/EPROTO|ERR_SSL/, 'it does not speak TLS', 'For a local server, give the URL with http://.'],
   [/ETIMEDOUT/, 'it did not answer in time', 'Check whether the call took effect before you repeat it.'],
   [/^(Z_|ERR__ERROR|ZSTD)/, 'its answer does not decompress', 'Try again.'],
 ];
+
+function causeCode(error: unknown): string {
+  const packet = error instanceof Error && 'rawPacket' in error ? error.rawPacket : undefined;
+  const isHttp2 =
+    (Buffer.isBuffer(packet) && HTTP_2_OPENING.test(packet.toString('hex', 0, 9))) ||
+    (error instanceof Error && error.message.includes('alert no application protocol'));
+  return isHttp2 ? ONLY_HTTP_2 : (/^\w{1,60}$/.exec(systemCode(error) ?? '')?.[0] ?? 'unknown');
+}
 
 export function upstreamFailure(error: unknown, url: URL): Failure {
   const cause = error instanceof Error && error.cause instanceof Failure ? error.cause : error;
   if (cause instanceof Failure) {
     return cause;
   }
-  const code = /^\w{1,60}$/.exec(systemCode(error) ?? '')?.[0] ?? 'unknown';
+  const code = causeCode(error);
   const [
     ,
     problem = 'the connection broke',
@@ -110,7 +136,7 @@ function wireHeaders({ url, headers }: OutboundRequest, body: Body): Record<stri
 
 function start(request: OutboundRequest, body: Body, { connections, trust, signal }: Wire): ClientRequest {
   const { method, url } = request;
-  const outgoing = (url.protocol === 'https:' ? httpsRequest : httpRequest)({
+  const options = {
     method,
     host: url.hostname.replace(/^\[|\]$/g, ''),
     port: url.port,
@@ -118,9 +144,15 @@ function start(request: OutboundRequest, body: Body, { connections, trust, signa
     headers: wireHeaders(request, body),
     ...connections.optionsFor(url, trust, signal),
     insecureHTTPParser: false,
+    maxHeaderSize: LIMITS.answerHeadBytes,
+    // So that a server with only HTTP/2 says so in the handshake.
+    ALPNProtocols: ['http/1.1'],
     timeout: SILENCE_MS,
     signal,
-  });
+  };
+  const outgoing = (url.protocol === 'https:' ? httpsRequest : httpRequest)(options);
+  // Node otherwise reads no more than a thousand headers, and Content-Encoding may come after them.
+  outgoing.maxHeadersCount = 0;
   outgoing.on('timeout', () => outgoing.destroy(Object.assign(new Error('silence'), { code: 'ETIMEDOUT' })));
   if (body === undefined || Buffer.isBuffer(body)) {
     outgoing.end(body);
@@ -137,18 +169,19 @@ function start(request: OutboundRequest, body: Body, { connections, trust, signa
 export function send(request: OutboundRequest, body: Body, wire: Wire, mayRepeat = true): Promise<Received> {
   return new Promise((resolve, reject) => {
     const outgoing = start(request, body, wire);
+    const framing = new Framing(outgoing, request.url);
     let isAnswered = false;
     const answered = (received: Received): void => {
       isAnswered = true;
       resolve(received);
     };
     outgoing.on('finish', () => wire.onSent?.());
-    outgoing.on('response', (message) => answered({ message }));
+    outgoing.on('response', (message) => answered({ message, framing }));
     if (request.headers.has('upgrade')) {
       outgoing.on('upgrade', (message, socket, head) => {
         socket.setTimeout(0).on('error', () => socket.destroy());
         socket.unshift(head);
-        answered({ message, socket });
+        answered({ message, framing, socket });
       });
     }
     outgoing.on('error', (error) => {

@@ -101,13 +101,17 @@ async function peakMemory(user, words, length) {
 }
 
 async function compareMemory(user, server) {
-  const doors = {
-    http: (url) => ['http', 'api', url],
-    'the proxy': (url) => ['run', '--proxy', '--no-mask', '-s', 'api', '--', 'curl', '-fsS', url],
+  const url = (kind, length) => `https://127.0.0.1:${server.port}/${kind}/${length}`;
+  const curl = (...args) => ['run', '--proxy', '--no-mask', '-s', 'api', '--', 'curl', '-fsS', ...args];
+  const ways = {
+    http: (length) => ['http', 'api', url('bytes', length)],
+    'the proxy': (length) => curl(url('bytes', length)),
+    'the proxy, a file': (length) => curl(url('file', length)),
+    'the proxy, a range': (length) => curl('-r', `${MB}-`, url('file', length + MB)),
+    'the proxy, gzip': (length) => curl(url('gzip', length)),
   };
-  for (const [name, words] of Object.entries(doors)) {
-    const peakFor = (length) =>
-      peakMemory(user, words(`https://127.0.0.1:${server.port}/bytes/${length}`), length);
+  for (const [name, words] of Object.entries(ways)) {
+    const peakFor = (length) => peakMemory(user, words(length), length);
     report(
       `broker's memory for 1 GB / 100 MB, through ${name}`,
       await peakFor(1000 * MB),

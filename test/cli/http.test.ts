@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { gzipSync } from 'node:zlib';
+import { fileAnswer } from '../support/file-server.ts';
 import { needs } from '../support/needs.ts';
 import { until } from '../support/processes.ts';
 import { newCertificates, startUpstream } from '../support/upstream.ts';
@@ -60,6 +62,33 @@ test('http, from setting the rules to an approved DELETE', needs('openssl'), asy
   await user.prove(`requests approve ${request} all`);
   assert.equal((await removing.finished).stdout, 'removed');
   assert.match(await user.ok('audit list --action http.call'), /DELETE 127.0.0.1:\d+\/a 200 in \d+ ms/);
+});
+
+test('http gives a range, a compressed object as it is stored, and no more JSON than its limit', async (t) => {
+  const user = await userWithSecrets(t);
+  const stored = gzipSync('some text');
+  const upstream = await startUpstream(t, { answer: fileAnswer(Buffer.from('0123456789')) });
+  await user.ok(`secret put api --type api_key --generate value --host ${upstream.host}`);
+  await user.grant('api', '--level', 'use');
+  assert.partialDeepStrictEqual(await user.json('http api / -H Range:bytes=2-4'), {
+    status: 206,
+    headers: { 'content-range': 'bytes 2-4/10', 'content-length': '3' },
+    body: '234',
+  });
+  assert.equal((await user.fails(4, 'http api / -H Range:bytes=0-1,4-5')).code, 'against_rules');
+
+  upstream.answer = fileAnswer(stored, { 'content-encoding': 'gzip', 'content-type': 'text/plain' });
+  assert.equal(await user.ok('http api /'), 'some text');
+  assert.equal((await user.json('http api / -H Accept-Encoding:gzip')).body, stored.toString('base64'));
+
+  const block = Buffer.alloc(1024 * 1024, 'a line\n');
+  let endless = null;
+  upstream.answer = (_request, response) => {
+    endless = response.on('drain', () => response.write(block));
+    response.write(block);
+  };
+  assert.match((await user.fails(2, 'http api /')).message, /over the limit of 64 MiB for --json/);
+  await until(() => endless.closed, 'the call to be cancelled');
 });
 
 test('http streams, and says so when the answer is cut short', async (t) => {

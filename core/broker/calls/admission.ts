@@ -1,5 +1,6 @@
 /** Whether a call may be made: the grant, the rules, and where they demand it, an approval of this very call. */
 import { itemsFor } from '../../access/items.ts';
+import { requireServableRange } from '../../outbound/answers/ranges.ts';
 import type { Scheme } from '../../outbound/auth/scheme.ts';
 import { schemeNamed } from '../../outbound/auth/schemes.ts';
 import { personalDataFilters } from '../../outbound/personal/filters.ts';
@@ -123,6 +124,7 @@ export async function admit(call: Call, plan: CallPlan): Promise<() => Admitted>
   const wasAsked = judge(plan.id, rules, request) === 'ask';
   const scheme = await schemeNamed(rules.auth.scheme);
   const newExtra = await personalDataFilters(rules);
+  requireServableRange(request, newExtra !== undefined);
   const isStreamed = plan.body !== undefined && !Buffer.isBuffer(plan.body);
   const body =
     isStreamed && (wasAsked || scheme.signsBody)

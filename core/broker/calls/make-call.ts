@@ -1,6 +1,7 @@
 /** The one outbound path, for every door: grant, rules, rate, audit, auth, send, scrub. */
 import { callerEvent } from '../../access/audit-events.ts';
 import { SHORTEST_MASKED } from '../../masking/forms.ts';
+import { acceptedCodings } from '../../outbound/answers/codings.ts';
 import { perform } from '../../outbound/perform.ts';
 import type { OutboundRequest } from '../../outbound/request.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
@@ -112,6 +113,8 @@ async function sendAdmitted(
       ...{ id: secret.id, stored: secret.metadata.fields, rules, request, credential, signal, field },
       scheme: admitted.scheme,
       body: admitted.body,
+      // What a model's call costs depends on its status.
+      reader: { codings: acceptedCodings(plan.draft.headers), wantsHeadFirst: plan.model !== undefined },
       onSent: plan.onSent,
       mayRepeat: !admitted.wasAsked,
       connections: state.connections,
@@ -129,7 +132,8 @@ async function sendAdmitted(
       byteSender(call)(thenFinish(body, signal, finish));
     }
     return { status, headers };
-  } catch (error) {
+  } catch (thrown) {
+    const error = signal.reason instanceof Failure ? signal.reason : thrown;
     finish();
     noteOutcome({ status: null, error: error instanceof Failure ? error.code : 'internal' });
     throw error;

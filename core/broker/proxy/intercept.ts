@@ -1,4 +1,5 @@
 /** Turns a request for a ruled host into an `http.call`, which makes every check. */
+import type { IncomingMessage } from 'node:http';
 import { headerPairs, relay } from '../../outbound/proxy/answers.ts';
 import type { Intercepted } from '../../outbound/proxy/listener.ts';
 import { type Proxied, secretFor, withoutPlaceholders } from '../../outbound/proxy/placeholders.ts';
@@ -6,6 +7,7 @@ import { relayWebSocket, requireWebSocket, type Upgraded } from '../../outbound/
 import type { Draft } from '../../outbound/request.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
+import { LIMITS } from '../../protocol/limits.ts';
 import type { Output } from '../../protocol/methods.ts';
 import { hostsCover } from '../../protocol/rules/hosts.ts';
 import { quoted, shortened } from '../../protocol/text.ts';
@@ -88,6 +90,19 @@ async function waitForApproval(
   }
 }
 
+/** Some versions of Node drop the headers after the thousandth, and such a request must not be judged by those that are left. */
+function requireFewHeaders({ rawHeaders }: IncomingMessage): void {
+  if (rawHeaders.length / 2 >= LIMITS.headersInRequest) {
+    const message = `A request must have fewer than ${LIMITS.headersInRequest} headers. Nothing was sent.`;
+    throw new Failure('limit', message, 'Send fewer.');
+  }
+}
+
+/** Without the proxy a client would get an object in the coding in which it is stored, whatever it asked for. */
+function takingAnyCoding(draft: Draft): Draft {
+  return { ...draft, headers: [...draft.headers, ['accept-encoding', '*']] };
+}
+
 async function callWhenApproved(run: ProxyRun, intercepted: Intercepted): Promise<Answer> {
   const { request, origin, path } = intercepted;
   const asSent = {
@@ -98,7 +113,7 @@ async function callWhenApproved(run: ProxyRun, intercepted: Intercepted): Promis
   };
   const candidates = run.proxied.filter((each) => hostsCover(each.rules.hosts, origin));
   const { id, rules } = secretFor(candidates, asSent);
-  const draft = withoutPlaceholders(asSent);
+  const draft = takingAnyCoding(withoutPlaceholders(asSent));
   const body = new RequestBody(request, (rules.ask?.length ?? 0) > 0);
   try {
     return await callOnce(run.opener, intercepted, id, draft, body);
@@ -114,6 +129,7 @@ async function callWhenApproved(run: ProxyRun, intercepted: Intercepted): Promis
 
 export async function intercept(run: ProxyRun, intercepted: Intercepted): Promise<void> {
   const { request, upgrading, signal } = intercepted;
+  requireFewHeaders(request);
   if (upgrading) {
     requireWebSocket(request);
   }
