@@ -120,8 +120,11 @@ test('curl gets what it gets directly', needs('curl', 'openssl'), async (t) => {
       for (const count of [200, 1010]) {
         const headers = Array.from({ length: count }, (_, index) => `x${index}: a\n`);
         writeFileSync(join(user.project, 'many'), `${headers.join('')}Transfer-Encoding: chunked\n`);
-        const line = `curl -s -o /dev/null -w %{http_code} -H @many -d body ${upstream.origin}`;
-        assert.match(await user.ok(`run ${ways.through.join(' ')} -- ${line}`), /^(413|431)$/);
+        const line = `curl -fs -H @many -d body ${upstream.origin}`;
+        const { code, stderr } = await user.run(`run ${ways.through.join(' ')} -- ${line}`);
+        assert.notEqual(code, 0);
+        // Past a thousand, Node may itself answer 431 and close while curl is still sending.
+        assert.ok(count > 1000 || stderr.includes('fewer than 200 headers'), stderr);
       }
       assert.equal(upstream.seen.length, 0);
     },
