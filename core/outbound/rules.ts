@@ -1,5 +1,6 @@
 /** Judges a request by a secret's rules. */
 import { hostsCover } from '../protocol/rules/hosts.ts';
+import { parseMutations } from '../protocol/rules/mutations.ts';
 import { presetUpdateFor } from '../protocol/rules/preset-updates.ts';
 import { parseRoute, type Route, routeCovers, WEBSOCKET } from '../protocol/rules/routes.ts';
 import type { Rules } from '../protocol/rules/schema.ts';
@@ -29,7 +30,7 @@ function needsApproval(ask: readonly string[], request: OutboundRequest): boolea
   if (ask.length === 0) {
     return false;
   }
-  const routes = ask.map(parseRoute);
+  const routes = ask.filter((text) => !parseMutations(text)).map(parseRoute);
   // Servers answer HEAD with the code for GET.
   const methods = [...new Set([methodOf(request), request.method === 'HEAD' ? 'GET' : request.method])];
   const spellings = readingsOf(request.url).flatMap((read) => looseSpellings(read(segmentsOf(request.url))));

@@ -77,6 +77,15 @@ test('one secret from the preset github', needs('git-lfs', 'gh', 'openssl'), asy
     assert.deepEqual(got, ['/api/v3/repos/shop/web/git/ref/heads/feature%2Fx\n', '1\n2\n3\n']);
   });
 
+  await t.test('sends a GraphQL query at once, and asks before a dangerous mutation', async () => {
+    await sameBothWays(user, ways, async (run, side) => {
+      const graphql = (query) => run(['gh', 'api', `${host.origin}/api/graphql`, '-f', `query=${query}`]);
+      const read = await graphql('{ viewer { login } }');
+      const running = graphql('mutation { deleteRef(input: {refId: "1"}) { clientMutationId } }');
+      return [read.stdout, (await (side === 'direct' ? running : user.approving(running))).stdout];
+    });
+  });
+
   await t.test('asks before gh adds a webhook', async () => {
     await sameBothWays(user, ways, async (run, side) => {
       const running = run(gh('repos/shop/web/hooks', '-f', 'name=web'));

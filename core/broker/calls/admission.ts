@@ -3,6 +3,7 @@ import { itemsFor } from '../../access/items.ts';
 import { requireServableRange } from '../../outbound/answers/ranges.ts';
 import type { Scheme } from '../../outbound/auth/scheme.ts';
 import { schemeNamed } from '../../outbound/auth/schemes.ts';
+import { mayRunMutation, mutationsToAskFor } from '../../outbound/graphql.ts';
 import { personalDataFilters } from '../../outbound/personal/filters.ts';
 import { type OutboundRequest, prepareRequest, refusal } from '../../outbound/request.ts';
 import { judge } from '../../outbound/rules.ts';
@@ -121,15 +122,19 @@ export async function admit(call: Call, plan: CallPlan): Promise<() => Admitted>
   if (call.upgraded) {
     request.headers.set('connection', 'Upgrade').set('upgrade', 'websocket');
   }
-  const wasAsked = judge(plan.id, rules, request) === 'ask';
+  const routeAsks = judge(plan.id, rules, request) === 'ask';
+  const mutations = mutationsToAskFor(rules, request);
   const scheme = await schemeNamed(rules.auth.scheme);
   const newExtra = await personalDataFilters(rules);
   requireServableRange(request, newExtra !== undefined);
   const isStreamed = plan.body !== undefined && !Buffer.isBuffer(plan.body);
   const body =
-    isStreamed && (wasAsked || scheme.signsBody)
+    isStreamed && (routeAsks || mutations.length > 0 || scheme.signsBody)
       ? await wholeBody((plan.body as StreamedBody).chunks, bodyTooLarge)
       : plan.body;
+  const wasAsked =
+    routeAsks ||
+    (mutations.length > 0 && mayRunMutation(mutations, request, Buffer.isBuffer(body) ? body : undefined));
   if (wasAsked) {
     approvedOnce(call, first, request, body);
   }

@@ -65,6 +65,14 @@ export const EARLIER_PRESETS: readonly [name: string, rules: Rules][] = [
     },
   ],
   [
+    'linear',
+    {
+      hosts: ['api.linear.app'],
+      auth: { scheme: 'header', options: { Authorization: '{value}' } },
+      allow: ['POST /graphql'],
+    },
+  ],
+  [
     'npm',
     {
       hosts: ['registry.npmjs.org'],

@@ -16,14 +16,17 @@ function replacedParts({ hosts, auth, allow = [], ask = [], addresses = [], ca =
   return JSON.stringify([hosts, auth.scheme, auth.options, allow, ask, addresses, ca]);
 }
 
-/** A copy for a server of the human's own has all the routes; one for the usual host may have lost some. */
+/** A copy for a server of the human's own has all the routes, and a single route proves nothing. One for the usual host may have lost some. */
 function isCopyOf(earlier: Rules, rules: Rules): boolean {
   const own = [...(rules.allow ?? []), ...(rules.ask ?? [])];
   const paths = (earlier.ask ?? earlier.allow ?? []).filter((route) => route.includes('/'));
   const hasUsualHost = earlier.hosts.some((host) => rules.hosts.includes(host));
   const isKept = (route: string): boolean => own.includes(route);
   const isForApp = ({ auth }: Rules): boolean => auth.scheme === 'github-app';
-  return isForApp(earlier) === isForApp(rules) && (hasUsualHost ? paths.some(isKept) : paths.every(isKept));
+  return (
+    isForApp(earlier) === isForApp(rules) &&
+    (hasUsualHost ? paths.some(isKept) : paths.length > 1 && paths.every(isKept))
+  );
 }
 
 export function presetUpdateFor(rules: Rules): PresetUpdate | undefined {

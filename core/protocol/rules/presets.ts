@@ -29,6 +29,10 @@ function anyOf(words: string): string {
   return `{${words.trim().split(/\s+/).join(',')}}`;
 }
 
+function mutations(names: string): string {
+  return `MUTATION ${names.trim().split(/\s+/).join(',')}`;
+}
+
 /** A repository also answers under /repositories/ID, and an organisation and a team under their numbers. */
 const GITHUB_ACCOUNTS = anyOf(
   `user users orgs organizations teams enterprise enterprises repositories app app-manifests applications authorizations
@@ -54,6 +58,12 @@ const GITHUB = {
     `${WRITE} /**/repos/*/*/branches/**`,
     `${WRITE} /**/repos/*/*/{actions,codespaces,dependabot}/{secrets,variables,permissions,oidc,runners}/**`,
     `${WRITE} /**/repos/*/*/actions/**/{approve,pending_deployments,deployment_protection_rule,disable}`,
+    mutations(
+      `delete* transfer* *Enterprise* *Organization* *Collaborator* *Role *Invitation *Migration* *Setting *Settings *Limit
+       *ProtectionRule *Ruleset *IpAllowList* *BypassUsers *CustomProperty* *VerifiableDomain* *Sponsor* *Environment
+       approveDeployments *archiveRepository updateRepository updateTeamsRepository cloneTemplateRepository
+       accessUserNamespaceRepository createRepository updateRefs updateProject updateProjectV2`,
+    ),
   ],
   encodedSlashes: true,
 };
@@ -145,7 +155,17 @@ export const PRESETS: Record<string, Preset> = {
   },
   linear: {
     title: 'Linear, with a personal key',
-    rules: { hosts: ['api.linear.app'], auth: inHeader('Authorization'), allow: ['POST /graphql'] },
+    rules: {
+      hosts: ['api.linear.app'],
+      auth: inHeader('Authorization'),
+      allow: ['POST /graphql'],
+      ask: [
+        mutations(
+          `*Delete* apiKey* webhook* *Invite* organizationUpdate teamUpdate teamMembership* userChangeRole user*uspend
+         userRevoke* userUnlink* *Share document*Access integration* *IntegrationConnect emailIntakeAddress* *Auth logout*`,
+        ),
+      ],
+    },
   },
   notion: { title: 'Notion', rules: { hosts: ['api.notion.com'], auth: BEARER, ask: ['DELETE'] } },
   npm: {

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { listOf, text } from '../inputs.ts';
 import { authProblem, SCHEME_NAMES } from './auth.ts';
 import { HOST_RULE, parseHost } from './hosts.ts';
+import { MUTATION_RULE, parseMutations } from './mutations.ts';
 import { PERSONAL_DATA } from './names.ts';
 import { parseRate, RATE_RULE } from './rate.ts';
 import { parseRoute, ROUTE_RULE } from './routes.ts';
@@ -48,7 +49,11 @@ const RULE_PARTS = {
   /** Empty allows every call. */
   allow: routes,
   /** Calls that each need an approval of their own. */
-  ask: routes,
+  ask: listOf(
+    text(500).refine((each) => parseRoute(each) ?? parseMutations(each), `${ROUTE_RULE}; ${MUTATION_RULE}`),
+    MOST_OF_EACH,
+    'route',
+  ),
   /** A path may hold `%2F`. `allow` and `ask` then judge it both as part of a name and as a slash. */
   encodedSlashes: z.boolean(),
   rate: z.union([z.literal(''), rate], RATE_RULE),

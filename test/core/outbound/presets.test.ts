@@ -125,11 +125,12 @@ for (const [name, { rules }] of Object.entries(PRESETS)) {
 test('each earlier preset is recognised, also on a host of its own, and never taken for another', () => {
   for (const [name, rules] of EARLIER_PRESETS) {
     assert.partialDeepStrictEqual(presetUpdateFor(rulesSchema.parse(rules)), { name, isUnedited: true });
-    assert.partialDeepStrictEqual(presetUpdateFor({ ...rules, hosts: ['own.example'] }), {
-      name,
-      isUnedited: false,
-    });
   }
+  const elsewhere = (name) => presetUpdateFor({ ...earlier(name), hosts: ['own.example'] });
+  for (const name of ['github', 'github-app', 'gitlab', 'npm', 'sentry']) {
+    assert.partialDeepStrictEqual(elsewhere(name), { name, isUnedited: false });
+  }
+  assert.equal(elsewhere('linear'), undefined);
   assert.equal(presetUpdateFor({ ...earlier('github'), ask: ['DELETE'] }), undefined);
   assert.equal(presetUpdateFor({ ...earlier('github'), ask: ['POST /**/keys'] }).name, 'github');
 });
