@@ -34,7 +34,10 @@ const separateBundles: Plugin = {
   name: 'separate-bundles',
   setup(bundler) {
     bundler.onResolve(
-      { filter: /^\.\/(replies|readers|tool-readers)\.ts$|^\.\.\/(agents\/(hook|setup)|mcp\/mcp)\.ts$/ },
+      {
+        filter:
+          /^\.\/(replies|readers|tool-readers)\.ts$|^\.\.\/(agents\/(hook|setup)|mcp\/mcp)\.ts$|^\.\.\/detect\/detect\.ts$/,
+      },
       ({ path }) => ({
         path: `./${basename(path, '.ts')}.cjs`,
         external: true,
@@ -83,6 +86,7 @@ const BUNDLES: BuildOptions[] = [
       mcp: 'cli/mcp/mcp.ts',
       hook: 'cli/agents/hook.ts',
       setup: 'cli/agents/setup.ts',
+      detect: 'cli/dotenv/detect/detect.ts',
     },
     outdir: 'dist',
     minify: true,

@@ -12,7 +12,13 @@ function isText(value: unknown): boolean {
 }
 
 function isVariable(value: unknown): boolean {
-  return isRecord(value) && isText(value.name) && isText(value.value) && typeof value.isSecret === 'boolean';
+  return (
+    isRecord(value) &&
+    isText(value.name) &&
+    isText(value.value) &&
+    typeof value.isSecret === 'boolean' &&
+    [undefined, '', "'", '"', '`'].some((quote) => quote === value.templateQuote)
+  );
 }
 
 /** The replies on the fast paths are checked by hand, so that those load no schema library. */

@@ -1,8 +1,8 @@
 /** Moving secrets in and out. Each command's code is loaded only when it runs. */
+import { DIALECTS } from '../../core/formats/dotenv/entries.ts';
 import { IMPORT_FORMATS } from '../../core/formats/import/names.ts';
 import { CONFLICT_CHOICES, EXPORT_FORMATS } from '../../core/protocol/portable-names.ts';
 import type { Command, Option } from '../command.ts';
-import { DIALECT } from './run.ts';
 
 export const OUTPUT_OPTIONS = {
   output: { help: 'Write a private file instead of printing', value: 'path', short: 'o' },
@@ -38,7 +38,11 @@ export const movingCommands: Command[] = [
       'file-password-file': { help: "Read an encrypted file's password from a file or pipe", value: 'path' },
       'key-file': { help: 'The key file of a KeePass database', value: 'path' },
       encoding: { help: 'The code page of an old file, such as windows-1251', value: 'name' },
-      ...DIALECT,
+      dialect: {
+        help: "Whose rules a .env file follows (default npm's dotenv)",
+        value: 'dialect',
+        choices: DIALECTS,
+      },
       'from-env': { help: 'Import the named environment variables instead of a file' },
     },
     examples: [

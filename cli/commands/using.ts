@@ -7,15 +7,16 @@ const protect: Command = {
   summary: "Move a .env file's secrets into the vault, and leave references in their place",
   positionals: ['[file]'],
   options: {
-    prefix: { help: "The start of their ids (default: the folder's name)", value: 'prefix' },
+    prefix: { help: "The start of their ids (default: the file's place in its repository)", value: 'prefix' },
     keep: { help: 'Leave this variable in the file', value: 'name', repeatable: true },
     secret: { help: 'Move this variable, though it looks like a setting', value: 'name', repeatable: true },
     overwrite: { help: 'Replace stored secrets that have these ids and other values' },
+    force: { help: 'Move them, though a program parses the file by itself and will miss them' },
     'dry-run': { help: 'Only say what would move' },
     ...DIALECT,
   },
   examples: ['agent-password protect', 'agent-password protect .env.production --prefix shop/prod'],
-  run: async (context) => (await import('../dotenv/protect.ts')).protect(context),
+  run: async (context) => (await import('../dotenv/protect/protect.ts')).protect(context),
 };
 
 const unprotect: Command = {
@@ -24,7 +25,7 @@ const unprotect: Command = {
   positionals: ['[file]'],
   options: DIALECT,
   examples: ['agent-password unprotect'],
-  run: async (context) => (await import('../dotenv/unprotect.ts')).unprotect(context),
+  run: async (context) => (await import('../dotenv/protect/unprotect.ts')).unprotect(context),
 };
 
 const scan: Command = {

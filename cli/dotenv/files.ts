@@ -1,14 +1,18 @@
-/** Reading a `.env` file, and replacing some of its values while every other byte stays. */
-import { readFileSync, realpathSync, statSync } from 'node:fs';
-import { DIALECTS, type EnvEntry } from '../../core/formats/dotenv/entries.ts';
+/** Reading an env file, and saving it again with every byte that was not changed. */
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { dialectNamedIn } from '../../core/formats/dotenv/edits.ts';
+import { type EnvLine, linesOf } from '../../core/formats/dotenv/lines.ts';
 import { type EnvFile, LARGEST_ENV_FILE, readEnv } from '../../core/formats/dotenv/reader.ts';
-import { encodeText } from '../../core/formats/text-encoding.ts';
+import type { SyntaxName } from '../../core/formats/dotenv/syntaxes.ts';
 import { Failure, systemCode } from '../../core/protocol/errors.ts';
-import type { Arguments } from '../arguments.ts';
 
 export interface LoadedEnvFile extends EnvFile {
+  /** As messages name it. */
   path: string;
   bytes: Buffer;
+  lines: EnvLine[];
+  /** The one that the command was given, or else the one that the file names. */
+  dialect: SyntaxName | undefined;
 }
 
 function readBytes(path: string): Buffer {
@@ -25,24 +29,43 @@ function readBytes(path: string): Buffer {
   }
 }
 
-export function loadEnvFile(path: string, args: Arguments): LoadedEnvFile {
-  const bytes = readBytes(path);
-  return {
-    path,
-    bytes,
-    ...readEnv(bytes, path, { dialect: args.choice('dialect', DIALECTS), environment: process.env }),
-  };
+export function parseEnvFile(path: string, bytes: Buffer, given: SyntaxName | undefined): LoadedEnvFile {
+  const isCompose = given === 'compose';
+  const file = readEnv(bytes, path, {
+    dialect: isCompose ? 'compose' : given && 'dotenv',
+    environment: process.env,
+  });
+  const dialect = given ?? dialectNamedIn(file.source.text);
+  return { ...file, path, bytes, lines: linesOf(file, path, isCompose), dialect };
 }
 
-/** `written` has the new text of each entry that changes. */
-export function withValues({ source, entries }: EnvFile, written: Map<EnvEntry, string>): Buffer {
-  let text = '';
-  let position = 0;
-  for (const entry of entries.filter((each) => written.has(each))) {
-    text += source.text.slice(position, entry.start) + written.get(entry);
-    position = entry.end;
+export function loadEnvFile(path: string, dialect: SyntaxName | undefined): LoadedEnvFile {
+  return parseEnvFile(path, readBytes(path), dialect);
+}
+
+export function isPipe(path: string): boolean {
+  try {
+    return statSync(path).isFIFO();
+  } catch {
+    return false;
   }
-  return encodeText({ ...source, text: text + source.text.slice(position) });
+}
+
+/** For a file that is going to be rewritten. */
+export function loadRegularEnvFile(path: string, dialect: SyntaxName | undefined): LoadedEnvFile {
+  const stats = existsSync(path) ? statSync(path) : undefined;
+  if (stats && !stats.isFile() && !stats.isDirectory()) {
+    throw new Failure(
+      'bad_input',
+      `${path} is ${stats.isFIFO() ? 'a pipe' : 'a device or a socket'}, and only a regular file can be rewritten.`,
+      'To store what a pipe gives, use: agent-password import',
+    );
+  }
+  return loadEnvFile(path, dialect);
+}
+
+export function isProtected({ lines }: LoadedEnvFile): boolean {
+  return lines.some(({ reference }) => reference !== undefined);
 }
 
 /** A link is followed, so that no plain text stays behind in its target. */

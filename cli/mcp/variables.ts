@@ -4,6 +4,7 @@ import { REMOTE_VARIABLES } from '../../core/agents/names.ts';
 import { isVariableName } from '../../core/formats/variable-names.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { quoted } from '../../core/protocol/text.ts';
+import { namesACredential } from '../dotenv/steering-variables.ts';
 
 /** Whole names, beginnings and endings that make programs load code, or talk to someone else. */
 const NAMES = `ENV HOME SHELL SHELLOPTS BASHOPTS IFS PS[0-4] R?PROMPT\\d? ZDOTDIR COMSPEC PATHEXT TMPDIR EDITOR VISUAL
@@ -25,14 +26,9 @@ function anyOf(words: string): string {
 }
 
 const STEERING = new RegExp(`^${anyOf(NAMES)}$|^${anyOf(BEGINNINGS)}|${anyOf(ENDINGS)}$`, 'i');
-/** As in GEMINI_API_KEY and NODE_AUTH_TOKEN. Git's numbered settings end in a digit, so they are not among these. */
-const CREDENTIAL = /_(KEY|PAT|TOKEN|SECRET|PASSWORD|PASSPHRASE|USERNAME)$/i;
-/** As in GIT_SSL_KEY: these name a file to load, or say whom to trust. */
-const KEY_AS_SETTING = /(SSL|TLS|CLIENT|HOST|PUBLIC|CONFIG)_KEY$/i;
 
 export function steersPrograms(name: string): boolean {
-  const isCredential = CREDENTIAL.test(name) && !KEY_AS_SETTING.test(name);
-  return STEERING.test(name) && !isCredential;
+  return STEERING.test(name) && !namesACredential(name);
 }
 
 export const variables = z

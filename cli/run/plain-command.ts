@@ -1,13 +1,13 @@
 /** `run` as its own bundle has it: without the proxy's code, which `cli/commands/run.ts` adds. */
-import { DIALECTS } from '../../core/formats/dotenv/entries.ts';
+import { ENV_SYNTAXES } from '../../core/protocol/references.ts';
 import type { Command, Option } from '../command.ts';
 import { DEFAULT_WAIT_SECONDS } from '../waiting.ts';
 
 export const DIALECT: Record<string, Option> = {
   dialect: {
-    help: "Whose rules the file follows (default npm's dotenv)",
+    help: "Whose rules the files follow (default: the loader that the project uses, or npm's dotenv)",
     value: 'dialect',
-    choices: DIALECTS,
+    choices: ENV_SYNTAXES,
   },
 };
 
@@ -25,12 +25,13 @@ export const plainRun: Command = {
     },
     env: { help: 'Inject one field under this name', value: 'NAME=ref', repeatable: true, short: 'e' },
     tag: { help: 'Inject the secrets that have every given tag', value: 'tag', repeatable: true },
+    mode: { help: 'Use .env.<mode> (default: from NODE_ENV or the command, or development)', value: 'mode' },
     'env-file': {
-      help: "Read references and settings here, and not from the project's .env",
+      help: "Read references and settings here, and not from the project's env files",
       value: 'path',
       repeatable: true,
     },
-    'no-env-file': { help: "Ignore the project's protected .env" },
+    'no-env-file': { help: "Ignore the project's protected env files" },
     'env-prefix': { help: 'Put this before the names from --secret and --tag', value: 'prefix' },
     ...DIALECT,
     timeout: { help: 'End the command after this long, and exit 124', value: 'duration' },
@@ -43,6 +44,7 @@ export const plainRun: Command = {
   },
   examples: [
     'agent-password run -- npm test',
+    'agent-password run --mode staging -- ./deploy',
     'agent-password run -e GH_TOKEN=github:password -- gh pr list',
     'agent-password run --proxy -e OPENAI_API_KEY=openai -- python app.py',
     `agent-password run -s slack -- sh -c 'curl -H "Authorization: Bearer $SLACK_TOKEN" https://slack.com/api/auth.test'`,

@@ -1,107 +1,89 @@
 /** What to inject, from the options, env files and the environment. */
-import { nearestEnvFile } from '../../core/files/project.ts';
-import type { EnvFile } from '../../core/formats/dotenv/reader.ts';
-import { isTemplate, looksSecret, REFERENCE_PREFIX, referenceIn } from '../../core/formats/dotenv/secrecy.ts';
+import type { Written } from '../../core/formats/dotenv/lines.ts';
+import { REFERENCE_PREFIX, referenceIn } from '../../core/formats/dotenv/secrecy.ts';
+import { hasBracedTemplate } from '../../core/formats/dotenv/syntaxes.ts';
 import { isVariableName } from '../../core/formats/variable-names.ts';
 import type { MaskedValue } from '../../core/masking/masker.ts';
-import { hasCode } from '../../core/protocol/errors.ts';
+import { Failure } from '../../core/protocol/errors.ts';
 import type { Params } from '../../core/protocol/methods.ts';
 import { visible } from '../../core/protocol/text.ts';
-import { homeFolder } from '../../core/socket/address.ts';
 import type { Context } from '../command.ts';
-import { loadEnvFile } from '../dotenv/files.ts';
+import { ProjectVariables } from '../dotenv/run/project-variables.ts';
+import type { Injected } from './obtain.ts';
 
 export interface Sources {
   wanted: Required<Pick<Params<'secrets.inject'>, 'references' | 'tags' | 'variables' | 'prefix'>>;
-  /** Plain settings from env files. The environment wins over them, as it does with dotenv. */
-  settings: Map<string, string>;
-  /** Secrets that an env file still has in plain text. */
-  exposed: MaskedValue[];
+  /** The command's environment, and the secrets to mask besides those that were injected. */
+  environmentWith(injected: Injected): Promise<{ env: NodeJS.ProcessEnv; exposed: MaskedValue[] }>;
 }
 
-/** They load code or redirect traffic. A file that nobody named must not set them for a command with secrets. */
-const STEERS_A_PROGRAM = new RegExp(
-  `^(${[
-    'PATH',
-    'ENV',
-    'BASH_ENV',
-    'PASSWORD_(URL|TOKEN_FILE|BROKER_CA|APP_DIR)',
-    'ZDOTDIR',
-    'NODE_(OPTIONS|PATH|EXTRA_CA_CERTS|TLS_.*)',
-    '(LD|DYLD|GIT|SSL_CERT|NPM_CONFIG)_.*',
-    '(PYTHON|PERL|RUBY).*',
-    'JAVA_TOOL_OPTIONS',
-    '.*_(PROXY|CA_BUNDLE)',
-  ].join('|')})$`,
-  'i',
-);
-
-/** One that was never protected is the program's own business, and so is one that cannot be read. */
-function protectedEnvFile({ args }: Context): EnvFile[] {
-  const path = args.has('no-env-file') ? undefined : nearestEnvFile(process.cwd(), homeFolder());
-  try {
-    const file = path === undefined ? undefined : loadEnvFile(path, args);
-    if (!file?.entries.some(({ value }) => referenceIn(value) !== undefined)) {
-      return [];
-    }
-    // As with dotenv, the environment wins, so `KEY=test run …` never gets the live key.
-    const entries = file.entries.filter(
-      ({ name }) => process.env[name] === undefined && !STEERS_A_PROGRAM.test(name),
-    );
-    return [{ ...file, entries }];
-  } catch (error) {
-    if (hasCode(error, 'bad_input', 'limit') && !args.has('dialect')) {
-      return [];
-    }
-    throw error;
-  }
-}
-
-function namedOnCommandLine({ args }: Context): [string, string][] {
-  return args.all('env').map((text) => {
+function namedOnCommandLine({ args }: Context): Map<string, string> {
+  const named = args.all('env').map((text): [string, string] => {
     const [name = '', reference, ...rest] = text.split('=');
     if (!isVariableName(name) || !reference || rest.length > 0) {
       throw args.failure('-e takes NAME=REFERENCE, as in GH_TOKEN=github:password.');
     }
     return [name, referenceIn(reference) ?? reference];
   });
-}
-
-export function gatherSources(context: Context): Sources {
-  const { args, print } = context;
-  args.refuseTogether('env-file', 'no-env-file');
-  const files = args.has('env-file')
-    ? args.all('env-file').map((path) => loadEnvFile(path, args))
-    : protectedEnvFile(context);
-  for (const { text } of files.flatMap(({ warnings }) => warnings)) {
-    print.note(`agent-password: ${visible(text)}`);
-  }
-  const fromFiles = new Map(files.flatMap(({ entries }) => entries).map(({ name, value }) => [name, value]));
-  const references = [...Object.entries(process.env), ...fromFiles].flatMap(
-    ([name, value = '']): [string, string][] => {
-      const reference = referenceIn(value);
-      return reference === undefined ? [] : [[name, reference]];
-    },
-  );
-  const named = namedOnCommandLine(context);
   if (new Map(named).size < new Set(named.map(String)).size) {
     throw args.failure('-e gives one name to two references.');
   }
-  const variables = [...new Map([...references, ...named])].map(([name, reference]) => ({ name, reference }));
-  // An unexpanded template is left to the program's own loader, which will find the values in place.
-  const settings = [...fromFiles].filter(
-    ([, value]) => referenceIn(value) === undefined && !isTemplate(value),
-  );
+  return new Map(named);
+}
+
+function referencesInEnvironment(): [string, string][] {
+  return Object.entries(process.env).flatMap(([name, value = '']): [string, string][] => {
+    const reference = referenceIn(value);
+    return reference === undefined ? [] : [[name, reference]];
+  });
+}
+
+function refuseNul(injected: Injected): void {
+  const withNul = injected.find(({ value }) => value.includes('\0'));
+  if (withNul) {
+    const message = `${withNul.name} has a NUL byte, which no environment variable can hold.`;
+    throw new Failure('bad_input', message, 'Store it encoded, for example with base64.');
+  }
+}
+
+export async function gatherSources(context: Context): Promise<Sources> {
+  const { args, print } = context;
+  const named = namedOnCommandLine(context);
+  const project = new ProjectVariables(context);
+  const standIns = [...named].map(([name, reference]) => [name, REFERENCE_PREFIX + reference]);
+  const fromFiles = await project.references({ ...process.env, ...Object.fromEntries(standIns) });
+  const variables = new Map([...referencesInEnvironment(), ...fromFiles, ...named]);
+  const wanted = {
+    references: args.all('secret'),
+    tags: args.all('tag'),
+    variables: [...variables].map(([name, reference]) => ({ name, reference })),
+    prefix: args.get('env-prefix') ?? '',
+  };
+  if (wanted.references.length + wanted.tags.length + variables.size === 0) {
+    await project.giveDirections();
+  }
   return {
-    wanted: {
-      references: args.all('secret'),
-      tags: args.all('tag'),
-      variables,
-      prefix: args.get('env-prefix') ?? '',
+    wanted,
+    async environmentWith(injected) {
+      refuseNul(injected);
+      const stored = new Map<string, string | Written>();
+      const given: Record<string, string> = {};
+      for (const { name, value, templateQuote } of injected) {
+        const reference = fromFiles.get(name);
+        if (reference !== undefined) {
+          stored.set(reference, templateQuote === undefined ? value : { quote: templateQuote, text: value });
+        }
+        if (reference === undefined || named.has(name)) {
+          given[name] = value;
+          if (templateQuote !== undefined && hasBracedTemplate(value)) {
+            print.warn(
+              `agent-password: ${visible(name)} is a template, which is expanded only when it comes from its env file.`,
+            );
+          }
+        }
+      }
+      const { variables: set, exposed } = await project.values({ ...process.env, ...given }, stored);
+      return { env: { ...process.env, ...set, ...given }, exposed };
     },
-    settings: new Map(settings),
-    exposed: settings
-      .filter(([name, value]) => !value.includes(REFERENCE_PREFIX) && looksSecret(name, value))
-      .map(([name, value]) => ({ name, value })),
   };
 }

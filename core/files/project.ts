@@ -17,13 +17,6 @@ export function projectFolders(start: string, home: string): string[] {
   return [start];
 }
 
-/** The one `.env` that `run` looks at, whatever it holds. */
-export function nearestEnvFile(start: string, home: string): string | undefined {
-  return projectFolders(start, home)
-    .map((folder) => join(folder, '.env'))
-    .find((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
-}
-
 /** For the root of a linked git worktree, the folder of the checkout that it was made from. */
 export function mainCheckoutOf(root: string): string | undefined {
   const marker = join(root, '.git');

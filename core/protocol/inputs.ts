@@ -3,7 +3,7 @@ import { Failure } from './errors.ts';
 import { parseTarget, TARGET_RULE } from './external.ts';
 import { LEVELS } from './levels.ts';
 import { LIMITS } from './limits.ts';
-import { FIELD_RULE, ID_RULE, isFieldName, isId, isPattern } from './references.ts';
+import { ENV_SYNTAXES, FIELD_RULE, ID_RULE, isFieldName, isId, isPattern } from './references.ts';
 import { counted, shortened, visible } from './text.ts';
 
 // The page's content security policy forbids the generated code that zod would otherwise try.
@@ -60,11 +60,18 @@ export const externalFields = listOf(
 export const references = listOf(text(1000), LIMITS.itemsInRequest * LIMITS.fieldsInSecret, 'reference');
 
 /** How a value was written in a .env file. */
+/** A digest of a project's folder, which tells it from another project of the same name. */
+export const project = z.string().regex(/^[0-9a-f]{16}$/);
+
 export const spelling = z.strictObject({
   quote: z.enum(['', "'", '"', '`']),
   /** The protected file may be plain ASCII, and no longer show its code page. */
   codePage: z.literal('windows-1252').optional(),
   lineBreak: z.enum(['\n', '\r\n', '\r', '\\n']),
+  /** The rules by which the value was read, if they were not those of npm's dotenv. */
+  syntax: z.enum(ENV_SYNTAXES).optional(),
+  /** The value is the very text between the quotes, which `run` reads as the program's loader would have. */
+  isTemplate: z.literal(true).optional(),
 });
 
 export type Spelling = z.infer<typeof spelling>;

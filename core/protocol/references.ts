@@ -4,6 +4,9 @@ import { quoted } from './text.ts';
 
 export const SECRET_TYPES = ['login', 'api_key', 'note', 'database', 'ssh_key'] as const;
 
+/** The rules by which loaders read a `.env` file. */
+export const ENV_SYNTAXES = ['dotenv', 'dotenv-expand', 'next', 'vite', 'python', 'ruby', 'compose'] as const;
+
 /** Where a secret stands for one value, it is the first of these that it has. */
 export const MAIN_FIELDS = ['value', 'token', 'password'];
 

@@ -13,7 +13,7 @@ import { readFields, requireFields } from './secrets.ts';
 import type { Vault } from './vault.ts';
 
 export type SecretChange = Omit<Input<'secret.put'>, 'generate' | 'references'> &
-  Partial<Pick<Input<'secret.put'>, 'references'>> & { spelling?: Spelling };
+  Partial<Pick<Input<'secret.put'>, 'references'>> & { spelling?: Spelling; project?: string | undefined };
 
 /** What a change can set besides fields, with its name for people. */
 const DESCRIBED = {
@@ -115,6 +115,12 @@ function summaryOf(setFields: string[], removed: string[], before: Metadata, aft
   return shortened(parts.join('; ') || 'saved unchanged', LONGEST_SUMMARY);
 }
 
+/** A new value is taken as it is, even with a $ in it, unless it is plainly a template again. */
+function spellingAfter({ fields }: SecretChange, before: Metadata | undefined): Spelling | undefined {
+  const isPlain = fields.some(({ name, value }) => name === 'value' && !value.includes('${'));
+  return before?.spelling && isPlain ? { ...before.spelling, isTemplate: undefined } : before?.spelling;
+}
+
 /** The metadata that a change leads to. Throws if the change is not valid, and needs no key. */
 export function metadataAfter(change: SecretChange, current: Secret | undefined): Metadata {
   const before = current?.metadata;
@@ -137,7 +143,8 @@ export function metadataAfter(change: SecretChange, current: Secret | undefined)
     url: change.url ?? before?.url ?? '',
     tags: [...new Set(change.tags ?? before?.tags)],
     fields: fieldNamesAfter(change, current),
-    spelling: change.spelling ?? before?.spelling,
+    spelling: change.spelling ?? spellingAfter(change, before),
+    project: change.project ?? before?.project,
     references: referencesAfter(change, current),
     rules: rulesAfter(change.rules, before?.rules),
     expiresAt: expiryAfter(change, before),

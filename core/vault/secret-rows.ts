@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { Failure } from '../protocol/errors.ts';
 import { parseTarget } from '../protocol/external.ts';
-import { fieldName, spelling } from '../protocol/inputs.ts';
+import { fieldName, project, spelling } from '../protocol/inputs.ts';
 import { parseJson } from '../protocol/json.ts';
 import { LIMITS } from '../protocol/limits.ts';
 import { rules } from '../protocol/rules/schema.ts';
@@ -32,6 +32,8 @@ export const metadataSchema = z.strictObject({
   references: z.record(fieldName, reference).optional(),
   rules: rules.optional(),
   spelling: spelling.optional(),
+  /** The project whose `.env` file it was moved from. */
+  project: project.optional(),
   expiresAt: storedTime.optional(),
   /** When a value was last set, if that was before `updatedAt`. */
   changedAt: storedTime.optional(),

@@ -7,7 +7,7 @@ import { filesHolding } from '../support/scratch.ts';
 import { userWithSecrets } from '../support/user.ts';
 
 const PLAIN = `# The shop\nPORT=3000\nexport STRIPE_KEY = "planted-é-1" # live\n\nDB_PASSWORD='planted $x'\nPEM="planted-a\nplanted-b"\nESCAPED_KEY="planted\\nc"\nEMPTY_KEY=\n`;
-const PROTECTED = `# The shop\nPORT=3000\nexport STRIPE_KEY = agent-password:shop/STRIPE_KEY:value # live\n\nDB_PASSWORD=agent-password:shop/DB_PASSWORD:value\nPEM=agent-password:shop/PEM:value\nESCAPED_KEY=agent-password:shop/ESCAPED_KEY:value\nEMPTY_KEY=\n`;
+const PROTECTED = `# The shop\nPORT=3000\n#vault:export STRIPE_KEY = agent-password:shop/STRIPE_KEY:value # live\n\n#vault:DB_PASSWORD=agent-password:shop/DB_PASSWORD:value\n#vault:PEM=agent-password:shop/PEM:value\n#vault:ESCAPED_KEY=agent-password:shop/ESCAPED_KEY:value\nEMPTY_KEY=\n`;
 
 async function withEnv(t, content) {
   const user = await userWithSecrets(t);
@@ -85,7 +85,7 @@ test(
     assert.match(result.warnings.join('\n'), /A_KEY on line 1 is cut.*left in the file.*comment on line 4/s);
     assert.ok(
       lstatSync(join(user.project, '.env.production')).isSymbolicLink() &&
-        text().startsWith('A_KEY=planted#rest\nB_KEY=agent-password:'),
+        text().startsWith('A_KEY=planted#rest\n#vault:B_KEY=agent-password:'),
     );
     await user.ok('protect --dialect compose');
     await user.grant('shop/A_KEY');
@@ -99,12 +99,14 @@ test(
   async (t) => {
     const content = `A_KEY=pa$Word99x\nB_KEY="planted-b"#note\nURL=pg://app:$B_KEY@db\n`;
     const { user, text } = await withEnv(t, content);
-    assert.match(
-      (await user.json('protect --dialect compose')).warnings[0],
-      /A_KEY on line 1 uses another variable/,
+    await user.ok('protect --dialect compose');
+    assert.equal(
+      text(),
+      '#vault-dialect:compose\n#vault:A_KEY=agent-password:shop/A_KEY:value\n' +
+        '#vault:B_KEY="agent-password:shop/B_KEY:value"#note\n#vault:URL=pg://app:$B_KEY@db\n',
     );
-    assert.equal(text(), content.replace('planted-b', 'agent-password:shop/B_KEY:value'));
-    await user.grant('shop/B_KEY');
+    await user.grant('shop/*');
+    assert.equal(await user.ok('secrets get shop/A_KEY'), 'pa$Word99x\n');
     assert.equal(await user.ok('run --dialect compose printenv URL'), 'pg://app:[REDACTED:B_KEY]@db\n');
     await user.prove('unprotect --dialect compose');
     assert.equal(text(), content);

@@ -5,7 +5,7 @@ import { visible } from '../../../core/protocol/text.ts';
 import type { Context } from '../../command.ts';
 import { adviceAbout, unusedProxyAdvice } from '../../environment-proxy.ts';
 import { runChild } from '../child.ts';
-import { environmentWith, timeoutOf } from '../execute.ts';
+import { timeoutOf } from '../execute.ts';
 import { findProgram } from '../find-program.ts';
 import { type Injected, obtainValues } from '../obtain.ts';
 import { gatherSources } from '../sources.ts';
@@ -45,7 +45,7 @@ export async function executeWithProxy(context: Context): Promise<void> {
   const [name = '', ...words] = args.positionals;
   const seconds = timeoutOf(context);
   const file = findProgram(name);
-  const sources = gatherSources(context);
+  const sources = await gatherSources(context);
   const proxy = await openProxy(context, sources);
   let bundle: Bundle | undefined;
   const cleanUp = (): void => {
@@ -55,7 +55,7 @@ export async function executeWithProxy(context: Context): Promise<void> {
   try {
     const real = await obtainValues(context, { wanted: { ...sources.wanted, tags: [], ...proxy.direct } });
     const standIns = proxy.variables.map((each) => ({ ...each, isSecret: false }));
-    const given = environmentWith([...standIns, ...real], sources);
+    const { env: given, exposed } = await sources.environmentWith([...standIns, ...real]);
     const tools = readToolSettings(given, process.cwd());
     explain(context, proxy, real, given, tools);
     bundle = writeBundle(proxy.certificate, given, tools.caFiles);
@@ -64,7 +64,7 @@ export async function executeWithProxy(context: Context): Promise<void> {
     const env = { ...given, ...proxyVariables(given, settings), ...bundle.variables };
     const command = { file, name, args: words, env };
     const token = { name: 'proxy token', value: new URL(proxy.url).password };
-    const secrets = [...real.filter(({ isSecret }) => isSecret), ...sources.exposed, token];
+    const secrets = [...real.filter(({ isSecret }) => isSecret), ...exposed, token];
     await runChild(context, command, args.has('no-mask') ? undefined : secrets, seconds, async ({ code }) => {
       // A command that a signal ended has no code, and has not failed by itself.
       if (code) {

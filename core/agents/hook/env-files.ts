@@ -63,7 +63,7 @@ export function envFileAt(path: string): EnvFileFacts | undefined {
       path,
       text: source.text,
       plaintext: entries
-        .filter(({ name, value }) => looksSecret(name, value))
+        .filter(({ name, value, isHidden }) => !isHidden && looksSecret(name, value))
         .map(({ name, start, end }) => ({ name, lines: linesAround(source.text, start, end) })),
       inVault: [...new Set(inVault.map(({ name }) => name))],
       showsReferences: inVault.some(({ isHidden }) => !isHidden),

@@ -72,7 +72,11 @@ function planInjection(
       const filled = [...new Map(variables.map((each) => [each.name, each])).values()].flatMap(
         ({ name, id, field }) => {
           const value = byId.get(id)?.values.get(field);
-          return value !== undefined ? [{ name, value, isSecret: isSecretField(id, field, value) }] : [];
+          const spelling = field === 'value' ? byId.get(id)?.secret.metadata.spelling : undefined;
+          const template = spelling?.isTemplate && { templateQuote: spelling.quote };
+          return value !== undefined
+            ? [{ name, value, isSecret: isSecretField(id, field, value), ...template }]
+            : [];
         },
       );
       return { variables: filled, missing: [] };

@@ -9,8 +9,15 @@ import type { Input } from '../../protocol/methods.ts';
 import { counted, quoted } from '../../protocol/text.ts';
 import { appendAudit } from '../../vault/audit/append.ts';
 import { putSecret } from '../../vault/secret-changes.ts';
-import type { Secret } from '../../vault/secret-rows.ts';
-import { changedMeanwhile, findSecret, readFields, requireSame, requireSecret } from '../../vault/secrets.ts';
+import { checkedSecret, type Secret, type SecretRow } from '../../vault/secret-rows.ts';
+import {
+  changedMeanwhile,
+  findSecret,
+  matchingRows,
+  readFields,
+  requireSame,
+  requireSecret,
+} from '../../vault/secrets.ts';
 import type { Vault } from '../../vault/vault.ts';
 import { fetchReferences, fieldValues } from '../field-values.ts';
 import { audit, type Call, type Method } from '../method.ts';
@@ -24,7 +31,7 @@ function storedValue(vault: Vault, secret: Secret): string | undefined {
 
 function storeAll(
   call: Call,
-  { secrets, overwrite }: Input<'secrets.protect'>,
+  { secrets, overwrite, project }: Input<'secrets.protect'>,
   planned: (Secret | undefined)[],
 ): void {
   const vault = call.broker.file.open();
@@ -55,7 +62,7 @@ function storeAll(
       fields: [{ name: FIELD, value }],
       removeFields: [],
     };
-    putSecret(vault, { ...change, spelling }, current, call.caller);
+    putSecret(vault, { ...change, spelling, project }, current, call.caller);
     audit(call, current ? 'secret.change' : 'secret.add', { secret: id, detail: { fields: [FIELD] } });
   }
 }
@@ -83,6 +90,17 @@ export const protect: Method<'secrets.protect'> = {
         });
       },
     };
+  },
+};
+
+export const takenPrefixes: Method<'secrets.takenPrefixes'> = {
+  authority: 'open',
+  readOnly: true,
+  handle({ broker }, { prefixes, project }) {
+    const vault = broker.file.open();
+    const isOfAnotherProject = (row: SecretRow): boolean =>
+      row.metadata?.includes('"project":') === true && checkedSecret(vault, row).metadata.project !== project;
+    return prefixes.filter((prefix) => matchingRows(vault, `${prefix}/*`).some(isOfAnotherProject));
   },
 };
 

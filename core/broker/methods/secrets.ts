@@ -10,7 +10,7 @@ import { listDeleted, purgeDeleted } from './deleting.ts';
 import { exportSecrets } from './export.ts';
 import { importSecrets } from './import.ts';
 import { inject, injectCommand } from './inject.ts';
-import { protect, unprotect } from './protect.ts';
+import { protect, takenPrefixes, unprotect } from './protect.ts';
 import { scan } from './scan.ts';
 
 export const secretsMethods: Methods<'secrets'> = {
@@ -65,6 +65,7 @@ export const secretsMethods: Methods<'secrets'> = {
   'secrets.inject': inject,
   'secrets.injectCommand': injectCommand,
   'secrets.protect': protect,
+  'secrets.takenPrefixes': takenPrefixes,
   'secrets.unprotect': unprotect,
   'secrets.scan': scan,
   'secrets.deleted': listDeleted,

@@ -95,17 +95,22 @@ function takeQuoted(cursor: Cursor, quote: string, line: number): string {
   return text.slice(start + 1, end).replaceAll('\r\n', '\n');
 }
 
+/** `text` is what stands between the quotes, or the whole of an unquoted value. */
+export function composeValue(quote: string, text: string, lookUp: LookUp, line: number): string {
+  if (quote === "'") {
+    return text.replaceAll("\\'", "'");
+  }
+  return expand(quote === '"' ? unescaped(text) : text, lookUp, line);
+}
+
 function takeValue(cursor: Cursor, lookUp: LookUp, line: number): string {
   const first = cursor.text[cursor.position];
-  if (first === "'") {
-    return takeQuoted(cursor, first, line).replaceAll("\\'", "'");
-  }
-  if (first === '"') {
-    return expand(unescaped(takeQuoted(cursor, first, line)), lookUp, line);
+  if (first === "'" || first === '"') {
+    return composeValue(first, takeQuoted(cursor, first, line), lookUp, line);
   }
   const [bare = ''] = (cursor.peek(/[^\r\n]*/y)?.[0] ?? '').split(' #', 1);
   cursor.moveTo(cursor.position + bare.trimEnd().length);
-  return expand(bare.trimEnd(), lookUp, line);
+  return composeValue('', bare.trimEnd(), lookUp, line);
 }
 
 export function parseCompose(text: string, environment: Environment): ParsedEnv {

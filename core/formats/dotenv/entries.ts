@@ -4,19 +4,17 @@ export type Dialect = (typeof DIALECTS)[number];
 
 /** A line that starts with this is a comment to every loader, and a variable to `run`. */
 export const HIDDEN_MARK = '#vault:';
-/** The same, where the vault holds the value as it was written, for `run` to expand. */
-export const TEMPLATE_MARK = '#vault-template:';
 
+/** Above the mark may stand the bare name, which makes Compose pass the variable on to a container. */
 const MARK_BEFORE_VARIABLE =
-  /(?<=(?:^|[\r\n])[ \t]*)#vault(?:-template)?:(?=(?:export[ \t]+)?[\w.-]+[ \t]*[=:])/y;
+  /(?<=(?:^|[\r\n])[ \t]*)(?:([\w.-]+)\r?\n)?#vault:(?=(?:export[ \t]+)?\1(?:(?<=[\w.-])|[\w.-]+)[ \t]*[=:])/y;
 
-/** Where a statement starts, and the mark that hides it from loaders. */
 export interface Statement {
   line: number;
-  /** The position of its mark, or else of its first word. */
+  /** Where the statement starts in the text, and the mark that stands there. */
   statementStart: number;
+  mark: string;
   isHidden: boolean;
-  isStoredTemplate: boolean;
 }
 
 export interface EnvEntry extends Statement {
@@ -66,21 +64,17 @@ export class Cursor {
 
   /** Skips blank space and comments. False at the end of the text. */
   findStatement(): boolean {
-    while (!this.#isAtMark && this.take(/\s+|#[^\r\n]*/y)) {
+    while (!this.peek(MARK_BEFORE_VARIABLE) && this.take(/\s+|#[^\r\n]*/y)) {
       // Each turn has moved on.
     }
     return !this.atEnd;
   }
 
-  get #isAtMark(): boolean {
-    return this.text[this.position] === '#' && this.peek(MARK_BEFORE_VARIABLE) !== null;
-  }
-
   /** Moves past the mark of the statement that starts here, if it has one. */
   openStatement(): Statement {
-    const { line, position: statementStart } = this;
-    const mark = this.#isAtMark ? this.take(MARK_BEFORE_VARIABLE)?.[0] : undefined;
-    return { line, statementStart, isHidden: mark !== undefined, isStoredTemplate: mark === TEMPLATE_MARK };
+    const statementStart = this.position;
+    const mark = this.take(MARK_BEFORE_VARIABLE)?.[0] ?? '';
+    return { line: this.line, statementStart, mark, isHidden: mark !== '' };
   }
 
   takeRestOfLine(): string {

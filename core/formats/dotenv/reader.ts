@@ -4,12 +4,15 @@ import { type DecodedText, decodeText } from '../text-encoding.ts';
 import { type Environment, parseCompose } from './compose-dialect.ts';
 import { parseDotenv } from './dotenv-dialect.ts';
 import type { Dialect, EnvEntry } from './entries.ts';
+import { looseValues } from './loose-values.ts';
 
 export interface EnvWarning {
   line: number;
   text: string;
   /** The entry whose value may well be wrong, and not merely spelled in a disputed way. */
   doubtful?: EnvEntry;
+  /** It only says that loaders disagree, which does not matter once the loader is known. */
+  isAboutDialect?: boolean;
 }
 
 export interface EnvFile {
@@ -18,6 +21,8 @@ export interface EnvFile {
   entries: EnvEntry[];
   /** Lines that are neither a variable nor a comment. */
   unread: number[];
+  /** The further lines of values that lack their quotes. What looks like a name there is part of a secret. */
+  looseLines: Set<number>;
   warnings: EnvWarning[];
 }
 
@@ -33,7 +38,11 @@ function dialectWarning(entry: EnvEntry, text: string): EnvWarning | undefined {
   const { name, line, start, end, value } = entry;
   const written = text.slice(start, end);
   const isQuoted = /^(['"`]).*\1$/s.test(written);
-  const warning = (problem: string): EnvWarning => ({ line, text: `${name} on line ${line} ${problem}` });
+  const warning = (problem: string): EnvWarning => ({
+    line,
+    text: `${name} on line ${line} ${problem}`,
+    isAboutDialect: true,
+  });
   if (!isQuoted && text[end] === '#') {
     return {
       ...warning('is cut at an unquoted #, which Compose would keep. Quote the value.'),
@@ -88,9 +97,25 @@ export function readEnv(
   const source = decodeText(bytes, fileName);
   const { entries, unread } =
     dialect === 'compose' ? parseCompose(source.text, environment) : parseDotenv(source.text);
-  const warnings = [
-    ...entryWarnings(entries, source, dialect),
-    ...unread.map((line) => ({ line, text: `Line ${line} is not NAME=value, and was skipped.` })),
+  const loose = looseValues(entries, unread, source.text);
+  const looseLines = new Set([...loose.values()].flat());
+  const regular = entries.filter((entry) => !loose.has(entry) && !looseLines.has(entry.line));
+  const warnings: EnvWarning[] = [
+    ...entryWarnings(regular, source, dialect),
+    ...[...loose.keys()].map((entry) => ({
+      line: entry.line,
+      text: `${entry.name} on line ${entry.line} goes on for several lines without quotes, so loaders read only the first. Put the whole value in quotes.`,
+      doubtful: entry,
+    })),
+    ...unread
+      .filter((line) => !looseLines.has(line))
+      .map((line) => ({ line, text: `Line ${line} is not NAME=value, and was skipped.` })),
   ];
-  return { source, entries, unread, warnings: warnings.sort((left, right) => left.line - right.line) };
+  return {
+    source,
+    entries,
+    unread,
+    looseLines,
+    warnings: warnings.sort((left, right) => left.line - right.line),
+  };
 }

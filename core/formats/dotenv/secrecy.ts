@@ -24,6 +24,8 @@ const ABOUT_A_SECRET =
   /[_.-](TTL|TIMEOUT|EXPIRY|EXPIRES(_IN)?|LENGTH|ROUNDS|HOST|PORT|DOMAIN|NAME|HEADER|TYPE|MODE|METHOD|PROVIDER|ALGORITHM|USER(NAME)?)$/i;
 const NAMES_A_PLACE = /[_.-](PATH|FILE|DIR|URL|URI)$/i;
 const SUBSTITUTION = /\$\{[A-Za-z_]\w*\}/g;
+/** As in ${HOME}/keys/gcp.json. */
+const PATH_FROM_VARIABLE = /^\$\{[A-Za-z_]\w*\}[/\\]/;
 const SWITCH = /^(true|false|yes|no|on|off|null|none|[01])$/i;
 const LONGEST_WORD = 20;
 const LONGEST_MIXED_WORD = 6;
@@ -42,15 +44,14 @@ function hasCredentials(value: string): boolean {
   return /:\/\/[^/@\s]*:[^@\s]+@|(password|pwd|secret|token|key|sig)=[^&;\s]/i.test(value);
 }
 
-export function isTemplate(value: string): boolean {
-  return value.search(SUBSTITUTION) >= 0;
-}
-
 /** When in doubt it is a secret: moving a setting costs nothing, and leaving a key costs the key. */
 export function looksSecret(name: string, written: string): boolean {
   // A template holds no more than its own text.
   const value = written.replace(SUBSTITUTION, '');
-  const isAboutOne = ABOUT_A_SECRET.test(name) || (NAMES_A_PLACE.test(name) && /[/.\\]/.test(value));
+  const isAboutOne =
+    ABOUT_A_SECRET.test(name) ||
+    PATH_FROM_VARIABLE.test(written) ||
+    (NAMES_A_PLACE.test(name) && /[/.\\]/.test(value));
   if (value === '' || SWITCH.test(value) || referenceIn(value) !== undefined) {
     return false;
   }

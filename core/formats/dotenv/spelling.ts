@@ -1,52 +1,65 @@
-/** How a value was written in its file, so that it can be put back the same way. It tells nothing of the value. */
+/** How a value was written in its file, so that it can be put back the same way. */
 import type { Spelling } from '../../protocol/inputs.ts';
 import { dotenvValue } from '../env-writer.ts';
 import type { DecodedText } from '../text-encoding.ts';
-import { parseCompose } from './compose-dialect.ts';
-import { parseDotenv } from './dotenv-dialect.ts';
-import type { Dialect, EnvEntry } from './entries.ts';
+import type { Written } from './lines.ts';
+import { constantValue, type SyntaxName } from './syntaxes.ts';
 
-export function spellingOf({ start, end }: EnvEntry, { text, encoding }: DecodedText): Spelling {
-  const written = text.slice(start, end);
-  const quote = (["'", '"', '`'] as const).find(
-    (each) => written.length > 1 && written.startsWith(each) && written.endsWith(each),
-  );
-  const lineBreak = (['\r\n', '\n', '\r'] as const).find((each) => written.includes(each));
+export function spellingOf(
+  { quote, text }: Written,
+  { encoding }: DecodedText,
+  syntax: SyntaxName,
+): Spelling {
+  const lineBreak = (['\r\n', '\n', '\r'] as const).find((each) => text.includes(each));
   return {
-    quote: quote ?? '',
-    lineBreak: lineBreak ?? '\\n',
+    quote,
     codePage: encoding === 'windows-1252' ? encoding : undefined,
+    lineBreak: lineBreak ?? '\\n',
+    syntax: syntax === 'dotenv' ? undefined : syntax,
   };
 }
 
-function readsBack(written: string, value: string, dialect: Dialect | undefined): boolean {
-  try {
-    const { entries } =
-      dialect === 'compose' ? parseCompose(`A=${written}`, {}) : parseDotenv(`A=${written}`);
-    return entries.length === 1 && entries[0]?.value === value;
-  } catch {
-    return false;
-  }
+/** Whether every loader finds the end of this text where it is meant to be. */
+function staysInItsQuotes({ quote, text }: Written): boolean {
+  return quote === ''
+    ? text === text.trim() && !/^['"`]|\s#|[\r\n]/.test(text)
+    : !text.replaceAll(`\\${quote}`, '').includes(quote);
 }
 
-function composeValue(value: string): string {
-  return `"${value
-    .replace(/[\\"$]/g, '\\$&')
-    .replaceAll('\n', '\\n')
-    .replaceAll('\r', '\\r')}"`;
+/** The ways in which people write a value in these quotes, the plainest first. */
+function waysToWrite(value: string, quote: Written['quote'], lineBreak: string): Written[] {
+  const escaped = value.replace(quote === "'" ? /[\\']/g : /[\\"]/g, '\\$&');
+  return [value, escaped]
+    .flatMap((text) => [text, text.replaceAll('$', '\\$'), text.replaceAll('$', () => '$$')])
+    .map((text) => ({ quote, text: text.replaceAll('\r', '\\r').replaceAll('\n', lineBreak) }));
 }
 
-/** The old spelling if it still gives this value, and otherwise one that does. */
+/** The old spelling if it still gives this value, and otherwise one that does. Undefined if there is none. */
 export function spelled(
+  value: string,
+  spelling: Spelling | undefined,
+  fallback: SyntaxName,
+): string | undefined {
+  const { quote = '', lineBreak = '\\n', syntax = fallback, isTemplate } = spelling ?? {};
+  if (isTemplate) {
+    return staysInItsQuotes({ quote, text: value }) ? quote + value + quote : undefined;
+  }
+  const ways = [
+    ...waysToWrite(value, quote, lineBreak),
+    ...(syntax === 'dotenv'
+      ? []
+      : (["'", '"', '`'] as const).flatMap((each) => waysToWrite(value, each, '\n'))),
+  ];
+  const found = ways.find((way) => staysInItsQuotes(way) && constantValue(way, syntax) === value);
+  return found && found.quote + found.text + found.quote;
+}
+
+export function spelledAnyhow(
   name: string,
   value: string,
   spelling: Spelling | undefined,
-  dialect: Dialect | undefined,
-): string {
-  const { quote = '', lineBreak = '\\n' } = spelling ?? {};
-  const asBefore = quote + value.replaceAll('\r', '\\r').replaceAll('\n', lineBreak) + quote;
-  if (readsBack(asBefore, value, dialect)) {
-    return asBefore;
-  }
-  return dialect === 'compose' ? composeValue(value) : dotenvValue(name, value);
+  fallback: SyntaxName,
+): string | undefined {
+  const isDotenv = (spelling?.syntax ?? fallback) === 'dotenv' && !spelling?.isTemplate;
+  return spelled(value, spelling, fallback) ?? (isDotenv ? dotenvValue(name, value) : undefined);
 }

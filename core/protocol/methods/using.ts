@@ -5,11 +5,20 @@ import * as input from '../inputs.ts';
 import { LIMITS } from '../limits.ts';
 
 const MOST_VARIABLES = 5000;
+const MOST_PREFIXES = 5;
 const moved = z.strictObject({ id: input.id, value: input.fieldValue, spelling: input.spelling });
 
 /** Either every variable, or none and the references to ask for. */
 const injected = z.object({
-  variables: z.array(z.object({ name: z.string(), value: z.string(), isSecret: z.boolean() })),
+  variables: z.array(
+    z.object({
+      name: z.string(),
+      value: z.string(),
+      isSecret: z.boolean(),
+      /** Present for a template from a `.env` file: the quote that it stood in. */
+      templateQuote: input.spelling.shape.quote.optional(),
+    }),
+  ),
   missing: z.array(z.string()),
 });
 
@@ -30,9 +39,18 @@ export const USING_METHODS = {
     input: z.strictObject({
       secrets: input.listOf(moved, MOST_VARIABLES, 'secret').min(1),
       overwrite: z.boolean().default(false),
+      project: input.project.optional(),
     }),
     /** Digests of the values as they were read back from the file, after the commit. */
     output: z.array(z.object({ id: z.string(), sha256: z.string() })),
+  },
+  /** Those of the prefixes under which another project has protected secrets. */
+  'secrets.takenPrefixes': {
+    input: z.strictObject({
+      prefixes: input.listOf(input.id, MOST_PREFIXES, 'prefix'),
+      project: input.project,
+    }),
+    output: z.array(z.string()),
   },
   'secrets.unprotect': {
     input: z.strictObject({

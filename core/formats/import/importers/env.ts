@@ -1,6 +1,7 @@
 import { visible } from '../../../protocol/text.ts';
 import { parseDotenv } from '../../dotenv/dotenv-dialect.ts';
 import { Cursor, type EnvEntry } from '../../dotenv/entries.ts';
+import { isEndOfBase64 } from '../../dotenv/loose-values.ts';
 import { LARGEST_ENV_FILE, readEnv } from '../../dotenv/reader.ts';
 import type { Findings } from '../findings.ts';
 import type { Kind } from '../importer.ts';
@@ -27,11 +28,6 @@ export function isMostlyVariables(text: string): boolean {
   return entries.length >= unread.length;
 }
 
-/** The padded last line of an unquoted key reads as a variable, whose name would be public. */
-function isEndOfBase64({ name, value }: EnvEntry): boolean {
-  return /^=?$/.test(value) && /^[A-Za-z\d]+$/.test(name) && (name.length + value.length + 1) % 4 === 0;
-}
-
 /** A value that Compose's rules change can be a password with a $ in it, so naming the dialect hides nothing. */
 function warnOfDisagreements(entries: EnvEntry[], text: string, findings: Findings): void {
   const literal = new Map(parseDotenv(text).entries.map(({ line, value }) => [line, value]));
@@ -44,23 +40,11 @@ function warnOfDisagreements(entries: EnvEntry[], text: string, findings: Findin
   }
 }
 
-/** The lines after the opening of a PEM block that no quotes hold together, up to its end. */
-function linesInLoosePem(entries: EnvEntry[], text: string): Set<number> {
-  const lines = text.split(/\r\n?|\n/);
-  const inside = new Set<number>();
-  for (const { line } of entries.filter(({ value }) => /^-----BEGIN [A-Z\d ]+-----$/.test(value))) {
-    for (let next = line + 1; /^\s*[A-Za-z\d+/]+={0,2}\s*$/.test(lines[next - 1] ?? ''); next += 1) {
-      inside.add(next);
-    }
-  }
-  return inside;
-}
-
 export function readEnvFile(bytes: Buffer, findings: Findings, options: ImportOptions): void {
   const { environment } = options;
   // With no dialect named, the reader follows dotenv and warns wherever Compose would disagree.
   const dialect = options.dialect === 'compose' ? options.dialect : undefined;
-  const { entries, warnings, unread, source } = readEnv(bytes, visible(options.fileName), {
+  const { entries, warnings, unread, looseLines, source } = readEnv(bytes, visible(options.fileName), {
     dialect,
     environment,
   });
@@ -71,9 +55,8 @@ export function readEnvFile(bytes: Buffer, findings: Findings, options: ImportOp
   if (dialect) {
     warnOfDisagreements(entries, source.text, findings);
   }
-  const inPem = linesInLoosePem(entries, source.text);
   for (const entry of new Map(entries.map((each) => [each.name, each])).values()) {
-    if (inPem.has(entry.line) || (unreadLines.has(entry.line - 1) && isEndOfBase64(entry))) {
+    if (looseLines.has(entry.line) || (unreadLines.has(entry.line - 1) && isEndOfBase64(entry))) {
       findings.skip(
         `line ${entry.line}`,
         'it looks like the end of a value of several lines that lacks its quotes',

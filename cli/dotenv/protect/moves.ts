@@ -1,0 +1,117 @@
+/** Which lines of a file move into the vault, and in which form the vault keeps them. */
+import { type EnvLine, isAloneOnItsLines } from '../../../core/formats/dotenv/lines.ts';
+import { looksSecret } from '../../../core/formats/dotenv/secrecy.ts';
+import { spelled, spellingOf } from '../../../core/formats/dotenv/spelling.ts';
+import { constantValue, type SyntaxName } from '../../../core/formats/dotenv/syntaxes.ts';
+import { Failure } from '../../../core/protocol/errors.ts';
+import type { Spelling } from '../../../core/protocol/inputs.ts';
+import { ENV_SYNTAXES, ID_RULE, isId } from '../../../core/protocol/references.ts';
+import type { Arguments } from '../../arguments.ts';
+import type { LoadedEnvFile } from '../files.ts';
+import { steersPrograms } from '../steering-variables.ts';
+import type { Readers } from './file-readers.ts';
+
+export interface Move {
+  line: EnvLine;
+  value: string;
+  spelling: Spelling;
+}
+
+export interface Choice {
+  moves: Move[];
+  /** Why a secret stays in the file. */
+  warnings: string[];
+}
+
+function syntaxesOf({ loaders }: Readers): SyntaxName[] {
+  return loaders.flatMap(({ syntax }) => (syntax === 'unknown' ? [] : [syntax]));
+}
+
+/** The value that every reader finds, whatever the environment is. */
+function agreedValue(line: EnvLine, readers: Readers): string | undefined {
+  const known = syntaxesOf(readers);
+  // With no loader in sight, `run` may yet meet any.
+  const values =
+    known.length > 0
+      ? known.map((syntax) => constantValue(line, syntax))
+      : ENV_SYNTAXES.map((syntax) => constantValue(line, syntax)).filter(
+          (value) => value !== undefined || line.text.includes('$'),
+        );
+  return new Set(values).size === 1 ? values[0] : undefined;
+}
+
+/** The vault gets the value itself if the same text can be made from it again, and otherwise the text. */
+function moveOf(line: EnvLine, file: LoadedEnvFile, readers: Readers): Move {
+  const [syntax = 'dotenv'] = syntaxesOf(readers);
+  const spelling = spellingOf(line, file.source, syntax);
+  const value = agreedValue(line, readers);
+  return value !== undefined && spelled(value, spelling, syntax) === line.quote + line.text + line.quote
+    ? { line, value, spelling }
+    : { line, value: line.text, spelling: { ...spelling, isTemplate: true } };
+}
+
+function reasonToStay(
+  line: EnvLine,
+  file: LoadedEnvFile,
+  readers: Readers,
+  args: Arguments,
+): string | undefined {
+  const place = `${line.name} on line ${line.entry.line}`;
+  const doubt = file.warnings.find(({ doubtful }) => doubtful === line.entry);
+  const isSettled = doubt?.isAboutDialect && !line.isIrregular && syntaxesOf(readers).length > 0;
+  if (doubt && !isSettled) {
+    return `${doubt.text} It was left in the file: mend it${doubt.isAboutDialect ? ', or name a --dialect,' : ''} and protect again.`;
+  }
+  if (!isAloneOnItsLines(line, file.source.text)) {
+    return `${place} was left in the file, since it is not one NAME=value on a line of its own.`;
+  }
+  if (readers.isLayer && steersPrograms(line.name) && !args.all('secret').includes(line.name)) {
+    return `${place} was left in the file, since run sets such a variable only with --env-file. To move it all the same, add --secret ${line.name}.`;
+  }
+  return undefined;
+}
+
+export function chooseMoves(file: LoadedEnvFile, readers: Readers, args: Arguments): Choice {
+  const named = [...args.all('keep'), ...args.all('secret')];
+  if (named.some((name) => !file.lines.some((line) => line.name === name))) {
+    throw args.failure(`A name given to --keep or --secret is not in ${file.path}.`);
+  }
+  const isDoubtful = (line: EnvLine): boolean =>
+    file.warnings.some(({ doubtful }) => doubtful === line.entry);
+  const expandsBareNames = syntaxesOf(readers).some((syntax) => !['dotenv', 'python'].includes(syntax));
+  // A template holds no more than its own text.
+  const defined = new Set(file.lines.map(({ name }) => name));
+  const ownText = ({ text, quote }: EnvLine): string =>
+    expandsBareNames && quote !== "'"
+      ? text.replace(/\$(\w+)/g, (whole, name: string) => (defined.has(name) ? '' : whole))
+      : text;
+  const chosen = file.lines.filter(
+    (line) =>
+      line.text !== '' &&
+      line.reference === undefined &&
+      !args.all('keep').includes(line.name) &&
+      (args.all('secret').includes(line.name) ||
+        looksSecret(line.name, agreedValue(line, readers) ?? ownText(line)) ||
+        (isDoubtful(line) &&
+          !file.warnings.some((each) => each.doubtful === line.entry && each.isAboutDialect))),
+  );
+  const reasons = chosen.map((line) => reasonToStay(line, file, readers, args));
+  return {
+    moves: chosen
+      .filter((_, index) => reasons[index] === undefined)
+      .map((line) => moveOf(line, file, readers)),
+    warnings: reasons.filter((reason) => reason !== undefined),
+  };
+}
+
+/** A value that a later line overrides is a secret all the same, and must not be lost. */
+export function idOf({ line }: Move, lastLines: ReadonlyMap<string, EnvLine>, prefix: string): string {
+  const last = lastLines.get(line.name);
+  const name =
+    last?.text === line.text && last.quote === line.quote ? line.name : `${line.name}.line${line.entry.line}`;
+  const id = prefix === '' ? name : `${prefix}/${name}`;
+  if (!isId(id)) {
+    throw new Failure('bad_input', `${id} cannot be an id.`, `Give another --prefix: ${ID_RULE}.`);
+  }
+  return id;
+}

@@ -1,0 +1,143 @@
+import { createHash } from 'node:crypto';
+import { basename, dirname, relative, resolve } from 'node:path';
+import { layerNamed } from '../../../core/files/env-layers.ts';
+import { shellWord } from '../../../core/formats/shell-word.ts';
+import { Failure } from '../../../core/protocol/errors.ts';
+import { ENV_SYNTAXES } from '../../../core/protocol/references.ts';
+import { counted, visible } from '../../../core/protocol/text.ts';
+import type { Context } from '../../command.ts';
+import { table } from '../../printer.ts';
+import { type LoadedEnvFile, loadRegularEnvFile, saveEnvFile } from '../files.ts';
+import { callConcerning, DEFAULT_MODE } from '../loaders.ts';
+import { EnvFiles } from '../readings.ts';
+import { type Readers, readersOf } from './file-readers.ts';
+import { homeFor } from './ids.ts';
+import { chooseMoves, idOf } from './moves.ts';
+import { type NamedMove, tryOut } from './trial.ts';
+import { leftoverWarnings } from './warnings.ts';
+
+/** Such a program never looks at its environment, so `run` cannot reach it. */
+function refuseIfParsed({ path }: LoadedEnvFile, { loaders }: Readers): void {
+  const call = callConcerning(
+    loaders.flatMap(({ parsing = [] }) => parsing),
+    basename(path),
+  );
+  if (call) {
+    throw new Failure(
+      'conflict',
+      `${call.place} takes its values straight from the file, so it would not get those that run puts in the environment.`,
+      'Nothing was changed. Have that line load the file and read the environment, or add --force.',
+    );
+  }
+}
+
+async function store({ args, broker }: Context, moves: NamedMove[], project: string): Promise<void> {
+  const secrets = [
+    ...new Map(moves.map(({ id, value, spelling }) => [id, { id, value, spelling }])).values(),
+  ];
+  const readBack = await broker.call('secrets.protect', {
+    secrets,
+    project,
+    overwrite: args.has('overwrite'),
+  });
+  const digests = new Map(readBack.map(({ id, sha256 }) => [id, sha256]));
+  const wrong = moves.find(
+    ({ id, value }) => digests.get(id) !== createHash('sha256').update(value).digest('hex'),
+  );
+  if (wrong) {
+    throw new Failure(
+      'internal',
+      `${wrong.id} did not read back as it was stored.`,
+      'The file was not changed. Run: agent-password doctor',
+    );
+  }
+}
+
+/** The command that gives a program this file's secrets. */
+function advice({ path }: LoadedEnvFile, envFiles: EnvFiles): string {
+  const folder = dirname(resolve(path));
+  const layer = layerNamed(basename(path));
+  if (layer === undefined) {
+    const base = envFiles
+      .layersFrom(process.cwd())
+      .filter((each) => !each.mode && envFiles.isProtected(each.path));
+    const options = [...base.map((each) => relative(process.cwd(), each.path)), path].map(
+      (each) => `--env-file ${shellWord(each)}`,
+    );
+    return `Start programs that need them with: agent-password run ${options.join(' ')} -- <command>`;
+  }
+  const isNear = envFiles.layersFrom(process.cwd()).some((each) => each.path === resolve(path));
+  const where = isNear ? '' : ` in ${relative(process.cwd(), folder)}`;
+  const mode =
+    layer.mode === undefined || layer.mode === DEFAULT_MODE.name
+      ? ''
+      : `\nUnless the command or NODE_ENV implies it, add: --mode ${layer.mode}`;
+  return `Start programs that need them${where} with: agent-password run -- <command>${mode}`;
+}
+
+export async function protect(context: Context): Promise<void> {
+  const { args, print } = context;
+  const dialect = args.choice('dialect', ENV_SYNTAXES);
+  const given = args.positionals[0] ?? '.env';
+  const file = loadRegularEnvFile(relative(process.cwd(), given) || given, dialect);
+  const readers = await readersOf(file);
+  const choice = chooseMoves(file, readers, args);
+  const envFiles = new EnvFiles(undefined);
+  const related = [
+    file,
+    ...envFiles.layersFrom(dirname(resolve(file.path))).flatMap(({ path }) => envFiles.at(path) ?? []),
+  ];
+  const references = related.flatMap(({ lines }) => lines.flatMap(({ reference }) => reference ?? []));
+  if (choice.moves.length > 0 && !args.has('force')) {
+    refuseIfParsed(file, readers);
+  }
+  const home = choice.moves.length > 0 ? await homeFor(context, file.path, references) : undefined;
+  const lastLines = new Map(file.lines.map((line) => [line.name, line]));
+  const chosen = choice.moves.map((move) => ({ ...move, id: idOf(move, lastLines, home?.prefix ?? '') }));
+  const { moves, hidden, content, ...trial } = tryOut(
+    { file, readers, envFiles, dialect, kept: args.all('keep') },
+    chosen,
+  );
+  const isLoaderKnown = readers.loaders.some(({ syntax }) => syntax !== 'unknown');
+  const aboutTheFile = file.warnings
+    .filter(
+      ({ text, isAboutDialect }) =>
+        !(isAboutDialect && isLoaderKnown) && !choice.warnings.some((each) => each.startsWith(text)),
+    )
+    .map(({ text }) => text);
+  const warnings = [
+    ...new Set([
+      ...choice.warnings,
+      ...aboutTheFile,
+      ...trial.warnings,
+      ...leftoverWarnings(file, moves.length > 0),
+    ]),
+  ];
+  if (!args.has('dry-run') && moves.length + hidden.length > 0) {
+    if (home && moves.length > 0) {
+      await store(context, moves, home.project);
+    }
+    await saveEnvFile(file, content, 0o777);
+  }
+  const moved = moves.map(({ line, id }) => ({ name: line.name, id }));
+  const changed = new Set(moves.map(({ line }) => line));
+  const kept = file.lines
+    .filter((line) => line.reference === undefined && !changed.has(line))
+    .map(({ name }) => name);
+  const hiddenNames = hidden.map(({ name }) => name);
+  const summary = [
+    `${args.has('dry-run') ? 'Would move' : 'Moved'} ${counted(moved.length, 'secret')} from ${visible(given)} into the vault.`,
+    table(
+      moved.map(({ name, id }) => [name, id]),
+      '  ',
+    ),
+    kept.length > 0 ? `Left in the file: ${visible(kept.join(', '))}` : '',
+    hidden.length > 0 ? `Marked so that only run sets them: ${visible(hiddenNames.join(', '))}` : '',
+    moved.length > 0 ? advice(file, envFiles).split('\n').map(visible).join('\n') : '',
+  ];
+  print.done(
+    { file: resolve(file.path), protected: moved, kept, hidden: hiddenNames, warnings },
+    summary.filter(Boolean).join('\n'),
+  );
+  print.warnings(warnings);
+}
