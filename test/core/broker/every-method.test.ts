@@ -68,6 +68,7 @@ const ATTEMPTS = {
   'models.remove': [{ name: 'chat' }],
   'models.usage': [{}],
   'models.chat': [{ model: 'chat', messages: [{ role: 'user', content: 'Hi' }] }],
+  'secrets.takenPrefixes': [{ prefixes: ['shop'], project: '0123456789abcdef' }],
   'secrets.protect': [true, false].map((overwrite) => ({
     secrets: [{ id: 'notion', value: VALUES.notion, spelling: { quote: '', lineBreak: '\n' } }],
     overwrite,

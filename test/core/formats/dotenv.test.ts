@@ -16,7 +16,7 @@ const fragment = fc
   })
   .map((parts) => parts.join(''));
 
-test("the default dialect reads what npm's dotenv reads", () => {
+test("the default dialect reads what npm's dotenv reads", async () => {
   const quoted = fc
     .tuple(fc.constantFrom('', "'", '"', '`'), fragment, fc.constantFrom('', '', '\nmore'))
     .map(([quote, inner, more]) => quote + inner + more + quote);
@@ -35,7 +35,7 @@ test("the default dialect reads what npm's dotenv reads", () => {
       assert.deepEqual(valuesOf(text), { ...dotenv.parse(text) });
     },
   );
-  fc.assert(property, { seed: 20261220, numRuns: 20_000 });
+  await fc.assert(property, { seed: 20261220, numRuns: 20_000 });
 });
 
 test('the compose dialect expands and escapes, and never runs anything', () => {
@@ -70,7 +70,7 @@ test('the compose dialect expands and escapes, and never runs anything', () => {
   }
 });
 
-test('any text gives entries or a clear error, in either dialect', () => {
+test('any text gives entries or a clear error, in either dialect', async () => {
   const property = fc.property(
     fc.array(fc.oneof(fragment, fc.constantFrom('\n', 'A=', '\r', '\0'))),
     fc.constantFrom('dotenv', 'compose'),
@@ -82,7 +82,7 @@ test('any text gives entries or a clear error, in either dialect', () => {
       }
     },
   );
-  fc.assert(property, { seed: 20261220, numRuns: 5000 });
+  await fc.assert(property, { seed: 20261220, numRuns: 5000 });
 });
 
 test('where the dialects disagree, the warning has the name and the line but not the value', () => {

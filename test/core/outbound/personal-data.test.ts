@@ -108,7 +108,7 @@ test('the output is the same however the input is split, and stays UTF-8', async
     assert.deepEqual(through(newFilter, bytes, split), whole);
     assert.ok(isUtf8(whole) || !isUtf8(bytes));
   });
-  fc.assert(property, { seed: SEED, numRuns: 600 });
+  await fc.assert(property, { seed: SEED, numRuns: 600 });
 });
 
 test('a pattern takes out exactly the characters that are in some match by re2js', async () => {
@@ -140,7 +140,7 @@ test('a pattern takes out exactly the characters that are in some match by re2js
       const left = String(through(newFilter, line.join(''))).replaceAll('[REDACTED:pattern]', '');
       assert.equal(left, line.filter((_, at) => !isCovered(at)).join(''), pattern);
     });
-    fc.assert(property, { seed: SEED, numRuns: 100 });
+    await fc.assert(property, { seed: SEED, numRuns: 100 });
   }
 });
 

@@ -20,6 +20,7 @@ const METADATA_KEYS = [
   'references',
   'rules',
   'spelling',
+  'project',
   'expiresAt',
   'changedAt',
   'updatedAt',

@@ -125,7 +125,11 @@ test('a target has one reading, and its path is not mended', () => {
 });
 
 test('the placeholder picks the secret, and failing that the rules do', () => {
-  const secret = (id, allow) => ({ id, mark: newMark(), rules: { hosts: ['example.com'], allow } });
+  const secret = (id, allow) => ({
+    id,
+    mark: newMark(),
+    rules: { hosts: ['example.com'], auth: { scheme: 'bearer', options: {} }, allow },
+  });
   const secrets = [secret('reader', ['GET']), secret('writer', ['GET,POST'])];
   const pick = (method, query, headers = []) =>
     secretFor(secrets, { method, url: `https://example.com/${query}`, headers, query: [] }).id;
