@@ -75,7 +75,11 @@ export function doorsFor(user, names) {
     },
 
     write: ({ write, text }) => writeFileSync(join(user.project, write), text),
-    read: ({ read }) => readFileSync(join(user.project, read), 'utf8').replace(/^#.*\n/gm, ''),
+    /** The variables that `run` finds in a file, whether or not they are marked as hidden from loaders. */
+    read: ({ read }) =>
+      readFileSync(join(user.project, read), 'utf8')
+        .replace(/^#vault:/gm, '')
+        .replace(/^#.*\n/gm, ''),
 
     /** Each option, with its short form and the values that it takes. */
     flags({ flags }) {

@@ -43,7 +43,7 @@ function readAsDocker(text) {
   );
 }
 
-function holds(format, read, numRuns) {
+async function holds(format, read, numRuns) {
   let written = 0;
   const property = fc.property(variables(3), (map) => {
     let text = '';
@@ -56,26 +56,26 @@ function holds(format, read, numRuns) {
     written += 1;
     assert.deepEqual(read(text), map);
   });
-  fc.assert(property, { seed: 20261220, numRuns });
+  await fc.assert(property, { seed: 20261220, numRuns });
   assert.ok(written > numRuns / 2, `only ${written} files could be written`);
 }
 
-test('sh gives back the exact bytes of any value', { skip: process.platform === 'win32' }, () => {
+test('sh gives back the exact bytes of any value', { skip: process.platform === 'win32' }, async () => {
   const property = fc.property(variables(40), (map) => {
     const script = `${envFileText(map, 'sh')}printf '%s\\0' ${[...map.keys()].map((name) => `"$${name}"`).join(' ')}`;
     assert.deepEqual(execFileSync('sh', { input: script, encoding: 'utf8' }).split('\0').slice(0, -1), [
       ...map.values(),
     ]);
   });
-  fc.assert(property, { seed: 20261220, numRuns: 60 });
+  await fc.assert(property, { seed: 20261220, numRuns: 60 });
 });
 
-test('dotenv gives back the exact value, or the file is refused', () => {
-  holds('dotenv', (text) => new Map(Object.entries(dotenv.parse(text))), 20_000);
+test('dotenv gives back the exact value, or the file is refused', async () => {
+  await holds('dotenv', (text) => new Map(Object.entries(dotenv.parse(text))), 20_000);
 });
 
-test("Docker's rules give back the exact value, or the file is refused", () => {
-  holds('docker', readAsDocker, 2000);
+test("Docker's rules give back the exact value, or the file is refused", async () => {
+  await holds('docker', readAsDocker, 2000);
 });
 
 test('dotenv holds the values that people really have', () => {

@@ -148,7 +148,7 @@ test('a finished line is never held back', () => {
   }
 });
 
-test('no chunking changes the output, no form survives, and other bytes pass as they are', () => {
+test('no chunking changes the output, no form survives, and other bytes pass as they are', async () => {
   const values = { T: TOKEN, K: PEM, S: 'aaaaaa', O: 'a-tail-and-more' };
   const forms = Object.values(values).flatMap((value) => allForms(value));
   const whole = fc.constantFrom(...forms, ...SHAPED).map((each) => Buffer.from(each));
@@ -182,5 +182,5 @@ test('no chunking changes the output, no form survives, and other bytes pass as 
       assert.ok(output.includes('[REDACTED:') || output.equals(input));
     },
   );
-  fc.assert(property, { seed: 20261220, numRuns: 1500 });
+  await fc.assert(property, { seed: 20261220, numRuns: 1500 });
 });

@@ -27,7 +27,7 @@ test('how an answer is released does not show that part of a guess is right', ()
   }
 });
 
-test('every occurrence is masked and nothing else is lost, however the answer is split', () => {
+test('every occurrence is masked and nothing else is lost, however the answer is split', async () => {
   for (const secret of ['s3cr3t', 'twelve-bytes!', SECRET.repeat(3), 'abababab']) {
     const scrubber = new Scrubber('api', [secret]);
     const parts = fc.array(fc.constantFrom(secret, secret.slice(1, -1), '\n', '\n\n', 'x'.repeat(700), 'é'), {
@@ -44,7 +44,7 @@ test('every occurrence is masked and nothing else is lost, however the answer is
         chosen.join(' ').replaceAll(secret, '[REDACTED:api]'),
       );
     });
-    fc.assert(property, { seed: 6, numRuns: 150 });
+    await fc.assert(property, { seed: 6, numRuns: 150 });
   }
   assert.equal(
     pieces(new Scrubber('api', ['abababab']), ['x'.repeat(999), ...'ab'.repeat(600)]).join(''),

@@ -145,11 +145,11 @@ test('a backup carries models, and neither tokens nor the listener', async (t) =
   assert.deepEqual(next.query("SELECT kind FROM records WHERE kind IN ('token', 'listener')"), []);
 });
 
-test("a scope covers the ids that the vault's own globs find", () => {
+test("a scope covers the ids that the vault's own globs find", async () => {
   const database = new Sqlite(':memory:');
   const glob = database.prepare('SELECT ? GLOB ?').pluck();
   const textOf = (characters) => fc.string({ unit: fc.constantFrom(...characters), maxLength: 6 });
   const agrees = (id, pattern) => globCovers(pattern, id) === (glob.get(id, pattern) === 1);
-  fc.assert(fc.property(textOf('aA/.'), textOf('a/.**?'), agrees), { seed: 7, numRuns: 2000 });
+  await fc.assert(fc.property(textOf('aA/.'), textOf('a/.**?'), agrees), { seed: 7, numRuns: 2000 });
   database.close();
 });
