@@ -4,6 +4,7 @@ import { request as httpRequest, type IncomingMessage, type ServerResponse } fro
 import { request as httpsRequest } from 'node:https';
 import { connect, type Socket } from 'node:net';
 import { addAbortSignal } from 'node:stream';
+import { LIMITS } from '../../protocol/limits.ts';
 import type { ProxyRoute } from '../company-proxy.ts';
 import { upstreamFailure } from '../send.ts';
 import { headerPairs, relay } from './answers.ts';
@@ -79,8 +80,11 @@ export async function forward(
     headers: ['host', origin.host, ...headers.flat()],
     ...(tunnel ? { createConnection: (): Socket => tunnel } : { agent: false }),
     rejectUnauthorized: true,
+    maxHeaderSize: LIMITS.answerHeadBytes,
     signal,
   });
+  // Node otherwise drops the headers after the first thousand.
+  outgoing.maxHeadersCount = 0;
   try {
     const answer = await new Promise<IncomingMessage>((resolve, reject) => {
       request.pipe(outgoing.on('response', resolve).on('error', reject).on('close', reject));

@@ -1,14 +1,15 @@
 /** The methods through which the broker itself calls an API. */
 import * as z from 'zod';
 import * as input from '../inputs.ts';
+import { LIMITS } from '../limits.ts';
 
 const LONGEST_URL = 16_000;
 
 export const pairs = input
-  .listOf(z.tuple([input.text(LONGEST_URL), input.text(LONGEST_URL)]), 200, 'pair')
+  .listOf(z.tuple([input.text(LONGEST_URL), input.text(LONGEST_URL)]), LIMITS.headersInRequest, 'pair')
   .default([]);
 
-/** The body follows as bytes, decompressed and scrubbed. */
+/** The body follows as bytes, scrubbed. It is still compressed if the headers have Content-Encoding. */
 export const responseView = z.object({
   status: z.int(),
   headers: z.array(z.tuple([z.string(), z.string()])),

@@ -144,6 +144,18 @@ test('other hosts get what was sent and no secret, or with `only` nothing', asyn
   assert.equal(other.connections, 2);
 });
 
+test('an answer of another host keeps long and many headers', async (t) => {
+  const many = Object.fromEntries(Array.from({ length: 1100 }, (_, index) => [`x-${index}`, 'a']));
+  const other = await startUpstream(t, {
+    answer: (_request, response) => response.writeHead(200, { ...many, 'x-long': 'a'.repeat(20_000) }).end(),
+  });
+  const proxy = await openProxy(t, await callingWorld(t));
+  const outgoing = proxy.start(`${other.origin}/`, { maxHeaderSize: 100_000 });
+  outgoing.maxHeadersCount = 0;
+  const [{ statusCode, headers }] = await once(outgoing, 'response');
+  assert.deepEqual([statusCode, headers['x-1099'], headers['x-long']?.length], [200, 'a', 20_000]);
+});
+
 test('refusals are HTTP errors, and are told', async (t) => {
   const world = await callingWorld(t, { rules: { allow: ['GET'], rate: '2/min' } });
   const url = `${world.upstream.origin}/`;
