@@ -64,6 +64,11 @@ const PROBLEMS: [RegExp, problem: string, hint: string][] = [
   [/^HPE_/, 'its answer is not valid HTTP/1.1', 'Check the port, and http:// against https://.'],
   [/EPROTO|ERR_SSL/, 'it does not speak TLS', 'For a local server, give the URL with http://.'],
   [/ETIMEDOUT/, 'it did not answer in time', 'Check whether the call took effect before you repeat it.'],
+  [
+    /windowTooLarge/,
+    'its answer is Zstandard with a window of more than 8 MiB, which HTTP does not allow',
+    'The human can fetch it.',
+  ],
   [/^(Z_|ERR__ERROR|ZSTD)/, 'its answer does not decompress', 'Try again.'],
 ];
 

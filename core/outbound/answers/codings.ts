@@ -11,13 +11,36 @@ const MOST_CODINGS = 3;
 /** The last three are labels that uploaders leave on objects which are stored as they are. */
 const NO_CODING = ['', 'identity', 'chunked', 'aws-chunked', 'none', 'utf-8'];
 
+/** HTTP allows Zstandard a window of 8 MiB (RFC 9659). A few stored bytes could otherwise claim 128 MiB for each call. */
+const ZSTD_WINDOW_LOG = 23;
+
+function newZstdDecoder(): Decoder {
+  return zlib.createZstdDecompress({ params: { [zlib.constants.ZSTD_d_windowLogMax]: ZSTD_WINDOW_LOG } });
+}
+
+/**
+ * Node has no Zstandard before 22.15. Some later versions, 22.20 among them, stop after the first frame and take data
+ * that is cut short for whole, so its last block would be released unscanned.
+ */
+function hasSoundZstd(): boolean {
+  if (!('zstdDecompressSync' in zlib)) {
+    return false;
+  }
+  const frame = zlib.zstdCompressSync('a');
+  try {
+    zlib.zstdDecompressSync(frame.subarray(0, -1));
+    return false;
+  } catch {
+    return zlib.zstdDecompressSync(Buffer.concat([frame, frame])).toString() === 'aa';
+  }
+}
+
 const DECODERS = new Map<string, (() => Decoder) | undefined>([
   ['gzip', zlib.createGunzip],
   ['x-gzip', zlib.createGunzip],
   ['deflate', zlib.createInflate],
   ['br', zlib.createBrotliDecompress],
-  // Absent before Node 22.15.
-  ['zstd', zlib.createZstdDecompress],
+  ['zstd', hasSoundZstd() ? newZstdDecoder : undefined],
 ]);
 
 function codingsIn(header = ''): string[] {

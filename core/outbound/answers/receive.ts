@@ -20,6 +20,8 @@ import { withheld } from './withheld.ts';
 
 /** Signing may add a token or a signature to what is scrubbed, once the range is fixed. This leaves room for them. */
 const LEAST_MARGIN = 32 * 1024;
+/** CGI and its heirs read an underscore as a hyphen. */
+const IF_NONE_MATCH = /^if[-_]none[-_]match$/;
 const PARTS_COUNT = 'x-amz-mp-parts-count';
 
 export interface Part {
@@ -65,6 +67,10 @@ function sendInstead(earlier: Received, request: OutboundRequest, sender: Sender
 
 function isSuccess({ message: { statusCode = 0 } }: Received): boolean {
   return statusCode >= 200 && statusCode < 300 && statusCode !== 204;
+}
+
+function strongEtag({ message: { headers } }: Received): string | undefined {
+  return headers.etag && !/^w\//i.test(headers.etag) ? headers.etag : undefined;
 }
 
 /** Whether a body of this length is the whole object, even if the server did cut it to the range. */
@@ -124,6 +130,21 @@ async function receiveDescribed(request: OutboundRequest, sender: Sender): Promi
   return isSuccess(second) && !isCurrent ? drop(second, otherRange(request.url)) : second;
 }
 
+/** A server that serves ranges may have ignored this one only for its margin, so the range is cut from the whole. */
+function withPartOfWhole(whole: Received, request: OutboundRequest, range: ByteRange): Answered {
+  const { statusCode, headers } = whole.message;
+  const size = declaredLength(whole.message);
+  const version = request.headers.get('if-range');
+  const isCurrent = version === undefined || [strongEtag(whole), headers['last-modified']].includes(version);
+  if (statusCode !== 200 || size === undefined || !offersRanges(headers) || !isCurrent) {
+    return whole;
+  }
+  const wanted = spanIn(range, size);
+  const served = servedOf(headers) ?? { start: 0, end: size, size };
+  const isPart = wanted.start < wanted.end && !isWhole(wanted, size) && isWhole(served, served.size);
+  return isPart ? { ...whole, part: { served, wanted, headers: [] } } : whole;
+}
+
 async function receiveRange(request: OutboundRequest, range: ByteRange, sender: Sender): Promise<Answered> {
   const asked = widened(range, Math.max(LEAST_MARGIN, sender.margin()));
   const first = await receiveDescribed(withRange(request, asked), sender);
@@ -135,7 +156,8 @@ async function receiveRange(request: OutboundRequest, range: ByteRange, sender: 
   const { message } = received;
   const served = servedOf(message.headers);
   if (message.statusCode !== 206 && (!served || isWhole(served, served.size))) {
-    return isSurelyWhole(asked, declaredLength(message)) ? received : receiveWhole(received, request, sender);
+    const isAll = isSurelyWhole(asked, declaredLength(message));
+    return withPartOfWhole(isAll ? received : await receiveWhole(received, request, sender), request, range);
   }
   const wanted = served && spanIn(range, served.size);
   if (!served || !wanted || wanted.end === Infinity) {
@@ -181,11 +203,42 @@ async function receiveWithoutRange(request: OutboundRequest, sender: Sender): Pr
     : received;
 }
 
+/**
+ * A weak ETag may be a digest of the bytes that were sent, and a 304 would then confirm a guess at the last byte of the
+ * margin. So If-None-Match is sent only once it is known to name a strong ETag, which the caller is given anyway.
+ */
+async function receiveReadRange(
+  request: OutboundRequest,
+  range: ByteRange,
+  sender: Sender,
+): Promise<Answered> {
+  const ask = (each: OutboundRequest): Promise<Answered> =>
+    each.method === 'HEAD' ? sender.send(each) : receiveRange(each, range, sender);
+  const conditions = [...request.headers].filter(([name]) => IF_NONE_MATCH.test(name));
+  if (conditions.length === 0) {
+    return ask(request);
+  }
+  // A server ignores If-Modified-Since beside If-None-Match.
+  const others = [...request.headers].filter(
+    ([name]) => !IF_NONE_MATCH.test(name) && name !== 'if-modified-since',
+  );
+  const first = await ask({ ...request, headers: new Map(others) });
+  const etag = strongEtag(first);
+  const isCurrent = conditions.every(([, tags]) => tags === '*' || (etag && tags.includes(etag)));
+  if (!isSuccess(first) || !isCurrent || !sender.mayRepeat) {
+    return first;
+  }
+  first.message.destroy();
+  return ask(request);
+}
+
 export function receive(request: OutboundRequest, sender: Sender): Promise<Answered> {
   const { method, url } = request;
   const range = rangeOf(request);
-  if (range && method !== 'HEAD') {
-    return method === 'GET' ? receiveRange(request, range, sender) : receiveWithoutRange(request, sender);
+  if (range) {
+    return method === 'POST'
+      ? receiveWithoutRange(request, sender)
+      : receiveReadRange(request, range, sender);
   }
   const isNumbered = method === 'GET' && url.search.includes('partNumber=');
   return isNumbered ? receiveNumberedPart(request, sender) : sender.send(request);
