@@ -1,4 +1,4 @@
-import type { Action } from '../core/access/presence/prompts.ts';
+import type { Action } from '../core/kernel/presence/prompts.ts';
 
 /** A native dialog does not scroll, and wraps at about this width. */
 const LINE_CHARACTERS = 60;

@@ -1,9 +1,8 @@
 /** The one gateway from the page: checks the sender, then hands over to the method table or a window command. */
 import { type IpcMainInvokeEvent, ipcMain } from 'electron';
 import type { Broker } from '../core/broker/broker.ts';
-import { methodNamed } from '../core/broker/dispatch.ts';
-import { toFailure } from '../core/broker/failures.ts';
-import { ownDoor } from '../core/broker/hosting/own-door.ts';
+import { methodNamed } from '../core/kernel/dispatch/dispatch.ts';
+import { toFailure } from '../core/kernel/dispatch/failures.ts';
 import { INVOKE_CHANNEL } from '../core/protocol/channels.ts';
 import { Failure } from '../core/protocol/errors.ts';
 import { parseInput } from '../core/protocol/inputs.ts';
@@ -15,6 +14,7 @@ import {
   WINDOW_COMMANDS,
   type WindowCommand,
 } from '../core/protocol/window.ts';
+import { ownDoor } from '../core/transports/in-process.ts';
 import { PAGE_URL } from './page.ts';
 import type { MainWindow } from './window.ts';
 

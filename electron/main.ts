@@ -1,11 +1,11 @@
 /** The tray app: hosts the broker in the main process and gives it a window, a tray icon and prompts. */
 import { join } from 'node:path';
 import { app, clipboard, dialog } from 'electron';
+import { prepareAppFolder } from '../core/broker/app-folder.ts';
 import type { Broker } from '../core/broker/broker.ts';
-import { toFailure } from '../core/broker/failures.ts';
-import { prepareAppFolder } from '../core/broker/hosting/app-folder.ts';
-import { hardenProcess } from '../core/broker/hosting/hardening.ts';
-import { serve } from '../core/broker/hosting/serve.ts';
+import { hardenProcess } from '../core/broker/hardening.ts';
+import { serve } from '../core/broker/serve.ts';
+import { toFailure } from '../core/kernel/dispatch/failures.ts';
 import { Failure } from '../core/protocol/errors.ts';
 import { APP_ID } from '../core/protocol/product.ts';
 import { resolveAppDir } from '../core/socket/address.ts';

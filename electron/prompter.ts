@@ -1,6 +1,6 @@
 /** The app's prompts: a native dialog drawn by the main process, and a passphrase sheet on the page. */
 import { dialog } from 'electron';
-import type { Action, Prompter } from '../core/access/presence/prompts.ts';
+import type { Action, Prompter } from '../core/kernel/presence/prompts.ts';
 import { Failure } from '../core/protocol/errors.ts';
 import type { PromptView } from '../core/protocol/window.ts';
 import { dialogPages } from './dialog-pages.ts';

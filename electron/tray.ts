@@ -8,13 +8,13 @@ import {
   nativeImage,
   Tray,
 } from 'electron';
-import type { Prompter } from '../core/access/presence/prompts.ts';
-import { type AccessRequest, pendingItems } from '../core/access/requests.ts';
 import type { Broker } from '../core/broker/broker.ts';
-import { toFailure } from '../core/broker/failures.ts';
-import { ownDoor } from '../core/broker/hosting/own-door.ts';
+import { toFailure } from '../core/kernel/dispatch/failures.ts';
+import type { Prompter } from '../core/kernel/presence/prompts.ts';
+import { type AccessRequest, pendingItems } from '../core/kernel/requests/queue.ts';
 import { describeCaller, describeWish } from '../core/protocol/describe.ts';
 import { counted, quoted, visible } from '../core/protocol/text.ts';
+import { ownDoor } from '../core/transports/in-process.ts';
 import type { MainWindow } from './window.ts';
 
 const MOST_REQUESTS_LISTED = 10;

@@ -1,17 +1,17 @@
 /** What the page can ask of the main process, besides broker methods. */
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { installPolkitAction, POLKIT_POLICY_PATH } from '../core/access/presence/polkit.ts';
 import { AGENTS, agentNamed, PROGRAM, TITLES } from '../core/agents/names.ts';
 import type { Site } from '../core/agents/setup/layouts.ts';
 import { canRun, hookProgram } from '../core/agents/setup/programs.ts';
 import { inspect } from '../core/agents/setup/status.ts';
 import { wire } from '../core/agents/setup/wiring.ts';
 import type { Broker } from '../core/broker/broker.ts';
-import { ownDoor } from '../core/broker/hosting/own-door.ts';
+import { installPolkitAction, POLKIT_POLICY_PATH } from '../core/kernel/presence/polkit.ts';
 import { Failure, systemCode } from '../core/protocol/errors.ts';
 import type { SystemView } from '../core/protocol/window.ts';
 import { homeFolder } from '../core/socket/address.ts';
+import { ownDoor } from '../core/transports/in-process.ts';
 import type { SecretClipboard } from './clipboard.ts';
 import { isNotForRelease } from './installation.ts';
 import type { WindowCommands } from './ipc.ts';

@@ -1,10 +1,11 @@
 /** Models, tokens and what they spent. The usage is written directly, since the demo calls no provider. */
-import { MICROS } from '../../core/access/token.ts';
+
 import type { Broker } from '../../core/broker/broker.ts';
-import type { OwnDoor } from '../../core/broker/hosting/own-door.ts';
+import { addUsage } from '../../core/features/models/records.ts';
+import { MICROS } from '../../core/kernel/tokens/access-token.ts';
+import { writeToken } from '../../core/kernel/tokens/records.ts';
 import type { Params } from '../../core/protocol/methods.ts';
-import { addUsage } from '../../core/vault/models.ts';
-import { writeToken } from '../../core/vault/standing.ts';
+import type { OwnDoor } from '../../core/transports/in-process.ts';
 
 const DAY_SECONDS = 24 * 3600;
 const OPENAI = { provider: 'openai', secret: 'openai', baseUrl: 'https://api.openai.example/v1' } as const;

@@ -1,11 +1,11 @@
 /** A vault of made-up secrets with a month of made-up history, written through the broker's own methods. */
 import { mock } from 'node:test';
+import { prepareAppFolder } from '../../core/broker/app-folder.ts';
 import { createBroker } from '../../core/broker/broker.ts';
-import { dispatch } from '../../core/broker/dispatch.ts';
-import { prepareAppFolder } from '../../core/broker/hosting/app-folder.ts';
-import { type OwnDoor, ownDoor } from '../../core/broker/hosting/own-door.ts';
+import { dispatch } from '../../core/kernel/dispatch/dispatch.ts';
 import { generatePassword } from '../../core/protocol/generate.ts';
 import type { Params } from '../../core/protocol/methods.ts';
+import { type OwnDoor, ownDoor } from '../../core/transports/in-process.ts';
 import { addDemoModels, spendForADay } from './models.ts';
 
 export const DEMO_PASSPHRASE = 'demo passphrase';

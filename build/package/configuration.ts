@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Configuration } from 'electron-builder';
-import { POLKIT_POLICY_PATH } from '../../core/access/presence/polkit.ts';
+import { POLKIT_POLICY_PATH } from '../../core/kernel/presence/polkit.ts';
 import { APP_EXECUTABLE, APP_ID } from '../../core/protocol/product.ts';
 import manifest from '../../package.json' with { type: 'json' };
 import { POLKIT_POLICY, ROOT } from '../bundle.ts';

@@ -1,9 +1,9 @@
 /** The terminal's counterpart of the window: creates the vault, shows requests and takes answers. */
 import type { Broker } from '../../core/broker/broker.ts';
-import { type OwnDoor, ownDoor } from '../../core/broker/hosting/own-door.ts';
 import { Failure, hasCode } from '../../core/protocol/errors.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
+import { type OwnDoor, ownDoor } from '../../core/transports/in-process.ts';
 import { askForValues, choosePassphrase, provePassphrase } from '../questions.ts';
 import type { Terminal } from '../terminal.ts';
 import { recoveryCodeText } from '../text/recovery.ts';

@@ -2,9 +2,9 @@
 import { isatty } from 'node:tty';
 import { parseArgs } from 'node:util';
 import type { Host } from '../../core/broker/broker.ts';
-import { toFailure } from '../../core/broker/failures.ts';
-import { hardenProcess } from '../../core/broker/hosting/hardening.ts';
-import { type RunningBroker, serve } from '../../core/broker/hosting/serve.ts';
+import { hardenProcess } from '../../core/broker/hardening.ts';
+import { type RunningBroker, serve } from '../../core/broker/serve.ts';
+import { toFailure } from '../../core/kernel/dispatch/failures.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { visible } from '../../core/protocol/text.ts';
 import { resolveAppDir } from '../../core/socket/address.ts';

@@ -1,20 +1,20 @@
 import { EventEmitter } from 'node:events';
-import { AutoLock } from '../access/auto-lock.ts';
-import { type Clock, systemClock } from '../access/clock.ts';
-import { Presence } from '../access/presence/presence.ts';
-import type { OsPrompt, Prompter } from '../access/presence/prompts.ts';
-import { Rates } from '../access/rates.ts';
-import { ScanAllowance } from '../access/scan-allowance.ts';
-import { Session } from '../access/session.ts';
-import { Tokens } from '../access/tokens.ts';
+import { Session } from '../kernel/approvals/session.ts';
+import { CallLog } from '../kernel/audit/batched-log.ts';
+import { Rates } from '../kernel/callers/rates.ts';
+import { type Clock, systemClock } from '../kernel/clock.ts';
+import { AutoLock } from '../kernel/keys/auto-lock.ts';
+import { Presence } from '../kernel/presence/presence.ts';
+import type { OsPrompt, Prompter } from '../kernel/presence/prompts.ts';
+import { ScanAllowance } from '../kernel/scan/allowance.ts';
+import { Tokens } from '../kernel/tokens/tokens.ts';
+import { Jobs } from '../kernel/vault/jobs.ts';
+import { VaultFile } from '../kernel/vault/vault-file.ts';
+import type { Finding } from '../manage/doctor/checks.ts';
+import { CompanyProxySetting } from '../manage/settings/company-proxy.ts';
+import { Upkeep } from '../manage/upkeep/upkeep.ts';
 import type { RequestView } from '../protocol/views.ts';
-import { VaultFile } from '../vault/vault-file.ts';
-import { CallLog } from './calls/call-log.ts';
-import type { Finding } from './checks.ts';
-import { CompanyProxySetting } from './company-proxy.ts';
-import { Jobs } from './jobs.ts';
-import { NetworkSwitch } from './network/switch.ts';
-import { Upkeep } from './upkeep.ts';
+import { NetworkSwitch } from '../transports/network/switch.ts';
 
 /** The program that the broker lives in: the tray app, or plain Node. */
 export interface Host {

@@ -2,8 +2,8 @@
 import { realpathSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { dialog } from 'electron';
-import type { ByteChannel } from '../../core/broker/bytes.ts';
 import { checkSaveTarget, saveFile } from '../../core/files/save-file.ts';
+import type { ByteChannel } from '../../core/kernel/dispatch/bytes.ts';
 import type { Bytes } from '../../core/protocol/bytes.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { homeFolder } from '../../core/socket/address.ts';

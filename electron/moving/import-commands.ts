@@ -1,10 +1,10 @@
 /** An import from the window. The values wait here between the preview and the import; the page gets names. */
 import type { Broker } from '../../core/broker/broker.ts';
-import { ownDoor } from '../../core/broker/hosting/own-door.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { jsonLines } from '../../core/protocol/lines.ts';
 import type { PortableSecret } from '../../core/protocol/portable.ts';
 import type { ImportEntry } from '../../core/protocol/window.ts';
+import { ownDoor } from '../../core/transports/in-process.ts';
 import type { CommandsOf } from '../ipc.ts';
 import type { MainWindow } from '../window.ts';
 import { readApart } from './read-apart.ts';

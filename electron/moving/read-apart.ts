@@ -1,11 +1,11 @@
 /** Has an import file read by a process of its own, and trusts nothing that comes back. */
 import { join } from 'node:path';
 import { utilityProcess } from 'electron';
+import { mapInSlices } from '../../core/kernel/vault/slices.ts';
 import { Failure, failureFromBody } from '../../core/protocol/errors.ts';
 import { parseInput } from '../../core/protocol/inputs.ts';
 import { type PortableSecret, portableSecret } from '../../core/protocol/portable.ts';
 import type { ImportRequest, ImportSummary } from '../../core/protocol/window.ts';
-import { mapInSlices } from '../../core/vault/slices.ts';
 import { type ReaderMessage, readerMessage } from './reader-messages.ts';
 
 /** Room for the costliest key derivation that a file may ask for. */

@@ -1,5 +1,5 @@
 /** A process of its own for each import file, so that no parser of foreign formats runs beside the vault key. */
-import { hardenProcess } from '../../core/broker/hosting/hardening.ts';
+import { hardenProcess } from '../../core/broker/hardening.ts';
 import { readImport } from '../../core/formats/import/read.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { parseInput } from '../../core/protocol/inputs.ts';

@@ -1,11 +1,11 @@
 /** The backup that the human chose or dropped, from its preview to its restore. */
 import { basename } from 'node:path';
 import type { Broker } from '../../core/broker/broker.ts';
-import { ownDoor } from '../../core/broker/hosting/own-door.ts';
 import { keyFileDigest } from '../../core/files/key-file.ts';
 import { fileChunks } from '../../core/files/read-file.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { LIMITS } from '../../core/protocol/limits.ts';
+import { ownDoor } from '../../core/transports/in-process.ts';
 import type { CommandsOf } from '../ipc.ts';
 import type { FileDialogs } from './file-dialogs.ts';
 

@@ -1,10 +1,10 @@
 /** Exports and backups, which go from the broker to the disk and never through the page. */
 import { existsSync } from 'node:fs';
-import type { OwnDoor } from '../../core/broker/hosting/own-door.ts';
 import { keyFileDigest, newKeyFile } from '../../core/files/key-file.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import type { Params } from '../../core/protocol/methods.ts';
 import type { CommandInput, CommandOutput } from '../../core/protocol/window.ts';
+import type { OwnDoor } from '../../core/transports/in-process.ts';
 import type { CommandsOf } from '../ipc.ts';
 import { type FileDialogs, saveFrom } from './file-dialogs.ts';
 

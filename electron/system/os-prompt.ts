@@ -1,8 +1,8 @@
 import { systemPreferences } from 'electron';
-import { polkit } from '../../core/access/presence/polkit.ts';
-import type { OsPrompt } from '../../core/access/presence/prompts.ts';
-import { touchId } from '../../core/access/presence/touch-id.ts';
-import { windowsHello } from '../../core/access/presence/windows-hello.ts';
+import { polkit } from '../../core/kernel/presence/polkit.ts';
+import type { OsPrompt } from '../../core/kernel/presence/prompts.ts';
+import { touchId } from '../../core/kernel/presence/touch-id.ts';
+import { windowsHello } from '../../core/kernel/presence/windows-hello.ts';
 
 export function systemPrompt(): OsPrompt {
   switch (process.platform) {

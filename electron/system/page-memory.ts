@@ -1,7 +1,7 @@
 /** For `doctor`: whether the user's other programs can open the processes behind the window. */
 import { closeSync, openSync } from 'node:fs';
 import { app, type WebContents } from 'electron';
-import type { Finding } from '../../core/broker/checks.ts';
+import type { Finding } from '../../core/manage/doctor/checks.ts';
 import { systemCode } from '../../core/protocol/errors.ts';
 import { stepToClosePage } from './sandbox-helper.ts';
 

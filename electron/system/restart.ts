@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { readLinuxProcess } from '../../core/access/caller/linux.ts';
+import { readLinuxProcess } from '../../core/kernel/callers/linux.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 
 const F_SETFD = 2;

@@ -1,8 +1,8 @@
 import { mkdirSync } from 'node:fs';
 import { createBroker } from '../../core/broker/broker.ts';
-import { ownDoor } from '../../core/broker/hosting/own-door.ts';
-import { appendAudit } from '../../core/vault/audit/append.ts';
-import { putSecret } from '../../core/vault/secret-changes.ts';
+import { appendAudit } from '../../core/kernel/audit/append.ts';
+import { putSecret } from '../../core/kernel/secrets/changes.ts';
+import { ownDoor } from '../../core/transports/in-process.ts';
 import { PASSPHRASE } from '../support/scratch.ts';
 
 const DAY_MS = 24 * 3600 * 1000;

@@ -12,15 +12,13 @@ test('the linter refuses imports that cross a boundary', (t) => {
   writeFileSync(join(dir, 'biome.json'), JSON.stringify({ overrides }));
   for (const [file, target, allowed] of [
     ['core/protocol/a.ts', 'node:fs', false],
-    ['core/protocol/a.ts', '../vault/vault.ts', false],
-    ['core/vault/a.ts', '../access/grants.ts', false],
-    ['core/access/caller/a.ts', '../../broker/table.ts', false],
+    ['core/protocol/a.ts', '../kernel/vault/vault.ts', false],
     ['core/broker/a.ts', 'electron', false],
     ['core/broker/a.ts', '../../cli/printer.ts', false],
-    ['renderer/requests/a.ts', '../../core/vault/cipher.ts', false],
-    ['cli/commands/a.ts', '../../core/broker/hosting/serve.ts', false],
+    ['renderer/requests/a.ts', '../../core/kernel/vault/cipher.ts', false],
+    ['cli/commands/a.ts', '../../core/broker/serve.ts', false],
     ['cli/a.ts', 'better-sqlite3', false],
-    ['cli/headless/a.ts', '../../core/broker/hosting/serve.ts', true],
+    ['cli/headless/a.ts', '../../core/broker/serve.ts', true],
   ]) {
     mkdirSync(dirname(join(dir, file)), { recursive: true });
     writeFileSync(join(dir, file), `export { x } from '${target}';\n`);

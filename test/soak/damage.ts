@@ -2,7 +2,7 @@
 
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { removeDatabase } from '../../core/vault/database.ts';
+import { removeDatabase } from '../../core/kernel/vault/database.ts';
 import { PASSPHRASE } from '../support/scratch.ts';
 import { countIn } from './crash-ledger.ts';
 import { seeded } from './random.ts';

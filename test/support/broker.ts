@@ -6,7 +6,7 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import Sqlite from 'better-sqlite3';
 import { createBroker } from '../../core/broker/broker.ts';
-import { dispatch } from '../../core/broker/dispatch.ts';
+import { dispatch } from '../../core/kernel/dispatch/dispatch.ts';
 import { jsonLines } from '../../core/protocol/lines.ts';
 import { createQuickVault } from './quick-slot.ts';
 import { PASSPHRASE, scratch } from './scratch.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { readLinuxProcess } from '../../core/access/caller/linux.ts';
+import { readLinuxProcess } from '../../core/kernel/callers/linux.ts';
 
 /** The kinds of the app's processes whose memory the scratch account can open. Nothing is read. */
 export async function openProcesses(machine, pid) {

@@ -1,8 +1,8 @@
 /** A process for polkit to judge: runs the product's adapter once for each line on stdin. */
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
-import { installPolkitAction, polkit } from '../../core/access/presence/polkit.ts';
-import { hardenProcess } from '../../core/broker/hosting/hardening.ts';
+import { hardenProcess } from '../../core/broker/hardening.ts';
+import { installPolkitAction, polkit } from '../../core/kernel/presence/polkit.ts';
 
 await hardenProcess();
 const STEPS = {

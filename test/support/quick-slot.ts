@@ -5,10 +5,10 @@
 
 import { randomBytes } from 'node:crypto';
 import { hashRawSync } from '@node-rs/argon2';
-import { appendAudit } from '../../core/vault/audit/append.ts';
-import { newRecoverySlot, openWithRecoveryCode, writeSlot } from '../../core/vault/slots.ts';
-import { openVault } from '../../core/vault/vault.ts';
-import { newVaultId } from '../../core/vault/vault-file.ts';
+import { appendAudit } from '../../core/kernel/audit/append.ts';
+import { newRecoverySlot, openWithRecoveryCode, writeSlot } from '../../core/kernel/keys/slots.ts';
+import { openVault } from '../../core/kernel/vault/vault.ts';
+import { newVaultId } from '../../core/kernel/vault/vault-file.ts';
 import { PASSPHRASE } from './scratch.ts';
 
 function quickSlot() {

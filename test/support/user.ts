@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { VaultFile } from '../../core/kernel/vault/vault-file.ts';
 import { connectToBroker, exchange } from '../../core/socket/client.ts';
-import { VaultFile } from '../../core/vault/vault-file.ts';
 import { endProcess, shellQuote, start, until } from './processes.ts';
 import { createQuickVault } from './quick-slot.ts';
 import { PASSPHRASE, scratch } from './scratch.ts';

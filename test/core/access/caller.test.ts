@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { identify } from '../../../core/access/caller/identify.ts';
-import { macosProcesses } from '../../../core/access/caller/macos.ts';
-import { nameOf } from '../../../core/access/caller/naming.ts';
+import { identify } from '../../../core/kernel/callers/identify.ts';
+import { macosProcesses } from '../../../core/kernel/callers/macos.ts';
+import { nameOf } from '../../../core/kernel/callers/naming.ts';
 
 const CLI = ['node', '--', '/usr/local/bin/agent-password', 'secrets', 'get'];
 

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { POLKIT_POLICY } from '../../../build/bundle.ts';
-import { POLKIT_ACTION, POLKIT_POLICY_PATH } from '../../../core/access/presence/polkit.ts';
+import { POLKIT_ACTION, POLKIT_POLICY_PATH } from '../../../core/kernel/presence/polkit.ts';
 import { ACCOUNT, inside, scratchMachine } from '../../support/machine.ts';
 import { needs } from '../../support/needs.ts';
 import { until } from '../../support/processes.ts';

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { test } from 'node:test';
-import { touchId } from '../../../core/access/presence/touch-id.ts';
+import { touchId } from '../../../core/kernel/presence/touch-id.ts';
 import { agentCaller, brokerWithSecrets, fakeHuman, PROOF, rejectsWith } from '../../support/broker.ts';
 import { until } from '../../support/processes.ts';
 import { PASSPHRASE } from '../../support/scratch.ts';

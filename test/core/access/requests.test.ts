@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { UNVERIFIED } from '../../../core/access/caller/identify.ts';
+import { UNVERIFIED } from '../../../core/kernel/callers/identify.ts';
 import { agentCaller, brokerWithSecrets, PROOF, rejectsWith } from '../../support/broker.ts';
 
 const summary = ({ items }) =>

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { UNVERIFIED } from '../../../core/access/caller/identify.ts';
-import { labelFits } from '../../../core/access/warnings.ts';
+import { UNVERIFIED } from '../../../core/kernel/callers/identify.ts';
+import { labelFits } from '../../../core/kernel/requests/warnings.ts';
 import { agentCaller, brokerWithSecrets, PROOF } from '../../support/broker.ts';
 
 test('a label fits a process that shares a telling word with it', () => {

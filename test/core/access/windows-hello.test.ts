@@ -1,7 +1,7 @@
 /** PowerShell is faked, and answers with UserConsentVerifier's documented results. */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { windowsHello } from '../../../core/access/presence/windows-hello.ts';
+import { windowsHello } from '../../../core/kernel/presence/windows-hello.ts';
 
 const system = async () => 'C:\\Windows\\System32';
 const answering = (stdout, code = 0) => windowsHello(async () => ({ code, stdout }), system);

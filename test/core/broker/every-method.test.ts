@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { Readable } from 'node:stream';
 import { test } from 'node:test';
-import { TABLE } from '../../../core/broker/table.ts';
+import { TABLE } from '../../../core/broker/handlers.ts';
 import { jsonLines } from '../../../core/protocol/lines.ts';
 import { METHODS } from '../../../core/protocol/methods.ts';
 import { agentCaller, brokerWithSecrets, fakeHuman, PROOF } from '../../support/broker.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { presetChecks } from '../../../core/broker/preset-checks.ts';
-import { checkRules } from '../../../core/broker/rule-checks.ts';
+import { checkRules } from '../../../core/features/http/rule-checks.ts';
+import { presetChecks } from '../../../core/manage/doctor/preset-checks.ts';
 import { prepareRequest } from '../../../core/outbound/request.ts';
 import { judge } from '../../../core/outbound/rules.ts';
 import { EARLIER_PRESETS } from '../../../core/protocol/rules/earlier-presets.ts';

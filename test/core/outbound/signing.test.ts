@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { constants, createHash, createHmac, generateKeyPairSync, verify } from 'node:crypto';
 import { test } from 'node:test';
 import aws4 from 'aws4';
-import { checkRules } from '../../../core/broker/rule-checks.ts';
+import { checkRules } from '../../../core/features/http/rule-checks.ts';
 import { awsSigv4 } from '../../../core/outbound/auth/aws-sigv4.ts';
 import { hmac } from '../../../core/outbound/auth/hmac.ts';
 import { addSignature } from '../../../core/outbound/auth/message-signature.ts';

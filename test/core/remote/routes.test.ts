@@ -1,8 +1,8 @@
 /** Every route and every method, against every level, in and out of scope, expired and revoked. */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { TABLE } from '../../../core/broker/table.ts';
-import { REACH } from '../../../core/broker/tokens/reach.ts';
+import { TABLE } from '../../../core/broker/handlers.ts';
+import { REACH } from '../../../core/kernel/tokens/reach.ts';
 import { TOKEN_LEVELS } from '../../../core/protocol/remote/names.ts';
 import { PROOF } from '../../support/broker.ts';
 import { HELLO, remoteWorld } from '../../support/remote.ts';

@@ -4,9 +4,9 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { test } from 'node:test';
-import { listen, publishPipe } from '../../../core/broker/socket/listener.ts';
 import { pipeAddress } from '../../../core/socket/address.ts';
 import { exchange, openSocket } from '../../../core/socket/client.ts';
+import { listen, publishPipe } from '../../../core/transports/socket/listener.ts';
 import { testBroker } from '../../support/broker.ts';
 
 function publish(world) {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { parse } from 'csv-parse/sync';
-import { appendAllToAudit } from '../../../core/vault/audit/append.ts';
+import { appendAllToAudit } from '../../../core/kernel/audit/append.ts';
 import { brokerWithSecrets, PROOF, rejectsWith } from '../../support/broker.ts';
 
 async function withOldRows(t) {

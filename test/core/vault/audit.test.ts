@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { appendAudit } from '../../../core/vault/audit/append.ts';
-import { digest } from '../../../core/vault/cipher.ts';
+import { appendAudit } from '../../../core/kernel/audit/append.ts';
+import { digest } from '../../../core/kernel/vault/cipher.ts';
 import { brokerWithSecrets, PROOF, rejectsWith } from '../../support/broker.ts';
 
 async function withHistory(t) {

@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { BackupWriter } from '../../../core/vault/backup/container.ts';
-import { lockBackup } from '../../../core/vault/backup/locks.ts';
+import { BackupWriter } from '../../../core/manage/backup/container.ts';
+import { lockBackup } from '../../../core/manage/backup/locks.ts';
 import {
   brokerWithSecrets,
   fakeHuman,

@@ -3,7 +3,7 @@ import { copyFileSync, readdirSync, readFileSync, renameSync, statSync, writeFil
 import { join } from 'node:path';
 import { test } from 'node:test';
 import Sqlite from 'better-sqlite3';
-import { formatOf, MIGRATIONS, migrate } from '../../../core/vault/migrations.ts';
+import { formatOf, MIGRATIONS, migrate } from '../../../core/kernel/vault/migrations.ts';
 import { brokerWithSecrets, PROOF, rejectsWith } from '../../support/broker.ts';
 import { until } from '../../support/processes.ts';
 import { PASSPHRASE } from '../../support/scratch.ts';

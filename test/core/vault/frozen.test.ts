@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { MIGRATIONS } from '../../../core/vault/migrations.ts';
+import { MIGRATIONS } from '../../../core/kernel/vault/migrations.ts';
 import { testBroker } from '../../support/broker.ts';
 import { ROOT } from '../../support/user.ts';
 import { decryptVault } from './decryptor.ts';

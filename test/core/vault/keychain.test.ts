@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { AsyncEntry } from '@napi-rs/keyring';
-import { openWithKeychain } from '../../../core/vault/keychain.ts';
+import { openWithKeychain } from '../../../core/kernel/keys/keychain.ts';
 import { brokerWithSecrets, fakeHuman, PROOF, rejectsWith } from '../../support/broker.ts';
 import { needs } from '../../support/needs.ts';
 import { endProcess } from '../../support/processes.ts';

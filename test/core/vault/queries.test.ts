@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
-import { appendAudit } from '../../../core/vault/audit/append.ts';
+import { appendAudit } from '../../../core/kernel/audit/append.ts';
 import { brokerWithSecrets, PROOF } from '../../support/broker.ts';
 
 test('search matches every word in any metadata, ignores case and accents, and follows changes', async (t) => {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { mac } from '../../../core/vault/cipher.ts';
+import { mac } from '../../../core/kernel/vault/cipher.ts';
 import { brokerWithSecrets, fakeHuman, manySecrets, PROOF, rejectsWith } from '../../support/broker.ts';
 import { filesHolding, PASSPHRASE } from '../../support/scratch.ts';
 import { VALUES } from '../../support/user.ts';

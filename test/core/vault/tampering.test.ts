@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { seal } from '../../../core/vault/cipher.ts';
-import { rowMac } from '../../../core/vault/secret-rows.ts';
-import { newPassphraseSlot } from '../../../core/vault/slots.ts';
+import { newPassphraseSlot } from '../../../core/kernel/keys/slots.ts';
+import { rowMac } from '../../../core/kernel/secrets/rows.ts';
+import { seal } from '../../../core/kernel/vault/cipher.ts';
 import { brokerWithSecrets, PROOF, rejectsWith } from '../../support/broker.ts';
 import { filesHolding } from '../../support/scratch.ts';
 import { VALUES } from '../../support/user.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { codeAt, parseSeed } from '../../../core/vault/totp.ts';
+import { codeAt, parseSeed } from '../../../core/kernel/secrets/totp.ts';
 import { brokerWithSecrets, fakeHuman, PROOF, rejectsWith } from '../../support/broker.ts';
 
 /** The digits 1234567890 over and over, in base 32, at the length of each hash. */

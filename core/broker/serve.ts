@@ -1,0 +1,122 @@
+/** Starting and stopping a broker, and the app's take-over from a headless one. */
+
+import { toFailure } from '../kernel/dispatch/failures.ts';
+import { findRow } from '../kernel/secrets/lookup.ts';
+import { Failure, hasCode } from '../protocol/errors.ts';
+import { isOutputOf } from '../protocol/methods.ts';
+import type { RequestView } from '../protocol/views.ts';
+import { connectToBroker, exchange, isAnswering, pause } from '../socket/client.ts';
+import { claimAddress, listen } from '../transports/socket/listener.ts';
+import { lockAppFolder, prepareAppFolder } from './app-folder.ts';
+import { type Broker, createBroker, type Host } from './broker.ts';
+
+export interface RunningBroker {
+  broker: Broker;
+  stop(): void;
+}
+
+const START_ATTEMPTS = 200;
+const START_PAUSE_MS = 50;
+
+async function tryToServe(
+  appDir: string,
+  host: Host,
+  inherited: RequestView[],
+): Promise<RunningBroker | undefined> {
+  const unlockFolder = lockAppFolder(appDir);
+  if (!unlockFolder) {
+    return undefined;
+  }
+  try {
+    // The lock file may have been deleted under a live broker, so the socket has the last word.
+    if (await isAnswering(appDir)) {
+      unlockFolder();
+      return undefined;
+    }
+    const broker = createBroker(appDir, host);
+    adopt(broker, inherited);
+    broker.events.on('change', () => broker.upkeep.notice());
+    const stopListening = await listen(broker, claimAddress(appDir));
+    const stop = (): void => {
+      stopListening();
+      broker.network.close();
+      broker.callLog.flush();
+      broker.file.close();
+      unlockFolder();
+    };
+    return { broker, stop };
+  } catch (error) {
+    unlockFolder();
+    throw error;
+  }
+}
+
+/** Grants and the key never cross over, so an item that was approved is pending again. */
+function adopt({ file, session }: Broker, requests: RequestView[]): void {
+  for (const { status: _status, ...request } of requests) {
+    const items = request.items.flatMap(({ granted: _granted, ...item }) => {
+      const uid = findRow(file.open(), item.id)?.uid;
+      const status = item.status === 'denied' ? item.status : ('pending' as const);
+      return uid === undefined && !item.toSupply ? [] : [{ ...item, uid, status }];
+    });
+    session.open();
+    session.requests.add({
+      ...request,
+      items,
+      lostAnItem: items.length < (request.items.at(-1)?.number ?? 0),
+    });
+  }
+}
+
+/** The pending requests of a headless broker, which then exits; or undefined if it stays. */
+async function askToHandOver(appDir: string, to: 'app' | 'terminal'): Promise<RequestView[] | undefined> {
+  try {
+    const socket = await connectToBroker(appDir);
+    const reply = socket && (await exchange(socket, 'broker.handOver', { to }));
+    return isOutputOf('broker.handOver', reply) ? reply.requests : [];
+  } catch (error) {
+    if (hasCode(error, 'conflict')) {
+      return undefined;
+    }
+    if (hasCode(error, 'unreachable')) {
+      return [];
+    }
+    throw error;
+  }
+}
+
+async function serveOrYield(appDir: string, host: Host): Promise<RunningBroker | undefined> {
+  prepareAppFolder(appDir);
+  const inherited = new Map<number, RequestView>();
+  for (let attempt = 0; attempt < START_ATTEMPTS; attempt += 1) {
+    const running = await tryToServe(appDir, host, [...inherited.values()]);
+    if (running) {
+      return running;
+    }
+    const handed = host.kind === 'background' ? [] : await askToHandOver(appDir, host.kind);
+    if (!handed || (host.kind === 'background' && (await isAnswering(appDir)))) {
+      return undefined;
+    }
+    for (const request of handed) {
+      inherited.set(request.id, request);
+    }
+    await pause(START_PAUSE_MS);
+  }
+  throw new Failure(
+    'unreachable',
+    `Another broker holds the lock in ${appDir} but does not answer on its socket.`,
+    'End that agent-password process, then try again.',
+  );
+}
+
+/**
+ * Resolves to undefined when another broker serves the folder and stays. The app displaces any headless
+ * broker, and one in a terminal displaces one in the background.
+ */
+export async function serve(appDir: string, host: Host): Promise<RunningBroker | undefined> {
+  try {
+    return await serveOrYield(appDir, host);
+  } catch (error) {
+    throw toFailure(error);
+  }
+}

@@ -1,0 +1,112 @@
+/** What one call to a provider may cost, set aside before it is sent, and what it did cost. */
+import { callerEvent } from '../../kernel/audit/caller-event.ts';
+import { MICROS } from '../../kernel/tokens/access-token.ts';
+import type { TokenCall } from '../../kernel/tokens/scope.ts';
+import { type Answer, CHARACTERS_A_TOKEN, type Usage } from '../../outbound/models/answer.ts';
+import { askedTokens, mostInputTokens } from '../../outbound/models/limits.ts';
+import { Failure } from '../../protocol/errors.ts';
+import { dollars } from '../../protocol/remote/describe.ts';
+import type { ChatRequest, Model, Route } from '../../protocol/remote/models.ts';
+
+/** For a budget, an answer needs a bound. Every model accepts this one. */
+const USUAL_ANSWER_TOKENS = 4096;
+const SHORTEST_ANSWER_TOKENS = 16;
+
+export interface Order {
+  call: TokenCall;
+  request: ChatRequest;
+  model: Model;
+  route: Route;
+}
+
+/** A price for a million tokens is also millionths of a dollar for one. */
+function costOf({ prices }: Route, { input, output }: Usage): number {
+  return prices ? Math.ceil(input * prices.input + output * prices.output) : 0;
+}
+
+function overBudget({ call: { token } }: Order, cost: number): Failure {
+  const { budget = 0 } = token.terms;
+  const left = Math.max(0, budget - (token.spent - token.reserved) / MICROS);
+  if (cost / MICROS <= left) {
+    const message =
+      "The rest of this token's budget is set aside for its calls under way. Nothing was spent.";
+    return new Failure('rate_limited', message, 'Try again when one has ended.').withFacts({
+      retryAfterSeconds: 1,
+    });
+  }
+  return new Failure(
+    'over_budget',
+    `The call could cost ${dollars(cost / MICROS)}, and ${dollars(left)} is left of this month's budget of ${dollars(budget)}.`,
+    'Nothing was spent. Send less, lower max_tokens, or ask the human for another token.',
+  );
+}
+
+export class Bill {
+  /** For each choice. Undefined where nothing bounds the answer. */
+  readonly mostTokens: number | undefined;
+  readonly #order: Order;
+  /** Only under a budget. */
+  readonly #worst: Usage | undefined;
+  #settle: ((cost: number) => void) | undefined;
+
+  /** Throws if the budget has no room. It never waits, so two calls cannot be given the same room. */
+  constructor(order: Order) {
+    const { call, request, model, route } = order;
+    const { budget, maxTokens } = call.token.terms;
+    const choices = request.n ?? 1;
+    this.#order = order;
+    this.mostTokens = askedTokens(request) ?? (maxTokens && Math.floor(maxTokens / choices));
+    if (budget !== undefined) {
+      const input = mostInputTokens(request, model);
+      const left =
+        budget * MICROS - (call.token.spent - call.token.reserved) - costOf(route, { input, output: 0 });
+      const affordable = Math.floor((left - 1) / (route.prices?.output || Number.MIN_VALUE) / choices);
+      this.mostTokens =
+        askedTokens(request) ??
+        Math.min(this.mostTokens ?? USUAL_ANSWER_TOKENS, Math.max(affordable, SHORTEST_ANSWER_TOKENS));
+      this.#worst = { input, output: this.mostTokens * choices };
+    }
+    const cost = this.#worst ? costOf(route, this.#worst) : 0;
+    if (budget !== undefined && call.token.spent + cost > Math.round(budget * MICROS)) {
+      throw overBudget(order, cost);
+    }
+    this.#settle = call.token.setAside(cost);
+    if (cost > 0) {
+      // It is committed with the call's audit row, and so before the call is sent.
+      call.broker.callLog.noteToken(call.token);
+    }
+  }
+
+  /** For a call that the provider never got, or refused. */
+  cancel(): void {
+    this.#close(0);
+  }
+
+  /** With no count a budget pays the most, or hanging up just before the end would be free. */
+  charge({ usage, roughTokens }: Answer): void {
+    if (!this.#settle) {
+      return;
+    }
+    const { call, request, model, route } = this.#order;
+    const { input, output } = usage ??
+      this.#worst ?? {
+        input: Math.ceil(JSON.stringify(request.messages).length / CHARACTERS_A_TOKEN),
+        output: roughTokens,
+      };
+    const micros = costOf(route, { input, output });
+    this.#close(micros);
+    const counts = { model: model.name, inputTokens: input, outputTokens: output, cost: micros / MICROS };
+    const day = new Date(call.broker.clock().date).toISOString().slice(0, 10);
+    const row = { ...counts, day, token: call.token.terms.name, calls: 1, estimated: usage ? 0 : 1 };
+    call.broker.callLog.noteUsage(row);
+    const detail = { ...counts, provider: route.provider, estimated: !usage };
+    call.broker.callLog.note(callerEvent(call.caller, 'model.call', { secret: route.secret, detail }));
+  }
+
+  #close(micros: number): void {
+    const { broker, token } = this.#order.call;
+    this.#settle?.(micros);
+    this.#settle = undefined;
+    broker.callLog.noteToken(token);
+  }
+}

@@ -1,0 +1,46 @@
+/** A chat request as a call on the one outbound path. */
+
+import type { CallPlan } from '../../kernel/dispatch/method.ts';
+import { secretThisTurn } from '../../kernel/secrets/per-tick-cache.ts';
+import { providerRequest } from '../../outbound/models/provider-request.ts';
+import type { Head } from '../../outbound/models/refusal.ts';
+import type { Bytes } from '../../protocol/bytes.ts';
+import type { Auth } from '../../protocol/rules/auth.ts';
+import { makeCall } from '../http/make-call.ts';
+import type { Bill, Order } from './bill.ts';
+
+/** Anthropic and Google take a key in a header of their own, but at this endpoint as a bearer token. */
+function authFor({ call, route }: Order): Auth | undefined {
+  const auth = secretThisTurn(call.broker.file.openAhead(), route.secret).metadata.rules?.auth;
+  const isNative = auth?.scheme === 'header' && Object.values(auth.options).join() === '{value}';
+  return isNative && ['anthropic', 'google'].includes(route.provider)
+    ? { scheme: 'bearer', options: {} }
+    : undefined;
+}
+
+export async function callProvider(order: Order, bill: Bill, onSent: () => void): Promise<Head> {
+  const { call, request, model, route } = order;
+  const rest: Pick<Head, 'chunks' | 'scrub'> = { chunks: [], scrub: (text) => text };
+  const plan: CallPlan = {
+    id: route.secret,
+    draft: {
+      method: 'POST',
+      url: `${route.baseUrl}/chat/completions`,
+      headers: [['content-type', 'application/json']],
+      query: [],
+    },
+    body: providerRequest(request, model, route, bill.mostTokens),
+    followRedirects: false,
+    model: model.name,
+    auth: authFor(order),
+    onSent,
+    onAnswer(scrubber) {
+      rest.scrub = (text) => scrubber.text(text);
+    },
+  };
+  const keep = (chunks: Bytes): void => {
+    rest.chunks = chunks;
+  };
+  const head = await makeCall({ ...call, send: keep }, plan);
+  return { ...head, ...rest };
+}

@@ -1,0 +1,145 @@
+/** Turns a request for a ruled host into an `http.call`, which makes every check. */
+import type { IncomingMessage } from 'node:http';
+import type { Call, Origin } from '../../kernel/dispatch/method.ts';
+import { headerPairs, relay } from '../../outbound/proxy/answers.ts';
+import type { Intercepted } from '../../outbound/proxy/listener.ts';
+import { type Proxied, secretFor, withoutPlaceholders } from '../../outbound/proxy/placeholders.ts';
+import { relayWebSocket, requireWebSocket, type Upgraded } from '../../outbound/proxy/websocket.ts';
+import type { Draft } from '../../outbound/request.ts';
+import type { Bytes } from '../../protocol/bytes.ts';
+import { Failure, hasCode } from '../../protocol/errors.ts';
+import { LIMITS } from '../../protocol/limits.ts';
+import type { Output } from '../../protocol/methods.ts';
+import { hostsCover } from '../../protocol/rules/hosts.ts';
+import { quoted, shortened } from '../../protocol/text.ts';
+import type { RequestView } from '../../protocol/views.ts';
+import type { Notices } from './notices.ts';
+import { RequestBody } from './request-body.ts';
+
+export interface ProxyRun {
+  /** The call that opened the proxy. Every request is made in its caller's name. */
+  opener: Call;
+  proxied: readonly Proxied[];
+  approvalSeconds: number;
+  notices: Notices;
+}
+
+interface Answer extends Output<'http.call'> {
+  body: Bytes;
+  upgraded: Upgraded | undefined;
+}
+
+const LONGEST_APPROVAL_SECONDS = 600;
+
+async function callOnce(
+  { broker, caller, door, dispatch }: Call,
+  { signal, upgrading }: Intercepted,
+  id: string,
+  draft: Draft,
+  body: RequestBody,
+): Promise<Answer> {
+  const incoming = body.length === 0 || upgrading ? undefined : body.chunks();
+  let outgoing: Bytes = [];
+  let upgraded: Upgraded | undefined;
+  const origin: Origin = {
+    caller,
+    door,
+    signal,
+    incoming,
+    send(bytes) {
+      outgoing = bytes;
+    },
+  };
+  if (upgrading) {
+    origin.upgraded = (server, newFilter) => {
+      upgraded = { server, newFilter };
+    };
+  }
+  const params = { id, ...draft, bodyLength: incoming && body.length, followRedirects: false };
+  const { status, headers } = await dispatch(broker, origin, 'http.call', params);
+  return { status, headers, body: outgoing, upgraded };
+}
+
+function notApprovedInTime({ id, status, items }: RequestView): Failure {
+  if (status === 'pending') {
+    return new Failure(
+      'pending',
+      `The call needs an approval, and request ${id} is still waiting for the human. Nothing was sent.`,
+      `Wait with agent-password requests wait ${id}, then make the very same call again.`,
+    );
+  }
+  const note = items.find((item) => item.note)?.note;
+  return new Failure(
+    'denied',
+    `Request ${id}: the call was denied. Nothing was sent.${note ? ` Note: ${quoted(note, Infinity)}` : ''}`,
+    'Ask the human how to go on before you repeat it.',
+  );
+}
+
+async function waitForApproval(
+  { opener: { broker, caller, door, dispatch }, approvalSeconds, notices }: ProxyRun,
+  { request: { method }, origin, path, signal }: Intercepted,
+  request: number,
+): Promise<void> {
+  const call = `${method} ${origin.host}${shortened(path.replace(/\?.*/s, ''), 200)}`;
+  notices.tell(`waiting for the human to approve request ${request} (${call})…`);
+  const seconds = Math.min(approvalSeconds, LONGEST_APPROVAL_SECONDS);
+  const outcome = await dispatch(broker, { caller, door, signal }, 'requests.wait', { request, seconds });
+  if (outcome.status !== 'approved') {
+    throw notApprovedInTime(outcome);
+  }
+}
+
+/** Some versions of Node drop the headers after the thousandth, and such a request must not be judged by those that are left. */
+function requireFewHeaders({ rawHeaders }: IncomingMessage): void {
+  if (rawHeaders.length / 2 >= LIMITS.headersInRequest) {
+    const message = `A request must have fewer than ${LIMITS.headersInRequest} headers. Nothing was sent.`;
+    throw new Failure('limit', message, 'Send fewer.');
+  }
+}
+
+/** Without the proxy a client would get an object in the coding in which it is stored, whatever it asked for. */
+function takingAnyCoding(draft: Draft): Draft {
+  return { ...draft, headers: [...draft.headers, ['accept-encoding', '*']] };
+}
+
+async function callWhenApproved(run: ProxyRun, intercepted: Intercepted): Promise<Answer> {
+  const { request, origin, path } = intercepted;
+  const asSent = {
+    method: request.method ?? '',
+    url: origin.origin + path,
+    headers: headerPairs(request),
+    query: [],
+  };
+  const candidates = run.proxied.filter((each) => hostsCover(each.rules.hosts, origin));
+  const { id, rules } = secretFor(candidates, asSent);
+  const draft = takingAnyCoding(withoutPlaceholders(asSent));
+  const body = new RequestBody(request, (rules.ask?.length ?? 0) > 0);
+  try {
+    return await callOnce(run.opener, intercepted, id, draft, body);
+  } catch (error) {
+    const waiting = hasCode(error, 'pending') ? error.facts.request : undefined;
+    if (waiting === undefined || !body.isRepeatable) {
+      throw error;
+    }
+    await waitForApproval(run, intercepted, waiting);
+    return callOnce(run.opener, intercepted, id, draft, body);
+  }
+}
+
+export async function intercept(run: ProxyRun, intercepted: Intercepted): Promise<void> {
+  const { request, upgrading, signal } = intercepted;
+  requireFewHeaders(request);
+  if (upgrading) {
+    requireWebSocket(request);
+  }
+  const answer = await callWhenApproved(run, intercepted);
+  if (upgrading && answer.upgraded) {
+    const failure = await relayWebSocket(upgrading, answer.headers, answer.upgraded);
+    if (failure) {
+      run.notices.tell(`${failure.message} ${failure.hint}`);
+    }
+  } else {
+    await relay(intercepted.response(), answer, answer.body, signal);
+  }
+}

@@ -1,0 +1,111 @@
+/** Which of a run's secrets the proxy stands in for, and whether all of them are approved. */
+import type { Grant } from '../../kernel/approvals/approvals.ts';
+import { coverageOf, notApproved, referencesTo } from '../../kernel/approvals/authorize.ts';
+import type { Call, Shortfall } from '../../kernel/dispatch/method.ts';
+import { submitRequest } from '../../kernel/requests/filing.ts';
+import { itemsFor } from '../../kernel/requests/items.ts';
+import { requireSecret } from '../../kernel/secrets/lookup.ts';
+import type { Secret } from '../../kernel/secrets/rows.ts';
+import { npmTokenVariables } from '../../outbound/proxy/npm-token.ts';
+import { newMark, type Proxied, placeholderFor } from '../../outbound/proxy/placeholders.ts';
+import { Failure } from '../../protocol/errors.ts';
+import type { Level } from '../../protocol/levels.ts';
+import type { Input, Output } from '../../protocol/methods.ts';
+import { authFields } from '../../protocol/rules/auth.ts';
+import { requireRawCalls } from '../http/admission.ts';
+import { type Variable, variablesFor, wantedFor } from '../values/inject.ts';
+
+type Opened = Output<'proxy.open'>;
+
+export interface ProxiedSecret extends Proxied {
+  secret: Secret;
+  /** Those that its auth scheme reads. */
+  fields: string[];
+  grants: Grant[];
+}
+
+export interface ProxyPlan extends Pick<Opened, 'variables' | 'direct'> {
+  proxied: ProxiedSecret[];
+}
+
+interface Lack {
+  shortfall: Shortfall;
+  level: Level;
+}
+
+function standIn(proxied: ProxiedSecret, { name, field }: Variable): Opened['variables'][number] {
+  const { username } = proxied.secret.metadata;
+  return field === 'username' && username
+    ? { name, value: username, isUnused: false }
+    : { name, value: placeholderFor(proxied, field), isUnused: !proxied.fields.includes(field) };
+}
+
+function directly(variables: Variable[]): Opened['direct'] {
+  return {
+    references: [...new Set(variables.filter(({ isOptional }) => isOptional).map(({ id }) => id))],
+    variables: variables
+      .filter(({ isOptional }) => !isOptional)
+      .map(({ name, id, field }) => ({ name, reference: `${id}:${field}` })),
+  };
+}
+
+function askFor(call: Call, lacks: Lack[], claims: NonNullable<Input<'proxy.open'>['ask']>): Failure {
+  const vault = call.broker.file.open();
+  const items = [...new Set(lacks.map(({ level }) => level))]
+    .flatMap((level) => {
+      const references = lacks.flatMap((lack) => (lack.level === level ? referencesTo(lack.shortfall) : []));
+      return itemsFor(vault, references, level);
+    })
+    .map((item, index) => ({ ...item, number: index + 1 }));
+  const { id } = submitRequest(call, claims, items);
+  const failure = new Failure(
+    'pending',
+    `Request ${id} is waiting for the human.`,
+    `Wait with agent-password requests wait ${id}, then try again.`,
+  );
+  return failure.withFacts({ request: id });
+}
+
+/** Throws unless everything is approved. It reads no value, and spends no grant. */
+export function planProxy(call: Call, input: Input<'proxy.open'>): ProxyPlan {
+  const vault = call.broker.file.open();
+  const variables = [...new Map(variablesFor(vault, input).map((each) => [each.name, each])).values()];
+  const proxied = new Map<string, ProxiedSecret>();
+  const lacks: Lack[] = [];
+  for (const wanted of wantedFor(variables)) {
+    const { id } = wanted;
+    const secret = requireSecret(vault, id);
+    const { rules, fields: stored } = secret.metadata;
+    requireRawCalls(id, rules);
+    const level = rules ? 'use' : input.level;
+    const needed = rules ? { id, fields: authFields(rules.auth, stored), rest: 'none' as const } : wanted;
+    const { shortfall, fields, grants } = coverageOf(call, secret, needed, level);
+    if (shortfall) {
+      lacks.push({ shortfall, level });
+    }
+    if (rules) {
+      proxied.set(id, { id, rules, mark: newMark(), secret, fields, grants });
+    }
+  }
+  if (proxied.size === 0) {
+    throw new Failure(
+      'against_rules',
+      'No secret of this run has hosts, so there is nothing to proxy.',
+      'Name a secret with -s or -e. The human can give it hosts: agent-password secret put <id> --host api.example.com',
+    );
+  }
+  const [lack] = lacks;
+  if (lack) {
+    throw input.ask ? askFor(call, lacks, input.ask) : notApproved(call, lack.shortfall, lack.level);
+  }
+  const standIns = variables.flatMap((variable) => {
+    const owner = proxied.get(variable.id);
+    return owner ? [standIn(owner, variable)] : [];
+  });
+  const forNpm = npmTokenVariables([...proxied.values()]).map((each) => ({ ...each, isUnused: false }));
+  return {
+    proxied: [...proxied.values()],
+    variables: [...standIns, ...forNpm],
+    direct: directly(variables.filter(({ id }) => !proxied.has(id))),
+  };
+}

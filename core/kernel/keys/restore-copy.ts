@@ -1,0 +1,114 @@
+/** Going back to a daily copy. */
+import { chmodSync, copyFileSync } from 'node:fs';
+import { Failure, hasCode } from '../../protocol/errors.ts';
+import type { CopyView } from '../../protocol/views.ts';
+import { audit, type Method } from '../dispatch/method.ts';
+import { listCopies, requireReadableSecrets, toCopyView } from '../vault/copies.ts';
+import { removeDatabase, syncFile } from '../vault/database.ts';
+import { openVault } from '../vault/vault.ts';
+import type { VaultFile } from '../vault/vault-file.ts';
+import { openWithPassphrase } from './slots.ts';
+
+function* goodCopies(file: VaultFile, name?: string): Generator<CopyView> {
+  for (const copy of listCopies(file.path).filter((each) => each.name === (name ?? each.name))) {
+    const view = toCopyView(copy);
+    if (view.secrets !== null) {
+      yield view;
+    }
+  }
+}
+
+/** Points a failure that means a lost vault to the newest good copy, if there is one. */
+export function withCopyOnOffer(file: VaultFile, failure: Failure): Failure {
+  try {
+    const [copy] = hasCode(failure, 'vault_damaged', 'no_vault') ? goodCopies(file) : [];
+    const kept = failure.code === 'no_vault' ? '' : ', which keeps the damaged file';
+    const hint = `There is a good copy from ${copy?.takenAt}. Go back to it${kept}: agent-password vault restore-copy`;
+    return copy ? new Failure(failure.code, failure.message, hint) : failure;
+  } catch {
+    return failure;
+  }
+}
+
+/** Checks the very file that will become the vault: it opens with the passphrase, and all of it decrypts. */
+async function stage(file: VaultFile, copy: CopyView, passphrase: string): Promise<void> {
+  removeDatabase(file.draftPath);
+  copyFileSync(copy.path, file.draftPath);
+  chmodSync(file.draftPath, 0o600);
+  syncFile(file.draftPath);
+  const draft = openVault(file.draftPath);
+  try {
+    const key = await openWithPassphrase(draft, passphrase);
+    if (!key) {
+      throw new Failure('wrong_passphrase', 'Wrong passphrase for that copy.', 'Try again.');
+    }
+    draft.acceptKey(key);
+    // Otherwise an agent could plant a vault of its own among the copies, and swap it in under the human.
+    if (!file.mayHaveKey(key)) {
+      throw new Failure(
+        'conflict',
+        'That copy is of another vault.',
+        'To take it anyway, first run: agent-password broker stop',
+      );
+    }
+    await requireReadableSecrets(draft);
+  } finally {
+    draft.close();
+  }
+}
+
+async function stageNewest(file: VaultFile, name: string | undefined, passphrase: string): Promise<CopyView> {
+  for (const copy of goodCopies(file, name)) {
+    try {
+      await stage(file, copy, passphrase);
+      return copy;
+    } catch (error) {
+      removeDatabase(file.draftPath);
+      if (name !== undefined || !hasCode(error, 'tampered', 'vault_damaged')) {
+        throw error;
+      }
+    }
+  }
+  throw noGoodCopy();
+}
+
+function noGoodCopy(): Failure {
+  return new Failure(
+    'not_found',
+    'There is no such copy, or no good one.',
+    'See them: agent-password vault copies',
+  );
+}
+
+export const restoreCopy: Method<'vault.restoreCopy'> = {
+  authority: 'presence',
+  plan(call, { name }) {
+    const { file, jobs, presence, session } = call.broker;
+    const [newest] = goodCopies(file, name);
+    const { passphrase } = call;
+    if (!newest) {
+      throw noGoodCopy();
+    }
+    if (passphrase === undefined) {
+      const message = `The passphrase is needed to go back to the copy from ${newest.takenAt}.`;
+      throw new Failure(
+        'passphrase_required',
+        message,
+        'Give it with --passphrase-file, or run the command in a terminal.',
+      );
+    }
+    return {
+      // The vault may be too damaged to judge a proof, so the copy's own slot does.
+      proof: { kind: 'none' },
+      run: () =>
+        jobs.run('daily copy', async () => {
+          const copy = await stageNewest(file, name, passphrase);
+          const keptAs = file.replaceByDraft() ?? null;
+          session.close();
+          await presence.unlock({ ...call, door: 'terminal' });
+          audit(call, 'vault.restoreCopy', { detail: { takenAt: copy.takenAt } });
+          return { copy, keptAs };
+        }),
+    };
+  },
+};

@@ -1,0 +1,218 @@
+import { Failure } from '../../protocol/errors.ts';
+import type { Exact } from '../../protocol/exact.ts';
+import { LIMITS } from '../../protocol/limits.ts';
+import { parseSelection } from '../../protocol/selection.ts';
+import type { Caller, ItemView, RequestView, Warning } from '../../protocol/views.ts';
+import { agentKey, isSameAgent } from '../callers/identify.ts';
+
+export interface Item extends ItemView {
+  /** Undefined for a secret that is yet to be supplied. */
+  uid: string | undefined;
+}
+
+export interface Filing {
+  requester: string;
+  reason: string | null;
+  command?: string | undefined;
+  exact?: Exact | undefined;
+  caller: Caller;
+  items: Item[];
+}
+
+export interface AccessRequest extends Filing {
+  id: number;
+  filedAt: string;
+  warnings: Warning[];
+  /** An item went with its secret, so the agent will not get all that it asked for. */
+  lostAnItem?: boolean;
+}
+
+/** Decided requests stay for a while, for the agent that comes back to ask how it went. */
+const DECIDED_KEPT = { local: 500, ofToken: 50 };
+
+export function noSuchRequest(id: number): Failure {
+  const hint = 'Requests end with the session. See the current ones: agent-password requests list';
+  return new Failure('not_found', `There is no request ${id}.`, hint);
+}
+
+export function pendingItems(request: AccessRequest): Item[] {
+  return request.items.filter((item) => item.status === 'pending');
+}
+
+export function statusOf({ items, lostAnItem }: AccessRequest): RequestView['status'] {
+  if (items.some((item) => item.status === 'pending')) {
+    return 'pending';
+  }
+  return !lostAnItem && items.every((item) => item.status === 'approved') ? 'approved' : 'denied';
+}
+
+export function toRequestView(request: AccessRequest): RequestView {
+  const { id, requester, reason, command, exact, caller, filedAt, warnings } = request;
+  const items = request.items.map(({ uid: _uid, ...item }) => item);
+  return {
+    id,
+    requester,
+    reason,
+    command,
+    exact,
+    caller,
+    filedAt,
+    status: statusOf(request),
+    items,
+    warnings,
+  };
+}
+
+/** The pending items that a selection names. Naming any other rejects the whole selection. */
+export function selectItems(request: AccessRequest, selection: string): Item[] {
+  const hint = `See its items: agent-password requests show ${request.id}`;
+  const numbers = parseSelection(selection, request.items.at(-1)?.number ?? 0);
+  if (statusOf(request) !== 'pending') {
+    throw new Failure('bad_input', `Request ${request.id} is already decided.`, hint);
+  }
+  if (numbers === 'all') {
+    return pendingItems(request);
+  }
+  return numbers.map((number) => {
+    const item = request.items.find((candidate) => candidate.number === number);
+    if (item?.status !== 'pending') {
+      const state = item ? `is already ${item.status}` : 'was removed with its secret';
+      throw new Failure('bad_input', `Item ${number} of request ${request.id} ${state}.`, hint);
+    }
+    return item;
+  });
+}
+
+function identity({ requester, reason, command, exact, caller, items }: Filing): string {
+  const asked = items.map((item) => [item.id, item.uid, item.fields, item.level, item.status, item.rules]);
+  return JSON.stringify([agentKey(caller), caller.cwd, requester, reason, command, exact?.digest, asked]);
+}
+
+/** The queue. What a request asks for never changes after filing; only its items' statuses do. */
+export class Requests {
+  readonly #requests = new Map<number, AccessRequest>();
+  readonly #waiters = new Set<() => void>();
+  #highestId = 0;
+
+  get highestId(): number {
+    return this.#highestId;
+  }
+
+  all(): AccessRequest[] {
+    return [...this.#requests.values()];
+  }
+
+  pending(): AccessRequest[] {
+    return this.all().filter((request) => statusOf(request) === 'pending');
+  }
+
+  get(id: number): AccessRequest {
+    const request = this.#requests.get(id);
+    if (!request) {
+      throw noSuchRequest(id);
+    }
+    return request;
+  }
+
+  /** An untouched request in which the same caller asked for the same things. */
+  findTwin(filing: Filing): AccessRequest | undefined {
+    const wanted = identity(filing);
+    return this.pending().find(
+      (request) => request.items.length === filing.items.length && identity(request) === wanted,
+    );
+  }
+
+  requireRoom(caller: Caller): void {
+    const own = caller.remote ? this.pending().filter((request) => isSameAgent(request.caller, caller)) : [];
+    if (own.length >= LIMITS.pendingRequestsOfToken) {
+      throw new Failure(
+        'limit',
+        `This token is at its limit of ${LIMITS.pendingRequestsOfToken} pending requests.`,
+        'Wait for the human to decide some, or withdraw one: agent-password requests deny <n>',
+      );
+    }
+    if (this.pending().length >= LIMITS.pendingRequests) {
+      throw new Failure(
+        'limit',
+        `The queue is at its limit of ${LIMITS.pendingRequests} pending requests.`,
+        'Wait for the human to decide some, or withdraw yours: agent-password requests deny <n>',
+      );
+    }
+  }
+
+  add(request: AccessRequest): void {
+    this.#highestId = Math.max(this.#highestId, request.id);
+    this.#requests.set(request.id, request);
+    const { remote } = request.caller;
+    const decided = this.all().filter(
+      (candidate) => statusOf(candidate) !== 'pending' && candidate.caller.remote?.id === remote?.id,
+    );
+    for (const old of decided.slice(0, -(remote ? DECIDED_KEPT.ofToken : DECIDED_KEPT.local))) {
+      this.#requests.delete(old.id);
+    }
+  }
+
+  approve(item: Item, granted: NonNullable<Item['granted']>): void {
+    item.status = 'approved';
+    item.granted = granted;
+    this.#wake();
+  }
+
+  deny(items: readonly Item[], note: string | undefined): void {
+    for (const item of items) {
+      item.status = 'denied';
+      item.note = note;
+    }
+    this.#wake();
+  }
+
+  removeSecrets(uids: ReadonlySet<string | undefined>): void {
+    for (const request of this.pending()) {
+      const kept = request.items.filter((item) => !uids.has(item.uid) || item.status === 'denied');
+      request.lostAnItem ||= kept.length < request.items.length;
+      request.items = kept;
+    }
+    this.#wake();
+  }
+
+  /** Once a secret is stored, nobody should be asked to type it again. */
+  withdrawAsksFor(ids: string[]): void {
+    const stale = this.all()
+      .flatMap(pendingItems)
+      .filter((item) => item.toSupply && ids.includes(item.id));
+    this.deny(stale, 'It has just been stored. Ask again.');
+  }
+
+  /** Forgets every request. Those who wait for one learn that it was denied, and why. */
+  dropAll(note: string): void {
+    this.deny(this.all().flatMap(pendingItems), note);
+    this.#requests.clear();
+  }
+
+  /** Resolves when the request is decided, the time is up or the waiter has gone. */
+  wait(request: AccessRequest, milliseconds: number, signal: AbortSignal): Promise<void> {
+    return new Promise((resolve) => {
+      const finish = (): void => {
+        clearTimeout(timer);
+        this.#waiters.delete(check);
+        signal.removeEventListener('abort', finish);
+        resolve();
+      };
+      const check = (): void => {
+        if (signal.aborted || statusOf(request) !== 'pending') {
+          finish();
+        }
+      };
+      const timer = setTimeout(finish, milliseconds);
+      this.#waiters.add(check);
+      signal.addEventListener('abort', finish);
+      check();
+    });
+  }
+
+  #wake(): void {
+    for (const check of this.#waiters) {
+      check();
+    }
+  }
+}

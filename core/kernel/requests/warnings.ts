@@ -1,0 +1,109 @@
+/** What the human should know before approving. These are hints: no grant depends on them. */
+import { isAbsolute, relative, sep } from 'node:path';
+import { wasEverApproved } from '../../manage/audit/queries.ts';
+import { COMMAND_LABELS, factOf, OUTSIDE_SANDBOX } from '../../protocol/exact.ts';
+import { isSeedField } from '../../protocol/otp.ts';
+import { counted, quoted, visible } from '../../protocol/text.ts';
+import type { Warning } from '../../protocol/views.ts';
+import { findSecret } from '../secrets/lookup.ts';
+import type { Vault } from '../vault/vault.ts';
+import type { Filing } from './queue.ts';
+
+const MOST_NAMED = 3;
+/** Words that many programs share, and that so identify none. */
+const FILLER = new Set(['agent', 'code', 'cli', 'app', 'helper', 'server', 'main', 'my', 'the', 'ai']);
+
+function wordsOf(name: string): string[] {
+  return name
+    .toLowerCase()
+    .split(/[^a-z]+/)
+    .filter((word) => word.length > 1 && !FILLER.has(word));
+}
+
+/** "Claude Code" fits the process `claude`, and "codex-2" fits `codex`. */
+export function labelFits(label: string, processName: string): boolean {
+  const processWords = wordsOf(processName);
+  return label === processName || wordsOf(label).some((word) => processWords.includes(word));
+}
+
+function someOf(ids: string[]): string {
+  const others = ids.length > MOST_NAMED ? ` and ${counted(ids.length - MOST_NAMED, 'other')}` : '';
+  return `${ids.slice(0, MOST_NAMED).join(', ')}${others}`;
+}
+
+function identityWarnings({ requester, caller }: Filing): Warning[] {
+  if (caller.remote) {
+    const text = 'It came over the network. Only its token is known, not the program or the machine.';
+    return [{ kind: 'remote', text }];
+  }
+  if (!caller.verified) {
+    return [{ kind: 'unverified', text: 'The system cannot confirm which program is asking.' }];
+  }
+  const text = `The process is ${quoted(caller.name)}, but it calls itself ${quoted(requester)}.`;
+  return labelFits(requester, caller.name) ? [] : [{ kind: 'label-mismatch', text }];
+}
+
+/** An agent can store a secret under a trusted-looking name, such as one that points to its own account. */
+function ownSecretWarnings(vault: Vault, { caller, items }: Filing): Warning[] {
+  const own = items.filter(
+    ({ id }) => caller.verified && findSecret(vault, id)?.state.createdBy.name === caller.name,
+  );
+  const text = `${visible(caller.name)} itself added ${someOf(own.map(({ id }) => id))} to the vault.`;
+  return own.length > 0 ? [{ kind: 'own-secret', text }] : [];
+}
+
+function seedWarnings({ items }: Filing): Warning[] {
+  const [id, ...others] = items.filter(({ fields }) => fields.some(isSeedField)).map((item) => item.id);
+  const whose = `${id}${others.length > 0 ? ` and ${counted(others.length, 'other')}` : ''}`;
+  const text = `It asks for the TOTP seed of ${whose}, which gives every future code. ${id}:otp is the current code alone.`;
+  return id === undefined ? [] : [{ kind: 'totp-seed', text }];
+}
+
+function purposeWarnings({ exact, items }: Filing): Warning[] {
+  const unruled = items.filter(({ level, rules }) => level === 'use' && !rules).map(({ id }) => id);
+  const text = `At the level use, ${unruled.slice(0, MOST_NAMED).join(', ')} can be sent nowhere until you give it hosts.`;
+  return [
+    ...(exact?.kind === 'command' ? [{ kind: 'outside-sandbox', text: OUTSIDE_SANDBOX }] : []),
+    ...(unruled.length > 0 ? [{ kind: 'no-rules', text }] : []),
+  ];
+}
+
+function isWithin(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return !isAbsolute(way) && way.split(sep)[0] !== '..';
+}
+
+/** The agent can write where it works, which may be above the command's own folder. */
+function programWarnings({ exact, caller }: Filing): Warning[] {
+  const program = exact && factOf(exact, COMMAND_LABELS.program);
+  if (!exact || !program) {
+    return [];
+  }
+  const folders = [factOf(exact, COMMAND_LABELS.folder), caller.cwd];
+  const text =
+    'The program lies inside the folder that the agent works in, so the agent may have written it.';
+  const isInside = folders.some((folder) => folder && isWithin(folder, program));
+  return isInside ? [{ kind: 'own-program', text }] : [];
+}
+
+function unboundWarnings({ items }: Filing): Warning[] {
+  const ruled = items.filter(({ level, rules }) => level !== 'use' && rules).map(({ id }) => id);
+  const text = `Read and Run hand over the value, so the rules and tool bounds of ${someOf(ruled)} will not hold. Only the level Use keeps them.`;
+  return ruled.length > 0 ? [{ kind: 'rules-lost', text }] : [];
+}
+
+export function warningsFor(vault: Vault, filing: Filing): Warning[] {
+  const firstTime: Warning = {
+    kind: 'first-time',
+    text: `You have never approved ${quoted(filing.requester)} before.`,
+  };
+  return [
+    ...purposeWarnings(filing),
+    ...programWarnings(filing),
+    ...unboundWarnings(filing),
+    ...identityWarnings(filing),
+    ...ownSecretWarnings(vault, filing),
+    ...seedWarnings(filing),
+    ...(wasEverApproved(vault, filing.requester) ? [] : [firstTime]),
+  ];
+}

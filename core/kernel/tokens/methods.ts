@@ -1,0 +1,97 @@
+import type { Broker } from '../../broker/broker.ts';
+import { idsForPrompt } from '../../manage/import-export/merge.ts';
+import { describeDuration } from '../../protocol/duration.ts';
+import { Failure } from '../../protocol/errors.ts';
+import { LIMITS } from '../../protocol/limits.ts';
+import type { Input, Output } from '../../protocol/methods.ts';
+import { describeLimits, TOKEN_POWERS } from '../../protocol/remote/describe.ts';
+import { limitsModels, type TokenTerms } from '../../protocol/remote/tokens.ts';
+import { counted } from '../../protocol/text.ts';
+import { globCovers } from '../../protocol/wildcards.ts';
+import { callerEvent } from '../audit/caller-event.ts';
+import { audit, type Call, type Methods, type Plan } from '../dispatch/method.ts';
+import { allIds } from '../secrets/lookup.ts';
+import { tokenLabel, tokenNames, withdrawToken, writeToken } from './records.ts';
+
+/** An expired token gives up its name. */
+function requireRoom({ tokens }: Broker, name: string): void {
+  const others = tokens.all().filter((token) => !(token.terms.name === name && token.isExpired));
+  if (others.some(({ terms }) => terms.name === name)) {
+    const hint = `Choose another name, or end it first: agent-password token revoke ${name}`;
+    throw new Failure('conflict', `There is already a token ${name}.`, hint);
+  }
+  if (others.length >= LIMITS.tokens) {
+    const message = `The vault is at its limit of ${LIMITS.tokens} tokens.`;
+    throw new Failure('limit', message, 'Revoke some, the expired ones first: agent-password token list');
+  }
+}
+
+function warningsAbout(terms: TokenTerms, ids: string[]): string[] {
+  const idle = terms.scope.filter((glob) => !ids.some((id) => globCovers(glob, id)));
+  return [
+    ...(idle.length > 0 ? [`No secret matches ${idle.join(', ')} yet.`] : []),
+    ...(limitsModels(terms) && ['read', 'write'].includes(terms.level)
+      ? [
+          `At the level ${terms.level} it can read a model's key, and spend without these limits. The level use cannot.`,
+        ]
+      : []),
+  ];
+}
+
+function planCreation(
+  call: Call,
+  { seconds, ...terms }: Input<'token.create'>,
+): Plan<Output<'token.create'>> {
+  const { broker } = call;
+  if (broker.file.unlocked) {
+    requireRoom(broker, terms.name);
+  }
+  const ids = allIds(broker.file.open()).filter((id) => terms.scope.some((glob) => globCovers(glob, id)));
+  const warnings = warningsAbout(terms, ids);
+  const action = {
+    summary: `create the token ${terms.name}`,
+    items: [
+      `For ${describeDuration(seconds)}, whoever has it may ${TOKEN_POWERS[terms.level]} (${terms.level})`,
+      `Its scope is ${terms.scope.join(', ')}, with any secret that is added there later`,
+      ...(ids.length > 0 ? [`That is now ${counted(ids.length, 'secret')}: ${idsForPrompt(ids)}`] : []),
+      `Limits: ${describeLimits(terms) || 'none'}`,
+    ],
+    context: warnings.map((text) => `Caution: ${text}`),
+    grants: true,
+  };
+  return {
+    proof: { kind: 'presence', action },
+    run() {
+      requireRoom(broker, terms.name);
+      const vault = broker.file.open();
+      const { token, text } = broker.tokens.create(terms, seconds, (stored) =>
+        vault.transaction(() => {
+          audit(call, 'token.create', { requester: tokenLabel(terms.name), detail: { ...terms, seconds } });
+          stored.since = vault.auditHead?.seq ?? 0;
+          writeToken(vault, stored);
+        }),
+      );
+      return { ...token.toView(), token: text, warnings };
+    },
+  };
+}
+
+export const tokenMethods: Methods<'token'> = {
+  'token.create': { authority: 'presence', plan: planCreation },
+  'token.list': {
+    authority: 'open',
+    readOnly: true,
+    handle: ({ broker }) => broker.tokens.all().map((token) => token.toView()),
+  },
+  'token.revoke': {
+    authority: 'open',
+    handle({ broker: { tokens, file }, caller }, { name }) {
+      // In memory first, so that it ends even on a full disk.
+      if (!tokens.revoke(name) && !tokenNames(file.open()).includes(name)) {
+        throw new Failure('not_found', `There is no token ${name}.`, 'See them: agent-password token list');
+      }
+      withdrawToken(file.open(), name, callerEvent(caller, 'token.revoke'));
+      return { name, revoked: true };
+    },
+  },
+};

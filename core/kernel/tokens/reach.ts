@@ -1,0 +1,166 @@
+/** All that a token can reach. A method with no entry here is closed to it. */
+
+import { allModels } from '../../features/models/records.ts';
+import { noSuchTool, openTool } from '../../features/tools/records.ts';
+import type { Input, MethodName, Output } from '../../protocol/methods.ts';
+import { limitsModels } from '../../protocol/remote/tokens.ts';
+import type { Caller, SessionView } from '../../protocol/views.ts';
+import { noSuchRequest } from '../requests/queue.ts';
+import { allIds, findSecret, requireSecret } from '../secrets/lookup.ts';
+import {
+  beyondToken,
+  injectionInScope,
+  referencesInScope,
+  requireScope,
+  requireScopeOfEach,
+  type TokenCall,
+} from './scope.ts';
+
+export interface Reach<Name extends MethodName> {
+  /** Throws unless the token may ask for this. */
+  check?(call: TokenCall, input: Input<Name>): void;
+  narrow?(call: TokenCall, input: Input<Name>): Input<Name>;
+  /** Leaves only what the token may see. */
+  filter?(call: TokenCall, output: Output<Name>): Output<Name>;
+  /** The level `write`, which `check` demands, stands in for presence. */
+  takesWrite?: true;
+}
+
+function isOwn({ token }: TokenCall, caller: Caller | null): boolean {
+  return caller?.remote?.id === token.stored.id;
+}
+
+function requireOwnRequest(call: TokenCall, { request }: { request: number }): void {
+  if (!isOwn(call, call.broker.session.requests.get(request).caller)) {
+    throw noSuchRequest(request);
+  }
+}
+
+function ownSession(call: TokenCall, view: SessionView): SessionView {
+  const { broker, token } = call;
+  const standing = allIds(broker.file.open()).filter((id) => token.allows('use', id));
+  return {
+    ...view,
+    approved: [...new Set([...view.approved, ...standing])].sort(),
+    pending: view.pending.filter((id) => isOwn(call, broker.session.requests.get(id).caller)),
+  };
+}
+
+function requireUncounted({ broker, token }: TokenCall, id: string): void {
+  const vault = broker.file.open();
+  const isModelKey = (): boolean =>
+    findSecret(vault, id)?.metadata.rules?.modelKey === true ||
+    allModels(vault).some(({ routes }) => routes.some(({ secret }) => secret === id));
+  if (limitsModels(token.terms) && isModelKey()) {
+    throw beyondToken(`${id} is a model's key, and this token's limits hold only at /v1/chat/completions.`);
+  }
+}
+
+function requireWrite(call: TokenCall, id: string): void {
+  requireScope(call, id);
+  if (!call.token.allows('write', id)) {
+    throw beyondToken(`This token has the level ${call.token.terms.level}, so it cannot change ${id}.`);
+  }
+}
+
+const BY_ID = { check: (call: TokenCall, { id }: { id: string }): void => requireScope(call, id) };
+const OWN_REQUEST = { check: requireOwnRequest };
+const BY_COMMAND: Reach<'secrets.injectCommand'>['check'] = (call, { exact }) =>
+  requireScopeOfEach(call, exact.variables);
+
+export const REACH: { [Name in MethodName]?: Reach<Name> } = {
+  'session.create': { narrow: () => ({ replace: false }), filter: ownSession },
+  'session.status': { filter: ownSession },
+  'secrets.list': { filter: ({ token }, secrets) => secrets.filter(({ id }) => token.sees(id)) },
+  'secret.show': BY_ID,
+
+  'secrets.request': {
+    narrow: (call, input) => ({ ...input, references: referencesInScope(call, input.references) }),
+  },
+  'secrets.ask': BY_ID,
+  'secrets.requestCommand': { check: BY_COMMAND },
+  'requests.list': { filter: (call, requests) => requests.filter(({ caller }) => isOwn(call, caller)) },
+  'requests.show': OWN_REQUEST,
+  'requests.wait': OWN_REQUEST,
+  'requests.deny': OWN_REQUEST,
+  'grants.list': { filter: (call, grants) => grants.filter(({ agent }) => isOwn(call, agent)) },
+
+  // These go on to demand the token's level or a grant, as for any caller.
+  'secrets.get': BY_ID,
+  'secrets.inject': { narrow: injectionInScope },
+  'secrets.injectCommand': { check: BY_COMMAND },
+  'http.call': {
+    check(call, { id }) {
+      requireScope(call, id);
+      requireUncounted(call, id);
+    },
+  },
+  'tools.list': {
+    filter: ({ token }, { tools }) => ({
+      tools: tools.filter(({ secret }) => token.sees(secret)),
+      damaged: [],
+    }),
+  },
+  'tools.call': {
+    check(call, { name }) {
+      const tool = openTool(call.broker.file.open(), name);
+      if (!tool || !call.token.sees(tool.secret)) {
+        throw noSuchTool(name);
+      }
+      requireUncounted(call, tool.secret);
+    },
+  },
+  'models.list': {
+    filter: ({ token }, models) =>
+      models
+        .map(({ name, strategy, routes }) => ({
+          name,
+          strategy,
+          routes: routes.filter(({ secret }) => token.sees(secret)),
+        }))
+        .filter(({ routes }) => routes.length > 0),
+  },
+  // It takes only routes whose secret is in scope.
+  'models.chat': {},
+
+  'secret.put': {
+    takesWrite: true,
+    check(call, { id, rules, references, expiresAt, fields, removeFields, generate, username }) {
+      requireWrite(call, id);
+      const touched = [
+        ...fields.map(({ name }) => name),
+        ...removeFields,
+        ...generate,
+        ...(username ? ['username'] : []),
+      ];
+      const elsewhere = Object.keys(findSecret(call.broker.file.open(), id)?.metadata.references ?? {});
+      const changesReference = references.length > 0 || elsewhere.some((name) => touched.includes(name));
+      if (rules !== undefined || changesReference || expiresAt !== undefined) {
+        throw beyondToken("A token cannot change a secret's rules, references or expiry.");
+      }
+    },
+  },
+  'secret.delete': {
+    takesWrite: true,
+    check(call, { id, purge }) {
+      requireWrite(call, id);
+      const { metadata, state } = requireSecret(call.broker.file.open(), id);
+      // Deleting it and adding it again would take these away.
+      if (
+        purge ||
+        metadata.rules ||
+        metadata.references ||
+        metadata.expiresAt !== undefined ||
+        state.disabled
+      ) {
+        throw beyondToken(
+          'A token cannot purge a secret, or delete one that is disabled or has rules, references or an expiry.',
+        );
+      }
+    },
+  },
+};
+
+export function takesWrite(name: MethodName): boolean {
+  return REACH[name]?.takesWrite === true;
+}

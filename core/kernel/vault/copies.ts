@@ -1,0 +1,148 @@
+/** The automatic copies of the vault file in `copies/`, one for each of the last days on which it was used. */
+import { closeSync, mkdirSync, openSync, readdirSync, renameSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { Failure, systemCode } from '../../protocol/errors.ts';
+import { LIMITS } from '../../protocol/limits.ts';
+import type { CopyView } from '../../protocol/views.ts';
+import { countSecrets, readFields } from '../secrets/lookup.ts';
+import { checkedSecret } from '../secrets/rows.ts';
+import { overAllSecrets } from '../secrets/snapshot.ts';
+import { removeDatabase, requireSoundPages, syncFolder } from './database.ts';
+import { storageFailure } from './failures.ts';
+import { openVault, type Vault } from './vault.ts';
+
+/** The start of the vault's id, so that a new vault never pushes out the copies of a lost one; and the time. */
+const COPY_NAME = /^vault-([0-9a-f]{8})-(\d{4}-\d\d-\d\d)T(\d\d)(\d\d)(\d\d)Z\.db$/;
+const ID_DIGITS = 8;
+
+export interface Copy {
+  name: string;
+  path: string;
+  idStart: string;
+  takenAt: string;
+}
+
+function folderBeside(vaultPath: string): string {
+  return join(dirname(vaultPath), 'copies');
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes(systemCode(error) ?? '')) {
+      return [];
+    }
+    throw error;
+  }
+}
+
+/** Newest first. */
+export function listCopies(vaultPath: string): Copy[] {
+  const folder = folderBeside(vaultPath);
+  const copies = namesIn(folder).flatMap((name) => {
+    const [, idStart, day, ...time] = COPY_NAME.exec(name) ?? [];
+    const takenAt = new Date(`${day}T${time.join(':')}Z`).toJSON();
+    return idStart && takenAt ? [{ name, path: join(folder, name), idStart, takenAt }] : [];
+  });
+  return copies.sort((left, right) => right.takenAt.localeCompare(left.takenAt));
+}
+
+export function copiesOf(vault: Vault): Copy[] {
+  return listCopies(vault.database.name).filter(({ idStart }) => vault.id.startsWith(idStart));
+}
+
+/** Undefined when the copy cannot be used. */
+function tryOnCopy<Result>(path: string, work: (copy: Vault) => Result): Result | undefined {
+  let copy: Vault | undefined;
+  try {
+    copy = openVault(path);
+    return work(copy);
+  } catch (error) {
+    if (error instanceof Failure || storageFailure(error) || systemCode(error) === 'ENOENT') {
+      return undefined;
+    }
+    throw error;
+  } finally {
+    copy?.close();
+  }
+}
+
+/** Checking reads the whole file, and a damaged vault asks for the verdict at every call. */
+const verdicts = new Map<string, { stamp: string; secrets: number | null }>();
+
+export function toCopyView({ name, path, takenAt }: Copy): CopyView {
+  const { size, mtimeMs } = statSync(path);
+  const stamp = `${size}/${mtimeMs}`;
+  if (verdicts.get(path)?.stamp !== stamp) {
+    const secrets = tryOnCopy(path, (copy) => {
+      requireSoundPages(copy.database);
+      return countSecrets(copy);
+    });
+    verdicts.set(path, { stamp, secrets: secrets ?? null });
+  }
+  return { name, path, takenAt, secrets: verdicts.get(path)?.secrets ?? null };
+}
+
+/** Throws unless every live secret decrypts. */
+export async function requireReadableSecrets(vault: Vault): Promise<void> {
+  vault.requireUnlocked();
+  await overAllSecrets(vault, (row) => {
+    if (row.deletedAt === 0) {
+      const secret = checkedSecret(vault, row);
+      readFields(vault, secret, secret.metadata.fields);
+    }
+  });
+}
+
+/** Replaces today's copy. A vault with a damaged secret is not copied, or it would push the good copies out. */
+export async function takeCopy(vault: Vault): Promise<void> {
+  await requireReadableSecrets(vault);
+  const folder = folderBeside(vault.database.name);
+  const draft = join(folder, 'draft');
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  removeDatabase(draft);
+  closeSync(openSync(draft, 'wx', 0o600));
+  try {
+    await vault.database.backup(draft);
+  } catch (error) {
+    removeDatabase(draft);
+    throw error;
+  }
+  const now = new Date().toISOString();
+  const name = `vault-${vault.id.slice(0, ID_DIGITS)}-${now.replace(/:|\.\d+/g, '')}.db`;
+  renameSync(draft, join(folder, name));
+  syncFolder(folder);
+  const others = copiesOf(vault).filter((copy) => copy.name !== name);
+  const kept = others.filter(({ takenAt }) => !isSameDay(takenAt, now)).slice(0, LIMITS.dailyCopies - 1);
+  for (const { path } of others.filter((copy) => !kept.includes(copy))) {
+    removeDatabase(path);
+  }
+}
+
+export function isSameDay(left: string, right: string): boolean {
+  return new Date(left).toDateString() === new Date(right).toDateString();
+}
+
+export function removeCopies(vault: Vault): void {
+  removeDatabase(join(folderBeside(vault.database.name), 'draft'));
+  for (const { path } of copiesOf(vault)) {
+    removeDatabase(path);
+  }
+}
+
+/**
+ * What is erased from the vault, such as a purged secret or the slot of an old passphrase, must not live on
+ * in its copies. One that cannot be amended is removed.
+ */
+export function amendCopies(vault: Vault, amend: (copy: Vault) => void): void {
+  for (const { path } of copiesOf(vault)) {
+    const isAmended = tryOnCopy(path, (copy) => {
+      copy.transaction(() => amend(copy));
+      return true;
+    });
+    if (!isAmended) {
+      removeDatabase(path);
+    }
+  }
+}

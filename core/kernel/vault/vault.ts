@@ -1,0 +1,185 @@
+import type { Database, Statement } from 'better-sqlite3';
+import * as z from 'zod';
+import { Failure } from '../../protocol/errors.ts';
+import { deriveKey, sameBytes } from './cipher.ts';
+import { emptyLog, openDatabase } from './database.ts';
+import { damaged, tampered } from './failures.ts';
+
+export interface Keys {
+  vault: Buffer;
+  fields: Buffer;
+  secrets: Buffer;
+  records: Buffer;
+  audit: Buffer;
+}
+
+/** A place in the audit chain. */
+export interface ChainPoint {
+  seq: number;
+  link: Buffer;
+}
+
+/** After this long without a write, `vault.db` holds everything by itself and its log is empty. */
+const CHECKPOINT_AFTER_MS = 1000;
+
+export const blob = z.instanceof(Buffer);
+
+/** Validates what was read from the file, which anyone with a shell may have edited. */
+export function parseRow<Schema extends z.ZodType>(
+  schema: Schema,
+  row: unknown,
+  what: string,
+): z.output<Schema> {
+  const result = schema.safeParse(row);
+  if (!result.success) {
+    throw damaged(`${what} is missing or malformed`);
+  }
+  return result.data;
+}
+
+export function deriveKeys(key: Buffer, vaultId: string): Keys {
+  return {
+    vault: key,
+    fields: deriveKey(key, vaultId, 'fields'),
+    secrets: deriveKey(key, vaultId, 'secrets'),
+    records: deriveKey(key, vaultId, 'records'),
+    audit: deriveKey(key, vaultId, 'audit'),
+  };
+}
+
+export function wipeKeys(keys: Keys | undefined): void {
+  for (const key of Object.values<Buffer>({ ...keys })) {
+    key.fill(0);
+  }
+}
+
+/** An open vault file and, while it is unlocked, its keys. */
+export class Vault {
+  readonly database: Database;
+  readonly id: string;
+  /** The last audit row that this process wrote. The next one links to it, whatever the file says by then. */
+  auditHead: ChainPoint | undefined;
+  /** Counts this process's changes to secrets and models, so that a cache of them knows when it is stale. */
+  secretWrites = 0;
+  #keys: Keys | undefined;
+  #fingerprint: Buffer | undefined;
+  #checkpoint: NodeJS.Timeout | undefined;
+  readonly #statements = new Map<string, Statement>();
+
+  constructor(database: Database) {
+    this.database = database;
+    const row = this.sql("SELECT value FROM meta WHERE name = 'vault_id'").get();
+    this.id = parseRow(z.object({ value: z.string().regex(/^[0-9a-f]{32}$/) }), row, 'its id').value;
+  }
+
+  get unlocked(): boolean {
+    return this.#keys !== undefined;
+  }
+
+  get keys(): Keys {
+    return this.requireUnlocked();
+  }
+
+  requireUnlocked(): Keys {
+    if (!this.#keys) {
+      throw new Failure('locked', 'The vault is locked.', 'Unlock it: agent-password vault unlock');
+    }
+    return this.#keys;
+  }
+
+  /**
+   * Takes a key that came out of a slot. It must be the key that this process saw before. Otherwise a
+   * slot forged around a known passphrase would count as presence, and win grants on the real secrets.
+   */
+  acceptKey(key: Buffer): void {
+    if (!this.mayHaveKey(key)) {
+      key.fill(0);
+      throw tampered('The key slot');
+    }
+    this.#fingerprint = deriveKey(key, this.id, 'fingerprint');
+    if (this.#keys) {
+      key.fill(0);
+      return;
+    }
+    this.#keys = deriveKeys(key, this.id);
+  }
+
+  /** False when this process has seen the vault's key, and it is another. */
+  mayHaveKey(key: Buffer): boolean {
+    return !this.#fingerprint || sameBytes(this.#fingerprint, deriveKey(key, this.id, 'fingerprint'));
+  }
+
+  /** Runs `rewrite` as a transaction under the new keys, which stay only if it commits. */
+  changeKey(next: Keys, rewrite: () => void): void {
+    const previous = this.requireUnlocked();
+    this.#keys = next;
+    try {
+      this.transaction(rewrite);
+    } catch (error) {
+      this.#keys = previous;
+      throw error;
+    }
+    this.#fingerprint = deriveKey(next.vault, this.id, 'fingerprint');
+    this.secretWrites += 1;
+    wipeKeys(previous);
+  }
+
+  lock(): void {
+    wipeKeys(this.#keys);
+    this.#keys = undefined;
+  }
+
+  sql(text: string): Statement {
+    let statement = this.#statements.get(text);
+    if (!statement) {
+      statement = this.database.prepare(text);
+      this.#statements.set(text, statement);
+    }
+    return statement;
+  }
+
+  /** All or nothing, and on the disk when it returns. May be nested. */
+  transaction<Result>(change: () => Result): Result {
+    const head = this.auditHead;
+    this.#checkpoint ??= setTimeout(() => this.scrub(), CHECKPOINT_AFTER_MS).unref();
+    this.#checkpoint.refresh();
+    try {
+      return this.database.transaction(change).immediate();
+    } catch (error) {
+      this.auditHead = head;
+      throw error;
+    }
+  }
+
+  /**
+   * Empties the write-ahead log. A replaced slot or a deleted ciphertext would linger there, and SQLite
+   * would replay it onto any copy that someone put in the vault's place.
+   */
+  scrub(): void {
+    try {
+      if (!emptyLog(this.database)) {
+        this.#checkpoint?.refresh();
+      }
+    } catch {
+      // The change itself is committed, and must be acknowledged. The log is emptied on closing too.
+    }
+  }
+
+  close(): void {
+    this.lock();
+    // SQLite skips its own last checkpoint when the file was moved.
+    this.scrub();
+    clearTimeout(this.#checkpoint);
+    this.database.close();
+  }
+}
+
+export function openVault(path: string): Vault {
+  const database = openDatabase(path);
+  try {
+    return new Vault(database);
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+}

@@ -1,0 +1,111 @@
+import { auditFile } from '../../formats/audit-export.ts';
+import type { AuditRow } from '../../kernel/audit/chain.ts';
+import { cutBefore, pruneAudit } from '../../kernel/audit/prune.ts';
+import { verifyAudit } from '../../kernel/audit/verify.ts';
+import { byteSender } from '../../kernel/dispatch/bytes.ts';
+import { audit, type Method, type Methods, presenceFor } from '../../kernel/dispatch/method.ts';
+import { Failure } from '../../protocol/errors.ts';
+import { counted } from '../../protocol/text.ts';
+import type { AuditRowView } from '../../protocol/views.ts';
+import {
+  auditChoices,
+  auditRowsFrom,
+  countAudit,
+  countAuditSince,
+  listAudit,
+  toAuditRowView,
+} from './queries.ts';
+
+async function* viewsSince(
+  batches: AsyncIterable<AuditRow[]>,
+  since: number,
+): AsyncGenerator<AuditRowView[]> {
+  for await (const rows of batches) {
+    yield rows.filter(({ at }) => at >= since).map(toAuditRowView);
+  }
+}
+
+const prune: Method<'audit.prune'> = {
+  authority: 'presence',
+  plan(call, { before, dryRun, force }) {
+    const { file, jobs } = call.broker;
+    const cut = cutBefore(file.open(), Date.parse(before));
+    const result = { pruned: cut.pruned, kept: cut.kept };
+    if (dryRun || cut.pruned === 0) {
+      return { proof: { kind: 'none' }, run: () => result };
+    }
+    const items = [
+      `All before ${before}`,
+      ...(force ? ['Even if they show that the log was tampered with'] : []),
+    ];
+    return {
+      proof: presenceFor(`erase the oldest ${counted(cut.pruned, 'row')} of the audit log`, items),
+      run: () =>
+        jobs.run('pruning', async (progress) => {
+          const vault = file.open();
+          // An edited date could pass a recent row off as old, and the edit would go with the row.
+          let isOld = true;
+          const { brokenAt, problem } = await verifyAudit(vault, ({ seq, at }) => {
+            isOld &&= seq > cut.lastSeq || at < Date.parse(before);
+          });
+          const isBroken = brokenAt !== null && brokenAt <= cut.lastSeq;
+          if (!isOld) {
+            throw new Failure(
+              'conflict',
+              'The audit log was changed in the meantime.',
+              'Nothing was erased. Try again.',
+            );
+          }
+          if (isBroken && !force) {
+            throw new Failure(
+              'tampered',
+              `The audit log is broken at row ${brokenAt}: ${problem}. Pruning would erase the evidence.`,
+              'Nothing was erased. Save it with agent-password audit export, then add --force.',
+            );
+          }
+          audit(call, 'audit.prune', {
+            detail: { before, rows: cut.pruned, brokenAt: isBroken ? brokenAt : undefined },
+          });
+          await pruneAudit(vault, cut, progress);
+          return result;
+        }),
+    };
+  },
+};
+
+export const auditMethods: Methods<'audit'> = {
+  'audit.list': {
+    authority: 'open',
+    readOnly: true,
+    handle: ({ broker }, filter) => listAudit(broker.file.open(), filter),
+  },
+  'audit.count': {
+    authority: 'open',
+    readOnly: true,
+    handle: ({ broker }, input) => countAudit(broker.file.open(), input),
+  },
+  'audit.choices': {
+    authority: 'open',
+    readOnly: true,
+    handle: ({ broker }) => auditChoices(broker.file.open()),
+  },
+  'audit.export': {
+    authority: 'open',
+    readOnly: true,
+    handle(call, { format, since }) {
+      const vault = call.broker.file.open();
+      const time = since === undefined ? 0 : Date.parse(since);
+      byteSender(call)(auditFile(format, viewsSince(auditRowsFrom(vault, 0), time)));
+      return { rows: countAuditSince(vault, time) };
+    },
+  },
+  'audit.prune': prune,
+  'audit.verify': {
+    authority: 'presence',
+    readOnly: true,
+    plan: ({ broker }) => ({
+      proof: { kind: 'unlock', purpose: 'verify the audit log' },
+      run: () => verifyAudit(broker.file.open()),
+    }),
+  },
+};

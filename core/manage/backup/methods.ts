@@ -1,0 +1,185 @@
+import { modelNames } from '../../features/models/records.ts';
+import { toolNames, toolNamesAmong } from '../../features/tools/records.ts';
+import { appendInBatches } from '../../kernel/audit/append.ts';
+import { CHAIN_ORIGIN, writeAnchor } from '../../kernel/audit/chain.ts';
+import { byteSender, incomingBytes } from '../../kernel/dispatch/bytes.ts';
+import { audit, type Call, type Methods, type Plan } from '../../kernel/dispatch/method.ts';
+import { createVault } from '../../kernel/keys/creation.ts';
+import { isPortable, writeRecord } from '../../kernel/vault/records.ts';
+import type { Vault } from '../../kernel/vault/vault.ts';
+import { Failure } from '../../protocol/errors.ts';
+import { newPassphrase, parseInput } from '../../protocol/inputs.ts';
+import type { Input, Output } from '../../protocol/methods.ts';
+import { counted, visible } from '../../protocol/text.ts';
+import { applyMerge, idsForPrompt, type Merge, planMerge, riskyParts } from '../import-export/merge.ts';
+import { createBackup } from './create.ts';
+import type { BackupKey } from './locks.ts';
+import { type Backup, readBackup, toBackupView } from './read.ts';
+
+type Restored = Output<'backup.restore'>;
+
+function openBackup(call: Call, { filePassphrase, keyFile }: BackupKey, withAudit: boolean): Promise<Backup> {
+  return readBackup(
+    incomingBytes(call),
+    { filePassphrase: filePassphrase ?? call.passphrase, keyFile },
+    withAudit,
+  );
+}
+
+/** The rows keep their numbers and times, and are chained under the new vault's key. */
+async function restoreAudit(draft: Vault, rows: Backup['audit']): Promise<void> {
+  const start = { ...CHAIN_ORIGIN, seq: (rows[0]?.seq ?? 1) - 1 };
+  writeAnchor(draft, 'start', start);
+  draft.auditHead = start;
+  await appendInBatches(draft, rows);
+}
+
+function planNewVault(
+  call: Call,
+  input: Input<'backup.restore'>,
+  backup: Backup,
+  merge: Merge,
+): Plan<Restored> {
+  const view = toBackupView(backup);
+  const chosen = input.newPassphrase ?? backup.passphrase;
+  if (chosen === undefined) {
+    throw new Failure(
+      'new_passphrase_required',
+      'There is no vault yet, so the restored one needs a passphrase.',
+      'Give it with --new-passphrase-file, or run the command in a terminal.',
+    );
+  }
+  const passphrase = parseInput(newPassphrase, chosen, 'passphrase');
+  return {
+    // As with vault.init, there is nothing yet to protect.
+    proof: { kind: 'none' },
+    async run() {
+      const recoveryCode = await createVault(
+        call.broker,
+        { newPassphrase: passphrase },
+        async (draft, progress) => {
+          await restoreAudit(draft, backup.audit);
+          for (const { kind, name, value } of backup.records.filter((record) => isPortable(record.kind))) {
+            writeRecord(draft, kind, name, value);
+          }
+          await applyMerge(
+            call,
+            draft,
+            merge,
+            { action: 'backup.restore', detail: { ...view, omitted: view.omitted.length } },
+            progress,
+          );
+        },
+      );
+      return { ...merge.report, backup: view, recoveryCode };
+    },
+  };
+}
+
+function unrestoredRecords(vault: Vault, { records }: Backup): string[] {
+  const own = toolNames(vault);
+  const names = toolNamesAmong(records);
+  const missing = visible(names.filter((name) => !own.includes(name)).join(', '));
+  const ownModels = modelNames(vault);
+  const models = records
+    .filter(({ kind, name }) => kind === 'model' && !ownModels.includes(name))
+    .map(({ name }) => visible(name));
+  const shared = names.filter((name) => own.includes(name)).join(', ');
+  return [
+    ...(missing ? [`These tools of the backup are not restored: ${missing}. Add them with tools add.`] : []),
+    ...(models.length > 0
+      ? [`These models of the backup are not restored: ${models.join(', ')}. Add them with models add.`]
+      : []),
+    ...(shared ? [`This vault keeps its own version of these tools: ${shared}.`] : []),
+  ];
+}
+
+async function planRestore(call: Call, input: Input<'backup.restore'>): Promise<Plan<Restored>> {
+  const { file, jobs } = call.broker;
+  const vault = file.exists ? file.open() : undefined;
+  const backup = await openBackup(call, input, !vault && !input.dryRun);
+  const merge = await planMerge(vault, backup.secrets, input);
+  const view = toBackupView(backup);
+  const deleted = merge.steps.flatMap(({ arrival }) => (arrival.deletedAt > 0 ? arrival.id : []));
+  const alsoDeleted =
+    deleted.length > 0
+      ? [`These come back as deleted secrets, which can be restored: ${idsForPrompt(deleted)}`]
+      : [];
+  merge.report.warnings.push(
+    ...view.omitted,
+    ...alsoDeleted,
+    ...(vault ? unrestoredRecords(vault, backup) : []),
+  );
+  if (vault && backup.auditRows > 0) {
+    merge.report.warnings.push(
+      "This vault keeps its own audit log. The backup's is restored only where there is no vault.",
+    );
+  }
+  if (input.dryRun) {
+    return { proof: { kind: 'none' }, run: () => ({ ...merge.report, backup: view }) };
+  }
+  if (!vault) {
+    return planNewVault(call, input, backup, merge);
+  }
+  const action = {
+    summary: `restore ${counted(merge.report.imported.length, 'secret')} from a backup`,
+    items: [...riskyParts(merge), ...alsoDeleted],
+    context: [`The backup says that it was made at ${view.createdAt}`],
+  };
+  return {
+    proof: { kind: 'presence', action },
+    async run() {
+      await jobs.run('restore', (progress) =>
+        applyMerge(
+          call,
+          file.open(),
+          merge,
+          { action: 'backup.restore', detail: { ...view, omitted: view.omitted.length } },
+          progress,
+        ),
+      );
+      return { ...merge.report, backup: view };
+    },
+  };
+}
+
+export const backupMethods: Methods<'backup'> = {
+  'backup.create': {
+    authority: 'presence',
+    plan(call, options) {
+      const { file, jobs } = call.broker;
+      const send = byteSender(call);
+      if (options.keyFile !== undefined && options.filePassphrase !== undefined) {
+        throw new Failure('bad_input', 'A backup has a passphrase or a key file, not both.', 'Give one.');
+      }
+      const hasOwnKey = (options.keyFile ?? options.filePassphrase) !== undefined;
+      const action = {
+        summary: 'make a backup of the whole vault',
+        items: [
+          hasOwnKey
+            ? 'Whoever asked chose its key, and so can read every secret in it.'
+            : "The vault's passphrase or recovery code will open it.",
+        ],
+        context: [],
+        grants: hasOwnKey,
+      };
+      return {
+        proof: { kind: 'presence', action },
+        run: () =>
+          jobs.run('backup', async (progress) => {
+            const { summary, file: bytes } = await createBackup(file.open(), options, progress);
+            file.open().requireUnlocked();
+            audit(call, 'backup.create', { detail: { secrets: summary.secrets, hasOwnKey } });
+            send(bytes);
+            return summary;
+          }),
+      };
+    },
+  },
+  'backup.verify': {
+    authority: 'open',
+    readOnly: true,
+    handle: async (call, key) => toBackupView(await openBackup(call, key, false)),
+  },
+  'backup.restore': { authority: 'presence', plan: planRestore },
+};

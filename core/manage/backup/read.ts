@@ -1,0 +1,101 @@
+/** Opening a backup. All of it is authenticated and validated before any of it is used. */
+
+import { pacer } from '../../kernel/vault/slices.ts';
+import { parseJson } from '../../protocol/json.ts';
+import { linesOf } from '../../protocol/lines.ts';
+import type { Output } from '../../protocol/methods.ts';
+import type { Arrival } from '../import-export/imported-secrets.ts';
+
+import { BackupReader, damagedBackup, newerBackup } from './container.ts';
+import { type BackupEntry, backupEntry, type EntryOf } from './entries.ts';
+import { type BackupKey, backupHeader, unlockBackup } from './locks.ts';
+
+export interface Backup {
+  createdAt: number;
+  omitted: string[];
+  secrets: Arrival[];
+  records: EntryOf<'record'>[];
+  auditRows: number;
+  /** Empty unless it was asked for. */
+  audit: EntryOf<'audit'>[];
+  /** The passphrase that opened it, if one did. */
+  passphrase: string | undefined;
+}
+
+function addVersion(secret: Arrival | undefined, { version, metadata, values }: EntryOf<'version'>): void {
+  const byName = new Map(metadata.fields.map((name, index) => [name, values[index] ?? '']));
+  const isWhole =
+    values.length > 0 && values.length === metadata.fields.length && byName.size === values.length;
+  if (!secret || !isWhole || version <= (secret.versions.at(-1)?.version ?? 0)) {
+    throw damagedBackup('a version of a secret is malformed');
+  }
+  secret.versions.push({ version, metadata, values: byName });
+}
+
+function add(backup: Backup, entry: BackupEntry, withAudit: boolean): void {
+  if (entry.entry === 'backup') {
+    backup.createdAt = entry.createdAt;
+    backup.omitted = entry.omitted ?? [];
+  } else if (entry.entry === 'secret') {
+    backup.secrets.push({
+      id: entry.id,
+      deletedAt: Math.min(entry.deletedAt, Date.now()),
+      state: entry.state,
+      versions: [],
+    });
+  } else if (entry.entry === 'version') {
+    addVersion(backup.secrets.at(-1), entry);
+  } else if (entry.entry === 'record') {
+    backup.records.push(entry);
+  } else {
+    backup.auditRows += 1;
+    backup.audit.push(...(withAudit ? [entry] : []));
+  }
+}
+
+export async function readBackup(
+  source: AsyncIterable<Uint8Array>,
+  given: BackupKey,
+  withAudit: boolean,
+): Promise<Backup> {
+  const reader = new BackupReader(source);
+  const { key, passphrase } = await unlockBackup(await reader.header(backupHeader), given);
+  const backup: Backup = {
+    createdAt: 0,
+    omitted: [],
+    secrets: [],
+    records: [],
+    auditRows: 0,
+    audit: [],
+    passphrase,
+  };
+  const pace = pacer();
+  try {
+    for await (const line of linesOf(reader.chunks(key))) {
+      const entry = backupEntry.safeParse(parseJson(line ?? ''));
+      if (!entry.success) {
+        throw newerBackup();
+      }
+      add(backup, entry.data, withAudit);
+      await pace();
+    }
+  } finally {
+    key.fill(0);
+  }
+  const live = backup.secrets.filter(({ deletedAt }) => deletedAt === 0).map(({ id }) => id);
+  if (new Set(live).size < live.length || backup.secrets.some(({ versions }) => versions.length === 0)) {
+    throw damagedBackup('a secret is there twice, or has no content');
+  }
+  return backup;
+}
+
+export function toBackupView({ createdAt, omitted, secrets, auditRows }: Backup): Output<'backup.verify'> {
+  const deleted = secrets.filter(({ deletedAt }) => deletedAt > 0).length;
+  return {
+    createdAt: new Date(createdAt).toISOString(),
+    secrets: secrets.length - deleted,
+    deleted,
+    auditRows,
+    omitted,
+  };
+}

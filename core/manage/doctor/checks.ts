@@ -1,0 +1,131 @@
+/** The broker's half of `doctor`. */
+import { statSync } from 'node:fs';
+import { verifyAudit } from '../../kernel/audit/verify.ts';
+import { toFailure } from '../../kernel/dispatch/failures.ts';
+import type { Call } from '../../kernel/dispatch/method.ts';
+import { requireKeychain } from '../../kernel/keys/keychain.ts';
+import { hasSlot } from '../../kernel/keys/slots.ts';
+import { listedView, matchingRows } from '../../kernel/secrets/lookup.ts';
+import { copiesOf } from '../../kernel/vault/copies.ts';
+import { requireSoundPages } from '../../kernel/vault/database.ts';
+import { damaged } from '../../kernel/vault/failures.ts';
+import type { Vault } from '../../kernel/vault/vault.ts';
+import { describeCaller } from '../../protocol/describe.ts';
+import type { Failure } from '../../protocol/errors.ts';
+import { counted } from '../../protocol/text.ts';
+import type { Check, SecretView } from '../../protocol/views.ts';
+import { presetChecks } from './preset-checks.ts';
+
+export type Finding = Omit<Check, 'name'>;
+
+async function check(name: string, inspect: () => Finding | Promise<Finding>): Promise<Check> {
+  try {
+    return { name, ...(await inspect()) };
+  } catch (error) {
+    const { code, message, hint } = toFailure(error);
+    return {
+      name,
+      status: code === 'no_vault' || code === 'keychain' ? 'warn' : 'fail',
+      detail: message,
+      hint,
+    };
+  }
+}
+
+function permissions(paths: string[]): Finding {
+  if (process.platform === 'win32') {
+    return { status: 'ok', detail: 'inherited from the folder above the app folder' };
+  }
+  const exposed = paths.find((path) => (statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & 0o077);
+  return exposed
+    ? {
+        status: 'fail',
+        detail: `other users can open ${exposed}`,
+        hint: 'Remove their access with chmod go-rwx.',
+      }
+    : { status: 'ok', detail: 'only you can open the app folder and the vault' };
+}
+
+function allSecrets(vault: Vault): SecretView[] {
+  requireSoundPages(vault.database);
+  return matchingRows(vault, '*').map((row) => listedView(vault, row));
+}
+
+function contents(vault: Vault, secrets: SecretView[]): Finding {
+  const bad = secrets.filter((secret) => secret.damaged);
+  if (bad.length > 0) {
+    throw damaged(`${counted(bad.length, 'secret')} cannot be read, first ${bad[0]?.id}`);
+  }
+  return {
+    status: 'ok',
+    detail: `${counted(secrets.length, 'secret')}, ${vault.unlocked ? 'unlocked' : 'locked'}`,
+  };
+}
+
+async function auditLog(vault: Vault): Promise<Finding> {
+  if (!vault.unlocked) {
+    return { status: 'warn', detail: 'not checked while locked', hint: 'Run: agent-password audit verify' };
+  }
+  const { ok, rows, brokenAt, problem } = await verifyAudit(vault);
+  return ok
+    ? { status: 'ok', detail: `${counted(rows, 'row')}, chain intact` }
+    : {
+        status: 'fail',
+        detail: `broken at row ${brokenAt}: ${problem}`,
+        hint: 'Do not trust the rows from there on.',
+      };
+}
+
+function dailyCopies(vault: Vault, failure: Failure | undefined): Finding {
+  const copies = copiesOf(vault);
+  if (failure) {
+    return { status: 'warn', detail: `the last one failed: ${failure.message}`, hint: failure.hint };
+  }
+  return {
+    status: 'ok',
+    detail: copies[0] ? `${copies.length}, the newest from ${copies[0].takenAt}` : 'none yet',
+  };
+}
+
+async function keychain(vault: Vault): Promise<Finding> {
+  if (!hasSlot(vault, 'keychain')) {
+    return { status: 'ok', detail: 'not used' };
+  }
+  await requireKeychain(vault);
+  return { status: 'ok', detail: 'reachable' };
+}
+
+export async function runChecks({
+  broker: { appDir, file, host, presence, upkeep },
+  caller,
+}: Call): Promise<Check[]> {
+  let secrets: SecretView[] = [];
+  const vault = await check('vault', () => {
+    secrets = allSecrets(file.open());
+    return contents(file.open(), secrets);
+  });
+  const checks = [
+    await check('permissions', () => permissions([appDir, file.path])),
+    await check('caller', () => ({
+      status: caller.verified ? 'ok' : 'warn',
+      detail: describeCaller(caller),
+    })),
+    await check('memory', () =>
+      host.hardened
+        ? { status: 'ok', detail: 'closed to your other programs' }
+        : { status: 'warn', detail: "your other programs may be able to read the broker's memory" },
+    ),
+    ...(host.pageMemory ? [await check('window memory', host.pageMemory)] : []),
+    vault,
+  ];
+  if (vault.status === 'ok') {
+    checks.push(
+      await check('audit log', () => auditLog(file.open())),
+      await check('daily copies', () => dailyCopies(file.open(), upkeep.failure)),
+      await check('keychain', () => keychain(file.open())),
+      await check('presence', () => ({ status: 'ok', detail: presence.means })),
+      ...presetChecks(secrets),
+    );
+  }
+  return checks;
+}

@@ -1,0 +1,103 @@
+import { writeExport } from '../../formats/export/write.ts';
+import { appendInBatches } from '../../kernel/audit/append.ts';
+import { callerEvent } from '../../kernel/audit/caller-event.ts';
+import { byteSender } from '../../kernel/dispatch/bytes.ts';
+import type { Method } from '../../kernel/dispatch/method.ts';
+import {
+  changedMeanwhile,
+  findRow,
+  matchingRows,
+  noSuchSecret,
+  readFields,
+} from '../../kernel/secrets/lookup.ts';
+import { checkedSecret, referenceOf, type SecretRow } from '../../kernel/secrets/rows.ts';
+import { readInSlices } from '../../kernel/vault/slices.ts';
+import type { Vault } from '../../kernel/vault/vault.ts';
+import { Failure, hasCode } from '../../protocol/errors.ts';
+import type { PortableSecret } from '../../protocol/portable.ts';
+import { isGlob, SECRET_TYPES } from '../../protocol/references.ts';
+import { counted, visible } from '../../protocol/text.ts';
+import { idsForPrompt } from './merge.ts';
+
+function rowsFor(vault: Vault, globs: string[]): SecretRow[] {
+  const rows = globs.flatMap((glob) => {
+    const found = matchingRows(vault, glob);
+    if (found.length === 0) {
+      throw isGlob(glob)
+        ? new Failure(
+            'not_found',
+            `No secret matches ${glob}.`,
+            'See what is stored: agent-password secrets list',
+          )
+        : noSuchSecret(glob);
+    }
+    return found;
+  });
+  return [...new Map(rows.map((row) => [row.uid, row])).values()];
+}
+
+/** A reference goes out as its target, and is not fetched. Undefined for a secret that is damaged. */
+function toPortable(vault: Vault, planned: SecretRow): PortableSecret | undefined {
+  const row = findRow(vault, planned.id);
+  if (row?.uid !== planned.uid) {
+    throw changedMeanwhile(planned.id);
+  }
+  try {
+    const secret = checkedSecret(vault, row);
+    const { type, title, service, username, url, tags, fields, expiresAt } = secret.metadata;
+    return {
+      ...{ id: secret.id, title, service, username, url, tags },
+      type: SECRET_TYPES.find((known) => known === type) ?? 'note',
+      fields: [...readFields(vault, secret, fields)].map(([name, value]) =>
+        referenceOf(secret, name) ? { name, value, isReference: true } : { name, value },
+      ),
+      ...(expiresAt === undefined ? {} : { expiresAt: new Date(expiresAt).toISOString() }),
+      ...(secret.state.disabled ? { disabled: true } : {}),
+    };
+  } catch (error) {
+    if (!hasCode(error, 'tampered')) {
+      throw error;
+    }
+    return undefined;
+  }
+}
+
+export const exportSecrets: Method<'secrets.export'> = {
+  authority: 'presence',
+  plan(call, { globs, format }) {
+    const { file, jobs } = call.broker;
+    const send = byteSender(call);
+    const rows = rowsFor(file.open(), globs);
+    const action = {
+      summary: `export ${counted(rows.length, 'secret')} in plain text`,
+      items: [
+        globs.includes('*') ? 'Every secret in the vault' : idsForPrompt(rows.map(({ id }) => visible(id))),
+      ],
+      context: ['Whoever asked gets all their values.'],
+      grants: true,
+    };
+    return {
+      proof: { kind: 'presence', action },
+      run: () =>
+        jobs.run('export', async (progress) => {
+          const vault = file.open();
+          const read = await readInSlices(vault, rows, (row) => toPortable(vault, row), progress);
+          const secrets = read.filter((secret) => secret !== undefined);
+          const { text, warnings } = writeExport(secrets, format);
+          const events = secrets.map(({ id, fields }) =>
+            callerEvent(call.caller, 'secret.export', {
+              secret: id,
+              detail: { fields: fields.map(({ name }) => name), format },
+            }),
+          );
+          await appendInBatches(vault, events);
+          vault.requireUnlocked();
+          send([Buffer.from(text)]);
+          const damaged = rows
+            .filter((_, index) => !read[index])
+            .map(({ id }) => `${visible(id)} is damaged, and was left out.`);
+          return { exported: secrets.map(({ id }) => id), warnings: [...damaged, ...warnings] };
+        }),
+    };
+  },
+};

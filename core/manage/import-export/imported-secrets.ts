@@ -1,0 +1,192 @@
+/** Secrets that come from a backup or an import, sealed for this vault. */
+import { isDeepStrictEqual } from 'node:util';
+import { openFields, readFields } from '../../kernel/secrets/lookup.ts';
+import {
+  checkedSecret,
+  type Metadata,
+  referenceOf,
+  type Secret,
+  type SecretRow,
+  type SecretState,
+  sparse,
+} from '../../kernel/secrets/rows.ts';
+import {
+  newUid,
+  type SealedSecret,
+  sealVersion,
+  signedRow,
+  withMetadata,
+} from '../../kernel/secrets/writes.ts';
+import type { Vault } from '../../kernel/vault/vault.ts';
+import { Failure, hasCode } from '../../protocol/errors.ts';
+import { LIMITS } from '../../protocol/limits.ts';
+import type { PortableSecret } from '../../protocol/portable.ts';
+
+export interface Content {
+  version: number;
+  metadata: Metadata;
+  values: Map<string, string>;
+}
+
+export interface Arrival {
+  id: string;
+  deletedAt: number;
+  state: SecretState;
+  /** Oldest first, and never empty. */
+  versions: Content[];
+  isImported?: true;
+}
+
+export interface SealedArrival extends SealedSecret {
+  secret: Secret;
+  /** The secret of which it is the next version. */
+  replaces: Secret | undefined;
+}
+
+export function fromPortable(portable: PortableSecret, createdBy: SecretState['createdBy']): Arrival {
+  const { id, fields, expiresAt, disabled, ...described } = portable;
+  const now = Date.now();
+  const references = fields.flatMap(({ name, value, isReference }) =>
+    isReference ? [[name, { target: value }] as const] : [],
+  );
+  const metadata = {
+    ...described,
+    tags: [...new Set(described.tags)],
+    fields: fields.map(({ name }) => name),
+    references: sparse(Object.fromEntries(references)),
+    expiresAt: expiresAt === undefined ? undefined : Math.max(0, Date.parse(expiresAt)),
+    updatedAt: now,
+    updatedBy: createdBy.name,
+    change: 'imported',
+  };
+  const values = new Map(fields.map(({ name, value }) => [name, value]));
+  const state = { createdAt: now, createdBy, disabled };
+  return { id, deletedAt: 0, state, versions: [{ version: 1, metadata, values }], isImported: true };
+}
+
+/** As a line of a .env file gives it: a value, and no word on what it belongs to. */
+export function isBareVariable({
+  title,
+  service,
+  username,
+  url,
+  tags,
+  fields,
+  references,
+  expiresAt,
+}: Metadata): boolean {
+  return (
+    String(fields) === 'value' &&
+    !references &&
+    !expiresAt &&
+    [title, service, username, url, ...tags].join('') === ''
+  );
+}
+
+/** Anything but a bare variable replaces the whole, so that no secret ends up as half of two. */
+function importedOver(vault: Vault, current: Secret, { version, metadata: given, values }: Content): Content {
+  const before = current.metadata;
+  if (!isBareVariable(given)) {
+    // A file does not say which program fetches a reference, so one that stays the same keeps its own.
+    const references = Object.entries(given.references ?? {}).map(([name, reference]) => {
+      const earlier = referenceOf(current, name);
+      return [name, earlier?.target === reference.target ? earlier : reference];
+    });
+    return { version, metadata: { ...given, references: sparse(Object.fromEntries(references)) }, values };
+  }
+  const { updatedAt, updatedBy, change } = given;
+  const { value: _replaced, ...references } = before.references ?? {};
+  const fields = [...new Set([...before.fields, 'value'])];
+  if (fields.length > LIMITS.fieldsInSecret) {
+    const message = `${current.id} would be over the limit of ${LIMITS.fieldsInSecret} fields.`;
+    throw new Failure('limit', message, 'Nothing was changed. Import it under another --prefix.');
+  }
+  const metadata = {
+    ...before,
+    fields,
+    references: sparse(references),
+    changedAt: undefined,
+    updatedAt,
+    updatedBy,
+    change,
+  };
+  const untouched = before.fields.filter((name) => name !== 'value');
+  return { version, metadata, values: new Map([...readFields(vault, current, untouched), ...values]) };
+}
+
+/** A version that changes nothing would push a real one out of the history, and make the secret look new. */
+function changesNothing(vault: Vault, current: Secret, { metadata, values }: Content): boolean {
+  const essence = ({
+    updatedAt: _at,
+    updatedBy: _by,
+    changedAt: _changed,
+    change: _change,
+    ...rest
+  }: Metadata): unknown => JSON.parse(JSON.stringify(rest));
+  return (
+    isDeepStrictEqual(essence(metadata), essence(current.metadata)) &&
+    isDeepStrictEqual(values, openFields(vault, current, current.metadata.fields))
+  );
+}
+
+function restoredOver({ version, metadata, values }: Content): Content {
+  const changedAt = metadata.changedAt ?? metadata.updatedAt;
+  return {
+    version,
+    metadata: { ...metadata, changedAt, updatedAt: Date.now(), change: 'restored from a backup' },
+    values,
+  };
+}
+
+function readable(vault: Vault, row: SecretRow | undefined): Secret | undefined {
+  try {
+    return row && checkedSecret(vault, row);
+  } catch (error) {
+    if (!hasCode(error, 'tampered')) {
+      throw error;
+    }
+    return undefined;
+  }
+}
+
+/**
+ * Over a stored secret only the arrival's current version is added, so that what it replaces is one rollback
+ * away. Over a damaged one, which the caller deletes, it comes as a new secret. Undefined if it changes nothing.
+ */
+export function sealArrival(
+  vault: Vault,
+  arrival: Arrival,
+  taken: SecretRow | undefined,
+): SealedArrival | undefined {
+  const { id, deletedAt } = arrival;
+  const replaces = readable(vault, taken);
+  const contents = arrival.versions.slice(replaces ? -1 : -LIMITS.versionsKept).map((content) => {
+    if (!replaces) {
+      return content;
+    }
+    const next = { ...content, version: replaces.version + 1 };
+    return arrival.isImported ? importedOver(vault, replaces, next) : restoredOver(next);
+  });
+  const isNewlyDisabled = arrival.state.disabled && !replaces?.state.disabled;
+  if (replaces && !isNewlyDisabled && contents.every((content) => changesNothing(vault, replaces, content))) {
+    return undefined;
+  }
+  const uid = replaces?.uid ?? newUid();
+  const state = replaces
+    ? { ...replaces.state, disabled: replaces.state.disabled ?? arrival.state.disabled }
+    : arrival.state;
+  const versions = contents.map(({ version, metadata, values }) => {
+    const secret = withMetadata({ uid, id, version, deletedAt, state }, metadata);
+    return { secret, sealed: sealVersion(vault.keys, secret, values) };
+  });
+  const secret = versions.at(-1)?.secret;
+  if (!secret) {
+    throw new RangeError('An arrival has at least one version.');
+  }
+  return {
+    secret,
+    replaces,
+    row: signedRow(vault.keys, secret),
+    versions: versions.map(({ sealed }) => sealed),
+  };
+}

@@ -1,0 +1,156 @@
+/** Deleting a secret, restoring it, and purging it. */
+
+import { type AuditEvent, appendAllToAudit } from '../../kernel/audit/append.ts';
+import { callerEvent } from '../../kernel/audit/caller-event.ts';
+import { audit, type Call, type Method, presenceFor } from '../../kernel/dispatch/method.ts';
+import { changedMeanwhile, findRow, noSuchSecret, toSecretView } from '../../kernel/secrets/lookup.ts';
+import { checkedSecret, type SecretRow } from '../../kernel/secrets/rows.ts';
+import { writeRow } from '../../kernel/secrets/writes.ts';
+import { mapInSlices } from '../../kernel/vault/slices.ts';
+import type { Vault } from '../../kernel/vault/vault.ts';
+import { Failure } from '../../protocol/errors.ts';
+import { LIMITS } from '../../protocol/limits.ts';
+import { counted, visible } from '../../protocol/text.ts';
+import { idsForPrompt, referenceLines } from '../import-export/merge.ts';
+import { eraseEverywhere } from '../upkeep/upkeep.ts';
+import {
+  deletedRows,
+  deleteSecret,
+  isRowOverdue,
+  purgeSecrets,
+  restorableUntil,
+  toDeletedView,
+} from './deleted.ts';
+import { refuseTakenId } from './history-methods.ts';
+
+function restorable(vault: Vault, glob: string, deletedAt?: string): SecretRow[] {
+  return deletedRows(vault, glob).filter(
+    (row) =>
+      !isRowOverdue(vault, row) && (deletedAt === undefined || row.deletedAt === Date.parse(deletedAt)),
+  );
+}
+
+function noneDeleted(glob: string): Failure {
+  return new Failure(
+    'not_found',
+    `No secret ${glob} was deleted in the last ${LIMITS.daysToRestore} days.`,
+    'See what can be restored: agent-password secrets list --deleted',
+  );
+}
+
+/** `before` joins the same commit. */
+function purge(call: Call, rows: SecretRow[], before: AuditEvent[] = []): void {
+  const vault = call.broker.file.open();
+  const events = rows.map(({ id }) => callerEvent(call.caller, 'secret.purge', { secret: id }));
+  eraseEverywhere(
+    vault,
+    (each) => purgeSecrets(each, rows),
+    () => appendAllToAudit(vault, [...before, ...events]),
+  );
+}
+
+export const remove: Method<'secret.delete'> = {
+  authority: 'presence',
+  plan(call, { id, purge: forGood }) {
+    const { file, session } = call.broker;
+    // The row is not checked, so that a damaged secret can be deleted.
+    const uid = findRow(file.open(), id)?.uid;
+    if (uid === undefined) {
+      throw noSuchSecret(id);
+    }
+    return {
+      proof: presenceFor(`delete the secret ${id}${forGood ? ' for good, with its history' : ''}`),
+      run() {
+        const vault = file.open();
+        vault.requireUnlocked();
+        const row = findRow(vault, id);
+        if (row?.uid !== uid) {
+          throw changedMeanwhile(id);
+        }
+        if (forGood) {
+          try {
+            purge(call, [row], [callerEvent(call.caller, 'secret.delete', { secret: id })]);
+          } finally {
+            // It may have left the vault even if a copy could not be amended.
+            session.forgetSecrets(findRow(vault, id) ? [] : [uid]);
+          }
+          return { id, deleted: true, restorableUntil: null };
+        }
+        const deletedAt = vault.transaction(() => {
+          audit(call, 'secret.delete', { secret: id });
+          return deleteSecret(vault, row);
+        });
+        session.forgetSecrets([uid]);
+        vault.scrub();
+        return {
+          id,
+          deleted: true,
+          restorableUntil: new Date(restorableUntil(deletedAt)).toISOString(),
+        };
+      },
+    };
+  },
+};
+
+export const listDeleted: Method<'secrets.deleted'> = {
+  authority: 'session',
+  readOnly: true,
+  handle({ broker }, { glob }) {
+    const vault = broker.file.open();
+    return mapInSlices(restorable(vault, glob), (row) => toDeletedView(vault, row));
+  },
+};
+
+export const restore: Method<'secret.restore'> = {
+  authority: 'presence',
+  plan(call, { id, as = id, deletedAt }) {
+    const { file } = call.broker;
+    const refuseIfTaken = (): void =>
+      refuseTakenId(file.open(), as, 'Restore it under another id, with --as.');
+    const [planned] = restorable(file.open(), id, deletedAt);
+    if (!planned) {
+      throw noneDeleted(id);
+    }
+    refuseIfTaken();
+    const items = referenceLines(as, checkedSecret(file.open(), planned).metadata.references);
+    return {
+      proof: presenceFor(`restore the deleted secret ${id}${as === id ? '' : ` as ${as}`}`, items),
+      run() {
+        const vault = file.open();
+        vault.requireUnlocked();
+        const row = restorable(vault, id).find(({ uid }) => uid === planned.uid);
+        if (row?.metadata !== planned.metadata) {
+          throw changedMeanwhile(id);
+        }
+        refuseIfTaken();
+        return vault.transaction(() => {
+          audit(call, 'secret.restore', { secret: as, detail: as === id ? {} : { from: id } });
+          return toSecretView(writeRow(vault, { ...checkedSecret(vault, row), id: as, deletedAt: 0 }));
+        });
+      },
+    };
+  },
+};
+
+export const purgeDeleted: Method<'secrets.purge'> = {
+  authority: 'presence',
+  plan(call, { glob, deletedAt }) {
+    const { file } = call.broker;
+    const planned = restorable(file.open(), glob, deletedAt);
+    if (planned.length === 0) {
+      throw noneDeleted(glob);
+    }
+    const ids = idsForPrompt(planned.map(({ id }) => visible(id)));
+    return {
+      proof: presenceFor(`erase ${counted(planned.length, 'deleted secret')} for good`, [ids]),
+      run() {
+        const named = new Set(planned.map(({ uid, id }) => `${uid} ${id}`));
+        // One that was restored meanwhile stays.
+        const rows = deletedRows(file.open(), glob).filter(({ uid, id }) => named.has(`${uid} ${id}`));
+        file.open().requireUnlocked();
+        purge(call, rows);
+        return { purged: rows.map(({ id }) => id) };
+      },
+    };
+  },
+};

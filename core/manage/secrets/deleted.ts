@@ -1,0 +1,62 @@
+/** Deleted secrets, which can be restored until they are purged. */
+
+import { listedView } from '../../kernel/secrets/lookup.ts';
+import { checkedSecret, SELECT_SECRETS, type SecretRow, secretRow } from '../../kernel/secrets/rows.ts';
+import { writeRow } from '../../kernel/secrets/writes.ts';
+import { parseRow, type Vault } from '../../kernel/vault/vault.ts';
+import { hasCode } from '../../protocol/errors.ts';
+import { LIMITS } from '../../protocol/limits.ts';
+import type { DeletedView } from '../../protocol/views.ts';
+
+const RESTORABLE_MS = LIMITS.daysToRestore * 24 * 3600 * 1000;
+
+export function restorableUntil(deletedAt: number): number {
+  return deletedAt + RESTORABLE_MS;
+}
+
+export function isOverdue({ deletedAt }: { deletedAt: number }): boolean {
+  return deletedAt > 0 && restorableUntil(deletedAt) <= Date.now();
+}
+
+/** An edit or a flipped bit can make a live secret look long deleted, so only a row that passes its check is. */
+export function isRowOverdue(vault: Vault, row: SecretRow): boolean {
+  return isOverdue(row) && !listedView(vault, row).damaged;
+}
+
+/** Last deleted first, with those that are overdue and not yet purged. */
+export function deletedRows(vault: Vault, glob: string): SecretRow[] {
+  return vault
+    .sql(`${SELECT_SECRETS} WHERE deleted_at <> 0 AND id GLOB ? ORDER BY deleted_at DESC`)
+    .all(glob)
+    .map((row) => parseRow(secretRow, row, 'a deleted secret'));
+}
+
+export function toDeletedView(vault: Vault, row: SecretRow): DeletedView {
+  return {
+    ...listedView(vault, row),
+    deletedAt: new Date(row.deletedAt).toISOString(),
+    restorableUntil: new Date(restorableUntil(row.deletedAt)).toISOString(),
+  };
+}
+
+/** Returns the time of deletion. A row that fails its check is not signed anew, which would vouch for it. */
+export function deleteSecret(vault: Vault, row: SecretRow): number {
+  const deletedAt = Date.now();
+  try {
+    writeRow(vault, { ...checkedSecret(vault, row), deletedAt });
+  } catch (error) {
+    if (!hasCode(error, 'tampered', 'vault_newer')) {
+      throw error;
+    }
+    vault.secretWrites += 1;
+    vault.sql('UPDATE secrets SET deleted_at = ? WHERE uid = ?').run(deletedAt, row.uid);
+  }
+  return deletedAt;
+}
+
+export function purgeSecrets(vault: Vault, rows: readonly SecretRow[]): void {
+  vault.secretWrites += 1;
+  for (const { uid } of rows) {
+    vault.sql('DELETE FROM secrets WHERE uid = ?').run(uid);
+  }
+}
