@@ -49,10 +49,7 @@ test('the AWS CLI and boto3 get what they get directly', needs('aws', 'openssl')
       AWS_SECRET_ACCESS_KEY: S3_KEYS.secret_access_key,
       AWS_CA_BUNDLE: caFile,
     },
-    through:
-      '--proxy -e AWS_ACCESS_KEY_ID=aws:access_key_id -e AWS_SECRET_ACCESS_KEY=aws:secret_access_key'.split(
-        ' ',
-      ),
+    through: ['--proxy', '-s', 'aws'],
   };
   const aws = (line) => ['/usr/bin/aws', '--endpoint-url', s3.origin, ...line.split(' ')];
   const fileDigest = (...path) => digest(readFileSync(join(user.project, ...path)));

@@ -14,8 +14,8 @@ import type { Sources } from '../sources.ts';
 import { Diagnosis } from './diagnosis.ts';
 
 export interface OpenProxy extends Output<'proxy.open'> {
-  /** After the command has failed: says so if a secret was never used, and names the likely cause. */
-  explainFailure(): Promise<void>;
+  /** After the command has ended: says so where it matters that a secret was never used, with the likely cause. */
+  explainOutcome(outcome: 'failed' | 'succeeded'): Promise<void>;
   close(): void;
 }
 
@@ -56,17 +56,17 @@ function connect(context: Context, params: Params<'proxy.open'>): Promise<OpenPr
     try {
       const opened = await checked('proxy.open', result);
       const diagnosis = new Diagnosis(opened.secrets);
-      const explainFailure = async (): Promise<void> => {
+      const explainOutcome: OpenProxy['explainOutcome'] = async (outcome) => {
         // The broker's last lines are in the socket by now. Between these two turns, the event loop reads it.
         await setImmediate();
         await setImmediate();
-        const explanation = isClosed ? undefined : diagnosis.explanation();
-        if (explanation) {
+        const explanation = outcome === 'failed' ? diagnosis.explanation() : diagnosis.warning();
+        if (explanation && !isClosed) {
           tell(context, explanation);
         }
       };
       tellNotices(context, bytes, diagnosis).then(onEnd, onEnd);
-      return { ...opened, explainFailure, close };
+      return { ...opened, explainOutcome, close };
     } catch (error) {
       close();
       throw error;

@@ -1,20 +1,45 @@
-/** Explains a command's failure where a secret was never used, since the tool itself only sees a 401 or a TLS error. */
+/** Explains a command's result where a secret was never used, since the tool itself only sees a 401 or a TLS error. */
 import type { Output } from '../../../core/protocol/methods.ts';
+import { isLoopbackName, parseHost } from '../../../core/protocol/rules/hosts.ts';
+
+type Opened = Output<'proxy.open'>;
+type Secrets = NonNullable<Opened['secrets']>;
 
 const MOST_NAMED = 3;
+const NPM_PREFIX = 'npm_config_';
 
 function listed(names: string[]): string {
   const more = names.length - MOST_NAMED;
   return names.slice(0, MOST_NAMED).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
+/** A client that finds no credential gives up before it makes a call. */
+function missingVariableHints(secrets: Secrets): string[] {
+  const names = secrets.flatMap(({ variables = [] }) => variables);
+  const usual = names.filter((name) => !name.startsWith(NPM_PREFIX));
+  const npmKey = names.find((name) => name.startsWith(`${NPM_PREFIX}//`))?.slice(NPM_PREFIX.length);
+  if (usual.length === 0) {
+    return [];
+  }
+  return [
+    `Its placeholders were in ${listed(usual)}: if it found no credentials, name the variables that it reads with -e NAME=id:field.`,
+    ...(npmKey ? [`If a script ran npm publish, add ${npmKey}=\${${usual[0]}} to .npmrc.`] : []),
+  ];
+}
+
+function loopbackHints(secrets: Secrets): string[] {
+  return secrets.some(({ hosts }) => hosts.some((host) => isLoopbackName(parseHost(host)?.name ?? '')))
+    ? ['Go programs, such as gh, never use a proxy for localhost or a loopback address.']
+    : [];
+}
+
 export class Diagnosis {
-  readonly #secrets: NonNullable<Output<'proxy.open'>['secrets']>;
+  readonly #secrets: Secrets;
   readonly #called = new Set<string>();
   readonly #connected = new Set<string>();
   readonly #otherHosts: string[] = [];
 
-  constructor(secrets: Output<'proxy.open'>['secrets'] = []) {
+  constructor(secrets: Secrets = []) {
     this.#secrets = secrets;
   }
 
@@ -28,7 +53,15 @@ export class Diagnosis {
     }
   }
 
-  /** Undefined if every secret was used. */
+  /** For a command that succeeded. An AWS client presigns a URL with its placeholder, and notices nothing. */
+  warning(): string | undefined {
+    const unused = this.#secrets.filter(({ id, scheme }) => scheme === 'aws-sigv4' && !this.#called.has(id));
+    return unused.length > 0
+      ? `No call with ${listed(unused.map(({ id }) => id))} came through the proxy. If the command made a presigned URL, it signed with a placeholder, and the URL will not work.`
+      : undefined;
+  }
+
+  /** For a command that failed. Undefined if every secret was used. */
   explanation(): string | undefined {
     const unused = this.#secrets.filter(({ id }) => !this.#called.has(id));
     const distrusted = unused.filter(({ id }) => this.#connected.has(id));
@@ -43,6 +76,7 @@ export class Diagnosis {
     }
     const bypass = `If it called ${hosts}, it probably ignored HTTPS_PROXY, or had its own proxy setting or NODE_OPTIONS, and sent the placeholder. Have it use HTTPS_PROXY, or make the call with agent-password http.`;
     const others = `It did ask for ${listed(this.#otherHosts)}, which no rule covers: if the secret is for that, the human can add it with secret put --host.`;
-    return [fact, bypass, ...(this.#otherHosts.length > 0 ? [others] : [])].join(' ');
+    const hints = [...loopbackHints(unused), ...missingVariableHints(unused)];
+    return [fact, bypass, ...(this.#otherHosts.length > 0 ? [others] : []), ...hints].join(' ');
   }
 }

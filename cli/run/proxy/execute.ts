@@ -67,14 +67,14 @@ export async function executeWithProxy(context: Context): Promise<void> {
     const secrets = [...real.filter(({ isSecret }) => isSecret), ...exposed, token];
     await runChild(context, command, args.has('no-mask') ? undefined : secrets, seconds, async ({ code }) => {
       // A command that a signal ended has no code, and has not failed by itself.
-      if (code) {
-        await proxy.explainFailure();
+      if (code !== null) {
+        await proxy.explainOutcome(code === 0 ? 'succeeded' : 'failed');
       }
       cleanUp();
     });
   } catch (error) {
     if (hasCode(error, 'timed_out')) {
-      await proxy.explainFailure();
+      await proxy.explainOutcome('failed');
     }
     throw error;
   } finally {

@@ -103,6 +103,15 @@ function takingAnyCoding(draft: Draft): Draft {
   return { ...draft, headers: [...draft.headers, ['accept-encoding', '*']] };
 }
 
+/** The usual advice, to send the body in parts, is of no use with a tool that cannot. */
+function withAdviceForTools({ code, message }: Failure): Failure {
+  return new Failure(
+    code,
+    `${message} Nothing was sent.`,
+    'Send it in parts, as aws s3 cp does. If it cannot be split, as with an npm package of over about 12 MiB, run the command without --proxy, which needs the level run.',
+  );
+}
+
 async function callWhenApproved(run: ProxyRun, intercepted: Intercepted): Promise<Answer> {
   const { request, origin, path } = intercepted;
   const asSent = {
@@ -118,6 +127,9 @@ async function callWhenApproved(run: ProxyRun, intercepted: Intercepted): Promis
   try {
     return await callOnce(run.opener, intercepted, id, draft, body);
   } catch (error) {
+    if (hasCode(error, 'limit') && body.isTooLargeToHold) {
+      throw withAdviceForTools(error);
+    }
     const waiting = hasCode(error, 'pending') ? error.facts.request : undefined;
     if (waiting === undefined || !body.isRepeatable) {
       throw error;

@@ -116,7 +116,12 @@ export async function openProxy(call: Call, input: Input<'proxy.open'>): Promise
   }
   closeInTime(call, proxied, listener, notices);
   send(notices.lines());
-  const secrets = proxied.map(({ id, rules }) => ({ id, hosts: rules.hosts }));
+  const secrets = proxied.map(({ id, rules, mark }) => ({
+    id,
+    hosts: rules.hosts,
+    scheme: rules.auth.scheme,
+    variables: variables.filter(({ value }) => value.startsWith(mark)).map(({ name }) => name),
+  }));
   return {
     url,
     certificate: listener.authority.certificate,

@@ -17,6 +17,10 @@ export class RequestBody {
     this.#kept = isKept ? [] : undefined;
   }
 
+  get isTooLargeToHold(): boolean {
+    return this.#bytesRead > LIMITS.messageBytes;
+  }
+
   get isRepeatable(): boolean {
     return this.#kept !== undefined || this.#bytesRead === 0;
   }
@@ -30,7 +34,7 @@ export class RequestBody {
     try {
       for await (const chunk of this.#request.iterator({ destroyOnReturn: false })) {
         this.#bytesRead += chunk.length;
-        this.#kept = this.#bytesRead > LIMITS.messageBytes ? undefined : this.#kept;
+        this.#kept = this.isTooLargeToHold ? undefined : this.#kept;
         this.#kept?.push(chunk);
         yield chunk;
       }

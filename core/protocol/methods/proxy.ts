@@ -44,7 +44,17 @@ export const PROXY_METHODS = {
         variables: z.array(z.object({ name: z.string(), reference: z.string() })),
       }),
       // A broker from before these two may still be running.
-      secrets: z.array(z.object({ id: z.string(), hosts: z.array(z.string()) })).optional(),
+      secrets: z
+        .array(
+          z.object({
+            id: z.string(),
+            hosts: z.array(z.string()),
+            scheme: z.string().optional(),
+            /** The names of the variables that hold its placeholders. */
+            variables: z.array(z.string()).optional(),
+          }),
+        )
+        .optional(),
       hasCompanyProxy: z.boolean().optional(),
     }),
   },
