@@ -2,10 +2,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { AGENTS, agentNamed, PROGRAM, TITLES } from '../core/agents/names.ts';
-import type { Site } from '../core/agents/setup/layouts.ts';
-import { canRun, hookProgram } from '../core/agents/setup/programs.ts';
+import { applySetup } from '../core/agents/setup/apply.ts';
+import type { SetupLocation } from '../core/agents/setup/location.ts';
+import { canRun, hookProgram } from '../core/agents/setup/location.ts';
 import { inspect } from '../core/agents/setup/status.ts';
-import { wire } from '../core/agents/setup/wiring.ts';
 import type { Broker } from '../core/broker/broker.ts';
 import { installPolkitAction, POLKIT_POLICY_PATH } from '../core/kernel/presence/polkit.ts';
 import { Failure, systemCode } from '../core/protocol/errors.ts';
@@ -62,14 +62,14 @@ async function installPolkit(): Promise<void> {
   }
 }
 
-function userSite(): Site {
+function userSite(): SetupLocation {
   return { scope: 'user', home: homeFolder(), root: homeFolder(), environment: process.env };
 }
 
 function setUpAgent(name: string, remove: boolean, appDir: string): void {
   const site = userSite();
   const program = hookProgram(site, launcherPath());
-  wire({ agent: agentNamed(name), site, appDir, program, remove, dryRun: false });
+  applySetup({ agent: agentNamed(name), location: site, appDir, program, remove, dryRun: false });
 }
 
 export function windowCommands(

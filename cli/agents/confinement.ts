@@ -1,9 +1,9 @@
 /**
- * Codex's rules free a command by its first words, whatever options follow. Some of ours would turn that into
- * more: --app-dir makes a folder and a log anywhere, --passphrase-file reads any file, and --url reaches any host.
+ * Codex's rules let a command out of the sandbox by its first words, whatever options follow. Some options are
+ * unsafe there: --app-dir makes a folder and a log anywhere, --passphrase-file reads any file, and --url reaches any host.
  * The model cannot hide Codex's variables, since a command that changes its environment no longer matches a rule.
  */
-import { FREED_COMMANDS } from '../../core/agents/names.ts';
+import { UNSANDBOXED_COMMANDS } from '../../core/agents/names.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { resolveAppDir } from '../../core/socket/address.ts';
 import type { Command, Context } from '../command.ts';
@@ -25,7 +25,7 @@ function refuseWideningOptions({ args, broker }: Context): void {
 }
 
 export function confined(command: Command): Command {
-  if (!FREED_COMMANDS.includes(command.name)) {
+  if (!UNSANDBOXED_COMMANDS.includes(command.name)) {
     return command;
   }
   return {

@@ -1,6 +1,6 @@
 /** `agent-password hook`. A bundle of its own, since it runs before each of an agent's tool calls. */
 import { readSync, writeSync } from 'node:fs';
-import { answerEvent } from '../../core/agents/hook/dialects.ts';
+import { answerEvent } from '../../core/agents/hook/answers.ts';
 import type { Agent } from '../../core/agents/names.ts';
 import { homeFolder } from '../../core/socket/address.ts';
 import { whenReady } from '../when-ready.ts';

@@ -1,15 +1,15 @@
-/** The work of `setup`. A bundle of its own, to keep the CLI small, which `doctor`'s agent checks share. */
+/** The `setup` command. It shares a separate bundle with `doctor`'s agent checks, to keep the main bundle small. */
 import { join } from 'node:path';
 import { type Agent, PROGRAM, type Scope, TITLES } from '../../core/agents/names.ts';
-import type { Site } from '../../core/agents/setup/layouts.ts';
-import { canRun, hookProgram, isUsualAppDir } from '../../core/agents/setup/programs.ts';
+import { applySetup, type FileOutcome } from '../../core/agents/setup/apply.ts';
+import type { SetupLocation } from '../../core/agents/setup/location.ts';
+import { canRun, hookProgram, isUsualAppDir, locationOf } from '../../core/agents/setup/location.ts';
 import { inspect } from '../../core/agents/setup/status.ts';
-import { type Outcome, wire } from '../../core/agents/setup/wiring.ts';
 import { Failure } from '../../core/protocol/errors.ts';
-import { NOT_ON_PATH, PATH_REMEDY } from './checks.ts';
-import { siteOf } from './site.ts';
+import { homeFolder } from '../../core/socket/address.ts';
+import { NOT_ON_PATH, PATH_REMEDY } from './doctor-checks.ts';
 
-export { agentChecks } from './checks.ts';
+export { agentChecks } from './doctor-checks.ts';
 
 export interface SetupOrder {
   agent: Agent;
@@ -20,7 +20,7 @@ export interface SetupOrder {
 }
 
 export interface SetupReport {
-  files: Outcome[];
+  files: FileOutcome[];
   /** What is left for the human to do. */
   notes: string[];
 }
@@ -28,28 +28,35 @@ export interface SetupReport {
 const APP_DIR_NOTE =
   "A project's files name no app folder. Start the agent with PASSWORD_APP_DIR set, for the MCP server to use yours.";
 
-function notesAfter(agent: Agent, site: Site, appDir: string): string[] {
+function notesAfter(agent: Agent, location: SetupLocation, appDir: string): string[] {
   return [
-    ...inspect(agent, site, appDir).problems.map(({ text, remedy = '' }) => `${text} ${remedy}`.trim()),
+    ...inspect(agent, location, appDir).problems.map(({ text, remedy = '' }) => `${text} ${remedy}`.trim()),
     ...(canRun(PROGRAM, process.env) ? [] : [`${NOT_ON_PATH} ${PATH_REMEDY}`]),
-    ...(site.scope === 'project'
+    ...(location.scope === 'project'
       ? [`${TITLES[agent]} may ignore these files until you trust the project.`]
       : []),
-    ...(site.scope === 'project' && !isUsualAppDir(site.home, appDir) ? [APP_DIR_NOTE] : []),
+    ...(location.scope === 'project' && !isUsualAppDir(location.home, appDir) ? [APP_DIR_NOTE] : []),
   ];
 }
 
-function leftNote({ path }: Outcome): string {
-  return `${path} keeps an MCP server named ${PROGRAM}, whose entry set-up does not know. Remove it by hand if it should go.`;
+function keptEntryNote({ path }: FileOutcome): string {
+  return `${path} keeps an MCP server named ${PROGRAM}, whose entry set-up does not recognise. Remove it by hand if you do not want it.`;
 }
 
 export function setUp({ scope, ...order }: SetupOrder): SetupReport {
-  const site = siteOf(scope);
-  if (scope === 'project' && site.root === site.home) {
+  const location = locationOf(scope, homeFolder(), process.env);
+  if (scope === 'project' && location.root === location.home) {
     const hint = 'Run this in a project, or use --scope user.';
     throw new Failure('bad_input', 'The root of this project is your home folder.', hint);
   }
-  const files = wire({ ...order, site, program: hookProgram(site, join(import.meta.dirname, 'cli.cjs')) });
-  const left = files.filter(({ leavesEntry }) => leavesEntry).map(leftNote);
-  return { files, notes: order.remove || order.dryRun ? left : notesAfter(order.agent, site, order.appDir) };
+  const files = applySetup({
+    ...order,
+    location,
+    program: hookProgram(location, join(import.meta.dirname, 'cli.cjs')),
+  });
+  const left = files.filter(({ leavesEntry }) => leavesEntry).map(keptEntryNote);
+  return {
+    files,
+    notes: order.remove || order.dryRun ? left : notesAfter(order.agent, location, order.appDir),
+  };
 }

@@ -22,7 +22,7 @@ const FOR_CODEX = `- In Codex's sandbox the MCP tools work. \`secrets list|reque
   work as plain commands, with no redirect or variable. For the others, \`run\` and \`http\` included, request escalated
   permissions each time, and propose no prefix rule.`;
 
-/** For a file that these agents read. */
+/** The instructions for a file that all of these agents read. */
 export function instructionsFor(agents: readonly Agent[]): string {
   return agents.includes('codex') ? `${FOR_ALL}\n${FOR_CODEX}` : FOR_ALL;
 }

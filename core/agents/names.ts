@@ -1,3 +1,5 @@
+/** The names of agents, commands and env files that the hook, set-up and the CLI share. */
+import { basename } from 'node:path';
 import { Failure } from '../protocol/errors.ts';
 
 export const AGENTS = ['claude', 'codex', 'cursor', 'gemini', 'opencode'] as const;
@@ -16,11 +18,22 @@ export const TITLES: Record<Agent, string> = {
 
 export const PROGRAM = 'agent-password';
 
-/** They point the CLI at a broker on another machine. */
+/** The only environment variables that set-up reads. */
+export const SETUP_VARIABLES = [
+  'PATH',
+  'CLAUDE_CONFIG_DIR',
+  'CODEX_HOME',
+  'GEMINI_CLI_HOME',
+  'XDG_CONFIG_HOME',
+] as const;
+
+export type SetupEnvironment = Partial<Record<(typeof SETUP_VARIABLES)[number], string>>;
+
+/** The variables that point the CLI at a broker on another machine. */
 export const REMOTE_VARIABLES = ['PASSWORD_URL', 'PASSWORD_TOKEN_FILE', 'PASSWORD_BROKER_CA'];
 
-/** What may leave Codex's sandbox unasked: these run nothing, write no file and return no value. */
-export const FREED_COMMANDS = [
+/** The commands that may run outside Codex's sandbox without a prompt. They run no program, write no file and return no value. */
+export const UNSANDBOXED_COMMANDS = [
   'secrets list',
   'secrets request',
   'secrets ask',
@@ -29,6 +42,10 @@ export const FREED_COMMANDS = [
   'requests wait',
   'session status',
 ];
+
+const ENV_NAME = /^\.env([._-].*)?$|\.env$/i;
+const TEMPLATE = /(^|[._-])(example|sample|template|tmpl|tpl|dist|defaults?|schema)([._-]|$)/i;
+const SOURCE_CODE = /\.([cm]?[jt]sx?|py|rb|go|md)$/i;
 
 export function isAgent(name: string): name is Agent {
   return AGENTS.some((agent) => agent === name);
@@ -39,4 +56,10 @@ export function agentNamed(name: string): Agent {
     throw new Failure('bad_input', 'There is no such agent.', `Name one of: ${AGENTS.join(', ')}.`);
   }
   return name;
+}
+
+/** Whether the path is named like an env file, and not like a template or source code. */
+export function isEnvName(path: string): boolean {
+  const name = basename(path);
+  return ENV_NAME.test(name) && !TEMPLATE.test(name) && !SOURCE_CODE.test(name);
 }

@@ -1,8 +1,8 @@
 /** The package scripts that a command of npm, pnpm, Yarn, Bun or a task runner would run. */
 import { existsSync } from 'node:fs';
 import { basename, join, relative, resolve, sep } from 'node:path';
-import { managerCall, scriptName } from '../../../core/agents/hook/package-managers.ts';
-import type { Step } from '../../../core/agents/hook/shell-steps.ts';
+import { managerCall, scriptName } from '../../../core/agents/shell/package-managers.ts';
+import type { Step } from '../../../core/agents/shell/steps.ts';
 import { projectFolders } from '../../../core/files/project.ts';
 import { shellWord } from '../../../core/formats/shell-word.ts';
 import { isRecord } from '../../../core/protocol/errors.ts';

@@ -1,8 +1,8 @@
 /** The programs that a command starts in the end, seen through package scripts, shell scripts and env wrappers. */
 import { resolve } from 'node:path';
-import { leadingOptions, valuesOf } from '../../../core/agents/hook/options.ts';
-import { type Step, stepsOf } from '../../../core/agents/hook/shell-steps.ts';
-import { ASSIGNMENT, withoutWrappers } from '../../../core/agents/hook/wrappers.ts';
+import { leadingOptions, valuesOf } from '../../../core/agents/shell/options.ts';
+import { type Step, stepsOf } from '../../../core/agents/shell/steps.ts';
+import { ASSIGNMENT, withoutWrappers } from '../../../core/agents/shell/wrappers.ts';
 import { shellWord } from '../../../core/formats/shell-word.ts';
 import { LOADERS, type Loader } from '../loaders.ts';
 import { scriptsRunBy } from './package-scripts.ts';

@@ -5,38 +5,31 @@ import { ENV_FILE_HEADER } from '../../files/env-file-header.ts';
 import { LARGEST_ENV_FILE, readEnv } from '../../formats/dotenv/reader.ts';
 import { looksSecret, referenceIn } from '../../formats/dotenv/secrecy.ts';
 import { shortened } from '../../protocol/text.ts';
+import { isEnvName } from '../names.ts';
 
 export interface EnvFileFacts {
   path: string;
-  /** The whole file. This and `lines` must never reach a message. */
+  /** The whole file. Never put `text` or `lines` in a message, since they hold secrets. */
   text: string;
   /** The variables whose values are secrets in the clear, with the lines that they stand on. */
   plaintext: { name: string; lines: string[] }[];
   /** The names of the variables that get their values from the vault. */
   inVault: string[];
-  /** Some reference is on a line that loaders read, so they would take it for the value. */
+  /** A reference is on an uncommented line, so a loader would use the reference as the value. */
   showsReferences: boolean;
 }
 
-const ENV_NAME = /^\.env([._-].*)?$|\.env$/i;
-const TEMPLATE = /(^|[._-])(example|sample|template|tmpl|tpl|dist|defaults?|schema)([._-]|$)/i;
-const SOURCE_CODE = /\.([cm]?[jt]sx?|py|rb|go|md)$/i;
 const WILDCARD = /[*?[{]/;
 const MOST_FOLDERS = 200;
 const NOT_SEARCHED = ['node_modules', '.git'];
 const MOST_NAMES = 8;
 const LONGEST_NAME = 40;
 
-/** A line of a key that was pasted without quotes can read as a name, so only usual names are repeated. */
+/** Lists only upper-case names, because a line of a key that was pasted without quotes can parse as a name. */
 export function listedNames(all: string[]): string {
   const names = [...new Set(all)].filter((name) => /^[A-Z][A-Z\d_]*$/.test(name));
   const shown = names.slice(0, MOST_NAMES).map((name) => shortened(name, LONGEST_NAME));
   return shown.length > 0 ? ` (${shown.join(', ')}${names.length > MOST_NAMES ? ', …' : ''})` : '';
-}
-
-export function isEnvName(path: string): boolean {
-  const name = basename(path);
-  return ENV_NAME.test(name) && !TEMPLATE.test(name) && !SOURCE_CODE.test(name);
 }
 
 function linesAround(text: string, start: number, end: number): string[] {
@@ -44,7 +37,7 @@ function linesAround(text: string, start: number, end: number): string[] {
   return text.slice(text.lastIndexOf('\n', start) + 1, lineEnd < 0 ? undefined : lineEnd).split('\n');
 }
 
-/** Nothing for any other file. A pipe is never opened, since that would hang or drain it. */
+/** Returns undefined unless the path is a regular env file. Opening a pipe would block, or drain it. */
 export function envFileAt(path: string): EnvFileFacts | undefined {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
@@ -102,7 +95,7 @@ function namesIn(folder: string, kind: 'folders' | 'any'): string[] {
   }
 }
 
-/** Nearest first, and only so many, since the agent waits for the hook. */
+/** Breadth first, and limited to MOST_FOLDERS, since the agent waits for the hook. */
 function foldersUnder(root: string): string[] {
   const folders = [root];
   for (const folder of folders) {

@@ -2,24 +2,19 @@
 import { basename, dirname, relative } from 'node:path';
 import { layerNamed } from '../../files/env-layers.ts';
 import { visible } from '../../protocol/text.ts';
+import { stepsOf } from '../shell/steps.ts';
 import { type EnvFileFacts, envFilesNamed, listedNames } from './env-files.ts';
-import type { ReadingStep } from './loading.ts';
+import type { ReadingStep } from './env-loading.ts';
+import { judgeSecretUse } from './missing-secrets.ts';
 import { ANY_COMMAND, layerAt, pathWord, runLine } from './run-lines.ts';
-import { envFilesQuotedBy, type Search } from './searches.ts';
-import { type ShellCall, stepsOf } from './shell-steps.ts';
-import { steer } from './steering.ts';
+import { envFilesQuotedBy } from './searches.ts';
 import { envFilesReadBy, isSearch } from './step-reads.ts';
-import type { Verdict } from './verdict.ts';
-
-export type ToolCall =
-  | ({ kind: 'shell' } & ShellCall)
-  | { kind: 'read'; paths: string[]; folder: string; home: string }
-  | { kind: 'search'; search: Search; folder: string; home: string };
+import type { ToolCall, Verdict } from './tool-calls.ts';
 
 const NARROW_THE_SEARCH =
   " To search without it, name a folder or a file type, or give grep --exclude='*.env*'.";
 const WITH_CONSENT = "With the human's consent, move them into the vault; the file can be read after that:";
-/** `protect` would put them in a vault on this machine, where `run` does not look. */
+/** `protect` would put the secrets in a vault on this machine, where `run` does not look. */
 const WITH_A_REMOTE_VAULT =
   'The vault is on another machine. Ask the human to store them there, and to put references in the file.';
 
@@ -66,5 +61,5 @@ export function judge(call: ToolCall): Verdict | undefined {
       return refuseRead(file, call, isSearch(step) ? NARROW_THE_SEARCH : '');
     }
   }
-  return steer(steps, call);
+  return judgeSecretUse(steps, call);
 }

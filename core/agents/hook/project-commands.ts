@@ -1,7 +1,7 @@
 /** Which commands are likely to need a project's secrets. */
 import { resolve } from 'node:path';
-import { managerCall, scriptName } from './package-managers.ts';
-import { innerScripts, type Step } from './shell-steps.ts';
+import { managerCall, scriptName } from '../shell/package-managers.ts';
+import { innerScripts, type Step } from '../shell/steps.ts';
 
 const PROJECT_SCRIPT = /^(start|dev|serve|test|deploy)|(^|:)(build|preview|migrate|seed)/;
 const PROJECT_RUNNER = /^(uv|poetry|pipenv)$/;
@@ -28,7 +28,7 @@ const NEEDS_NO_SECRETS = new Set(
    set-location test-path where-object write-host write-output`.split(/\s+/),
 );
 /** What a package manager or a compiler does to dependencies and source. */
-const HOUSEKEEPING =
+const MAINTENANCE_TASK =
   /^(i|ci|install|add|remove|rm|uninstall|update|upgrade|audit|outdated|ls|list|why|view|info|init|pack|mod|vet|clippy|fmt|format|lint|typecheck|type-check)(:|$)/;
 
 /** Where the program looks for its project. A package manager's options may name another folder. */
@@ -36,7 +36,7 @@ export function projectFolderOf({ program, args, folder }: Step): string {
   return resolve(folder, ...(managerCall(program, args)?.folders ?? []));
 }
 
-/** True of any program outside `run`, unless it is known to have no use for them. */
+/** True for any program outside `run`, unless it is known not to need secrets. */
 export function mayNeedSecrets(step: Step): boolean {
   const { program, args } = step;
   if (step.isUnderRun || program === '' || NEEDS_NO_SECRETS.has(program) || innerScripts(step).length > 0) {
@@ -44,8 +44,8 @@ export function mayNeedSecrets(step: Step): boolean {
   }
   const call = managerCall(program, args);
   const task = call ? scriptName(call) : /^(go|cargo)$/.test(program) && args[0];
-  const onlyAsks = args.length === 1 && /^(--version|--help)$/.test(args.join());
-  return !onlyAsks && !HOUSEKEEPING.test(task || '');
+  const isHelpOrVersion = args.length === 1 && /^(--version|--help)$/.test(args.join());
+  return !isHelpOrVersion && !MAINTENANCE_TASK.test(task || '');
 }
 
 export function startsProject({ program, args, wrappers }: Step): boolean {

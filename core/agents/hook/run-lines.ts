@@ -8,13 +8,13 @@ import {
   projectLayers,
 } from '../../files/env-layers.ts';
 import { shellWord } from '../../formats/shell-word.ts';
+import { parseScript } from '../shell/parse-script.ts';
+import type { SimpleCommand } from '../shell/simple-command.ts';
+import type { ShellCall } from '../shell/steps.ts';
 import { isProtected } from './env-files.ts';
-import { parseScript } from './shell-script.ts';
-import type { ShellCall } from './shell-steps.ts';
-import type { SimpleCommand } from './simple-command.ts';
 
 /** What `run` has to load. */
-export interface Need {
+export interface RunTarget {
   /** The folder whose project needs the secrets. */
   folder: string;
   /** A file that must be among those loaded. */
@@ -49,7 +49,7 @@ export function statedMode(script: string): string | undefined {
   return stated?.[1];
 }
 
-/** As a word that no program takes for an option. */
+/** The relative path as a quoted shell word that does not start with a hyphen. */
 export function pathWord(from: string, path: string): string {
   const way = relative(from, path) || '.';
   return shellWord(way.startsWith('-') ? `./${way}` : way);
@@ -66,15 +66,15 @@ function envFileOptions(path: string, layers: LayerFile[], from: string): string
   return paths.map((each) => ` --env-file ${pathWord(from, each)}`).join('');
 }
 
-/** Undefined unless `run` finds the file from this folder. The folder's own files need no search. */
+/** The file's layer, or undefined if `run` would not find the file from this folder. */
 export function layerAt(path: string, folder: string, home: string): Layer | undefined {
   return dirname(path) === folder
     ? layerNamed(basename(path))
     : projectLayers(folder, home).find((each) => each.path === path);
 }
 
-/** Each with a space in front. Empty where plain `run` loads what is needed. */
-export function runOptions({ folder, path, mode }: Need, call: ShellCall): string {
+/** The options for `run`, each after a space. Empty if plain `run` loads the target. */
+export function runOptions({ folder, path, mode }: RunTarget, call: ShellCall): string {
   const layer = path === undefined ? undefined : layerAt(path, folder, call.home);
   if (path !== undefined && !layer) {
     return envFileOptions(path, projectLayers(folder, call.home), call.folder);
@@ -84,37 +84,37 @@ export function runOptions({ folder, path, mode }: Need, call: ShellCall): strin
 }
 
 /** `run` finds its files from the folder that it starts in, so the line may have to change folder first. */
-export function runLine(call: ShellCall, need: Need): string {
+export function runLine(call: ShellCall, target: RunTarget): string {
   const { script, folder, home, isPowerShell } = call;
-  const options = runOptions(need, call);
+  const options = runOptions(target, call);
   const line = (text: string): string => {
     const child = { ...call, script: text };
     return `agent-password run${options} -- ${text === ANY_COMMAND || isOneProgram(child) ? text : inShell(child)}`;
   };
-  const findsThem =
-    need.folder === folder ||
-    projectEnvFiles(folder, home).join() === projectEnvFiles(need.folder, home).join();
-  if (findsThem || options.startsWith(' --env-file')) {
+  const findsSameFiles =
+    target.folder === folder ||
+    projectEnvFiles(folder, home).join() === projectEnvFiles(target.folder, home).join();
+  if (findsSameFiles || options.startsWith(' --env-file')) {
     return line(script);
   }
   const then = isPowerShell ? ';' : ' &&';
-  const enter = `cd ${pathWord(folder, need.folder)}${then} `;
-  const [change = '', target = ''] = LEADING_CD.exec(script) ?? [];
-  if (script === ANY_COMMAND || resolve(folder, target.replace(/^["']|["']$/g, '')) === need.folder) {
+  const enter = `cd ${pathWord(folder, target.folder)}${then} `;
+  const [change = '', destination = ''] = LEADING_CD.exec(script) ?? [];
+  if (script === ANY_COMMAND || resolve(folder, destination.replace(/^["']|["']$/g, '')) === target.folder) {
     return enter + line(script.slice(change.length));
   }
-  return enter + line(`cd ${pathWord(need.folder, folder)}${then} ${script}`);
+  return enter + line(`cd ${pathWord(target.folder, folder)}${then} ${script}`);
 }
 
-/** For a script that calls `run` already. Options that it gives `run` are its own choice. */
-export function withInnerShell(call: ShellCall, need: Need): string {
+/** Wraps the command of an existing `run` in a shell. If the script gives `run` options, they are kept. */
+export function withInnerShell(call: ShellCall, target: RunTarget): string {
   return call.script.replace(/( run)? -- (.*)$/s, (_, bareRun: string | undefined, child: string) => {
-    const start = bareRun ? bareRun + runOptions(need, call) : '';
+    const start = bareRun ? bareRun + runOptions(target, call) : '';
     return `${start} -- bash -c ${shellWord(child)}`;
   });
 }
 
-/** `run` does the loading, and a second one could put references back. `:` keeps the script's shape. */
+/** Removes the command that loads the file, since it could overwrite the values from `run`. `:` keeps the syntax valid. */
 export function withoutLoading(script: string, { start, end }: SimpleCommand): string {
   const before = script.slice(0, start);
   const after = script.slice(end);
@@ -122,7 +122,7 @@ export function withoutLoading(script: string, { start, end }: SimpleCommand): s
   return (rest ?? `${before}:${after}`).trim() || ANY_COMMAND;
 }
 
-/** A container gets none of our environment unless it is named. */
+/** Adds `-e NAME` for each name, since a container inherits no variables. */
 export function forContainer(script: string, { start, end }: SimpleCommand, names: string[]): string {
   const added = names.map((name) => ` -e ${shellWord(name)}`).join('');
   // `run` may have an --env-file of its own, before the container's.

@@ -1,9 +1,10 @@
-/** Which `.env` files one program would read. One that is not known to leave a file unread reads it. */
+/** Which `.env` files one program would read. An unknown program is assumed to read every file that it names. */
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { type EnvFileFacts, envFilesNamed, isEnvName } from './env-files.ts';
+import { isEnvName } from '../names.ts';
+import type { Step } from '../shell/steps.ts';
+import { type EnvFileFacts, envFilesNamed } from './env-files.ts';
 import { envFilesQuotedBy, type Search } from './searches.ts';
-import type { Step } from './shell-steps.ts';
 
 const SHOWS_NO_CONTENT = new Set(
   `agent-password ls stat file test [ [[ touch chmod chown chgrp rm unlink shred wc du echo printf tee for cd
@@ -25,8 +26,8 @@ function pathsIn(args: string[]): string[] {
   });
 }
 
-/** A copy that keeps an env file's name is still guarded. */
-function copiedInTheClear({ args, folder }: Step): string[] {
+/** The hook still guards a copy that is named like an env file, so only other copies count as reads. */
+function copiedToUnguardedName({ args, folder }: Step): string[] {
   const operands = args.filter((word) => !word.startsWith('-'));
   const target = operands.pop() ?? '';
   const isFolder =
@@ -45,7 +46,7 @@ function optionValues(args: string[], option: RegExp): string[] {
 }
 
 /** Files that are named, and those in a searched folder where the pattern would print a secret's line. */
-function searched({ program, args, folder }: Step): EnvFileFacts[] {
+function envFilesSearchedBy({ program, args, folder }: Step): EnvFileFacts[] {
   const letters = args.filter((word) => /^-(?!t)[A-Za-z.]*\d*$/.test(word)).join('');
   const isGrep = program.endsWith('grep');
   if (/[qcl]/.test(letters) || args.some((word) => /^--(quiet|count|files)/.test(word))) {
@@ -100,7 +101,7 @@ function pathsRead(step: Step): string[] {
     return [];
   }
   if (COPIES.test(program)) {
-    return copiedInTheClear(step);
+    return copiedToUnguardedName(step);
   }
   if (program === 'git' && args[0] === 'grep') {
     return args.filter((word) => !word.startsWith('-')).slice(2);
@@ -126,7 +127,7 @@ export function envFilesReadBy(step: Step): EnvFileFacts[] {
   return [
     ...named(step.program === 'wc' ? [] : step.command.inputs),
     ...named(step.wrapperFiles),
-    ...(SEARCHES.test(step.program) ? searched(step) : named(pathsRead(step))),
+    ...(SEARCHES.test(step.program) ? envFilesSearchedBy(step) : named(pathsRead(step))),
   ];
 }
 

@@ -1,14 +1,14 @@
-/** Taking turns with a running agent at a file that it rewrites. Its lock is a folder beside the file. */
+/** Takes the lock that a running agent uses while it rewrites its settings. The lock is a folder beside the file. */
 import { mkdirSync, rmSync, statSync } from 'node:fs';
 import { Failure, systemCode } from '../../protocol/errors.ts';
 
-/** A holder touches the folder more often than this. */
+/** An agent that holds the lock updates the folder's time more often than this. */
 const ABANDONED_AFTER_MS = 10_000;
 const PAUSE_MS = 50;
 const ATTEMPTS = 20;
 
-/** False where no agent can be holding it: it was abandoned, or cannot be created. */
-function take(lock: string): boolean {
+/** Returns false if the lock is abandoned or cannot be created. No agent holds it then, so the caller may go on. */
+function acquire(lock: string): boolean {
   for (let attempt = 0; attempt < ATTEMPTS; attempt += 1) {
     try {
       mkdirSync(lock);
@@ -28,8 +28,8 @@ function take(lock: string): boolean {
   throw new Failure('conflict', message, 'Try again, or quit the agent first.');
 }
 
-export function holding<Result>(lock: string | undefined, work: () => Result): Result {
-  if (lock === undefined || !take(lock)) {
+export function withAgentLock<Result>(lock: string | undefined, work: () => Result): Result {
+  if (lock === undefined || !acquire(lock)) {
     return work();
   }
   try {

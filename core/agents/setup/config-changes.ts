@@ -1,11 +1,11 @@
-/** Replacing an agent's files: with modes kept, and all of them or none. */
+/** Replaces an agent's files and keeps their modes. If any new text cannot be written, no file changes. */
 import { randomBytes } from 'node:crypto';
 import { accessSync, constants, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { writeDraft } from '../../files/draft.ts';
 import { type DecodedText, encodeText } from '../../formats/text-encoding.ts';
 import { Failure } from '../../protocol/errors.ts';
-import { accessing, readConfig } from './config-files.ts';
+import { readConfig, withFileErrors } from './config-files.ts';
 
 export interface FileChange {
   /** With links resolved. */
@@ -28,33 +28,39 @@ function draftChange(draft: string, { path, before, isPrivate }: FileChange, tex
 /** Every new text is on disk before the first file is replaced. */
 export function commitChanges(changes: FileChange[]): void {
   const suffix = `.${randomBytes(6).toString('hex')}.draft`;
-  const litter: string[] = [];
+  const createdPaths: string[] = [];
   try {
     for (const change of changes) {
       const { path, before, after, isPrivate } = change;
-      accessing('write', path, () => {
+      withFileErrors('write', path, () => {
         if (before) {
           accessSync(path, constants.W_OK);
           accessSync(dirname(path), constants.W_OK);
         }
         if (after !== undefined) {
           const created = mkdirSync(dirname(path), { recursive: true, mode: isPrivate ? 0o700 : 0o777 });
-          litter.push(created ?? path + suffix);
+          createdPaths.push(created ?? path + suffix);
           draftChange(path + suffix, change, after);
         }
       });
     }
-    const moved = changes.find(({ path, before }) => readConfig(path)?.text !== before?.text);
-    if (moved) {
-      throw new Failure('conflict', `${moved.path} changed meanwhile, so nothing was changed.`, 'Try again.');
+    const modified = changes.find(({ path, before }) => readConfig(path)?.text !== before?.text);
+    if (modified) {
+      throw new Failure(
+        'conflict',
+        `${modified.path} changed meanwhile, so nothing was changed.`,
+        'Try again.',
+      );
     }
   } catch (error) {
-    for (const path of litter) {
+    for (const path of createdPaths) {
       rmSync(path, { recursive: true, force: true });
     }
     throw error;
   }
   for (const { path, after } of changes) {
-    accessing('write', path, () => (after === undefined ? rmSync(path) : renameSync(path + suffix, path)));
+    withFileErrors('write', path, () =>
+      after === undefined ? rmSync(path) : renameSync(path + suffix, path),
+    );
   }
 }

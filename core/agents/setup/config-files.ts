@@ -12,7 +12,7 @@ function refusal(path: string, problem: string, hint: string): Failure {
   return new Failure('bad_input', `${path} ${problem}, so nothing was changed.`, hint);
 }
 
-export function accessing<Result>(verb: string, path: string, work: () => Result): Result {
+export function withFileErrors<Result>(verb: string, path: string, work: () => Result): Result {
   try {
     return work();
   } catch (error) {
@@ -25,7 +25,7 @@ export function accessing<Result>(verb: string, path: string, work: () => Result
 
 /** Where a file is or would be, with every link on the way resolved. */
 export function realPath(path: string): string {
-  return accessing('read', path, () => {
+  return withFileErrors('read', path, () => {
     if (existsSync(path)) {
       return realpathSync(path);
     }
@@ -37,7 +37,7 @@ export function realPath(path: string): string {
 }
 
 export function readConfig(path: string): DecodedText | undefined {
-  return accessing('read', path, () => {
+  return withFileErrors('read', path, () => {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (stats && (!stats.isFile() || stats.size > LARGEST_FILE)) {
       throw refusal(path, 'is not a regular file of at most 64 MiB', 'Move it out of the way.');

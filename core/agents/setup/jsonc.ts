@@ -3,18 +3,9 @@
  * library's own `modify` does not promise: it formats the neighbouring lines afresh.
  */
 import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
-import { Failure } from '../../protocol/errors.ts';
-import { lineEnding } from './part.ts';
+import { lineEnding, malformed } from './parts/part.ts';
 
 export type { Node };
-
-export function malformed(file: string, problem: string): Failure {
-  return new Failure(
-    'bad_input',
-    `${file} ${problem}, so nothing was changed.`,
-    'Mend the file and try again.',
-  );
-}
 
 export function parseObject(text: string, file: string): Node {
   const errors: ParseError[] = [];
@@ -86,6 +77,6 @@ export function removeNode(text: string, value: Node): string {
 }
 
 /** An object or array with no member and no comment. */
-export function isBare(text: string, container: Node): boolean {
+export function isEmptyContainer(text: string, container: Node): boolean {
   return text.slice(container.offset + 1, endOf(container) - 1).trim() === '';
 }

@@ -1,23 +1,16 @@
 /** Where each agent keeps its settings, and what goes there. */
 import { existsSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import type { Agent, Scope } from '../names.ts';
-import { codexServer } from './codex-server.ts';
+import type { Agent } from '../names.ts';
 import { setting, textAt } from './config-files.ts';
-import { hookEntries } from './hook-entries.ts';
 import { member } from './jsonc.ts';
-import { markedBlock } from './marked-block.ts';
-import { openCodePlugin, ruleFile, sandboxRules } from './own-files.ts';
-import type { Part } from './part.ts';
-import { claudeServer, geminiServer, openCodeServer, stdioServer } from './servers.ts';
-
-export interface Site {
-  scope: Scope;
-  home: string;
-  /** The home folder, or the root of the project. */
-  root: string;
-  environment: NodeJS.ProcessEnv;
-}
+import type { SetupLocation } from './location.ts';
+import { codexServer } from './parts/codex-server.ts';
+import { hookEntries } from './parts/hook-entries.ts';
+import { markedBlock } from './parts/marked-block.ts';
+import { openCodePlugin, ruleFile, sandboxRules } from './parts/own-files.ts';
+import type { Part } from './parts/part.ts';
+import { claudeServer, geminiServer, openCodeServer, stdioServer } from './server-layouts.ts';
 
 export interface Problem {
   text: string;
@@ -37,7 +30,7 @@ const TIMEOUT_SECONDS = 10;
 /** Each of our events, as Codex's record of trusted hooks spells it. */
 const CODEX_TRUST_KEYS = { PreToolUse: 'pre_tool_use', PostToolUse: 'post_tool_use' };
 
-function folderOf({ scope, root }: Site, name: string, override: string | undefined): string {
+function folderOf({ scope, root }: SetupLocation, name: string, override: string | undefined): string {
   return scope === 'user' && override ? resolve(override) : join(root, name);
 }
 
@@ -49,9 +42,9 @@ function switchedOff(path: string, key: string): Problem {
   return { text: `Hooks are switched off in ${path}.`, remedy: `Remove ${key} there.` };
 }
 
-/** A rule file, because a new CLAUDE.md would stop Claude Code from reading the project's AGENTS.md. */
-function claude(site: Site): Layout {
-  const folder = folderOf(site, '.claude', site.environment.CLAUDE_CONFIG_DIR);
+/** The instructions go in a rule file, because a new CLAUDE.md would stop Claude Code from reading the project's AGENTS.md. */
+function claude(location: SetupLocation): Layout {
+  const folder = folderOf(location, '.claude', location.environment.CLAUDE_CONFIG_DIR);
   const path = join(folder, 'settings.json');
   return {
     folder,
@@ -65,7 +58,7 @@ function claude(site: Site): Layout {
           PostToolUseFailure: group('Bash|PowerShell', command, TIMEOUT_SECONDS),
         }),
       }),
-      claudeServer(site, folder),
+      claudeServer(location, folder),
     ],
     obstacles: () =>
       [path, join(folder, 'settings.local.json')]
@@ -74,7 +67,7 @@ function claude(site: Site): Layout {
   };
 }
 
-/** Trust is the human's to give, in Codex. Set-up only looks for its record. */
+/** Only the human can trust a hook, in Codex itself. Set-up only checks whether Codex has recorded that trust. */
 function codexObstacles(configPath: string, hooksPath: string): Problem[] {
   const config = textAt(configPath);
   const offSwitch = /^\s*(?:features\.)?((?:codex_)?hooks)\s*=\s*false/m.exec(config)?.[1];
@@ -99,18 +92,18 @@ function codexObstacles(configPath: string, hooksPath: string): Problem[] {
       ];
 }
 
-function codex(site: Site): Layout {
-  const { home, environment } = site;
-  const folder = folderOf(site, '.codex', environment.CODEX_HOME);
-  const userFolder = folderOf({ ...site, scope: 'user', root: home }, '.codex', environment.CODEX_HOME);
+function codex(location: SetupLocation): Layout {
+  const { home, environment } = location;
+  const folder = folderOf(location, '.codex', environment.CODEX_HOME);
+  const userFolder = folderOf({ ...location, scope: 'user', root: home }, '.codex', environment.CODEX_HOME);
   const path = join(folder, 'hooks.json');
-  const plain = join(site.scope === 'user' ? folder : site.root, 'AGENTS.md');
+  const plain = join(location.scope === 'user' ? folder : location.root, 'AGENTS.md');
   const override = plain.replace(/md$/, 'override.md');
   const [read, unread] = textAt(override).trim() ? [override, plain] : [plain, override];
   return {
     folder,
     parts: [
-      { ...markedBlock('codex', unread), isRetired: true },
+      { ...markedBlock('codex', unread), isObsolete: true },
       markedBlock('codex', read),
       hookEntries({
         agent: 'codex',
@@ -121,15 +114,15 @@ function codex(site: Site): Layout {
         }),
       }),
       sandboxRules(join(folder, 'rules', 'agent-password.rules')),
-      { ...codexServer(join(folder, 'config.toml')), isPrivate: site.scope === 'user' },
+      { ...codexServer(join(folder, 'config.toml')), isPrivate: location.scope === 'user' },
     ],
     obstacles: () => codexObstacles(join(userFolder, 'config.toml'), path),
   };
 }
 
 /** Cursor has no file for a user's own rules, so there a hook gives the instructions as a chat starts. */
-function cursor(site: Site): Layout {
-  const folder = join(site.root, '.cursor');
+function cursor(location: SetupLocation): Layout {
+  const folder = join(location.root, '.cursor');
   const frontMatter = '---\ndescription: How to use secrets\nalwaysApply: true\n---\n';
   const rule = ruleFile('cursor', join(folder, 'rules', 'agent-password.mdc'), frontMatter);
   const hooks = hookEntries({
@@ -144,17 +137,17 @@ function cursor(site: Site): Layout {
         postToolUse: { ...handler, matcher: 'Shell' },
         beforeReadFile: handler,
         beforeTabFileRead: handler,
-        ...(site.scope === 'user' ? { sessionStart: handler } : {}),
+        ...(location.scope === 'user' ? { sessionStart: handler } : {}),
       };
     },
   });
   const parts = [hooks, stdioServer(join(folder, 'mcp.json'))];
-  return { folder, parts: site.scope === 'user' ? parts : [rule, ...parts], obstacles: () => [] };
+  return { folder, parts: location.scope === 'user' ? parts : [rule, ...parts], obstacles: () => [] };
 }
 
-function gemini(site: Site): Layout {
-  const userFolder = resolve(site.environment.GEMINI_CLI_HOME || site.home, '.gemini');
-  const folder = folderOf(site, '.gemini', userFolder);
+function gemini(location: SetupLocation): Layout {
+  const userFolder = resolve(location.environment.GEMINI_CLI_HOME || location.home, '.gemini');
+  const folder = folderOf(location, '.gemini', userFolder);
   const path = join(folder, 'settings.json');
   const chosen =
     setting(path, 'context', 'fileName') ?? setting(join(userFolder, 'settings.json'), 'context', 'fileName');
@@ -163,13 +156,13 @@ function gemini(site: Site): Layout {
   );
   const name = names.includes('GEMINI.md') ? 'GEMINI.md' : (names[0] ?? 'GEMINI.md');
   const block = (file: string): Part =>
-    markedBlock('gemini', join(site.scope === 'user' ? folder : site.root, file));
+    markedBlock('gemini', join(location.scope === 'user' ? folder : location.root, file));
   const others = [...new Set(['GEMINI.md', 'AGENTS.md', ...names])].filter((each) => each !== name);
   const tools = '^(run_shell_command|read_file|read_many_files|grep_search)$';
   return {
     folder,
     parts: [
-      ...others.map((each) => ({ ...block(each), isRetired: true })),
+      ...others.map((each) => ({ ...block(each), isObsolete: true })),
       block(name),
       hookEntries({
         agent: 'gemini',
@@ -189,8 +182,8 @@ function gemini(site: Site): Layout {
   };
 }
 
-/** OpenCode 1 reads CLAUDE.md only where there is no AGENTS.md, so a new one points back to it. */
-function opencode({ scope, root, environment }: Site): Layout {
+/** OpenCode 1 reads CLAUDE.md only where there is no AGENTS.md, so a new AGENTS.md refers to CLAUDE.md. */
+function opencode({ scope, root, environment }: SetupLocation): Layout {
   const isUser = scope === 'user';
   const folder = isUser
     ? resolve(environment.XDG_CONFIG_HOME || join(root, '.config'), 'opencode')
@@ -208,4 +201,10 @@ function opencode({ scope, root, environment }: Site): Layout {
   };
 }
 
-export const LAYOUTS: Record<Agent, (site: Site) => Layout> = { claude, codex, cursor, gemini, opencode };
+export const LAYOUTS: Record<Agent, (location: SetupLocation) => Layout> = {
+  claude,
+  codex,
+  cursor,
+  gemini,
+  opencode,
+};

@@ -1,26 +1,27 @@
-/** How an agent is wired at present. It changes nothing. */
+/** Reports how an agent is set up, without changing any file. */
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { Failure } from '../../protocol/errors.ts';
 import { type Agent, PROGRAM } from '../names.ts';
+import { partsInUse } from './apply.ts';
 import { readConfig } from './config-files.ts';
-import { LAYOUTS, type Problem, type Site } from './layouts.ts';
-import type { Part } from './part.ts';
-import { appDirToName, canRun } from './programs.ts';
-import { partsInUse } from './wiring.ts';
+import { LAYOUTS, type Problem } from './layouts.ts';
+import type { SetupLocation } from './location.ts';
+import { canRun, explicitAppDir } from './location.ts';
+import type { Part } from './parts/part.ts';
 
 export interface AgentStatus {
   detected: boolean;
-  /** Some of our parts are there. */
+  /** At least one of our parts is present. */
   isSetUp: boolean;
   files: string[];
   problems: Problem[];
 }
 
 interface Finding {
-  isThere: boolean;
+  isPresent: boolean;
   /** An entry that is not ours has our name. */
-  isTaken?: boolean;
+  hasNameClash?: boolean;
   problem?: Problem;
 }
 
@@ -31,8 +32,8 @@ function problemOf(error: unknown): Problem {
   return { text: error.message.replace(', so nothing was changed', ''), remedy: error.hint };
 }
 
-/** Setting up again adds the part, unless something of the user's is in its way. */
-function absence(part: Part, text: string | undefined): Problem {
+/** Reports the part as missing, or reports why set-up would refuse to add it. */
+function missingPartProblem(part: Part, text: string | undefined): Problem {
   try {
     part.add(text, { program: PROGRAM });
     return { text: `${part.path} lacks the ${part.role}.` };
@@ -41,45 +42,51 @@ function absence(part: Part, text: string | undefined): Problem {
   }
 }
 
-function staleness(part: Part, text: string, site: Site, appDir: string | undefined): string | undefined {
-  if (part.isRetired) {
+function whyOutdated(
+  part: Part,
+  text: string,
+  location: SetupLocation,
+  appDir: string | undefined,
+): string | undefined {
+  if (part.isObsolete) {
     return `The instructions are in ${part.path}, which the agent no longer reads.`;
   }
   const launch = part.launchIn?.(text) ?? { program: PROGRAM };
-  if (isAbsolute(launch.program) && !canRun(launch.program, site.environment)) {
+  if (isAbsolute(launch.program) && !canRun(launch.program, location.environment)) {
     return `${part.path} runs ${launch.program}, which is gone.`;
   }
   const isServer = part.role === 'MCP server';
-  if (isServer && appDir !== undefined && launch.appDir !== appDirToName(site, appDir)) {
+  if (isServer && appDir !== undefined && launch.appDir !== explicitAppDir(location, appDir)) {
     return `${part.path} starts the MCP server for ${launch.appDir ?? 'the usual app folder'}, not for ${appDir}.`;
   }
   const what = isServer ? 'settings for the MCP server' : part.role;
   return part.add(text, launch) === text ? undefined : `${part.path} has outdated or edited ${what}.`;
 }
 
-function inspectPart(part: Part, site: Site, appDir: string | undefined): Finding {
+function inspectPart(part: Part, location: SetupLocation, appDir: string | undefined): Finding {
   const text = readConfig(part.path)?.text;
   if (text === undefined || part.remove(text) === text) {
-    const isTaken = text !== undefined && part.hasForeignEntry?.(text) === true;
-    return { isThere: false, isTaken, problem: absence(part, text) };
+    const hasNameClash = text !== undefined && part.hasForeignEntry?.(text) === true;
+    return { isPresent: false, hasNameClash, problem: missingPartProblem(part, text) };
   }
-  const stale = staleness(part, text, site, appDir);
-  return stale === undefined ? { isThere: true } : { isThere: true, problem: { text: stale } };
+  const stale = whyOutdated(part, text, location, appDir);
+  return stale === undefined ? { isPresent: true } : { isPresent: true, problem: { text: stale } };
 }
 
 /** With `appDir`, an MCP server that would use another app folder is a problem too. */
-export function inspect(agent: Agent, site: Site, appDir?: string): AgentStatus {
+export function inspect(agent: Agent, location: SetupLocation, appDir?: string): AgentStatus {
   try {
-    const layout = LAYOUTS[agent](site);
-    const parts = partsInUse(agent, site).map((part) => ({
+    const layout = LAYOUTS[agent](location);
+    const parts = partsInUse(agent, location).map((part) => ({
       path: part.path,
-      ...inspectPart(part, site, appDir),
+      ...inspectPart(part, location, appDir),
     }));
-    const files = [...new Set(parts.filter(({ isThere }) => isThere).map(({ path }) => path))];
+    const files = [...new Set(parts.filter(({ isPresent }) => isPresent).map(({ path }) => path))];
     const faults = parts.flatMap(({ problem }) => problem ?? []);
-    const clashes = parts.flatMap(({ isTaken, problem }) => (isTaken && problem) || []);
+    const clashes = parts.flatMap(({ hasNameClash, problem }) => (hasNameClash && problem) || []);
     return {
-      detected: existsSync(layout.folder) || (site.scope === 'user' && canRun(agent, site.environment)),
+      detected:
+        existsSync(layout.folder) || (location.scope === 'user' && canRun(agent, location.environment)),
       isSetUp: files.length > 0,
       files,
       problems: files.length > 0 ? [...faults, ...layout.obstacles()] : clashes,

@@ -1,5 +1,5 @@
 /** Finds the statements of a TOML file, so that some can be edited as text. It does not check their values. */
-import { malformed } from './jsonc.ts';
+import { malformed } from './parts/part.ts';
 
 export interface Statement {
   kind: 'table' | 'table list' | 'pair';

@@ -1,7 +1,7 @@
 /** What each agent's own tools would show, by that agent's documentation or source. */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { answerEvent } from '../../../core/agents/hook/dialects.ts';
+import { answerEvent } from '../../../core/agents/hook/answers.ts';
 import { inspect } from '../../../core/agents/setup/status.ts';
 import { needs } from '../../support/needs.ts';
 import { scratch } from '../../support/scratch.ts';
@@ -101,8 +101,8 @@ test("Codex's exit code comes from its transcript, and without one the output de
 
 test("doctor sees that Codex's hooks are off under either name of the switch", (t) => {
   for (const key of ['hooks', 'codex_hooks']) {
-    const { site, setUp } = machine(t, { '.codex/config.toml': `[features]\n${key} = false\n` });
+    const { location, setUp } = machine(t, { '.codex/config.toml': `[features]\n${key} = false\n` });
     setUp('codex');
-    assert.equal(inspect('codex', site).problems[0].remedy, `Remove ${key} = false there.`);
+    assert.equal(inspect('codex', location).problems[0].remedy, `Remove ${key} = false there.`);
   }
 });

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
 import { judge } from '../../../core/agents/hook/judge.ts';
-import { parseScript } from '../../../core/agents/hook/shell-script.ts';
+import { parseScript } from '../../../core/agents/shell/parse-script.ts';
 import { ENV_FILE_HEADER } from '../../../core/files/env-file-header.ts';
 import { LARGEST_ENV_FILE } from '../../../core/formats/dotenv/reader.ts';
 import { shellWord } from '../../../core/formats/shell-word.ts';

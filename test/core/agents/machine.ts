@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { wire } from '../../../core/agents/setup/wiring.ts';
+import { applySetup } from '../../../core/agents/setup/apply.ts';
 import { scratch } from '../../support/scratch.ts';
 import { writeTree } from '../../support/tree.ts';
 
@@ -9,18 +9,18 @@ export function machine(t, files = {}, scope = 'user') {
   const home = scratch(t).dir;
   const root = scope === 'user' ? home : join(home, 'shop');
   writeTree(root, { './': '', ...files });
-  const site = { scope, home, root, environment: {} };
+  const location = { scope, home, root, environment: {} };
   const order = {
-    site,
+    location,
     appDir: join(home, '.agent-password'),
     program: 'agent-password',
     remove: false,
     dryRun: false,
   };
   return {
-    ...{ home, root, site },
+    ...{ home, root, location },
     text: (name) => readFileSync(join(root, name), 'utf8'),
-    setUp: (agent, more) => wire({ ...order, agent, ...more }),
-    remove: (agent) => wire({ ...order, agent, remove: true }),
+    setUp: (agent, more) => applySetup({ ...order, agent, ...more }),
+    remove: (agent) => applySetup({ ...order, agent, remove: true }),
   };
 }

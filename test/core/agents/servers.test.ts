@@ -111,7 +111,7 @@ approval_mode = "approve"
 
 test("the server's own options in our entry are kept, and do not make it another's", (t) => {
   const args = ['mcp', '--wait', '20', '--project=/work'];
-  const { home, site, text, setUp, remove } = machine(t, {
+  const { home, location, text, setUp, remove } = machine(t, {
     [TOML]: `[mcp_servers.${NAME}]\ncommand = "${NAME}"\nargs = ${JSON.stringify(args)}\n`,
     '.cursor/mcp.json': JSON.stringify({ mcpServers: { [NAME]: { command: NAME, args } } }),
   });
@@ -123,7 +123,7 @@ test("the server's own options in our entry are kept, and do not make it another
     json(text('.cursor/mcp.json')).mcpServers[NAME].args,
     args.toSpliced(1, 0, '--app-dir', appDir),
   );
-  assert.deepEqual(inspect('cursor', site, appDir).problems, []);
+  assert.deepEqual(inspect('cursor', location, appDir).problems, []);
   remove('codex');
   remove('cursor');
   assert.deepEqual(filesHolding(home, '--wait'), []);
@@ -155,10 +155,10 @@ test('a server of the same name, or a file that has no room for ours, stops the 
 });
 
 test('a missing, stale or displaced server is told apart', (t) => {
-  const { home, site, setUp, remove, text } = machine(t);
+  const { home, location, setUp, remove, text } = machine(t);
   const appDir = join(home, 'other');
   const said = () => {
-    const { isSetUp, problems } = inspect('cursor', site, appDir);
+    const { isSetUp, problems } = inspect('cursor', location, appDir);
     assert.equal(isSetUp, true);
     return problems.map(({ text, remedy }) => `${text} ${remedy ?? 'Set up.'}`).join('\n');
   };
@@ -179,7 +179,7 @@ test('a missing, stale or displaced server is told apart', (t) => {
       .map(({ role }) => role),
     ['MCP server'],
   );
-  assert.match(inspect('cursor', site, appDir).problems[0].text, /another MCP server/);
+  assert.match(inspect('cursor', location, appDir).problems[0].text, /another MCP server/);
   assert.equal(text('.cursor/mcp.json'), foreign);
 });
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { stepsOf } from '../../../core/agents/hook/shell-steps.ts';
+import { stepsOf } from '../../../core/agents/shell/steps.ts';
 
 const steps = (script) => stepsOf({ script, folder: '/shop', home: '/home', isPowerShell: false });
 

@@ -1,25 +1,27 @@
 /** What `doctor` says of each agent. */
 import { AGENTS, type Agent, PROGRAM, SCOPES } from '../../core/agents/names.ts';
-import type { Site } from '../../core/agents/setup/layouts.ts';
-import { canRun } from '../../core/agents/setup/programs.ts';
+import type { SetupLocation } from '../../core/agents/setup/location.ts';
+import { canRun, locationOf } from '../../core/agents/setup/location.ts';
 import { inspect } from '../../core/agents/setup/status.ts';
 import type { Check } from '../../core/protocol/views.ts';
-import { siteOf } from './site.ts';
+import { homeFolder } from '../../core/socket/address.ts';
 
 export const NOT_ON_PATH = 'Agents will not find agent-password, because it is not on the PATH.';
 export const PATH_REMEDY = "Install it with npm install --global, or from the app's Settings.";
 
-/** A working folder that has been deleted is no project. */
-function sitesToCheck(): Site[] {
+/** If the working folder has been deleted, only the user scope is checked. */
+function locationsToCheck(): SetupLocation[] {
   try {
-    return SCOPES.map(siteOf).filter(({ scope, root, home }) => scope === 'user' || root !== home);
+    return SCOPES.map((scope) => locationOf(scope, homeFolder(), process.env)).filter(
+      ({ scope, root, home }) => scope === 'user' || root !== home,
+    );
   } catch {
-    return [siteOf('user')];
+    return [locationOf('user', homeFolder(), process.env)];
   }
 }
 
-function checksOf(agent: Agent, sites: Site[], appDir: string): Check[] {
-  const found = sites.map((site) => ({ scope: site.scope, ...inspect(agent, site, appDir) }));
+function checksOf(agent: Agent, locations: SetupLocation[], appDir: string): Check[] {
+  const found = locations.map((location) => ({ scope: location.scope, ...inspect(agent, location, appDir) }));
   const checks = found.flatMap(({ scope, isSetUp, problems }): Check[] => {
     const again = `Run: agent-password setup ${agent}${scope === 'user' ? '' : ' --scope project'}`;
     const detail = `set up for this ${scope}`;
@@ -28,7 +30,7 @@ function checksOf(agent: Agent, sites: Site[], appDir: string): Check[] {
       : problems.map(({ text, remedy }) => ({
           name: agent,
           status: 'warn',
-          detail: sites.length > 1 && scope === 'project' ? `In this project: ${text}` : text,
+          detail: locations.length > 1 && scope === 'project' ? `In this project: ${text}` : text,
           hint: remedy ?? again,
         }));
   });
@@ -44,10 +46,10 @@ function checksOf(agent: Agent, sites: Site[], appDir: string): Check[] {
     : checks;
 }
 
-/** Nothing for an agent that is neither installed nor set up. */
+/** An agent that is neither installed nor set up gets no check. */
 export function agentChecks(appDir: string): Check[] {
-  const sites = sitesToCheck();
-  const checks = AGENTS.flatMap((agent) => checksOf(agent, sites, appDir));
+  const locations = locationsToCheck();
+  const checks = AGENTS.flatMap((agent) => checksOf(agent, locations, appDir));
   return checks.length === 0 || canRun(PROGRAM, process.env)
     ? checks
     : [...checks, { name: 'path', status: 'warn', detail: NOT_ON_PATH, hint: PATH_REMEDY }];

@@ -1,9 +1,11 @@
+import { Failure } from '../../../protocol/errors.ts';
+
 /** How an agent starts the CLI. */
 export interface Launch {
   program: string;
   /** For the MCP server, where the app folder has to be named. */
   appDir?: string | undefined;
-  /** All that follows `mcp` in an entry that is there. */
+  /** The arguments after `mcp` in an existing entry. */
   options?: string[];
 }
 
@@ -11,18 +13,18 @@ export interface Launch {
 export interface Part {
   role: 'instructions' | 'hooks' | 'plugin' | 'sandbox rules' | 'MCP server';
   path: string;
-  /** An earlier set-up may have written here, and this one only cleans up. */
-  isRetired?: boolean;
+  /** The agent no longer reads this file, so set-up only removes what an earlier set-up wrote there. */
+  isObsolete?: boolean;
   /** The agent keeps credentials in this file, so a new one is for the user alone. */
   isPrivate?: boolean;
   /** The folder that the agent creates for as long as it is rewriting the file. */
   lock?: string;
-  /** What stays in a file that is emptied but cannot go, because it is a link. */
+  /** The text to leave in an emptied file that cannot be deleted because it is a link. */
   blank: string;
   /** Changes nothing in a text that is up to date. */
   add(text: string | undefined, launch: Launch): string;
   remove(text: string): string | undefined;
-  /** What an earlier set-up wrote there. */
+  /** The command line that an earlier set-up wrote in the text. */
   launchIn?(text: string): Launch | undefined;
   /** Whether an entry has our name but is not ours, so that `remove` leaves it. */
   hasForeignEntry?(text: string): boolean;
@@ -30,4 +32,12 @@ export interface Part {
 
 export function lineEnding(text: string): string {
   return /\r\n|\n|\r/.exec(text)?.[0] ?? '\n';
+}
+
+export function malformed(file: string, problem: string): Failure {
+  return new Failure(
+    'bad_input',
+    `${file} ${problem}, so nothing was changed.`,
+    'Mend the file and try again.',
+  );
 }

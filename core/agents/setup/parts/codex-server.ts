@@ -3,11 +3,11 @@
  * file: it puts new tables before a closing comment, and `codex mcp add` lays every server out afresh.
  */
 import { isDeepStrictEqual } from 'node:util';
-import { Failure } from '../../protocol/errors.ts';
-import { REMOTE_VARIABLES } from '../names.ts';
+import { Failure } from '../../../protocol/errors.ts';
+import { REMOTE_VARIABLES } from '../../names.ts';
+import { parseStatements, type Statement, stringOf } from '../toml.ts';
 import { type Launch, lineEnding, type Part } from './part.ts';
-import { foreignServer, launchOf, SERVER_NAME, serverArguments } from './server-command.ts';
-import { parseStatements, type Statement, stringOf } from './toml.ts';
+import { parseLaunch, SERVER_NAME, serverArguments, serverNameClash } from './server-command.ts';
 
 const SERVERS = 'mcp_servers';
 const TABLE = [SERVERS, SERVER_NAME];
@@ -43,7 +43,7 @@ function wordsOf(pair: Statement | undefined): string[] {
 
 function launchAmong(statements: Statement[]): Launch | undefined {
   const words = ['command', 'args'].flatMap((key) => wordsOf(named(statements, key)));
-  return named(statements)?.kind === 'table' ? launchOf(words) : undefined;
+  return named(statements)?.kind === 'table' ? parseLaunch(words) : undefined;
 }
 
 /** TOML lets no later table extend an inline one, and a list of tables would take ours into its last entry. */
@@ -56,7 +56,7 @@ function requireRoomForTable(statements: Statement[], path: string): void {
     );
   }
   if (statements.some(isOwn)) {
-    throw foreignServer(path);
+    throw serverNameClash(path);
   }
 }
 

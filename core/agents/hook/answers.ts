@@ -1,12 +1,12 @@
-/** What each agent takes for a hook's answer. */
+/** Answers a hook event in the format that the agent expects. */
 import { isRecord } from '../../protocol/errors.ts';
 import { instructionsFor } from '../instructions.ts';
 import type { Agent } from '../names.ts';
-import { type Fields, toolCallsIn } from './events.ts';
+import { HAS_FAILED, isAfterCall } from './failed-commands.ts';
 import { judge } from './judge.ts';
-import { HAS_FAILED, isAfterCall } from './outcomes.ts';
-import { adviceOnFailure } from './steering.ts';
-import type { Verdict } from './verdict.ts';
+import { adviceOnFailure } from './missing-secrets.ts';
+import type { Verdict } from './tool-calls.ts';
+import { type Fields, toolCallsIn } from './tool-calls.ts';
 
 function preToolUseAnswer({ kind, text }: Verdict): Fields {
   const said =
@@ -51,7 +51,7 @@ function answerAfterCall(dialect: Agent, event: Fields, home: string): Fields | 
     : { hookSpecificOutput: { hookEventName: event.hook_event_name, additionalContext: advice } };
 }
 
-/** No answer leaves the call to the agent's own permission rules. */
+/** Returns undefined if the hook has nothing to say. The agent's own permission rules then decide. */
 export function answerEvent(agent: Agent, event: unknown, home: string): Fields | undefined {
   if (!isRecord(event)) {
     return undefined;

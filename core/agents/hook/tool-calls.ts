@@ -1,10 +1,22 @@
-/** The tool calls in an agent's event, under whichever names that agent uses. */
+/** Reads the tool calls from an agent's event. Each agent has its own names for tools and their inputs. */
 import { resolve } from 'node:path';
 import { isRecord } from '../../protocol/errors.ts';
 import type { Agent } from '../names.ts';
-import type { ToolCall } from './judge.ts';
+import type { ShellCall } from '../shell/steps.ts';
+import type { Search } from './searches.ts';
 
 export type Fields = Record<string, unknown>;
+
+export type ToolCall =
+  | ({ kind: 'shell' } & ShellCall)
+  | { kind: 'read'; paths: string[]; folder: string; home: string }
+  | { kind: 'search'; search: Search; folder: string; home: string };
+
+/** The hook refuses a tool call or adds advice to it. It has no way to approve or to rewrite a call. */
+export interface Verdict {
+  kind: 'refuse' | 'advise';
+  text: string;
+}
 
 const SHELL_TOOL = /^(bash|monitor|shell|powershell|run_shell_command)$/i;
 const READ_TOOL = /^(read|read_file|read_many_files)$/i;
@@ -13,27 +25,27 @@ const CONTEXT_KEYS = ['-A', '-B', '-C', 'context', 'before', 'after'];
 const CURSOR_READ_EVENT = /^before(Tab)?(ReadFile|FileRead)$/;
 
 /** The strings under these keys, which differ from one agent to the next. */
-function texts(fields: Fields, ...keys: string[]): string[] {
+function stringsAt(fields: Fields, ...keys: string[]): string[] {
   return keys
     .flatMap((key) => fields[key])
     .filter((value): value is string => typeof value === 'string' && value !== '');
 }
 
 function searchCalls(agent: Agent, input: Fields, folder: string, home: string): ToolCall[] {
-  const [mode = agent === 'claude' ? 'files_with_matches' : 'content'] = texts(input, 'output_mode');
+  const [mode = agent === 'claude' ? 'files_with_matches' : 'content'] = stringsAt(input, 'output_mode');
   if (input.names_only === true || /^(files_with_matches|count)$/.test(mode)) {
     return [];
   }
-  const globs = texts(input, 'glob', 'include', 'include_pattern');
+  const globs = stringsAt(input, 'glob', 'include', 'include_pattern');
   const context = CONTEXT_KEYS.flatMap((key) => input[key] ?? []);
   const search = {
-    roots: [resolve(folder, ...texts(input, 'path', 'file_path', 'dir_path').slice(0, 1))],
-    patterns: texts(input, 'pattern'),
+    roots: [resolve(folder, ...stringsAt(input, 'path', 'file_path', 'dir_path').slice(0, 1))],
+    patterns: stringsAt(input, 'pattern'),
     ignoresCase: true,
     isLiteral: input.fixed_strings === true,
     isMultiline: input.multiline === true,
     globs,
-    types: texts(input, 'type'),
+    types: stringsAt(input, 'type'),
     // Unless it is given a number, Gemini CLI shows up to 50 lines around a rare match.
     hasContext: context.length === 0 ? agent === 'gemini' : context.some((lines) => Number(lines) > 0),
     // A glob that selects a file overrides .gitignore in ripgrep, which these tools use.
@@ -44,29 +56,32 @@ function searchCalls(agent: Agent, input: Fields, folder: string, home: string):
 
 /** The wildcards of Gemini CLI's `read_many_files` match hidden files too, as in a search for every line. */
 function wildcardReads(input: Fields, folder: string, home: string): ToolCall[] {
-  const included = texts(input, 'include').filter((glob) => glob.includes('*'));
+  const included = stringsAt(input, 'include').filter((glob) => glob.includes('*'));
   const { file_filtering_options: filtering } = input;
   const search = {
     roots: [folder],
     patterns: [''],
     ignoresCase: false,
-    globs: [...included, ...texts(input, 'exclude').map((glob) => `!${glob}`)],
+    globs: [...included, ...stringsAt(input, 'exclude').map((glob) => `!${glob}`)],
     skipsGitIgnored: !(isRecord(filtering) && filtering.respect_git_ignore === false),
   };
   return included.length > 0 ? [{ kind: 'search', folder, home, search }] : [];
 }
 
 export function toolCallsIn(agent: Agent, event: Fields, home: string): ToolCall[] {
-  const [tool = ''] = texts(event, 'tool_name');
+  const [tool = ''] = stringsAt(event, 'tool_name');
   const input = isRecord(event.tool_input) ? event.tool_input : {};
-  const folder = resolve(...texts(event, 'cwd', 'workspace_roots').slice(0, 1));
-  if (CURSOR_READ_EVENT.test(texts(event, 'hook_event_name').join())) {
-    return [{ kind: 'read', folder, home, paths: texts(event, 'file_path') }];
+  const folder = resolve(...stringsAt(event, 'cwd', 'workspace_roots').slice(0, 1));
+  if (CURSOR_READ_EVENT.test(stringsAt(event, 'hook_event_name').join())) {
+    return [{ kind: 'read', folder, home, paths: stringsAt(event, 'file_path') }];
   }
   if (SHELL_TOOL.test(tool)) {
     const call = {
-      script: texts(input, 'command').join(' '),
-      folder: resolve(folder, ...texts(input, 'workdir', 'working_directory', 'dir_path', 'cwd').slice(0, 1)),
+      script: stringsAt(input, 'command').join(' '),
+      folder: resolve(
+        folder,
+        ...stringsAt(input, 'workdir', 'working_directory', 'dir_path', 'cwd').slice(0, 1),
+      ),
       home,
       isPowerShell:
         tool === 'PowerShell' || (process.platform === 'win32' && !/^(bash|monitor)$/i.test(tool)),
@@ -74,7 +89,7 @@ export function toolCallsIn(agent: Agent, event: Fields, home: string): ToolCall
     return [{ kind: 'shell', ...call }];
   }
   if (READ_TOOL.test(tool)) {
-    const paths = texts(input, 'file_path', 'filePath', 'path', 'include');
+    const paths = stringsAt(input, 'file_path', 'filePath', 'path', 'include');
     return [{ kind: 'read', folder, home, paths }, ...wildcardReads(input, folder, home)];
   }
   return SEARCH_TOOL.test(tool) ? searchCalls(agent, input, folder, home) : [];

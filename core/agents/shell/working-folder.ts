@@ -1,4 +1,4 @@
-/** Follows a script's changes of folder. One made in a subshell ends with it. */
+/** Follows a script's changes of folder. A change in a subshell lasts until that subshell ends. */
 import { resolve } from 'node:path';
 
 interface Place {

@@ -1,9 +1,9 @@
 /** Our MCP server in an agent's JSON settings. Keys that the user adds to its entry outlast a new set-up. */
 import { isDeepStrictEqual } from 'node:util';
 import { getNodeValue } from 'jsonc-parser';
-import { append, isBare, malformed, member, type Node, parseObject, removeNode } from './jsonc.ts';
-import type { Launch, Part } from './part.ts';
-import { foreignServer, launchOf, SERVER_NAME, serverArguments } from './server-command.ts';
+import { append, isEmptyContainer, member, type Node, parseObject, removeNode } from '../jsonc.ts';
+import { type Launch, malformed, type Part } from './part.ts';
+import { parseLaunch, SERVER_NAME, serverArguments, serverNameClash } from './server-command.ts';
 
 export interface ServerFile {
   path: string;
@@ -34,7 +34,7 @@ function valueAt(entry: Node | undefined, key: string): unknown {
 }
 
 function launchAt(entry: Node | undefined): Launch | undefined {
-  return launchOf([valueAt(entry, 'command'), valueAt(entry, 'args') ?? []].flat());
+  return parseLaunch([valueAt(entry, 'command'), valueAt(entry, 'args') ?? []].flat());
 }
 
 function commandLine(
@@ -71,7 +71,7 @@ function withoutMember(text: string, node: Node): string {
     return shorter;
   }
   const rest = { ...container, length: container.length - (text.length - shorter.length) };
-  return isBare(shorter, rest) ? withoutMember(text, container) : shorter;
+  return isEmptyContainer(shorter, rest) ? withoutMember(text, container) : shorter;
 }
 
 export function jsonServer(file: ServerFile): Part {
@@ -92,7 +92,7 @@ export function jsonServer(file: ServerFile): Part {
         return withMember(text, parse(text), keys, { ...line, ...defaults }, path);
       }
       if (!launchAt(entry)) {
-        throw foreignServer(path);
+        throw serverNameClash(path);
       }
       return Object.entries(line)
         .filter(([key, value]) => !isDeepStrictEqual(valueAt(entry, key), value))

@@ -16,7 +16,7 @@ export interface SimpleCommand {
   end: number;
 }
 
-/** What stands in a word for the output of a command. */
+/** The placeholder in a word for a command substitution. */
 export const SUBSTITUTION = '$()';
 
 export function emptyCommand(start: number, end: number, subshells: number[]): SimpleCommand {
@@ -34,6 +34,6 @@ export function emptyCommand(start: number, end: number, subshells: number[]): S
 
 export interface ScriptCommands {
   commands: SimpleCommand[];
-  /** If not, `commands` may lack some. */
+  /** False after a syntax error, in which case `commands` may be incomplete. */
   isWellFormed: boolean;
 }

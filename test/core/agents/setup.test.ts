@@ -53,7 +53,7 @@ const STARTS = {
 for (const [name, files] of Object.entries(STARTS)) {
   test(`set-up is idempotent and removal exact, starting from ${name}`, (t) => {
     for (const scope of SCOPES) {
-      const { home, site, setUp, remove } = machine(t, files, scope);
+      const { home, location, setUp, remove } = machine(t, files, scope);
       const original = readTree(home);
       for (const agent of AGENTS) {
         const before = readTree(home);
@@ -72,7 +72,7 @@ for (const [name, files] of Object.entries(STARTS)) {
           setUp(agent).every(({ action }) => action === 'none'),
           agent,
         );
-        const { isSetUp, problems } = inspect(agent, site);
+        const { isSetUp, problems } = inspect(agent, location);
         assert.deepEqual([isSetUp, problems.length], [true, agent === 'codex' ? 1 : 0], agent);
       }
       assert.deepEqual(readTree(home), wired);
@@ -93,9 +93,10 @@ test('a set-up from before the after-call hooks is due for a refresh, which move
   ]) {
     const released = [group(matcher, `agent-password hook ${agent}${ending}`, timeout), lint];
     const file = (entries) => JSON.stringify({ hooks: { [before]: entries, [after]: [] } });
-    const { site, text, setUp, remove } = machine(t, { [path]: file(released) });
-    const isOutdated = () => inspect(agent, site).problems.some((each) => /outdated.*hooks/.test(each.text));
-    assert.deepEqual([inspect(agent, site).isSetUp, isOutdated()], [true, true], agent);
+    const { location, text, setUp, remove } = machine(t, { [path]: file(released) });
+    const isOutdated = () =>
+      inspect(agent, location).problems.some((each) => /outdated.*hooks/.test(each.text));
+    assert.deepEqual([inspect(agent, location).isSetUp, isOutdated()], [true, true], agent);
     setUp(agent);
     const { hooks } = JSON.parse(text(path));
     assert.deepEqual([hooks[before], hooks[after].length, isOutdated()], [released, 1, false], agent);
@@ -105,12 +106,12 @@ test('a set-up from before the after-call hooks is due for a refresh, which move
 });
 
 test("Codex's trust in the earlier hook does not count for the later one", (t) => {
-  const { root, site, text, setUp } = machine(t);
+  const { root, location, text, setUp } = machine(t);
   setUp('codex');
   const left = ['pre_tool_use', 'post_tool_use'].map((event) => {
     const record = `[hooks.state."${join(root, '.codex/hooks.json')}:${event}:0:0"]\n`;
     writeTree(root, { '.codex/config.toml': `${text('.codex/config.toml')}\n${record}` });
-    return inspect('codex', site).problems.map(({ remedy }) => remedy);
+    return inspect('codex', location).problems.map(({ remedy }) => remedy);
   });
   assert.deepEqual(left, [['Start Codex and trust it under /hooks.'], []]);
 });
@@ -260,7 +261,7 @@ test("a hook of the user's that also calls ours is kept", (t) => {
 });
 
 test("an agent's own variable moves its folder", (t) => {
-  const { home, site, setUp } = machine(t);
+  const { home, location, setUp } = machine(t);
   for (const [agent, variable, file] of [
     ['claude', 'CLAUDE_CONFIG_DIR', 'settings.json'],
     ['claude', 'CLAUDE_CONFIG_DIR', '.claude.json'],
@@ -268,16 +269,16 @@ test("an agent's own variable moves its folder", (t) => {
     ['gemini', 'GEMINI_CLI_HOME', '.gemini/settings.json'],
     ['opencode', 'XDG_CONFIG_HOME', 'opencode/plugins/agent-password.js'],
   ]) {
-    site.environment = { [variable]: join(home, variable) };
+    location.environment = { [variable]: join(home, variable) };
     setUp(agent);
     assert.ok(existsSync(join(home, variable, file)), agent);
   }
 });
 
-test('each fault in the wiring is named, and setting up again mends ours', (t) => {
-  const { root, site, text, setUp } = machine(t);
+test('each fault in the set-up is named, and setting up again mends ours', (t) => {
+  const { root, location, text, setUp } = machine(t);
   const problems = () =>
-    inspect('claude', site)
+    inspect('claude', location)
       .problems.map((problem) => problem.text)
       .join('\n');
   setUp('claude', { program: join(root, "it's gone", 'agent-password') });

@@ -1,14 +1,11 @@
 /** The programs that a script would start, each with its folder, seen through wrappers and inner shells. */
 import { resolve } from 'node:path';
-import { PROGRAM } from '../names.ts';
-import { isEnvName } from './env-files.ts';
+import { isEnvName, PROGRAM } from '../names.ts';
 import { valuesOf } from './options.ts';
-import { parseScript } from './shell-script.ts';
+import { parseScript } from './parse-script.ts';
 import type { SimpleCommand } from './simple-command.ts';
 import { WorkingFolder } from './working-folder.ts';
 import { ASSIGNMENT, programName, unwrap } from './wrappers.ts';
-
-export { withoutWrappers } from './wrappers.ts';
 
 export interface Step {
   /** In lower case, without its folder. Empty for a line that only sets variables. */
@@ -20,7 +17,7 @@ export interface Step {
   /** The files that those programs load, as with `uv run --env-file`. */
   wrapperFiles: string[];
   command: SimpleCommand;
-  /** The command whose `$(…)` it stands in, or else its own. */
+  /** The command that receives this step's output through `$(…)`, or else the step's own command. */
   consumer: SimpleCommand;
   /** Part of a script that is given to another shell, or to `eval`. */
   isInner: boolean;
@@ -37,7 +34,7 @@ export interface ShellCall {
   isPowerShell: boolean;
 }
 
-/** What a command takes over from the script or substitution that it stands in. */
+/** What a command inherits from the script or substitution around it. */
 type Surroundings = Pick<Step, 'folder' | 'seesSecrets' | 'isInner'> &
   Pick<ShellCall, 'isPowerShell'> & { consumer?: SimpleCommand };
 
@@ -66,7 +63,7 @@ export function innerScripts({ program, args, command }: Step): string[] {
   return flag < 0 ? command.hereDocuments : operands.slice(0, 1);
 }
 
-/** Of a loop's or an array's values, the one that matters here. */
+/** Picks the value of a loop or an array that is most likely to name an env file. */
 function likeliestEnvFile(values: string[]): string {
   const candidates = values.filter((word) => word.includes('.env'));
   return candidates.find(isEnvName) ?? candidates[0] ?? '';
@@ -85,7 +82,7 @@ export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step
       });
   }
 
-  function remember(words: string[]): void {
+  function recordAssignments(words: string[]): void {
     if (words[0] === 'for' && words[1]) {
       known.set(words[1], likeliestEnvFile(words.slice(3)));
     }
@@ -105,7 +102,7 @@ export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step
       const consumer = around.consumer ?? command;
       walk(command.substitutions, { ...around, folder: here, consumer });
       const written = command.words.map((word) => expanded(word, here));
-      remember(written);
+      recordAssignments(written);
       const outer = unwrap(written);
       const separator = outer.words.indexOf('--');
       const isRun = programName(outer.words[0]) === PROGRAM && outer.words.includes('run') && separator > 0;

@@ -1,12 +1,12 @@
 /** Notices a command that needs the secrets of a protected project. */
 import { basename } from 'node:path';
 import { layerNamed, projectEnvFiles } from '../../files/env-layers.ts';
+import { type ShellCall, type Step, stepsOf } from '../shell/steps.ts';
 import { type EnvFileFacts, envFileAt, listedNames } from './env-files.ts';
-import { loading, type ReadingStep } from './loading.ts';
+import { judgeEnvLoading, type ReadingStep } from './env-loading.ts';
 import { mayNeedSecrets, projectFolderOf, startsProject } from './project-commands.ts';
 import { ANY_COMMAND, inShell, isOneProgram, runLine, statedMode, withInnerShell } from './run-lines.ts';
-import { type ShellCall, type Step, stepsOf } from './shell-steps.ts';
-import type { Verdict } from './verdict.ts';
+import type { Verdict } from './tool-calls.ts';
 
 const ADVICE =
   "This project's secrets are in agent-password, and its .env files hold only references. If the command needs them, run:";
@@ -32,7 +32,7 @@ function modesToChoose(name: string, files: EnvFileFacts[], script: string): str
   return modes.includes(usual) ? [] : [...new Set(modes)];
 }
 
-function expanding(step: Step, call: ShellCall): Verdict | undefined {
+function judgeVariableUse(step: Step, call: ShellCall): Verdict | undefined {
   const isSet = (name: string): boolean => process.env[name] !== undefined || setsVariable(call.script, name);
   const unset = step.seesSecrets ? [] : step.command.variables.filter((name) => !isSet(name));
   const files = unset.length > 0 ? protectedFiles(step.folder, call.home) : [];
@@ -41,8 +41,8 @@ function expanding(step: Step, call: ShellCall): Verdict | undefined {
     return undefined;
   }
   const modes = modesToChoose(name, files, call.script);
-  const need = { folder: step.folder, mode: modes.length > 1 ? 'MODE' : modes[0] };
-  const line = step.isUnderRun ? withInnerShell(call, need) : runLine(call, need);
+  const target = { folder: step.folder, mode: modes.length > 1 ? 'MODE' : modes[0] };
+  const line = step.isUnderRun ? withInnerShell(call, target) : runLine(call, target);
   const where = modes.length > 0 ? ` for the mode ${modes.join(' or ')}` : '';
   return {
     kind: 'refuse',
@@ -50,7 +50,7 @@ function expanding(step: Step, call: ShellCall): Verdict | undefined {
   };
 }
 
-function starting(step: Step, call: ShellCall): Verdict | undefined {
+function judgeProjectStart(step: Step, call: ShellCall): Verdict | undefined {
   const folder = projectFolderOf(step);
   return !step.isUnderRun && startsProject(step) && protectedFiles(folder, call.home).length > 0
     ? { kind: 'advise', text: `${ADVICE}\n${runLine(call, { folder })}` }
@@ -58,9 +58,9 @@ function starting(step: Step, call: ShellCall): Verdict | undefined {
 }
 
 /** A refusal comes before any advice. */
-export function steer(steps: ReadingStep[], call: ShellCall): Verdict | undefined {
+export function judgeSecretUse(steps: ReadingStep[], call: ShellCall): Verdict | undefined {
   let advice: Verdict | undefined;
-  for (const check of [loading, expanding, starting]) {
+  for (const check of [judgeEnvLoading, judgeVariableUse, judgeProjectStart]) {
     for (const step of steps) {
       const verdict = check(step, call, steps);
       if (verdict?.kind === 'refuse') {
@@ -72,7 +72,7 @@ export function steer(steps: ReadingStep[], call: ShellCall): Verdict | undefine
   return advice;
 }
 
-/** What to say if this script has failed. It repeats nothing of the script, which could hold a value. */
+/** The advice for a failed script. It never quotes the script, which could hold a secret. */
 export function adviceOnFailure(call: ShellCall): string | undefined {
   for (const folder of new Set(stepsOf(call).filter(mayNeedSecrets).map(projectFolderOf))) {
     const unset = protectedFiles(folder, call.home)

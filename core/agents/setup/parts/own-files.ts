@@ -1,7 +1,7 @@
 /** The files that set-up writes whole. Each carries a mark, and a file without it is left alone. */
-import { Failure } from '../../protocol/errors.ts';
-import { instructionsFor } from '../instructions.ts';
-import { type Agent, FREED_COMMANDS, PROGRAM } from '../names.ts';
+import { Failure } from '../../../protocol/errors.ts';
+import { instructionsFor } from '../../instructions.ts';
+import { type Agent, PROGRAM, UNSANDBOXED_COMMANDS } from '../../names.ts';
 import { lineEnding, type Part } from './part.ts';
 
 const MARK = 'Written by agent-password setup, which replaces or removes the whole file.';
@@ -27,7 +27,7 @@ export function ruleFile(agent: Agent, path: string, frontMatter = ''): Part {
 }
 
 export function sandboxRules(path: string): Part {
-  const rules = FREED_COMMANDS.map((name) => {
+  const rules = UNSANDBOXED_COMMANDS.map((name) => {
     const pattern = [PROGRAM, ...name.split(' ')].map((word) => `"${word}"`).join(', ');
     return `prefix_rule(pattern = [${pattern}], decision = "allow")\n`;
   });

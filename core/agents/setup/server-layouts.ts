@@ -3,10 +3,10 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { REMOTE_VARIABLES } from '../names.ts';
 import { setting } from './config-files.ts';
-import { jsonServer } from './json-server.ts';
-import type { Site } from './layouts.ts';
-import type { Part } from './part.ts';
-import { SERVER_NAME } from './server-command.ts';
+import type { SetupLocation } from './location.ts';
+import { jsonServer } from './parts/json-server.ts';
+import type { Part } from './parts/part.ts';
+import { SERVER_NAME } from './parts/server-command.ts';
 
 const USUAL_KEYS = ['mcpServers'];
 
@@ -18,7 +18,7 @@ export function stdioServer(path: string): Part {
 }
 
 /** A user's servers are in the file that holds Claude Code's own state, sign-in included. */
-export function claudeServer({ scope, root, environment }: Site, folder: string): Part {
+export function claudeServer({ scope, root, environment }: SetupLocation, folder: string): Part {
   if (scope === 'project') {
     return stdioServer(join(root, '.mcp.json'));
   }
@@ -35,8 +35,8 @@ export function geminiServer(path: string): Part {
 }
 
 /**
- * OpenCode merges these files, so the one that names our server counts, or else one that is there. Both of its
- * lines read `mcp.NAME`. Only OpenCode 2 reads `mcp.servers.NAME`, which is used where the file has that form.
+ * OpenCode merges these files. Use the file that names our server, or else any that exists. Both major
+ * versions read `mcp.NAME`. Only OpenCode 2 reads `mcp.servers.NAME`, which is used where the file has that form.
  */
 export function openCodeServer(folders: [string, ...string[]]): Part {
   const files = folders

@@ -1,11 +1,11 @@
 /** Our entries under `hooks` in an agent's JSON settings. Everything else in the file is the user's. */
 import { isDeepStrictEqual } from 'node:util';
 import { getNodeValue } from 'jsonc-parser';
-import { shellWord } from '../../formats/shell-word.ts';
-import { parseScript } from '../hook/shell-script.ts';
-import type { Agent } from '../names.ts';
-import { append, isBare, malformed, member, type Node, parseObject, removeNode } from './jsonc.ts';
-import type { Part } from './part.ts';
+import { shellWord } from '../../../formats/shell-word.ts';
+import type { Agent } from '../../names.ts';
+import { parseScript } from '../../shell/parse-script.ts';
+import { append, isEmptyContainer, member, type Node, parseObject, removeNode } from '../jsonc.ts';
+import { malformed, type Part } from './part.ts';
 
 export interface HookFile {
   agent: Agent;
@@ -18,7 +18,7 @@ export interface HookFile {
 
 const EMPTY = '{}\n';
 
-/** A line that does anything besides calling us is the user's. */
+/** A command line is ours only if it does nothing but call our hook. */
 function isOwnCall(line: string, agent: Agent): boolean {
   const program = new RegExp(`^(.+) hook ${agent}(; exit 0)?$`, 's').exec(line)?.[1] ?? '';
   const [command] = parseScript(program);
@@ -40,8 +40,8 @@ function ownHandlers(text: string, { agent, path }: HookFile): Node[] {
     .filter((handler) => isOwnCall(String(member(handler, 'command')?.value), agent));
 }
 
-/** The handler, or the largest thing around it that holds nothing else. */
-function widestAround(text: string, handler: Node): Node {
+/** The handler, or the outermost container that holds nothing but the handler. */
+function largestRemovableNode(text: string, handler: Node): Node {
   let node = handler;
   for (;;) {
     const container = node.parent?.type === 'property' ? node.parent.parent : node.parent;
@@ -51,16 +51,16 @@ function widestAround(text: string, handler: Node): Node {
     }
     const shorter = removeNode(text, node);
     const rest = { ...container, length: container.length - (text.length - shorter.length) };
-    if (!isGroup && !isBare(shorter, rest)) {
+    if (!isGroup && !isEmptyContainer(shorter, rest)) {
       return node;
     }
     node = container;
   }
 }
 
-function withoutOwn(text: string, file: HookFile): string {
+function withoutOwnHandlers(text: string, file: HookFile): string {
   const handler = ownHandlers(text, file).at(-1);
-  return handler ? withoutOwn(removeNode(text, widestAround(text, handler)), file) : text;
+  return handler ? withoutOwnHandlers(removeNode(text, largestRemovableNode(text, handler)), file) : text;
 }
 
 function withEntry(text: string, path: string, event: string, entry: object): string {
@@ -102,14 +102,14 @@ export function hookEntries(file: HookFile): Part {
       const areCurrent = ownHandlers(text, file).length === entries.length - missing.length;
       return (areCurrent ? missing : entries).reduce(
         (sum, [event, entry]) => withEntry(sum, path, event, entry),
-        areCurrent ? text : withoutOwn(text, file),
+        areCurrent ? text : withoutOwnHandlers(text, file),
       );
     },
     remove(text) {
       if (text.trim() === '' || ownHandlers(text, file).length === 0) {
         return text;
       }
-      const rest = withoutOwn(text, file);
+      const rest = withoutOwnHandlers(text, file);
       return ['{}', `{"version":${version}}`].includes(rest.replace(/\s/g, '')) ? undefined : rest;
     },
     launchIn(text) {

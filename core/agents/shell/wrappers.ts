@@ -14,17 +14,17 @@ export interface Unwrapped {
   options: Option[];
 }
 
-/** Lists of options have spaces between the names. */
+/** Each list of options is space-separated. */
 interface Wrapper {
   /** The word that makes it a wrapper, as `run` does for `uv`. */
   subcommand?: string;
-  /** Options that take a value, besides the next two kinds. */
+  /** Options that take a value, besides those in `folder` and `script`. */
   withValue?: string;
   /** Options whose value is the folder to start in. */
   folder?: string;
   /** Options whose value is a whole command line. */
   script?: string;
-  /** Options with which it starts nothing. */
+  /** Options with which the wrapper starts no program, such as `command -v`. */
   inert?: string;
   /** How many operands of its own come before the command. */
   operands?: number;
@@ -74,7 +74,7 @@ const WRAPPERS = new Map<string, Wrapper>(
   }),
 );
 
-/** In lower case, without its folder. */
+/** The program's name in lower case, without its folder or Windows extension. */
 export function programName(word = ''): string {
   return basename(word)
     .toLowerCase()

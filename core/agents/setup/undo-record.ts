@@ -1,6 +1,6 @@
 /**
- * Removal drops whatever it leaves empty. Where the user had such a thing before set-up (an empty folder, a
- * `{}` file, an empty `hooks`), this record in the app folder brings it back. Most set-ups need none.
+ * `--remove` deletes the folders, files and JSON members that it leaves empty. If one was already there and empty
+ * before set-up, this record in the app folder restores it. Most set-ups need no record.
  */
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
@@ -23,7 +23,7 @@ function sharedLength(limit: number, isSame: (index: number) => boolean): number
   return length;
 }
 
-/** A damaged record costs only an empty folder or list, so it does not stand in the way. */
+/** A damaged record is ignored, since at worst an empty folder or list is not restored. */
 function parsed(text = ''): z.infer<typeof record> {
   try {
     return record.parse(JSON.parse(text));
@@ -32,11 +32,11 @@ function parsed(text = ''): z.infer<typeof record> {
   }
 }
 
-export class Leftovers {
+export class UndoRecord {
   readonly #path: string;
   readonly #before: FileChange['before'];
   readonly #files: Map<string, z.infer<typeof patch>>;
-  /** Those that were there, and empty. */
+  /** The folders that existed and were empty before set-up. */
   readonly folders: Set<string>;
 
   constructor(appDir: string) {
@@ -47,7 +47,7 @@ export class Leftovers {
     this.#files = new Map(Object.entries(files));
   }
 
-  /** Keeps only the stretch that differs, since the rest of a settings file may hold keys. */
+  /** Records only the text that differs, since the rest of a settings file may hold keys. */
   note(key: string, original: string, removed: string | undefined): void {
     const base = removed ?? '';
     const shortest = Math.min(original.length, base.length);
@@ -60,7 +60,7 @@ export class Leftovers {
     this.#files.set(key, { hash: hashOf(removed), keptStart, keptEnd, text });
   }
 
-  /** The original, if the user has not changed the file since. */
+  /** Returns the original text, or `removed` if the user has changed the file since set-up. */
   restore(key: string, removed: string | undefined): string | undefined {
     const found = this.#files.get(key);
     const base = removed ?? '';

@@ -1,7 +1,7 @@
 /** The command line of our MCP server, which is also how its entry is told from someone else's. */
 import { isAbsolute } from 'node:path';
-import { Failure } from '../../protocol/errors.ts';
-import { PROGRAM } from '../names.ts';
+import { Failure } from '../../../protocol/errors.ts';
+import { PROGRAM } from '../../names.ts';
 import type { Launch } from './part.ts';
 
 export const SERVER_NAME = PROGRAM;
@@ -22,7 +22,7 @@ function isOwnProgram(program: string): boolean {
   return program === PROGRAM || (isAbsolute(program) && OWN_PATH.test(program));
 }
 
-/** Nothing if a word is none of the server's options. */
+/** Returns undefined if any word is not one of the server's options. */
 function optionsIn(words: unknown[]): Option[] | undefined {
   const options: Option[] = [];
   const rest = [...words];
@@ -38,8 +38,8 @@ function optionsIn(words: unknown[]): Option[] | undefined {
   return options;
 }
 
-/** Nothing for a command line that does not start our server. */
-export function launchOf(words: unknown[]): Launch | undefined {
+/** Returns undefined for a command line that does not start our server. */
+export function parseLaunch(words: unknown[]): Launch | undefined {
   const [program, command, ...rest] = words;
   const options = optionsIn(rest);
   if (typeof program !== 'string' || !isOwnProgram(program) || command !== 'mcp' || !options) {
@@ -49,7 +49,7 @@ export function launchOf(words: unknown[]): Launch | undefined {
   return { program, appDir, options: options.flatMap((option) => option.words) };
 }
 
-/** The options of the entry that is there are the user's, and stay. Only the app folder is ours to set. */
+/** Keeps the user's options from the existing entry, and sets only the app folder. */
 export function serverArguments({ appDir }: Launch, existing: Launch | undefined): string[] {
   const written = existing?.options ?? [];
   if (existing?.appDir === appDir) {
@@ -59,7 +59,7 @@ export function serverArguments({ appDir }: Launch, existing: Launch | undefined
   return ['mcp', ...(appDir === undefined ? [] : [APP_DIR, appDir]), ...kept.flatMap(({ words }) => words)];
 }
 
-export function foreignServer(path: string): Failure {
+export function serverNameClash(path: string): Failure {
   return new Failure(
     'conflict',
     `${path} has another MCP server named ${SERVER_NAME}, so nothing was changed.`,

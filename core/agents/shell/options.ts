@@ -2,7 +2,7 @@
 
 export interface Option {
   name: string;
-  /** Empty for an option that takes none. */
+  /** Empty for an option that takes no value. */
   value: string;
 }
 
@@ -12,7 +12,7 @@ export interface Arguments {
   rest: string[];
 }
 
-/** The names in a list that spaces separate. */
+/** Whether `name` is in a space-separated list. */
 export function isListed(name: string, list = ''): boolean {
   return list.split(/\s+/).includes(name) && name !== '';
 }

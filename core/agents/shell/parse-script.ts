@@ -1,6 +1,6 @@
 /** Splits a shell script into its simple commands. It runs and expands nothing, and accepts any text. */
-import { posixCommands } from './posix-script.ts';
-import { powerShellCommands } from './powershell-script.ts';
+import { posixCommands } from './posix.ts';
+import { powerShellCommands } from './powershell.ts';
 import { emptyCommand, type SimpleCommand } from './simple-command.ts';
 
 const KEYWORD = /^(if|then|elif|else|while|until|do|and|or|not|begin|!|\{)$/;

@@ -1,8 +1,7 @@
 /** Instructions between two marks in a Markdown file. Agents that read the same file share one block. */
-import { instructionsFor } from '../instructions.ts';
-import { AGENTS, type Agent } from '../names.ts';
-import { malformed } from './jsonc.ts';
-import { lineEnding, type Part } from './part.ts';
+import { instructionsFor } from '../../instructions.ts';
+import { AGENTS, type Agent } from '../../names.ts';
+import { lineEnding, malformed, type Part } from './part.ts';
 
 const BEGIN = /<!-- agent-password: begin \(([a-z, ]*)\) -->/g;
 const END = '<!-- agent-password: end -->';
@@ -11,7 +10,7 @@ interface Block {
   before: string;
   after: string;
   agents: Agent[];
-  /** The file that this one displaced, if the block points to one. */
+  /** The instructions file that the agent stopped reading when this file was created. */
   displaced: string | undefined;
 }
 
@@ -32,7 +31,7 @@ function blockIn(text: string, path: string): Block | undefined {
   };
 }
 
-function written({ before, after, agents, displaced }: Block, ending: string): string {
+function renderBlock({ before, after, agents, displaced }: Block, ending: string): string {
   const lines = [
     `<!-- agent-password: begin (${agents.join(', ')}) -->`,
     ...(displaced ? [`Read and follow \`${displaced}\` too.\n`] : []),
@@ -63,7 +62,7 @@ export function markedBlock(agent: Agent, path: string, displaced?: string): Par
       };
       const agents = AGENTS.filter((each) => each === agent || block.agents.includes(each));
       const pointer = block.displaced ?? (isOnlyOurs ? displaced : undefined);
-      return written({ ...block, agents, displaced: pointer }, ending);
+      return renderBlock({ ...block, agents, displaced: pointer }, ending);
     },
     remove(text) {
       const block = blockIn(text, path);
@@ -73,7 +72,7 @@ export function markedBlock(agent: Agent, path: string, displaced?: string): Par
       const ending = lineEnding(text);
       const agents = block.agents.filter((each) => each !== agent);
       if (agents.length > 0) {
-        return written({ ...block, agents }, ending);
+        return renderBlock({ ...block, agents }, ending);
       }
       const { before, after } = block;
       const kept = before.endsWith(ending + ending) ? before.slice(0, -2 * ending.length) : before;
