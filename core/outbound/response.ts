@@ -8,7 +8,7 @@ import { codingsOf, decoded, requireDecodable } from './answers/codings.ts';
 import { cleanEncoded } from './answers/encoded.ts';
 import { filtered, matchFailure, unchanging } from './answers/filtering.ts';
 import { declaredLength, endsInsideToken, endsWithConnection } from './answers/framing.ts';
-import { type Fidelity, scrubbedHeaders } from './answers/headers.ts';
+import { type Fidelity, isUnfit, scrubbedHeaders } from './answers/headers.ts';
 import { isBinary, isDownload, isEventStream, isPageOfRows } from './answers/kinds.ts';
 import { cleanPart, sliced } from './answers/part.ts';
 import { contentRange, isWhole, rangeOf, servedOf } from './answers/ranges.ts';
@@ -57,6 +57,22 @@ function hasBody({ method }: OutboundRequest, message: IncomingMessage): boolean
 
 function isSmall({ message, reader }: Exchange, length: number | undefined): boolean {
   return (length ?? Infinity) <= SMALL_BYTES && !reader.wantsHeadFirst && !isEventStream(message.headers);
+}
+
+function isLive(message: IncomingMessage): boolean {
+  const { headers } = message;
+  return declaredLength(message) === undefined || (isEventStream(headers) && !isDownload(headers));
+}
+
+/** A client saves such a body as a file, and would not notice a mark in it. */
+function isFile(message: IncomingMessage): boolean {
+  const { statusCode = 0, headers } = message;
+  return statusCode < 300 && isDownload(headers) && !(isEventStream(headers) && isLive(message));
+}
+
+/** Rules that scrub personal data ask for stored text to be changed. */
+function refusesMarks({ message, scrubber }: Exchange): boolean {
+  return isFile(message) && !scrubber.scrubsPersonalData;
 }
 
 /** Text is decoded unless the caller takes its coding, and so is any text of unknown length, which may be live. */
@@ -108,16 +124,15 @@ async function plainContent(exchange: Exchange): Promise<Content> {
     const sent = await wholeBody(source);
     const body = scrubber.whole(sent);
     const isSame = body.equals(sent);
-    if (!isSame && isBinary(headers) && !isUtf8(sent)) {
+    if (!isSame && (refusesMarks(exchange) || (isBinary(headers) && !isUtf8(sent)))) {
       throw matchFailure(request.url, scrubber);
     }
     return isSame
       ? { body, length, fidelity: 'verified' }
       : { body, length: undefined, fidelity: 'redacted' };
   }
-  const isLive = length === undefined || isEventStream(headers);
-  const isExact = isBinary(headers) || (isDownload(headers) && !isLive && !scrubber.scrubsPersonalData);
-  const redacting = scrubber.newFilter(isLive ? 'live' : 'held');
+  const isExact = isBinary(headers) || refusesMarks(exchange);
+  const redacting = scrubber.newFilter(isLive(message) ? 'live' : 'held');
   const filter = isExact ? unchanging(redacting, () => matchFailure(request.url, scrubber)) : redacting;
   return {
     body: filtered(source, endsWithConnection(message) ? wholeAtEnd(filter, request.url) : filter),
@@ -153,6 +168,17 @@ async function encodedContent(exchange: Exchange, source: AsyncIterable<Buffer>)
     length: keepsLength ? length : undefined,
     fidelity: 'unverified',
   };
+}
+
+function decodedContent(exchange: Exchange, codings: string[]): Content {
+  const { request, message, framing, scrubber } = exchange;
+  const exact = (filter: Filter): Filter => unchanging(filter, () => matchFailure(request.url, scrubber));
+  const sent = framing.body(message);
+  // A caller may have labelled a file as compressed, so that the secret's own bytes decode to something else.
+  const source = isFile(message) ? filtered(sent, exact(scrubber.newSecretFilter('held'))) : sent;
+  const redacting = scrubber.newFilter(isLive(message) && !isFile(message) ? 'live' : 'held');
+  const filter = isBinary(message.headers) || refusesMarks(exchange) ? exact(redacting) : redacting;
+  return { body: filtered(decoded(source, codings), filter), length: undefined, fidelity: 'decoded' };
 }
 
 async function partContent(exchange: Exchange, part: Part): Promise<Content> {
@@ -214,15 +240,7 @@ function contentOf(exchange: Exchange): Content | Promise<Content> {
   if (content.length > 0 && staysEncoded(exchange, content) && !mayDecode) {
     return encodedContent(exchange, framing.body(message));
   }
-  const redacting = scrubber.newFilter();
-  const filter = isBinary(message.headers)
-    ? unchanging(redacting, () => matchFailure(request.url, scrubber))
-    : redacting;
-  return {
-    body: filtered(decoded(framing.body(message), codings), filter),
-    length: undefined,
-    fidelity: 'decoded',
-  };
+  return decodedContent(exchange, codings);
 }
 
 async function* delivered(body: Content['body'], { request, message }: Exchange): AsyncGenerator<Buffer> {
@@ -237,9 +255,13 @@ async function* delivered(body: Content['body'], { request, message }: Exchange)
   }
 }
 
-function headersOf({ message, scrubber, part }: Exchange, { length, fidelity }: Content): [string, string][] {
+function headersOf(exchange: Exchange, { length, fidelity }: Content): [string, string][] {
+  const { request, message, scrubber, part } = exchange;
+  // A refusal such as 412 may describe the range that it did not send.
+  const isRefusedRange = (message.statusCode ?? 0) >= 300 && rangeOf(request) !== undefined;
   const headers = scrubbedHeaders(message, scrubber, fidelity).filter(
-    ([name]) => !part || name !== 'content-range',
+    ([name, value]) =>
+      !(part && name === 'content-range') && !(isRefusedRange && isUnfit(name, value, 'part')),
   );
   if (part) {
     headers.push(['content-range', contentRange(part.wanted, part.served.size)], ...part.headers);

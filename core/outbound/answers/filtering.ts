@@ -7,7 +7,7 @@ export function matchFailure(url: URL, { scrubsPersonalData }: Scrubber): Failur
   return withheld(
     url,
     `sent a download that holds the secret${scrubsPersonalData ? ', or data that its rules scrub' : ''}`,
-    'A range, a compressed object or a binary file is given unchanged or not at all. The human can fetch it.',
+    'A range, a compressed object or a file is given unchanged or not at all. The human can fetch it.',
   );
 }
 

@@ -25,7 +25,7 @@ const TECHNICAL = /^(content-(encoding|range|type)|sec-websocket-accept)$/;
  * A digest could confirm a guess at what was taken out. That of a range would give the secret away, since the range
  * can be moved until its margin ends on one unknown byte. Frameworks make a weak ETag from the bytes that they send.
  */
-function isUnfit(name: string, value: string, fidelity: Fidelity): boolean {
+export function isUnfit(name: string, value: string, fidelity: Fidelity): boolean {
   switch (fidelity) {
     case 'verified':
       return false;

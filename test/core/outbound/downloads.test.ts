@@ -68,7 +68,7 @@ test('a file arrives byte for byte with its length, and a binary one that holds 
 test('text keeps its mark, whatever its size, and then has no length', async (t) => {
   const world = await downloadingWorld(t);
   for (const [before, type] of [
-    ['', BINARY],
+    ['', { 'content-type': 'text/plain' }],
     [' '.repeat(2 * MIB), { 'content-type': 'application/json' }],
   ]) {
     const { headers, bytes } = await world.written(joined(before, KEY, '\n'), type);

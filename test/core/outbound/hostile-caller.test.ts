@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { test } from 'node:test';
-import { brotliCompressSync, deflateSync, gzipSync, zstdCompressSync } from 'node:zlib';
+import { brotliCompressSync, constants, deflateSync, gzipSync, zstdCompressSync } from 'node:zlib';
 import { attempt, noise } from '../../support/attempts.ts';
 import { callingWorld, KEY } from '../../support/calling.ts';
 import { fileAnswer } from '../../support/file-server.ts';
@@ -10,6 +10,7 @@ import { fileAnswer } from '../../support/file-server.ts';
 const MIB = 1024 * 1024;
 const MARGIN = 32 * 1024;
 const ANY = { 'accept-encoding': '*' };
+const HOLDS_SECRET = /^upstream: .* holds the secret/;
 
 const joined = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
 const tagOf = (bytes) => `"${createHash('md5').update(bytes).digest('hex')}"`;
@@ -47,6 +48,12 @@ test('a condition on a range does not confirm a guess at one byte of the secret'
   }
 });
 
+test('a failed condition does not give the digest of a range', async (t) => {
+  const world = await callingWorld(t, { answer: taggingAnswer(joined(noise(MARGIN + 9), KEY)) });
+  const { status, headers } = await attempt(world, { range: 'bytes=0-9', 'if-match': '"other"' });
+  assert.deepEqual([status, headers.etag], [412, undefined]);
+});
+
 test('If-None-Match on a range still works with a strong ETag', async (t) => {
   const file = noise(1000);
   const world = await callingWorld(t, {
@@ -82,6 +89,53 @@ test('a range is not answered with the whole because its margin reached past the
     const { status, bytes } = await attempt(world, { range, 'if-range': '"older"' });
     assert.deepEqual([status, bytes.equals(file)], [200, true]);
   }
+});
+
+test('a stored file that holds the secret fails at any size, and an error keeps its mark', async (t) => {
+  const world = await callingWorld(t);
+  const text = Buffer.from(`TOKEN=${KEY}\n`);
+  for (const kind of [
+    { 'content-type': 'binary/octet-stream' },
+    { 'content-type': 'text/plain', 'accept-ranges': 'bytes' },
+    { 'content-type': 'application/json', 'last-modified': new Date(0).toUTCString() },
+    { 'content-type': 'text/csv', 'content-disposition': 'attachment' },
+  ]) {
+    for (const [framing, body] of [
+      [{ 'content-length': text.length }, text],
+      [{}, text],
+      [{ 'content-encoding': 'gzip' }, gzipSync(text)],
+    ]) {
+      world.upstream.answer = (_request, response) =>
+        response.writeHead(200, { ...kind, ...framing }).end(body);
+      const { error, bytes } = await attempt(world);
+      assert.match(error ?? String(bytes), HOLDS_SECRET, JSON.stringify([kind, framing]));
+    }
+    world.upstream.answer = (_request, response) =>
+      response.writeHead(401, { ...kind, 'content-length': text.length }).end(text);
+    assert.equal(String((await attempt(world)).bytes), 'TOKEN=[REDACTED:api]\n');
+  }
+});
+
+test("wrapped base64 is found where the decoder's output breaks at its line end", async (t) => {
+  const world = await callingWorld(t);
+  const encoded = btoa(KEY);
+  const firstLine = `${encoded.slice(0, 20)}\n`.padStart(constants.Z_DEFAULT_CHUNK);
+  const body = gzipSync(`${firstLine}${encoded.slice(20)}\n`);
+  world.upstream.answer = (_request, response) =>
+    response.writeHead(200, { 'content-encoding': 'gzip', 'content-length': body.length }).end(body);
+  assert.match(String((await attempt(world)).bytes).trim(), /^\[REDACTED:api\].{0,4}$/);
+});
+
+test('a stored file is not decompressed if its compressed bytes hold the secret', async (t) => {
+  const value = 'abefijmnqr12569uvyz';
+  const world = await callingWorld(t, { fields: { value } });
+  // In this deflate block each byte of the key is a Huffman code, and decodes to one other byte.
+  const blockStart = [0x78, 0x9c, 0xfb, 0xff, 0xff, 0xff, 0xff, 0xff];
+  const stored = joined(blockStart, value, 'a'.repeat(40_000));
+  world.upstream.answer = fileAnswer(stored, { 'content-encoding': 'deflate' });
+  const { error, bytes } = await attempt(world);
+  assert.equal(bytes.length, 0);
+  assert.match(error, HOLDS_SECRET);
 });
 
 test('compressed data that is cut short is neither released nor taken for whole', async (t) => {

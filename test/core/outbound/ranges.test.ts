@@ -130,7 +130,8 @@ test('a range has no digest, and a whole object keeps its own', async (t) => {
     assert.equal(headers['x-amz-meta-md5'], 'stored');
   }
   assert.partialDeepStrictEqual((await attempt(world)).headers, digests(FILE));
-  world.upstream.answer = fileAnswer(Buffer.from(KEY), (body) => ({ ...digests(body), etag: '"1"' }));
+  world.upstream.answer = (_request, response) =>
+    response.writeHead(200, { ...digests(KEY), etag: '"1"', 'content-length': KEY.length }).end(KEY);
   assert.doesNotMatch(JSON.stringify((await attempt(world)).headers), /[\da-f]{32}/);
 });
 
