@@ -1,4 +1,4 @@
-/** Installs the pre-commit hook beside whatever is there already. */
+/** Installs the pre-commit hook, and keeps any hook that is already there. */
 import { lstatSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { replaceFile } from '../../core/files/replace-file.ts';
@@ -11,7 +11,7 @@ const MARK = '# agent-password: no stored value may be committed.';
 const EARLIER_HOOK = 'pre-commit.before-agent-password';
 const SHELL_SCRIPT = /^#!.*\b(sh|bash|dash|zsh)\b.*\n/;
 
-/** A finding, a broken vault or a spent limit stops it. With no CLI, or a vault that stays locked, the commit goes ahead. */
+/** A finding, a damaged vault or the hourly limit stops the commit. A missing CLI or a locked vault does not. */
 const CHECK = `${MARK}
 agent_password_status=0
 agent-password scan --staged --quiet || agent_password_status=$?
@@ -30,7 +30,7 @@ function install(path: string): string {
   }
   const shebang = SHELL_SCRIPT.exec(text)?.[0];
   const isRunByGit = !existing || (existing.mode & 0o100) !== 0 || process.platform === 'win32';
-  // Many hooks find their work by their own name, so a shell script keeps it, and gets our lines first.
+  // Many hooks choose what to do by their file name, so a shell script is not renamed: the scan is added at its top.
   if (shebang && isRunByGit && !existing?.isSymbolicLink()) {
     mkdirSync(dirname(path), { recursive: true });
     replaceFile(

@@ -7,9 +7,9 @@ import type { Context } from '../command.ts';
 import { table } from '../printer.ts';
 import { pathSources, type Source, stagedSources } from './sources.ts';
 
-/** As base64 this leaves room in a message. */
+/** Encoded as base64, a batch still fits in one socket message. */
 const BATCH_BYTES = 10 * 1024 * 1024;
-/** So that a value which straddles two pieces is whole in one of them. */
+/** Pieces of a large file overlap, so that a value on a boundary is whole in one piece. */
 const OVERLAP_BYTES = 2 * LIMITS.valueBytes;
 const NEWLINE = 0x0a;
 
@@ -24,7 +24,7 @@ interface Report {
   findings: { file: string; line: number; id: string; field: string }[];
   files: number;
   skipped: { file: string; why: string }[];
-  /** Fields that are too short to be searched for safely. */
+  /** How many fields were not searched for, because a scan could be used to guess them. */
   unsearched: number;
 }
 

@@ -29,7 +29,7 @@ export function git(args: string[]): Buffer {
   }
 }
 
-function orReason(read: () => Buffer | string): Buffer | string {
+function contentOrReason(read: () => Buffer | string): Buffer | string {
   try {
     return read();
   } catch (error) {
@@ -37,7 +37,7 @@ function orReason(read: () => Buffer | string): Buffer | string {
   }
 }
 
-/** What is about to be committed, which need not be what the working files hold. */
+/** Reads the staged content, which may differ from the working files. */
 export function* stagedSources(paths: string[]): Generator<Source> {
   git(['rev-parse', '--git-dir']);
   const options = [
@@ -52,7 +52,7 @@ export function* stagedSources(paths: string[]): Generator<Source> {
   const records = git(['diff', ...options, '--', ...paths]).toString();
   for (const [, mode, blob = '', file = ''] of records.matchAll(/:\d+ (\d+) \w+ (\w+) \w\0([^\0]*)\0/g)) {
     if (mode !== SUBMODULE_MODE) {
-      yield { file, read: () => orReason(() => git(['cat-file', 'blob', blob])) };
+      yield { file, read: () => contentOrReason(() => git(['cat-file', 'blob', blob])) };
     }
   }
 }
@@ -61,7 +61,7 @@ function fileSource(file: string): Source {
   return {
     file,
     read: () =>
-      orReason(() =>
+      contentOrReason(() =>
         statSync(file).size > LARGEST_FILE ? 'it is over the limit of 64 MiB' : readFileSync(file),
       ),
   };

@@ -1,76 +1,78 @@
 /** The ways in which a value turns up in a program's output. */
+import { isUnguessable, type Parts, partsOf } from './parts.ts';
+import { SHORTEST_MASKED } from './settings.ts';
 
-/** A shorter text would match by chance, and wreck the output. */
-export const SHORTEST_MASKED = 6;
-const SHORTEST_TELLING_LINE = 8;
-const SHORTEST_TELLING_LEAF = 20;
-const EVERYDAY_WORDS = new Set(
-  'production development staging localhost default enabled disabled undefined postgres mariadb 127.0.0.1 0.0.0.0'.split(
-    ' ',
-  ),
-);
+export { isMaskable, SHORTEST_MASKED } from './settings.ts';
+
 /** Where `base64`, `openssl` and `xxd -p` break their lines. */
 const BASE64_WIDTHS = [76, 64];
 const HEX_WIDTH = 60;
-const LONGEST_BROKEN = 8192;
-
-export function isMaskable(value: string): boolean {
-  const core = value.trim();
-  return Buffer.byteLength(core) >= SHORTEST_MASKED && !EVERYDAY_WORDS.has(core.toLowerCase());
-}
+/** Base64 that wraps at an unknown place takes about 100 forms a secret, so these two bound the work. */
+const LONGEST_WRAPPED_ANYWHERE = 8192;
+const MOST_WRAPPED_ANYWHERE = 32;
+/** No quoting or escaping changes these characters. */
+const NEVER_ESCAPED = /^[\w.-]*$/;
 
 function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
-/** As JavaScript, Python, Go and PHP write a JSON string. */
-function jsonForms(value: string): string[] {
+/** As JavaScript, Python, Go and PHP write a JSON string, and as JSON within JSON. */
+function* jsonForms(value: string): Generator<string> {
   const plain = JSON.stringify(value).slice(1, -1);
-  const ascii = plain.replace(/[^\0-\x7e]/g, unicodeEscape);
-  const slashed = [plain, ascii].map((form) => form.replaceAll('/', '\\/'));
-  return [plain, ascii, plain.replace(/[<>&\u2028\u2029]/g, unicodeEscape), ...slashed];
+  for (const form of new Set([plain, plain.replace(/[^\0-\x7e]/g, unicodeEscape)])) {
+    yield form;
+    yield form.replaceAll('/', '\\/');
+  }
+  yield plain.replace(/[<>&\u2028\u2029]/g, unicodeEscape);
+  yield JSON.stringify(plain).slice(1, -1);
 }
 
-/** As `set -x`, `export -p`, `printf %q`, a language's own printing and HTML write it. */
-function quotedForms(value: string): string[] {
-  const escaping = (characters: RegExp): string => value.replace(characters, '\\$&').replaceAll('\n', '\\n');
+/** As `set -x`, `export -p`, `printf %q`, a language's own printing and HTML write the value. */
+function* quotedForms(value: string): Generator<string> {
+  for (const quote of [`'\\''`, `'"'"'`, "''"]) {
+    yield value.replaceAll("'", quote);
+  }
+  for (const escaped of [/[\\"$`]/g, /\\/g, /[\\']/g, /[ !"$&'()*,;<>?[\\\]^`{|}]/g]) {
+    yield value.replace(escaped, '\\$&').replaceAll('\n', '\\n');
+  }
   const html = value
     .replaceAll('&', '&amp;')
     .replaceAll('<', '&lt;')
     .replaceAll('>', '&gt;')
     .replaceAll('"', '&quot;');
-  return [
-    ...[`'\\''`, `'"'"'`, "''"].map((quote) => value.replaceAll("'", quote)),
-    ...[/[\\"$`]/g, /\\/g, /[\\']/g, /[ !"$&'()*,;<>?[\\\]^`{|}]/g].map(escaping),
-    ...["'", '&#39;', '&#x27;'].map((quote) => html.replaceAll("'", quote)),
-    JSON.stringify(JSON.stringify(value).slice(1, -1)).slice(1, -1),
-  ];
+  for (const quote of ["'", '&#39;', '&#x27;']) {
+    yield html.replaceAll("'", quote);
+  }
 }
 
 /** Libraries differ in what they leave alone, in how they write a space, and in the case of the digits. */
-function percentForms(value: string): string[] {
+function* percentForms(value: string): Generator<string> {
   const percent = (character: string): string => `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
   const loose = encodeURIComponent(value);
   const strict = loose.replace(/[!'()*]/g, percent);
-  const asForm = loose.replace(/[!'()~]/g, percent);
+  const asWebForm = loose.replace(/[!'()~]/g, percent);
   const forms = [
     ...[loose, strict, encodeURI(value), strict.replaceAll('%2F', '/')],
-    ...[loose, strict, asForm].map((form) => form.replaceAll('%20', '+')),
+    ...[loose, strict, asWebForm].map((form) => form.replaceAll('%20', '+')),
   ];
-  return [...forms, ...forms.map((form) => form.replace(/%[0-9A-F]{2}/g, (code) => code.toLowerCase()))];
+  for (const form of new Set(forms)) {
+    yield form;
+    yield form.replace(/%[0-9A-F]{2}/g, (code) => code.toLowerCase());
+  }
 }
 
 function wrapped(text: string, width: number): string[] {
   return text.length > width ? (text.match(new RegExp(`.{1,${width}}`, 'g')) ?? []) : [];
 }
 
-/** The encoding after `offset` other bytes, and the part of it that the value alone decides. */
+/** Encodes the value after `offset` other bytes. The characters from `start` to `end` depend on the value alone. */
 function base64After(offset: number, bytes: Buffer): { whole: string; start: number; end: number } {
   const whole = Buffer.concat([Buffer.alloc(offset), bytes]).toString('base64');
   return { whole, start: Math.ceil((offset * 4) / 3), end: Math.floor(((offset + bytes.length) * 4) / 3) };
 }
 
-/** At each alignment, both within a text and ending it. */
+/** At each of the three alignments, both in the middle of the encoded text and at its end. */
 function base64Forms(bytes: Buffer): string[] {
   const forms = [0, 1, 2].flatMap((offset) => {
     const { whole, start, end } = base64After(offset, bytes);
@@ -85,8 +87,8 @@ function base64Forms(bytes: Buffer): string[] {
 }
 
 /** Base64 with other text before the value, so that the line may break after any group of four. */
-function brokenBase64Forms(bytes: Buffer, lineBreak: string): string[] {
-  if (bytes.length > LONGEST_BROKEN) {
+function base64WrappedAnywhere(bytes: Buffer, lineBreak: string): string[] {
+  if (bytes.length > LONGEST_WRAPPED_ANYWHERE) {
     return [];
   }
   return [0, 1, 2].flatMap((offset) => {
@@ -95,7 +97,7 @@ function brokenBase64Forms(bytes: Buffer, lineBreak: string): string[] {
     for (const width of BASE64_WIDTHS) {
       for (let first = 4; first <= width && first < end; first += 4) {
         const lines = whole.slice(first, end).match(new RegExp(`.{1,${width}}`, 'g')) ?? [];
-        // A form that began with a letter or two and a line break would hold up ordinary lines that end so.
+        // A form that began with a letter or two and a line break would delay every line that ends in those letters.
         const head = first - start >= 4 ? [whole.slice(start, first)] : [];
         forms.push([...head, ...lines].join(lineBreak));
       }
@@ -109,86 +111,55 @@ function hexForms(bytes: Buffer, lineBreak: string): string[] {
   return [hex, hex.toUpperCase(), wrapped(hex, HEX_WIDTH).join(lineBreak)];
 }
 
-/** Not a brace, a PEM file's armour, or anything else that other text has too. */
-function isTelling(line: string): boolean {
-  const letters = line.match(/[\p{L}\p{N}]/gu)?.length ?? 0;
-  return (
-    line.length >= SHORTEST_TELLING_LINE && letters >= SHORTEST_MASKED && !/^-----.*-----$|[{[]$/.test(line)
-  );
-}
-
-export function tellingLines(value: string): string[] {
-  const lines = value.trim().split(/\r\n?|\n/);
-  return lines.length > 1 ? lines.map((line) => line.trim()).filter(isTelling) : [];
-}
-
-function jsonLeaves(value: string): string[] {
-  const leaves: string[] = [];
-  try {
-    JSON.parse(value, (key, leaf: unknown) => {
-      const isLong = String(leaf).length >= SHORTEST_TELLING_LEAF && !/^https?:/.test(String(leaf));
-      if (key !== '' && typeof leaf === 'string' && (isLong || /key|secret|token|pass/i.test(key))) {
-        leaves.push(leaf);
-      }
-      return leaf;
-    });
-  } catch {
-    // Most values are no JSON.
-  }
-  return leaves;
-}
-
-function percentDecoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
+/** The whole value, plain and escaped. One form at a time, since each is as large as the value. Some are equal. */
+export function* eachWrittenForm(value: string): Generator<string> {
+  const plain = value.trim().toWellFormed();
+  yield plain;
+  if (!NEVER_ESCAPED.test(plain)) {
+    const withLf = plain.replaceAll('\r\n', '\n');
+    yield withLf;
+    yield withLf.replaceAll('\n', '\r\n');
+    yield* jsonForms(plain);
+    yield* quotedForms(plain);
+    yield* percentForms(plain);
   }
 }
 
-/** Its password, and any part that looks generated, as the last of a webhook's path does. */
-function urlSecrets(value: string): string[] {
-  const [, user, password, rest] = /^[\w+.-]+:\/\/(?:([^:/@]*)(?::([^@]*))?@)?[^/?]*(\S*)$/.exec(value) ?? [];
-  const generated = `${user ?? ''}/${rest ?? ''}`
-    .split(/[/?&=#]/)
-    .filter((part) => /^(?=.*\d)(?=.*[A-Za-z])[\w%-]{20,}$/.test(part));
-  return [...(password && password !== user ? [password] : []), ...generated].flatMap((part) => [
-    part,
-    percentDecoded(part),
-  ]);
-}
-
-/** Secrets inside the value: those in a URL, and the strings of a JSON document. */
-export function innerSecrets(value: string): string[] {
-  return [...new Set(/^[{[]/.test(value) ? jsonLeaves(value) : urlSecrets(value))].filter(isMaskable);
-}
-
-/** The whole value as a file or a terminal would have it. */
 export function writtenForms(value: string): string[] {
-  const core = value.trim().toWellFormed();
-  const withLf = core.replaceAll('\r\n', '\n');
-  return [
-    core,
-    withLf,
-    withLf.replaceAll('\n', '\r\n'),
-    ...jsonForms(core),
-    ...quotedForms(core),
-    ...percentForms(core),
-  ];
+  return [...eachWrittenForm(value)];
 }
 
 /** `lineBreak` is how lines end in the stream, which a terminal changes. */
-export function allForms(value: string, lineBreak = '\n'): string[] {
-  const forms = [value.trim(), ...innerSecrets(value.trim())].flatMap((secret) => {
+export function formsWithParts(value: string, { secrets, lines }: Parts, lineBreak = '\n'): string[] {
+  const forms = [value.trim(), ...secrets].flatMap((secret, index) => {
     const bytes = Buffer.from(secret);
     return [
-      ...writtenForms(secret),
-      ...tellingLines(secret),
+      ...eachWrittenForm(secret),
       ...base64Forms(bytes),
-      ...brokenBase64Forms(bytes, lineBreak),
+      ...(index <= MOST_WRAPPED_ANYWHERE ? base64WrappedAnywhere(bytes, lineBreak) : []),
       ...hexForms(bytes, lineBreak),
     ];
   });
   const untrimmed = value === value.trim() ? [] : base64Forms(Buffer.from(value));
-  return [...new Set([...forms, ...untrimmed])].filter((form) => Buffer.byteLength(form) >= SHORTEST_MASKED);
+  return [...new Set([...forms, ...lines, ...untrimmed])].filter(
+    (form) => Buffer.byteLength(form) >= SHORTEST_MASKED,
+  );
+}
+
+/**
+ * The forms to hide from a caller who does not have the value. Parts that could be guessed are left out, or the
+ * caller could send guesses and see which one comes back masked.
+ */
+export function allForms(value: string): string[] {
+  const { secrets, lines } = partsOf(value);
+  const unguessable = (parts: string[]): string[] => parts.filter((part) => isUnguessable(part));
+  return formsWithParts(value, { secrets: unguessable(secrets), lines: unguessable(lines) });
+}
+
+export function innerSecrets(value: string): string[] {
+  return partsOf(value).secrets.filter((secret) => isUnguessable(secret));
+}
+
+export function tellingLines(value: string): string[] {
+  return partsOf(value).lines.filter((line) => isUnguessable(line));
 }

@@ -1,6 +1,7 @@
 /** Streaming redaction: the output is the same however the input is split. */
-import { allForms, isMaskable } from './forms.ts';
-import { type Match, Matcher } from './matcher.ts';
+import { formsWithParts, isMaskable } from './forms.ts';
+import { type Match, Matcher, type Pattern } from './matcher.ts';
+import { partsOf } from './parts.ts';
 import { CONTEXT_BYTES, findShapes } from './shapes.ts';
 
 export interface MaskedValue {
@@ -9,36 +10,66 @@ export interface MaskedValue {
 }
 
 const NOTHING = Buffer.alloc(0);
-/** How much of an undecided ending `releaseIdle` may let out. Too little to tell anything of a value. */
+/** How many held bytes `releaseIdle` may write: of what may be a value, and of a token's public prefix. */
 const HARMLESS_BYTES = 2;
 const HARMLESS_PREFIX_BYTES = 4;
 
-/** One matcher can serve several streams. Of two names for one value, the first is shown. */
-export function matcherFor(values: readonly MaskedValue[], lineBreak?: string): Matcher {
-  const labels = new Map<string, string>();
-  for (const { name, value } of values.filter((each) => isMaskable(each.value))) {
-    for (const form of allForms(value, lineBreak).filter((each) => !labels.has(each))) {
-      labels.set(form, name);
-    }
-  }
-  return new Matcher([...labels].map(([form, label]) => ({ bytes: Buffer.from(form), label })));
+function markFor(name: string): string {
+  return `[REDACTED:${name}]`;
 }
 
-function withRoom(buffer: Buffer<ArrayBuffer>, length: number): Buffer<ArrayBuffer> {
+/** The text in UTF-16, with a mark in the same encoding, so that the output around the mark stays readable. */
+function utf16Patterns(text: string, name: string): Pattern[] {
+  const bytes = Buffer.from(text, 'utf16le');
+  const mark = Buffer.from(markFor(name), 'utf16le');
+  if (!/[^\0-\xff]/.test(text + name)) {
+    // Every other byte is zero, so without the last zero one pattern serves both byte orders.
+    return [{ bytes: bytes.subarray(0, -1), label: name, mark: mark.subarray(0, -1) }];
+  }
+  return [
+    { bytes, label: name, mark },
+    { bytes: Buffer.from(bytes).swap16(), label: name, mark: Buffer.from(mark).swap16() },
+  ];
+}
+
+/**
+ * For the output of a program that was given the values, so guessable parts are masked too. One matcher can serve
+ * several streams. If two names have the same value, the first name is shown.
+ */
+export function matcherFor(values: readonly MaskedValue[], lineBreak?: string): Matcher {
+  const patterns = new Map<string, Pattern[]>();
+  const wholeValues = new Set<string>();
+  for (const { name, value } of values.filter((each) => isMaskable(each.value))) {
+    const parts = partsOf(value);
+    const whole = value.trim();
+    const plainForms = new Set([whole, whole.replace(/\r?\n/g, '\r\n'), ...parts.secrets, ...parts.lines]);
+    for (const form of formsWithParts(value, parts, lineBreak)) {
+      // A value is shown under its own name, even if it is also a part of an earlier value.
+      if (!patterns.has(form) || (form === whole && !wholeValues.has(form))) {
+        const wide = plainForms.has(form) ? utf16Patterns(form, name) : [];
+        patterns.set(form, [{ bytes: Buffer.from(form), label: name }, ...wide]);
+      }
+    }
+    wholeValues.add(whole);
+  }
+  return new Matcher([...patterns.values()].flat());
+}
+
+function withCapacity(buffer: Buffer<ArrayBuffer>, length: number): Buffer<ArrayBuffer> {
   return buffer.length < length ? Buffer.allocUnsafeSlow(2 * length) : buffer;
 }
 
-function byPlace(left: Match, right: Match): number {
+function byPosition(left: Match, right: Match): number {
   return left.start - right.start || right.end - left.end;
 }
 
-/** What a method returns may lie in the masker's own buffer, and is good only until the next `push`. */
+/** A returned buffer may share the masker's own memory, and is valid only until the next `push`. */
 export class Masker {
   readonly #matcher: Matcher;
-  /** Both are used again for each chunk: fresh memory would cost more than the search does. */
+  /** These two buffers are reused for each chunk, since allocating would cost more than the search does. */
   #buffer = NOTHING;
   #output = NOTHING;
-  /** The undecided end of the input so far, after a few bytes of context. The places below are within it. */
+  /** The undecided end of the input so far, after a few bytes of context. The offsets below are into this buffer. */
   #kept = NOTHING;
   #undecidedFrom = 0;
   #writtenTo = 0;
@@ -62,8 +93,8 @@ export class Masker {
   }
 
   /**
-   * For when the program has gone quiet, as at a prompt whose last letter happens to begin a secret. Lets
-   * the held ending out if it gives nothing away. It is still watched, so the rest of a secret is masked.
+   * Call when the program has paused, as at a prompt whose last letter happens to begin a secret. Returns the held
+   * bytes if they reveal nothing. Matching goes on, so if a secret does follow, the rest of it is masked.
    * `typed` is what the human last typed, on a terminal.
    */
   releaseIdle(typed: Buffer | undefined, isLongPause = false): Buffer {
@@ -83,16 +114,16 @@ export class Masker {
     return released;
   }
 
-  #joined(chunk: Uint8Array): Buffer {
+  #appendToKept(chunk: Uint8Array): Buffer {
     const length = this.#kept.length + chunk.length;
-    this.#buffer = withRoom(this.#buffer, length);
+    this.#buffer = withCapacity(this.#buffer, length);
     this.#buffer.set(this.#kept);
     this.#buffer.set(chunk, this.#kept.length);
     return this.#buffer.subarray(0, length);
   }
 
   #process(chunk: Uint8Array, isFinal: boolean): Buffer {
-    const data = this.#joined(chunk);
+    const data = this.#appendToKept(chunk);
     const from = this.#undecidedFrom;
     if (data.length === from) {
       return NOTHING;
@@ -105,7 +136,7 @@ export class Masker {
     const matches = [...this.#matcher.find(data), ...shapes.matches].filter(
       ({ start }) => start >= from && start < undecided,
     );
-    const output = this.#render(data, matches.sort(byPlace), undecided);
+    const output = this.#render(data, matches.sort(byPosition), undecided);
     const keptFrom = Math.max(0, undecided - CONTEXT_BYTES);
     this.#kept = Buffer.from(data.subarray(keptFrom));
     this.#undecidedFrom = undecided - keptFrom;
@@ -117,20 +148,20 @@ export class Masker {
   /** Matches that overlap become one mark, named for the first. */
   #render(data: Buffer, matches: Match[], upTo: number): Buffer {
     const pieces: Buffer[] = [];
-    for (const { start, end, label } of matches) {
+    for (const { start, end, label, mark } of matches) {
       if (start >= this.#maskedTo) {
-        pieces.push(data.subarray(this.#writtenTo, start), Buffer.from(`[REDACTED:${label}]`));
+        pieces.push(data.subarray(this.#writtenTo, start), mark ?? Buffer.from(markFor(label)));
       }
       this.#maskedTo = Math.max(this.#maskedTo, end);
       this.#writtenTo = Math.max(this.#writtenTo, end);
     }
     const rest = data.subarray(this.#writtenTo, upTo);
     this.#writtenTo = Math.max(this.#writtenTo, upTo);
-    return pieces.length === 0 ? rest : this.#gathered([...pieces, rest]);
+    return pieces.length === 0 ? rest : this.#concatenate([...pieces, rest]);
   }
 
-  #gathered(pieces: Buffer[]): Buffer {
-    this.#output = withRoom(
+  #concatenate(pieces: Buffer[]): Buffer {
+    this.#output = withCapacity(
       this.#output,
       pieces.reduce((sum, piece) => sum + piece.length, 0),
     );

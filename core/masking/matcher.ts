@@ -1,5 +1,5 @@
 /**
- * Finds many byte strings at once. A pattern of m bytes has a 4-byte window at each of m - 3 places, so
+ * Finds many byte strings at once. A pattern of m bytes has a 4-byte window at each of m - 3 offsets, so
  * hashing only every (m - 3)th window of the text cannot miss it. Most bytes are never looked at, and the
  * cost hardly grows with the number of patterns.
  */
@@ -7,12 +7,15 @@
 export interface Pattern {
   bytes: Buffer;
   label: string;
+  /** What replaces a match, if not the usual mark in UTF-8. */
+  mark?: Buffer;
 }
 
 export interface Match {
   start: number;
   end: number;
   label: string;
+  mark?: Buffer | undefined;
 }
 
 interface Anchor {
@@ -22,7 +25,7 @@ interface Anchor {
 
 const WINDOW = 4;
 const LONGEST_STRIDE = 32;
-/** Shorter patterns are searched apart, so that one short password does not slow the search for the rest. */
+/** Shorter patterns are searched for separately, so that one short password does not slow the search for the rest. */
 const LONG_PATTERN = 19;
 const GOLDEN_RATIO = 0x9e3779b1;
 const SLOTS_PER_WINDOW = 64;
@@ -81,12 +84,12 @@ class Tier {
 
   #confirm(data: Buffer, window: number, position: number, matches: Match[]): void {
     for (const { pattern, offset } of this.#anchors.get(window) ?? []) {
-      const { bytes, label } = pattern;
+      const { bytes, label, mark } = pattern;
       const start = position - offset;
       const end = start + bytes.length;
-      const endsAlike = data[start] === bytes[0] && data[end - 1] === bytes[bytes.length - 1];
-      if (endsAlike && bytes.compare(data, start, end) === 0) {
-        matches.push({ start, end, label });
+      const hasSameEnds = data[start] === bytes[0] && data[end - 1] === bytes[bytes.length - 1];
+      if (hasSameEnds && bytes.compare(data, start, end) === 0) {
+        matches.push({ start, end, label, mark });
       }
     }
   }
@@ -120,7 +123,7 @@ export class Matcher {
     return matches;
   }
 
-  /** The first place from which the rest of the data could still grow into a pattern; or the data's length. */
+  /** The first offset from which the rest of the data could still grow into a pattern; or the data's length. */
   firstUndecided(data: Buffer, from: number): number {
     const lastByte = data[data.length - 1];
     for (let start = Math.max(from, data.length - this.#longest + 1); start < data.length; start += 1) {

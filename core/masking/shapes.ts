@@ -8,7 +8,7 @@ interface Shape {
   body: RegExp;
   least: number;
   most?: number;
-  /** A further test of the whole, for a prefix that ordinary text has too. */
+  /** A further test of the whole token, for a prefix that also occurs in ordinary text. */
   whole?: RegExp;
 }
 
@@ -52,7 +52,7 @@ const SHAPES: Shape[] = [
 /** How many bytes before a token `startsAWord` looks at. */
 export const CONTEXT_BYTES = 3;
 const SHORTEST_TOKEN = 20;
-/** That many bytes always hold this many aligned 4-byte words. */
+/** The shortest token always covers this many aligned 4-byte words. */
 const WORDS_IN_A_TOKEN = 4;
 
 function byteTable(characters: RegExp): Uint8Array {
@@ -67,7 +67,7 @@ const SAFE_PAIRS = new Uint8Array(0x10000);
 const OPENING_PAIRS = new Uint8Array(0x10000);
 const BODIES = new Map<Shape, Uint8Array>();
 
-/** Left until the first search, so that it does not hold up a command's start. */
+/** Called at the first search, so that filling the tables does not delay a command's start. */
 function fillTables(): void {
   const safe = byteTable(URL_SAFE);
   for (const character of TOKEN_CHARACTERS) {
@@ -91,7 +91,7 @@ function startsAWord(data: Buffer, start: number): boolean {
 
 interface Findings {
   matches: Match[];
-  /** The first place at which more data could change the answer. */
+  /** The first offset at which more data could change the answer. */
   undecided: number;
 }
 
@@ -160,7 +160,7 @@ export function findShapes(data: Buffer, from: number, isFinal: boolean): Findin
   const tail = Math.max(from, data.length - 2 * SHORTEST_TOKEN);
   // Any four safe words in a row include one that is sampled here, with two of the others on one side of it.
   for (let index = WORDS_IN_A_TOKEN - 1; index < words.length - 2; index += WORDS_IN_A_TOKEN) {
-    // No branch until the end, since ordinary text would make each one a coin toss.
+    // No branch until the end, since on ordinary text the CPU could not predict one.
     const before = safeWord(words, index - 1) & safeWord(words, index - 2);
     const after = safeWord(words, index + 1) & safeWord(words, index + 2);
     if (safeWord(words, index) & (before | after)) {

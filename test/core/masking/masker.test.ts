@@ -72,7 +72,7 @@ test('base64 and base64url are masked at every alignment, wrapped or not', () =>
   );
 });
 
-test('a multi-line value is masked whole with LF or CRLF, and by each telling line', () => {
+test('a multi-line value is masked whole with LF or CRLF, and line by line', () => {
   assert.equal(text({ K: PEM }, PEM), '[REDACTED:K]\n');
   assert.equal(text({ K: PEM }, PEM.replaceAll('\n', '\r\n')), '[REDACTED:K]\r\n');
   assert.equal(

@@ -1,0 +1,126 @@
+/** The parts of a value that a program may print without the rest. */
+import { colonSecrets, credentialsIn, unquotedForms } from './credentials.ts';
+import { isHardToGuess } from './guessing.ts';
+import { bareValue, isBase64Line, type Line, LineReader, splitLines } from './lines.ts';
+import { isMaskable, isSecretName } from './settings.ts';
+
+export interface Parts {
+  /** Secrets within the value, such as a URL's password. */
+  secrets: string[];
+  /** The lines of a multi-line value, but for those that are only structure. */
+  lines: string[];
+}
+
+const SHORTEST_LINE = 8;
+const SIX_LETTERS_OR_DIGITS = /^(?:[^\p{L}\p{N}]*[\p{L}\p{N}]){6}/u;
+const SHORTEST_UNNAMED_JSON_STRING = 20;
+const LONGEST_DECODED = 16_384;
+/** In base64 of printable ASCII, each group of four begins with one of these letters. */
+const MAY_ENCODE_ASCII = /^(?:[C-Za-f]...)*(?:[C-Za-f].{1,2})?$/;
+const NEXT_PAIR = /[;&, ][\w .-]{1,40}=/;
+/** A comment, another setting or a host's name, which may have been taken in with a secret. */
+const PUBLIC_ENDING = new RegExp(`(?:\\s[#;]|@[\\w-]+[.:(/]|${NEXT_PAIR.source}).*`);
+/** Enough for a file that holds a header that holds base64 that holds `user:password`. */
+const DEEPEST_NESTING = 4;
+
+/** Undefined if the value is not JSON. */
+export function jsonSecrets(value: string): string[] | undefined {
+  if (!/^[{[]/.test(value)) {
+    return undefined;
+  }
+  const secrets: string[] = [];
+  try {
+    JSON.parse(value, (key, member: unknown) => {
+      if (key !== '' && typeof member === 'string') {
+        const isLong = member.length >= SHORTEST_UNNAMED_JSON_STRING && !/^https?:/.test(member);
+        const isNamed = /key|secret|token|pass/i.test(key) || isSecretName(key);
+        secrets.push(...(isLong || isNamed ? [member] : credentialsIn(member)));
+      }
+      return member;
+    });
+  } catch {
+    return undefined;
+  }
+  return secrets;
+}
+
+/** Basic credentials, .npmrc's `_auth` and Kubernetes' data are base64 of readable text. */
+function decodedBase64(text: string): string[] {
+  if (text.length > LONGEST_DECODED || !MAY_ENCODE_ASCII.test(text)) {
+    return [];
+  }
+  const decoded = Buffer.from(text, 'base64').toString('latin1');
+  return /^[\t\n\r -~]+$/.test(decoded) && btoa(decoded).startsWith(text) ? [decoded] : [];
+}
+
+function lineSecrets({ text, isStructure, secret }: Line): string[] {
+  if (secret !== undefined) {
+    return [...unquotedForms(secret), bareValue(secret), ...credentialsIn(text)];
+  }
+  return [...credentialsIn(text), ...(isStructure ? [] : colonSecrets(text))];
+}
+
+function fileParts(value: string, inJson: string[] | undefined): Parts {
+  const reader = new LineReader();
+  const secrets = [inJson ?? []];
+  const lines: string[] = [];
+  for (const line of splitLines(value).map((each) => reader.read(each))) {
+    const found = inJson || isBase64Line(line.text) ? [] : lineSecrets(line);
+    const isDistinctive = line.text.length >= SHORTEST_LINE && SIX_LETTERS_OR_DIGITS.test(line.text);
+    secrets.push(found);
+    if (isDistinctive && (!line.isStructure || found.length > 0)) {
+      lines.push(line.text);
+    }
+  }
+  return { secrets: secrets.flat(), lines };
+}
+
+function singleLineSecrets(text: string): string[] {
+  if (isBase64Line(text)) {
+    return decodedBase64(text);
+  }
+  // In a connection string, the first setting does not reach to the end of the line.
+  const { secret = '' } = new LineReader().read(text);
+  const isOneSetting = secret !== '' && !NEXT_PAIR.test(secret);
+  return lineSecrets({ text, isStructure: false, ...(isOneSetting ? { secret } : {}) });
+}
+
+/** Does not look inside the secrets that it finds. */
+function directParts(value: string): Parts {
+  const inJson = jsonSecrets(value);
+  const { secrets, lines } = /[\r\n]/.test(value)
+    ? fileParts(value, inJson)
+    : { secrets: inJson ?? singleLineSecrets(value), lines: [] };
+  const distinct = new Set(secrets.map((secret) => secret.trim()));
+  return { secrets: [...distinct].filter((secret) => secret !== '' && secret !== value), lines };
+}
+
+export function partsOf(value: string): Parts {
+  const secrets = new Set<string>();
+  const lines: string[][] = [];
+  let unread = [value.trim()];
+  for (let depth = 0; depth < DEEPEST_NESTING; depth += 1) {
+    const found = unread.map(directParts);
+    lines.push(found.flatMap((parts) => parts.lines));
+    unread = [...new Set(found.flatMap((parts) => parts.secrets))].filter(
+      (secret) => isMaskable(secret) && !secrets.has(secret),
+    );
+    for (const secret of unread) {
+      secrets.add(secret);
+    }
+  }
+  return { secrets: [...secrets], lines: lines.flat() };
+}
+
+/**
+ * Whether a caller who does not have the value may be shown that its text matches this part. Names and punctuation
+ * are easy to guess, so every secret within the part must be hard to guess too.
+ */
+export function isUnguessable(part: string, depth = 0): boolean {
+  const isBase64 = isBase64Line(part);
+  if (depth > DEEPEST_NESTING || !isHardToGuess(isBase64 ? part : part.replace(PUBLIC_ENDING, ''))) {
+    return false;
+  }
+  const within = isBase64 ? decodedBase64(part) : directParts(part).secrets;
+  return within.every((secret) => isUnguessable(secret, depth + 1));
+}
