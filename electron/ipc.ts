@@ -14,7 +14,7 @@ import {
   WINDOW_COMMANDS,
   type WindowCommand,
 } from '../core/protocol/window.ts';
-import { ownDoor } from '../core/transports/in-process.ts';
+import { inProcessClient } from '../core/transports/in-process.ts';
 import { PAGE_URL } from './page.ts';
 import type { MainWindow } from './window.ts';
 
@@ -43,7 +43,7 @@ function runCommand<Name extends WindowCommand>(
 }
 
 export function openGateway(window: MainWindow, broker: Broker, commands: WindowCommands): void {
-  const call = ownDoor(broker, 'window');
+  const call = inProcessClient(broker, 'window');
 
   ipcMain.handle(INVOKE_CHANNEL, async (event, sent: unknown, params: unknown) => {
     try {

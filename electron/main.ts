@@ -13,7 +13,7 @@ import { SecretClipboard } from './clipboard.ts';
 import { BACKGROUND, forbiddenSwitch, isSignedMacApp, isTraced } from './installation.ts';
 import { openGateway } from './ipc.ts';
 import { setApplicationMenu } from './menu.ts';
-import { notifyOfKnocks, notifyOfRequests } from './notifications.ts';
+import { notifyOfLockedOutTokens, notifyOfRequests } from './notifications.ts';
 import { registerScheme } from './page.ts';
 import { AppPrompter } from './prompter.ts';
 import { wasOpenedAtLogin } from './system/login-item.ts';
@@ -46,7 +46,7 @@ function connect(broker: Broker, window: MainWindow, prompter: AppPrompter): voi
   broker.events.on('filed', ({ id }) => void window.comeForward(id));
   showTray(broker, window, prompter);
   notifyOfRequests(broker, window);
-  notifyOfKnocks(broker, window);
+  notifyOfLockedOutTokens(broker, window);
   watchPower(broker);
 }
 

@@ -48,7 +48,7 @@ export function notifyOfRequests(broker: Broker, window: MainWindow): void {
 }
 
 /** A token cannot raise a prompt, so the human is told that one found the vault locked. */
-export function notifyOfKnocks(broker: Broker, window: MainWindow): void {
+export function notifyOfLockedOutTokens(broker: Broker, window: MainWindow): void {
   let shown: Notification | undefined;
 
   function withdraw(): void {
@@ -63,7 +63,7 @@ export function notifyOfKnocks(broker: Broker, window: MainWindow): void {
     void window.open();
   }
 
-  broker.events.on('knocked', (token) => {
+  broker.events.on('tokenFoundVaultLocked', (token) => {
     if (!Notification.isSupported()) {
       return;
     }

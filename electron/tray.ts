@@ -14,7 +14,7 @@ import type { Prompter } from '../core/kernel/presence/prompts.ts';
 import { type AccessRequest, pendingItems } from '../core/kernel/requests/queue.ts';
 import { describeCaller, describeWish } from '../core/protocol/describe.ts';
 import { counted, quoted, visible } from '../core/protocol/text.ts';
-import { ownDoor } from '../core/transports/in-process.ts';
+import { inProcessClient } from '../core/transports/in-process.ts';
 import type { MainWindow } from './window.ts';
 
 const MOST_REQUESTS_LISTED = 10;
@@ -30,7 +30,7 @@ function iconFor(unlocked: boolean, pending: number): NativeImage {
 
 /** Keeps the icon and its menu in step with the broker. */
 export function showTray(broker: Broker, window: MainWindow, prompter: Prompter): void {
-  const call = ownDoor(broker, 'window');
+  const call = inProcessClient(broker, 'window');
   const open = (): void => void window.open();
   const tray = new Tray(iconFor(false, 0)).on('click', open);
   let shown = '';

@@ -11,7 +11,7 @@ import { installPolkitAction, POLKIT_POLICY_PATH } from '../core/kernel/presence
 import { Failure, systemCode } from '../core/protocol/errors.ts';
 import type { SystemView } from '../core/protocol/window.ts';
 import { homeFolder } from '../core/socket/address.ts';
-import { ownDoor } from '../core/transports/in-process.ts';
+import { inProcessClient } from '../core/transports/in-process.ts';
 import type { SecretClipboard } from './clipboard.ts';
 import { isNotForRelease } from './installation.ts';
 import type { WindowCommands } from './ipc.ts';
@@ -78,7 +78,7 @@ export function windowCommands(
   prompter: AppPrompter,
   clipboard: SecretClipboard,
 ): WindowCommands {
-  const call = ownDoor(broker, 'window');
+  const call = inProcessClient(broker, 'window');
   const dialogs = fileDialogs(window, broker.appDir);
   return {
     ...importCommands(broker, window),

@@ -5,7 +5,7 @@ import { addUsage } from '../../core/features/models/records.ts';
 import { MICROS } from '../../core/kernel/tokens/access-token.ts';
 import { writeToken } from '../../core/kernel/tokens/records.ts';
 import type { Params } from '../../core/protocol/methods.ts';
-import type { OwnDoor } from '../../core/transports/in-process.ts';
+import type { InProcessClient } from '../../core/transports/in-process.ts';
 
 const DAY_SECONDS = 24 * 3600;
 const OPENAI = { provider: 'openai', secret: 'openai', baseUrl: 'https://api.openai.example/v1' } as const;
@@ -30,7 +30,7 @@ const HABITS = [
   { token: 'triage', model: 'smart', route: LARGE, callsFor: (busyness: number) => 8 + 3 * (busyness % 4) },
 ];
 
-export async function addDemoModels(human: OwnDoor, proof: { passphrase: string }): Promise<void> {
+export async function addDemoModels(human: InProcessClient, proof: { passphrase: string }): Promise<void> {
   for (const route of ROUTES) {
     await human('models.add', { ...route, ...proof });
   }

@@ -2,10 +2,9 @@
 import { mock } from 'node:test';
 import { prepareAppFolder } from '../../core/broker/app-folder.ts';
 import { createBroker } from '../../core/broker/broker.ts';
-import { dispatch } from '../../core/kernel/dispatch/dispatch.ts';
 import { generatePassword } from '../../core/protocol/generate.ts';
 import type { Params } from '../../core/protocol/methods.ts';
-import { type OwnDoor, ownDoor } from '../../core/transports/in-process.ts';
+import { type InProcessClient, inProcessClient } from '../../core/transports/in-process.ts';
 import { addDemoModels, spendForADay } from './models.ts';
 
 export const DEMO_PASSPHRASE = 'demo passphrase';
@@ -89,7 +88,7 @@ const SECRETS: Params<'secret.put'>[] = [
 export async function createDemoVault(appDir: string): Promise<void> {
   prepareAppFolder(appDir);
   const broker = createBroker(appDir, { kind: 'background', stop: () => undefined });
-  const human = ownDoor(broker, 'window');
+  const human = inProcessClient(broker, 'window');
   const caller = {
     verified: true,
     name: 'codex',
@@ -99,8 +98,8 @@ export async function createDemoVault(appDir: string): Promise<void> {
     cwd: null,
     chain: [],
   };
-  const codex: OwnDoor = (name, params) =>
-    dispatch(broker, { caller, door: 'socket', signal: new AbortController().signal }, name, params);
+  const codex: InProcessClient = (name, params) =>
+    broker.dispatch({ caller, transport: 'socket', signal: new AbortController().signal }, name, params);
   mock.timers.enable({ apis: ['Date'], now: Date.now() - READS_BY_DAY.length * DAY_MS });
   try {
     const proof = { passphrase: DEMO_PASSPHRASE };

@@ -3,7 +3,7 @@ import type { Broker } from '../../core/broker/broker.ts';
 import { Failure, hasCode } from '../../core/protocol/errors.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
-import { type OwnDoor, ownDoor } from '../../core/transports/in-process.ts';
+import { type InProcessClient, inProcessClient } from '../../core/transports/in-process.ts';
 import { askForValues, choosePassphrase, provePassphrase } from '../questions.ts';
 import type { Terminal } from '../terminal.ts';
 import { recoveryCodeText } from '../text/recovery.ts';
@@ -13,7 +13,7 @@ import { ANSWER_HELP, parseAnswer } from './answer.ts';
 interface Desk {
   broker: Broker;
   terminal: Terminal;
-  call: OwnDoor;
+  call: InProcessClient;
 }
 
 async function reporting(terminal: Terminal, step: () => Promise<void>): Promise<void> {
@@ -101,9 +101,9 @@ async function review(desk: Desk, request: RequestView): Promise<void> {
 
 /** Returns at the end of input. */
 export async function runConsole(broker: Broker, terminal: Terminal): Promise<void> {
-  const desk = { broker, terminal, call: ownDoor(broker, 'terminal') };
+  const desk = { broker, terminal, call: inProcessClient(broker, 'terminal') };
   await reporting(terminal, () => offerVault(desk));
-  broker.events.on('knocked', (name) =>
+  broker.events.on('tokenFoundVaultLocked', (name) =>
     terminal.say(`\n\x07The token ${name} is waiting for the vault. Unlock it: agent-password vault unlock`),
   );
   const skipped = new Set<number>();

@@ -1,8 +1,8 @@
 /** The broker on plain Node. With `--foreground` on a terminal it also takes approvals there. */
 import { isatty } from 'node:tty';
 import { parseArgs } from 'node:util';
-import type { Host } from '../../core/broker/broker.ts';
 import { hardenProcess } from '../../core/broker/hardening.ts';
+import type { Host } from '../../core/broker/methods.ts';
 import { type RunningBroker, serve } from '../../core/broker/serve.ts';
 import { toFailure } from '../../core/kernel/dispatch/failures.ts';
 import { Failure } from '../../core/protocol/errors.ts';

@@ -1,38 +1,67 @@
+/** The handler of every method. What each may do is decided by its row in the kernel's method table. */
+
+import type { RawCallServices } from '../features/http/methods.ts';
 import { httpMethods } from '../features/http/methods.ts';
 import { modelsMethods } from '../features/models/methods.ts';
+import type { ModelServices } from '../features/models/services.ts';
 import { proxyMethods } from '../features/proxy/methods.ts';
 import { toolsMethods } from '../features/tools/methods.ts';
-import { grantsMethods } from '../kernel/approvals/methods.ts';
-import { sessionMethods } from '../kernel/approvals/session-methods.ts';
-import type { Method } from '../kernel/dispatch/method.ts';
+import { valuesMethods } from '../features/values/methods.ts';
+import { grantsMethods, sessionMethods } from '../kernel/approvals/methods.ts';
+import type { HandlersOf } from '../kernel/dispatch/handler.ts';
 import { vaultMethods } from '../kernel/keys/methods.ts';
 import { requestsMethods } from '../kernel/requests/methods.ts';
+import { scan } from '../kernel/scan/scan.ts';
 import { tokenMethods } from '../kernel/tokens/methods.ts';
 import { auditMethods } from '../manage/audit/methods.ts';
 import { backupMethods } from '../manage/backup/methods.ts';
-import { secretMethods } from '../manage/secrets/edit-methods.ts';
-import { secretsMethods } from '../manage/secrets/list-methods.ts';
+import { exportSecrets } from '../manage/import-export/export.ts';
+import { importSecrets } from '../manage/import-export/import.ts';
+import { protectMethods } from '../manage/protect/methods.ts';
+import { deleteMethods } from '../manage/secrets/delete-methods.ts';
+import { editMethods } from '../manage/secrets/edit-methods.ts';
+import type { RenameServices } from '../manage/secrets/history-methods.ts';
+import { historyMethods } from '../manage/secrets/history-methods.ts';
+import { listMethods } from '../manage/secrets/list-methods.ts';
+import type { SettingsServices } from '../manage/settings/methods.ts';
 import { settingsMethods } from '../manage/settings/methods.ts';
 import type { MethodName } from '../protocol/methods.ts';
 import { serveMethods } from '../transports/network/methods.ts';
+import type { NetworkSwitch } from '../transports/network/switch.ts';
+import type { HostServices } from './methods.ts';
 import { brokerMethods } from './methods.ts';
 
-/** The one method table. Only `dispatch` calls into it. */
-export const TABLE: { [Name in MethodName]: Method<Name> } = {
+export type Services = HostServices &
+  SettingsServices &
+  RenameServices &
+  RawCallServices &
+  ModelServices & { network: NetworkSwitch };
+
+export const HANDLERS: HandlersOf<MethodName, Services> = {
   ...brokerMethods,
+  ...serveMethods,
+
   ...vaultMethods,
-  ...settingsMethods,
   ...sessionMethods,
-  ...secretMethods,
-  ...secretsMethods,
   ...requestsMethods,
   ...grantsMethods,
-  ...auditMethods,
+  ...tokenMethods,
+  'secrets.scan': scan,
+
+  ...listMethods,
+  ...editMethods,
+  ...historyMethods,
+  ...deleteMethods,
+  ...protectMethods,
+  'secrets.import': importSecrets,
+  'secrets.export': exportSecrets,
   ...backupMethods,
+  ...auditMethods,
+  ...settingsMethods,
+
+  ...valuesMethods,
   ...httpMethods,
   ...proxyMethods,
   ...toolsMethods,
-  ...tokenMethods,
-  ...serveMethods,
   ...modelsMethods,
 };

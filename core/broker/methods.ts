@@ -1,32 +1,44 @@
-import { auditIfPossible, type Methods } from '../kernel/dispatch/method.ts';
+import type { Handlers } from '../kernel/dispatch/handler.ts';
+import { auditIfPossible, kernelOf } from '../kernel/dispatch/invocation.ts';
+import type { PresenceHost } from '../kernel/kernel.ts';
 import { toRequestView } from '../kernel/requests/queue.ts';
+import type { DoctorServices } from '../manage/doctor/checks.ts';
 import { runChecks } from '../manage/doctor/checks.ts';
 import { Failure } from '../protocol/errors.ts';
 import { VERSION } from '../protocol/version.ts';
 
-export const brokerMethods: Methods<'broker'> = {
+/** The program that the broker lives in: the tray app, or plain Node. */
+export interface Host extends PresenceHost, Pick<DoctorServices['host'], 'hardened' | 'pageMemory'> {
+  /** `terminal` and `background` are both headless. Only in the first does a human watch. */
+  kind: 'app' | 'terminal' | 'background';
+  /** Called once the reply to a stop or a hand-over is on its way. */
+  stop(reason: 'asked' | 'handed-over'): void;
+}
+
+export interface HostServices extends DoctorServices {
+  host: Host;
+}
+
+export const brokerMethods: Handlers<'broker', HostServices> = {
   'broker.status': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker }) => ({
+    handle: ({ services }) => ({
       running: true,
       pid: process.pid,
-      host: broker.host.kind === 'app' ? 'app' : 'headless',
+      host: services.host.kind === 'app' ? 'app' : 'headless',
       version: VERSION,
     }),
   },
   'broker.stop': {
-    authority: 'open',
     handle(call) {
       auditIfPossible(call, 'broker.stop');
-      setImmediate(() => call.broker.host.stop('asked'));
+      setImmediate(() => call.services.host.stop('asked'));
       return {};
     },
   },
   'broker.handOver': {
-    authority: 'open',
     handle(call, { to }) {
-      const { host, session } = call.broker;
+      const { host } = call.services;
+      const { session } = kernelOf(call);
       if (host.kind === 'app' || host.kind === to) {
         throw new Failure('conflict', `The broker already runs in the ${host.kind}.`, 'Use that one.');
       }
@@ -36,9 +48,7 @@ export const brokerMethods: Methods<'broker'> = {
     },
   },
   'broker.progress': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker: { jobs } }) => ({ job: jobs.current ? { ...jobs.current } : null }),
+    handle: ({ jobs }) => ({ job: jobs.current ? { ...jobs.current } : null }),
   },
-  'broker.check': { authority: 'open', readOnly: true, handle: runChecks },
+  'broker.check': { handle: runChecks },
 };

@@ -8,7 +8,8 @@ import type { RequestView } from '../protocol/views.ts';
 import { connectToBroker, exchange, isAnswering, pause } from '../socket/client.ts';
 import { claimAddress, listen } from '../transports/socket/listener.ts';
 import { lockAppFolder, prepareAppFolder } from './app-folder.ts';
-import { type Broker, createBroker, type Host } from './broker.ts';
+import { type Broker, createBroker } from './broker.ts';
+import type { Host } from './methods.ts';
 
 export interface RunningBroker {
   broker: Broker;
@@ -40,8 +41,9 @@ async function tryToServe(
     const stop = (): void => {
       stopListening();
       broker.network.close();
-      broker.callLog.flush();
+      broker.batchedLog.flush();
       broker.file.close();
+      broker.leases.review();
       unlockFolder();
     };
     return { broker, stop };

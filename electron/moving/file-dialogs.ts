@@ -3,7 +3,7 @@ import { realpathSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { dialog } from 'electron';
 import { checkSaveTarget, saveFile } from '../../core/files/save-file.ts';
-import type { ByteChannel } from '../../core/kernel/dispatch/bytes.ts';
+import type { ByteChannel } from '../../core/kernel/dispatch/context.ts';
 import type { Bytes } from '../../core/protocol/bytes.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { homeFolder } from '../../core/socket/address.ts';

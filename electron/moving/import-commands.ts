@@ -4,7 +4,7 @@ import { Failure } from '../../core/protocol/errors.ts';
 import { jsonLines } from '../../core/protocol/lines.ts';
 import type { PortableSecret } from '../../core/protocol/portable.ts';
 import type { ImportEntry } from '../../core/protocol/window.ts';
-import { ownDoor } from '../../core/transports/in-process.ts';
+import { inProcessClient } from '../../core/transports/in-process.ts';
 import type { CommandsOf } from '../ipc.ts';
 import type { MainWindow } from '../window.ts';
 import { readApart } from './read-apart.ts';
@@ -18,7 +18,7 @@ function toEntry({ id, title, username, tags, fields }: PortableSecret, taken: S
 }
 
 export function importCommands(broker: Broker, window: MainWindow): CommandsOf<'import'> {
-  const call = ownDoor(broker, 'window');
+  const call = inProcessClient(broker, 'window');
   let held: { reading: number; secrets: PortableSecret[] } | undefined;
   let underWay = new AbortController();
   let lastReading = 0;

@@ -5,7 +5,7 @@ import { keyFileDigest } from '../../core/files/key-file.ts';
 import { fileChunks } from '../../core/files/read-file.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { LIMITS } from '../../core/protocol/limits.ts';
-import { ownDoor } from '../../core/transports/in-process.ts';
+import { inProcessClient } from '../../core/transports/in-process.ts';
 import type { CommandsOf } from '../ipc.ts';
 import type { FileDialogs } from './file-dialogs.ts';
 
@@ -20,7 +20,7 @@ async function* whole(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
 }
 
 export function restoreCommands(broker: Broker, dialogs: FileDialogs): CommandsOf<'restore'> {
-  const call = ownDoor(broker, 'window');
+  const call = inProcessClient(broker, 'window');
   let chosen: Chosen | undefined;
 
   function current(): Chosen {

@@ -4,7 +4,7 @@ import { keyFileDigest, newKeyFile } from '../../core/files/key-file.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import type { Params } from '../../core/protocol/methods.ts';
 import type { CommandInput, CommandOutput } from '../../core/protocol/window.ts';
-import type { OwnDoor } from '../../core/transports/in-process.ts';
+import type { InProcessClient } from '../../core/transports/in-process.ts';
 import type { CommandsOf } from '../ipc.ts';
 import { type FileDialogs, saveFrom } from './file-dialogs.ts';
 
@@ -12,7 +12,7 @@ type BackupOptions = Omit<Params<'backup.create'>, 'passphrase'>;
 
 /** The file that an incomplete backup would replace may be the last one that has the damaged secret. */
 function saveBackup(
-  call: OwnDoor,
+  call: InProcessClient,
   path: string,
   options: BackupOptions,
   saveKey?: () => Promise<void>,
@@ -32,7 +32,7 @@ function saveBackup(
 }
 
 async function saveWithKeyFile(
-  call: OwnDoor,
+  call: InProcessClient,
   dialogs: FileDialogs,
   path: string,
   { keyFile: source, audit }: CommandInput<'save.backup'>,
@@ -55,7 +55,7 @@ async function saveWithKeyFile(
   return { ...(await saveBackup(call, path, { keyFile, audit }, newKey?.save)), keyPath };
 }
 
-export function saveCommands(call: OwnDoor, dialogs: FileDialogs): CommandsOf<'save'> {
+export function saveCommands(call: InProcessClient, dialogs: FileDialogs): CommandsOf<'save'> {
   return {
     async 'save.secrets'(options) {
       const path = await dialogs.toSave('Export secrets in plain text', 'secrets', options.format);

@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { createBroker } from '../../core/broker/broker.ts';
 import { appendAudit } from '../../core/kernel/audit/append.ts';
 import { putSecret } from '../../core/kernel/secrets/changes.ts';
-import { ownDoor } from '../../core/transports/in-process.ts';
+import { inProcessClient } from '../../core/transports/in-process.ts';
 import { PASSPHRASE } from '../support/scratch.ts';
 
 const DAY_MS = 24 * 3600 * 1000;
@@ -12,7 +12,7 @@ const BATCH = 1000;
 export async function fillVault(appDir, secrets, auditRows = 0) {
   mkdirSync(appDir, { mode: 0o700 });
   const broker = createBroker(appDir, { kind: 'background' });
-  await ownDoor(broker, 'terminal')('vault.init', { newPassphrase: PASSPHRASE });
+  await inProcessClient(broker, 'terminal')('vault.init', { newPassphrase: PASSPHRASE });
   const vault = broker.file.open();
   vault.transaction(() => {
     for (let index = 0; index < secrets; index += 1) {

@@ -1,4 +1,4 @@
-/** What the broker does with tools, whichever door they come through. */
+/** What the broker does with tools, whichever transport they come through. */
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';

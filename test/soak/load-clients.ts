@@ -33,7 +33,7 @@ const RUBBISH = [
 
 export function clientKinds({ rig, services, token, values }) {
   const ids = Object.keys(values);
-  const doors = {
+  const transports = {
     socket: rig.connect,
     async listener() {
       const socket = connect(Number(new URL(services.url).port), '127.0.0.1');
@@ -61,10 +61,10 @@ export function clientKinds({ rig, services, token, values }) {
   ];
 
   /** Sends a few bytes at a time, and is late to read. */
-  const slow = (door) => async (random) => {
+  const slow = (transport) => async (random) => {
     const id = random.pick(ids);
     const whole = message('secrets.get', JSON.stringify({ id }), token);
-    const socket = (await doors[door]()).on('error', () => undefined);
+    const socket = (await transports[transport]()).on('error', () => undefined);
     for (let at = 0; at < whole.length; at += 25) {
       socket.write(whole.slice(at, at + 25));
       await sleep(random.below(200));
@@ -77,15 +77,15 @@ export function clientKinds({ rig, services, token, values }) {
   };
 
   /** Hangs up at a random moment, heard or not. Then sends more, and waits for the refusal. */
-  const rubbish = (door) => async (random) => {
-    const socket = (await doors[door]()).on('error', () => undefined);
+  const rubbish = (transport) => async (random) => {
+    const socket = (await transports[transport]()).on('error', () => undefined);
     let said = '';
     socket.on('data', (chunk) => (said += chunk)).write(random.pick(RUBBISH)(random, token));
     await sleep(random.below(500));
     socket.destroy();
     assert.match(said, /^(HTTP\/1\.1 4|$)/);
 
-    const patient = await doors[door]();
+    const patient = await transports[transport]();
     patient.write(random.pick(REFUSED)(random, token));
     assert.match(await text(patient), /^HTTP\/1\.1 4/);
   };

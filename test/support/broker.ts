@@ -6,7 +6,6 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import Sqlite from 'better-sqlite3';
 import { createBroker } from '../../core/broker/broker.ts';
-import { dispatch } from '../../core/kernel/dispatch/dispatch.ts';
 import { jsonLines } from '../../core/protocol/lines.ts';
 import { createQuickVault } from './quick-slot.ts';
 import { PASSPHRASE, scratch } from './scratch.ts';
@@ -84,9 +83,8 @@ export function testBroker(t, host = {}) {
     broker: create(),
 
     call: (name, params = {}, origin = {}) =>
-      dispatch(
-        world.broker,
-        { caller: agentCaller(100), door: 'socket', signal: new AbortController().signal, ...origin },
+      world.broker.dispatch(
+        { caller: agentCaller(100), transport: 'socket', signal: new AbortController().signal, ...origin },
         name,
         params,
       ),

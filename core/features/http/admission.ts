@@ -1,14 +1,14 @@
-/** Whether a call may be made: the grant, the rules, and where they demand it, an approval of this very call. */
+/** Whether the secret's rules allow a call, and whether they want the human to approve this very one. */
 
-import { type Coverage, coverageOf, notApproved } from '../../kernel/approvals/authorize.ts';
-import { credentialKey } from '../../kernel/approvals/renewals.ts';
-import type { Call, CallPlan } from '../../kernel/dispatch/method.ts';
-import { submitRequest } from '../../kernel/requests/filing.ts';
-import { itemsFor } from '../../kernel/requests/items.ts';
-import { changedMeanwhile } from '../../kernel/secrets/lookup.ts';
-import { secretThisTurn } from '../../kernel/secrets/per-tick-cache.ts';
-import type { Secret } from '../../kernel/secrets/rows.ts';
-import { type Fetched, fetchReferences } from '../../kernel/secrets/values.ts';
+import type { Invocation, LeaseInvocation, Secret } from '../../kernel/api.ts';
+import {
+  type Coverage,
+  itemsFor,
+  notApproved,
+  secretThisTick,
+  submitRequest,
+  unlockFor,
+} from '../../kernel/api.ts';
 import { requireServableRange } from '../../outbound/answers/ranges.ts';
 import type { Scheme } from '../../outbound/auth/scheme.ts';
 import { schemeNamed } from '../../outbound/auth/schemes.ts';
@@ -20,10 +20,12 @@ import type { Filter } from '../../outbound/scrubber.ts';
 import type { Body, StreamedBody } from '../../outbound/send.ts';
 import { wholeBody } from '../../outbound/whole-body.ts';
 import { Failure } from '../../protocol/errors.ts';
+import type { Exact } from '../../protocol/exact.ts';
 import { authFields } from '../../protocol/rules/auth.ts';
 import { defaultOrigin } from '../../protocol/rules/hosts.ts';
 import type { Rules } from '../../protocol/rules/schema.ts';
-import { exactCall } from '../values/exact-command.ts';
+import { exactCall } from './exact-call.ts';
+import type { HttpPlan } from './plan.ts';
 
 export interface Admitted extends Omit<Coverage, 'shortfall'> {
   rules: Rules;
@@ -31,8 +33,8 @@ export interface Admitted extends Omit<Coverage, 'shortfall'> {
   newExtra: (() => Filter) | undefined;
   request: OutboundRequest;
   body: Body;
-  fetched: Fetched;
-  wasAsked: boolean;
+  /** Set where the rules want this very call approved. */
+  exact: Exact | undefined;
 }
 
 function requireRules({ id, metadata: { rules } }: Secret): Rules {
@@ -54,15 +56,16 @@ export function requireRawCalls(id: string, rules: Rules | undefined): void {
   }
 }
 
-function rulesFor(secret: Secret, { auth }: Pick<CallPlan, 'auth'>): Rules {
+function rulesFor(secret: Secret, { auth }: Pick<HttpPlan, 'auth'>): Rules {
   return auth ? { ...requireRules(secret), auth } : requireRules(secret);
 }
 
-function granted(call: Call, plan: CallPlan): Coverage {
+/** Refuses a caller with no approval before anything else is told, asked or read. */
+export function requireApproved(call: LeaseInvocation, plan: HttpPlan): Coverage {
   const { id } = plan;
-  const secret = secretThisTurn(call.broker.file.openAhead(), id);
+  const secret = secretThisTick(call.file.openAhead(), id);
   const fields = authFields(rulesFor(secret, plan).auth, secret.metadata.fields);
-  const covered = coverageOf(call, secret, { id, fields, rest: 'none' }, 'use');
+  const covered = call.access.coverage(secret, { id, fields, rest: 'none' }, 'use');
   if (covered.shortfall) {
     throw notApproved(call, covered.shortfall, 'use');
   }
@@ -74,48 +77,30 @@ function bodyTooLarge(): Failure {
   return new Failure('limit', message, 'Send it in parts.');
 }
 
-/** The grant for this very call. Without one it files a request, and the caller tries again after the answer. */
-function approvedOnce(
-  call: Call,
-  { secret, fields, grants }: Coverage,
-  request: OutboundRequest,
-  body: Body,
-): Coverage {
-  const exact = exactCall(request, Buffer.isBuffer(body) ? body : undefined);
-  const covered = coverageOf(
-    call,
-    secret,
-    { id: secret.id, fields, rest: 'none', exact: exact.digest },
-    'use',
-  );
-  if (!covered.shortfall) {
-    return covered;
-  }
+/** Files a request for this very call. The caller tries again after the answer. */
+export function askForCall(call: Invocation, { secret, fields, requester }: Admitted, exact: Exact): Failure {
   const items = itemsFor(
-    call.broker.file.open(),
+    call.file.open(),
     fields.map((field) => `${secret.id}:${field}`),
     'use',
   );
-  const { id } = submitRequest(call, { requester: grants[0]?.requester, exact }, items);
+  const { id } = submitRequest(call, { requester, exact }, items);
   const failure = new Failure(
     'pending',
     `The rules of ${secret.id} want each such call approved. Request ${id} is waiting for the human.`,
     `Wait with agent-password requests wait ${id}, then make the very same call again.`,
   );
-  throw failure.withFacts({ request: id });
+  return failure.withFacts({ request: id });
 }
 
-/** Resolves to a last check that never waits, so that no grant can end or be used twice between it and the use. */
-export async function admit(call: Call, plan: CallPlan): Promise<() => Admitted> {
-  const { file, presence } = call.broker;
-  // A caller with no grant gets no prompt. Only once unlocked are the rules known to be the human's.
-  if (!file.unlocked) {
-    granted(call, plan);
-    await presence.unlock(call, `call with ${plan.id}`);
-    file.open().requireUnlocked();
+export async function admit(call: LeaseInvocation, plan: HttpPlan): Promise<Admitted> {
+  // Only once unlocked are the rules known to be the human's.
+  if (!call.file.unlocked) {
+    requireApproved(call, plan);
+    await unlockFor(call, `call with ${plan.id}`);
   }
-  const first = granted(call, plan);
-  const rules = rulesFor(first.secret, plan);
+  const covered = requireApproved(call, plan);
+  const rules = rulesFor(covered.secret, plan);
   if (!plan.tool && !plan.model) {
     requireRawCalls(plan.id, rules);
   }
@@ -133,23 +118,11 @@ export async function admit(call: Call, plan: CallPlan): Promise<() => Admitted>
     isStreamed && (routeAsks || mutations.length > 0 || scheme.signsBody)
       ? await wholeBody((plan.body as StreamedBody).chunks, bodyTooLarge)
       : plan.body;
-  const wasAsked =
+  const needsPerCallApproval =
     routeAsks ||
     (mutations.length > 0 && mayRunMutation(mutations, request, Buffer.isBuffer(body) ? body : undefined));
-  if (wasAsked) {
-    approvedOnce(call, first, request, body);
-  }
-  const fetched = await fetchReferences([first], call.signal);
-  return () => {
-    file.open().requireUnlocked();
-    const standing = granted(call, plan);
-    if (credentialKey(standing.secret) !== credentialKey(first.secret)) {
-      throw changedMeanwhile(plan.id);
-    }
-    const grants = [
-      ...standing.grants,
-      ...(wasAsked ? approvedOnce(call, standing, request, body).grants : []),
-    ];
-    return { ...standing, grants, rules, scheme, newExtra, request, body, fetched, wasAsked };
-  };
+  const exact = needsPerCallApproval
+    ? exactCall(request, Buffer.isBuffer(body) ? body : undefined)
+    : undefined;
+  return { ...covered, rules, scheme, newExtra, request, body, exact };
 }

@@ -1,45 +1,36 @@
-/** The one outbound path, for every door: grant, rules, rate, audit, auth, send, scrub. */
-
-import { type CallState, callStateOf } from '../../kernel/approvals/leases.ts';
-import type { AuditEvent } from '../../kernel/audit/append.ts';
-import { callerEvent } from '../../kernel/audit/caller-event.ts';
-import { byteSender } from '../../kernel/dispatch/bytes.ts';
-import type { Call, CallPlan } from '../../kernel/dispatch/method.ts';
-import { valuesThisTurn } from '../../kernel/secrets/per-tick-cache.ts';
+/** The one outbound path, for every feature and transport: approval, rules, rate, audit, auth, send, scrub. */
+import type { AuditEvent, Lease, Use } from '../../kernel/api.ts';
+import { auditSoon, auditTogether, byteSender, notApproved } from '../../kernel/api.ts';
 import { SHORTEST_MASKED } from '../../masking/forms.ts';
 import { acceptedCodings } from '../../outbound/answers/codings.ts';
+import { Credential } from '../../outbound/credential.ts';
 import { perform } from '../../outbound/perform.ts';
 import type { OutboundRequest } from '../../outbound/request.ts';
+import { upstreamFailure } from '../../outbound/send.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { Output } from '../../protocol/methods.ts';
 import { shortened } from '../../protocol/text.ts';
-import { type Admitted, admit } from './admission.ts';
+import { type Admitted, admit, askForCall, requireApproved } from './admission.ts';
+import type { HttpInvocation, HttpPlan } from './plan.ts';
 
 const LONGEST_PATH_LOGGED = 300;
 /** They name an account and prove nothing, and answers are full of them. */
 const IDENTIFIERS = ['username', 'client_id', 'app_id', 'installation_id', 'access_key_id', 'key_id'];
 
+const CREDENTIAL = Symbol('credential');
+
 /** The query is left out, since callers put private things in it. */
-function callEvent(
-  call: Call,
-  plan: CallPlan,
-  { grants }: Admitted,
-  action: string,
-  { method, url }: OutboundRequest,
-  more?: object,
-): AuditEvent {
-  const detail = {
+function callDetail({ tool, model }: HttpPlan, { method, url }: OutboundRequest): Record<string, unknown> {
+  return {
     method,
     host: url.host,
     path: shortened(url.pathname, LONGEST_PATH_LOGGED),
-    tool: plan.tool?.name,
-    model: plan.model,
-    ...more,
+    tool: tool?.name,
+    model,
   };
-  return callerEvent(call.caller, action, { secret: plan.id, requester: grants[0]?.requester, detail });
 }
 
-function valuesToScrub(id: string, values: Map<string, string>): string[] {
+function valuesToScrub(id: string, values: ReadonlyMap<string, string>): string[] {
   const named = [...values].filter(([field]) => !IDENTIFIERS.includes(field));
   const secret = named.some(([, value]) => value.trim() !== '') ? named : [...values];
   const short = secret.find(
@@ -69,46 +60,63 @@ async function* thenFinish(
   }
 }
 
-async function sendAdmitted(
-  call: Call,
-  plan: CallPlan,
-  admitted: Admitted,
-  state: CallState,
-): Promise<Output<'http.call'>> {
-  const { autoLock, file, rates } = call.broker;
-  const { secret, rules, request, fields, grants } = admitted;
-  const values = valuesThisTurn(file.openAhead(), admitted, admitted.fetched);
-  const credential = state.credentialFor(secret, admitted.newExtra);
-  for (const value of valuesToScrub(secret.id, values)) {
-    credential.scrub(value);
-  }
-  const limits = [
+function spendRates({ services }: HttpInvocation, { tool }: HttpPlan, { secret, rules }: Admitted): void {
+  services.rates.spend([
     { key: secret.uid, name: `the secret ${secret.id}`, rate: rules.rate },
-    ...(plan.tool
-      ? [{ key: `tool ${plan.tool.name}`, name: `the tool ${plan.tool.name}`, rate: plan.tool.rate }]
-      : []),
-  ];
-  rates.spend(limits);
-  autoLock.noteUse();
-  const { signal, finish } = state.begin(call.signal, grants);
-  const record = (each: OutboundRequest): Promise<void> =>
-    call.broker.callLog.record(callEvent(call, plan, admitted, 'http.send', each, { fields }));
+    ...(tool ? [{ key: `tool ${tool.name}`, name: `the tool ${tool.name}`, rate: tool.rate }] : []),
+  ]);
+}
+
+async function leaseFor(call: HttpInvocation, plan: HttpPlan, admitted: Admitted): Promise<Lease> {
+  const { secret, fields, request, exact } = admitted;
+  const use: Use = { id: plan.id, fields, rest: 'none', planned: secret, alsoExact: exact?.digest };
+  const { leases, shortfalls } = await call.access.authorize([use], {
+    level: 'use',
+    description: `call with ${plan.id}`,
+    action: 'http.send',
+    detail: () => ({ ...callDetail(plan, request), fields }),
+    beforeSpending: () => spendRates(call, plan, admitted),
+    lastsUntil: call.signal,
+  });
+  if (leases[0]) {
+    return leases[0];
+  }
+  requireApproved(call, plan);
+  throw exact ? askForCall(call, admitted, exact) : notApproved(call, shortfalls[0] ?? use, 'use');
+}
+
+async function sendAdmitted(
+  call: HttpInvocation,
+  plan: HttpPlan,
+  admitted: Admitted,
+): Promise<Output<'http.call'>> {
+  const connections = await call.services.connections();
   const start = performance.now();
+  const lease = await leaseFor(call, plan, admitted);
+  const { secret, fields, requester, signal, finish, renewal } = lease;
+  const { rules, request } = admitted;
+  const facts = (each: OutboundRequest, more: object): Omit<AuditEvent, 'action'> => ({
+    secret: secret.id,
+    requester,
+    detail: { ...callDetail(plan, each), ...more },
+  });
   let last = request;
   const noteOutcome = (outcome: object): void =>
-    call.broker.callLog.note(
-      callEvent(call, plan, admitted, 'http.call', last, {
-        ...outcome,
-        ms: Math.round(performance.now() - start),
-      }),
-    );
+    auditSoon(call, 'http.call', facts(last, { ...outcome, ms: Math.round(performance.now() - start) }));
   const beforeRedirect = (next: OutboundRequest): Promise<void> => {
-    rates.spend(limits);
+    spendRates(call, plan, admitted);
     last = next;
-    return record(next);
+    return auditTogether(call, 'http.send', facts(next, { fields }));
   };
   try {
-    await record(request);
+    if (signal.aborted) {
+      throw upstreamFailure(signal.reason, request.url);
+    }
+    const values = lease.values();
+    const credential = lease.derived(CREDENTIAL, () => new Credential(secret.id, admitted.newExtra));
+    for (const value of valuesToScrub(secret.id, values)) {
+      credential.scrub(value);
+    }
     const field = (name: string): string => values.get(name) ?? '';
     const { status, headers, body, socket, scrubber } = await perform({
       ...{ id: secret.id, stored: secret.metadata.fields, rules, request, credential, signal, field },
@@ -117,12 +125,12 @@ async function sendAdmitted(
       // What a model's call costs depends on its status.
       reader: { codings: acceptedCodings(plan.draft.headers), wantsHeadFirst: plan.model !== undefined },
       onSent: plan.onSent,
-      mayRepeat: !admitted.wasAsked,
-      connections: state.connections,
-      latest: (name) => state.renewals.latest(secret, name) ?? field(name),
-      replace: (name, rotation) => state.renewals.replace(secret, name, rotation),
-      inTurn: (obtain) => state.renewals.inTurn(secret, obtain),
-      beforeRedirect: plan.followRedirects && !admitted.wasAsked ? beforeRedirect : undefined,
+      mayRepeat: !admitted.exact,
+      connections,
+      latest: (name) => renewal.latest(name) ?? field(name),
+      replace: renewal.replace,
+      inTurn: renewal.inTurn,
+      beforeRedirect: plan.followRedirects && !admitted.exact ? beforeRedirect : undefined,
     });
     noteOutcome({ status });
     plan.onAnswer?.(scrubber);
@@ -141,19 +149,18 @@ async function sendAdmitted(
   }
 }
 
-export async function makeCall(call: Call, plan: CallPlan): Promise<Output<'http.call'>> {
+export async function makeCall(call: HttpInvocation, plan: HttpPlan): Promise<Output<'http.call'>> {
   byteSender(call);
-  const state = callStateOf(call.broker);
   try {
-    const lastCheck = await admit(call, plan);
-    return await sendAdmitted(call, plan, lastCheck(), state);
+    return await sendAdmitted(call, plan, await admit(call, plan));
   } catch (error) {
     if (hasCode(error, 'against_rules', 'rate_limited')) {
-      const grant = call.broker.session.grants.heldBy(call.caller).find(({ id }) => id === plan.id);
       const detail = { method: plan.draft.method.toUpperCase(), tool: plan.tool?.name, why: error.message };
-      call.broker.callLog.note(
-        callerEvent(call.caller, 'http.refused', { secret: plan.id, requester: grant?.requester, detail }),
-      );
+      auditSoon(call, 'http.refused', {
+        secret: plan.id,
+        requester: call.access.grantedIds().get(plan.id),
+        detail,
+      });
     }
     throw error;
   }

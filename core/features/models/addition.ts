@@ -1,8 +1,16 @@
 /** Adding a route to a model. The same proof lets the route's secret go to the provider. */
-
-import { audit, type Call, type Plan, presenceFor } from '../../kernel/dispatch/method.ts';
-import { putSecret } from '../../kernel/secrets/changes.ts';
-import { requireSame, requireSecret } from '../../kernel/secrets/lookup.ts';
+import {
+  audit,
+  endGrantsOn,
+  type Invocation,
+  type Plan,
+  type Proof,
+  presenceFor,
+  putSecret,
+  requireSame,
+  requireSecret,
+  unlockFor,
+} from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { parseInput } from '../../protocol/inputs.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
@@ -98,8 +106,8 @@ function warningsAbout({ routes, schema }: Model): string[] {
   ];
 }
 
-export async function planAddition(call: Call, change: Change): Promise<Plan<Output<'models.add'>>> {
-  const { file, presence, session } = call.broker;
+export async function planAddition(call: Invocation, change: Change): Promise<Plan<Output<'models.add'>>> {
+  const { file } = call;
   const { name } = change;
   const route = routeOf(change);
   const names = modelNames(file.open());
@@ -112,7 +120,7 @@ export async function planAddition(call: Call, change: Change): Promise<Plan<Out
   }
   // The prompt shows the whole model, and its other routes are sealed.
   if (names.includes(name) && !file.unlocked) {
-    await presence.unlock(call, `look at the model ${name}`);
+    await unlockFor(call, `look at the model ${name}`);
   }
   const before = names.includes(name) ? openModel(file.open(), name) : undefined;
   const after = modelAfter(change, route, before);
@@ -122,11 +130,11 @@ export async function planAddition(call: Call, change: Change): Promise<Plan<Out
   const changesRules = !sameRules(rules, secret.metadata.rules);
   await checkRules({ rules, fields: secret.metadata.fields });
   return {
-    proof: presenceFor(`${before ? 'change' : 'add'} the model ${name}`, [
+    needs: presenceFor(`${before ? 'change' : 'add'} the model ${name}`, [
       `${changesRules ? `Set the rules of ${secret.id} to` : `${secret.id} keeps its rules:`} ${describeRules(rules)}`,
       ...modelLines(after),
     ]),
-    run() {
+    run(proof: Proof) {
       const vault = file.open();
       const current = requireSame(vault, secret);
       if (JSON.stringify(openModel(vault, name)) !== JSON.stringify(before)) {
@@ -140,12 +148,13 @@ export async function planAddition(call: Call, change: Change): Promise<Plan<Out
             { id: secret.id, fields: [], removeFields: [], rules: needed },
             current,
             call.caller,
+            proof,
           );
         }
         audit(call, 'model.add', { secret: secret.id, detail: { model: name, url: route.baseUrl } });
         writeModel(vault, after);
       });
-      session.forgetSecrets(changesRules ? [secret.uid] : []);
+      endGrantsOn(call, changesRules ? [secret.uid] : []);
       const told = changesRules ? [`The rules of ${secret.id} are now: ${describeRules(rules)}`] : [];
       return { ...after, warnings: [...told, ...warningsAbout(after)] };
     },

@@ -1,6 +1,6 @@
 /** One route's try at a chat request. It ends in an answer that has begun, or throws with nothing sent on. */
 
-import { toFailure } from '../../kernel/dispatch/failures.ts';
+import { toFailure } from '../../kernel/api.ts';
 import { Answer, providerFailure } from '../../outbound/models/answer.ts';
 import { envelopeOf } from '../../outbound/models/envelope.ts';
 import { type Reply, refusalOf } from '../../outbound/models/refusal.ts';

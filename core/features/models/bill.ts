@@ -1,19 +1,19 @@
 /** What one call to a provider may cost, set aside before it is sent, and what it did cost. */
-import { callerEvent } from '../../kernel/audit/caller-event.ts';
-import { MICROS } from '../../kernel/tokens/access-token.ts';
-import type { TokenCall } from '../../kernel/tokens/scope.ts';
+
+import { auditSoon, MICROS, writeSoon } from '../../kernel/api.ts';
 import { type Answer, CHARACTERS_A_TOKEN, type Usage } from '../../outbound/models/answer.ts';
 import { askedTokens, mostInputTokens } from '../../outbound/models/limits.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { dollars } from '../../protocol/remote/describe.ts';
 import type { ChatRequest, Model, Route } from '../../protocol/remote/models.ts';
+import type { ChatInvocation } from './services.ts';
 
 /** For a budget, an answer needs a bound. Every model accepts this one. */
 const USUAL_ANSWER_TOKENS = 4096;
 const SHORTEST_ANSWER_TOKENS = 16;
 
 export interface Order {
-  call: TokenCall;
+  call: ChatInvocation;
   request: ChatRequest;
   model: Model;
   route: Route;
@@ -73,7 +73,7 @@ export class Bill {
     this.#settle = call.token.setAside(cost);
     if (cost > 0) {
       // It is committed with the call's audit row, and so before the call is sent.
-      call.broker.callLog.noteToken(call.token);
+      writeSoon(call, call.token);
     }
   }
 
@@ -82,7 +82,7 @@ export class Bill {
     this.#close(0);
   }
 
-  /** With no count a budget pays the most, or hanging up just before the end would be free. */
+  /** If the provider reports no usage, charge the reserved maximum. Otherwise hanging up early would be free. */
   charge({ usage, roughTokens }: Answer): void {
     if (!this.#settle) {
       return;
@@ -96,17 +96,18 @@ export class Bill {
     const micros = costOf(route, { input, output });
     this.#close(micros);
     const counts = { model: model.name, inputTokens: input, outputTokens: output, cost: micros / MICROS };
-    const day = new Date(call.broker.clock().date).toISOString().slice(0, 10);
+    const day = new Date(call.clock().date).toISOString().slice(0, 10);
     const row = { ...counts, day, token: call.token.terms.name, calls: 1, estimated: usage ? 0 : 1 };
-    call.broker.callLog.noteUsage(row);
+    call.services.pendingUsage.add(row);
+    writeSoon(call, call.services.pendingUsage);
     const detail = { ...counts, provider: route.provider, estimated: !usage };
-    call.broker.callLog.note(callerEvent(call.caller, 'model.call', { secret: route.secret, detail }));
+    auditSoon(call, 'model.call', { secret: route.secret, detail });
   }
 
   #close(micros: number): void {
-    const { broker, token } = this.#order.call;
+    const { call } = this.#order;
     this.#settle?.(micros);
     this.#settle = undefined;
-    broker.callLog.noteToken(token);
+    writeSoon(call, call.token);
   }
 }

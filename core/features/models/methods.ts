@@ -1,22 +1,28 @@
-import { audit, type Call, type Methods, type Plan, presenceFor } from '../../kernel/dispatch/method.ts';
-import { monthOf } from '../../kernel/tokens/access-token.ts';
-import { withToken } from '../../kernel/tokens/admit.ts';
+import type { Handlers } from '../../kernel/api.ts';
+import {
+  audit,
+  type Invocation,
+  monthOf,
+  type Plan,
+  presenceFor,
+  unlockFor,
+  withToken,
+} from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import { modelChanged, noSuchModel, planAddition } from './addition.ts';
 import { allModels, modelNames, openModel, usageIn, writeModel } from './records.ts';
+import type { ModelServices } from './services.ts';
 
 async function planRemoval(
-  call: Call,
+  call: Invocation,
   { name, route }: Input<'models.remove'>,
 ): Promise<Plan<Output<'models.remove'>>> {
-  const { file, presence } = call.broker;
+  const { file } = call;
   if (!modelNames(file.open()).includes(name)) {
     throw noSuchModel(name);
   }
-  if (!file.unlocked) {
-    await presence.unlock(call, `look at the model ${name}`);
-  }
+  await unlockFor(call, `look at the model ${name}`);
   const planned = openModel(file.open(), name);
   const chosen = route === undefined ? undefined : planned?.routes[route - 1];
   if (route !== undefined && !chosen) {
@@ -28,7 +34,7 @@ async function planRemoval(
   }
   const routes = chosen && planned ? planned.routes.filter((each) => each !== chosen) : [];
   return {
-    proof: presenceFor(
+    needs: presenceFor(
       `remove ${chosen ? `${chosen.model} at ${chosen.baseUrl} from ` : ''}the model ${name}`,
     ),
     run() {
@@ -45,22 +51,18 @@ async function planRemoval(
   };
 }
 
-export const modelsMethods: Methods<'models'> = {
-  'models.add': { authority: 'presence', plan: planAddition },
-  'models.remove': { authority: 'presence', plan: planRemoval },
-  'models.list': { authority: 'open', readOnly: true, handle: ({ broker }) => allModels(broker.file.open()) },
+export const modelsMethods: Handlers<'models', ModelServices> = {
+  'models.add': { plan: planAddition },
+  'models.remove': { plan: planRemoval },
+  'models.list': { handle: ({ file }) => allModels(file.open()) },
   'models.usage': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker }, { month = monthOf(broker.clock().date) }) => ({
+    handle: ({ file, clock }, { month = monthOf(clock().date) }) => ({
       month,
-      rows: usageIn(broker.file.open(), month),
+      rows: usageIn(file.open(), month),
     }),
   },
-  // Each route that it tries is a call of its own, with all the checks of the authority `use`.
+  // Each route that it tries is a call of its own, with its own lease.
   'models.chat': {
-    authority: 'open',
-    readOnly: true,
     async handle(call, request) {
       const asToken = withToken(call);
       return (await import('./chat.ts')).chat(asToken, request);

@@ -1,17 +1,16 @@
 /** A chat request as a call on the one outbound path. */
-
-import type { CallPlan } from '../../kernel/dispatch/method.ts';
-import { secretThisTurn } from '../../kernel/secrets/per-tick-cache.ts';
+import { secretThisTick } from '../../kernel/api.ts';
 import { providerRequest } from '../../outbound/models/provider-request.ts';
 import type { Head } from '../../outbound/models/refusal.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import type { Auth } from '../../protocol/rules/auth.ts';
 import { makeCall } from '../http/make-call.ts';
+import type { HttpPlan } from '../http/plan.ts';
 import type { Bill, Order } from './bill.ts';
 
 /** Anthropic and Google take a key in a header of their own, but at this endpoint as a bearer token. */
 function authFor({ call, route }: Order): Auth | undefined {
-  const auth = secretThisTurn(call.broker.file.openAhead(), route.secret).metadata.rules?.auth;
+  const auth = secretThisTick(call.file.openAhead(), route.secret).metadata.rules?.auth;
   const isNative = auth?.scheme === 'header' && Object.values(auth.options).join() === '{value}';
   return isNative && ['anthropic', 'google'].includes(route.provider)
     ? { scheme: 'bearer', options: {} }
@@ -21,7 +20,7 @@ function authFor({ call, route }: Order): Auth | undefined {
 export async function callProvider(order: Order, bill: Bill, onSent: () => void): Promise<Head> {
   const { call, request, model, route } = order;
   const rest: Pick<Head, 'chunks' | 'scrub'> = { chunks: [], scrub: (text) => text };
-  const plan: CallPlan = {
+  const plan: HttpPlan = {
     id: route.secret,
     draft: {
       method: 'POST',

@@ -1,7 +1,7 @@
 /** Models, and what was spent on them, as sealed records. */
 import * as z from 'zod';
-import { deleteRecord, namesOfRecords, openRecord, writeRecord } from '../../kernel/vault/records.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+import type { Vault } from '../../kernel/api.ts';
+import { deleteRecord, namesOfRecords, openRecord, writeRecord } from '../../kernel/api.ts';
 import { type Model, model, type UsageRow, usageRow } from '../../protocol/remote/models.ts';
 import { totalsOf } from '../../protocol/remote/totals.ts';
 

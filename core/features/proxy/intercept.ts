@@ -1,6 +1,7 @@
 /** Turns a request for a ruled host into an `http.call`, which makes every check. */
+
 import type { IncomingMessage } from 'node:http';
-import type { Call, Origin } from '../../kernel/dispatch/method.ts';
+import type { ByteChannel, Invocation } from '../../kernel/api.ts';
 import { headerPairs, relay } from '../../outbound/proxy/answers.ts';
 import type { Intercepted } from '../../outbound/proxy/listener.ts';
 import { type Proxied, secretFor, withoutPlaceholders } from '../../outbound/proxy/placeholders.ts';
@@ -18,7 +19,7 @@ import { RequestBody } from './request-body.ts';
 
 export interface ProxyRun {
   /** The call that opened the proxy. Every request is made in its caller's name. */
-  opener: Call;
+  opener: Invocation;
   proxied: readonly Proxied[];
   approvalSeconds: number;
   notices: Notices;
@@ -32,7 +33,7 @@ interface Answer extends Output<'http.call'> {
 const LONGEST_APPROVAL_SECONDS = 600;
 
 async function callOnce(
-  { broker, caller, door, dispatch }: Call,
+  { invoke }: Invocation,
   { signal, upgrading }: Intercepted,
   id: string,
   draft: Draft,
@@ -41,9 +42,7 @@ async function callOnce(
   const incoming = body.length === 0 || upgrading ? undefined : body.chunks();
   let outgoing: Bytes = [];
   let upgraded: Upgraded | undefined;
-  const origin: Origin = {
-    caller,
-    door,
+  const channel: ByteChannel & { signal: AbortSignal } = {
     signal,
     incoming,
     send(bytes) {
@@ -51,12 +50,12 @@ async function callOnce(
     },
   };
   if (upgrading) {
-    origin.upgraded = (server, newFilter) => {
+    channel.upgraded = (server, newFilter) => {
       upgraded = { server, newFilter };
     };
   }
   const params = { id, ...draft, bodyLength: incoming && body.length, followRedirects: false };
-  const { status, headers } = await dispatch(broker, origin, 'http.call', params);
+  const { status, headers } = await invoke('http.call', params, channel);
   return { status, headers, body: outgoing, upgraded };
 }
 
@@ -77,14 +76,14 @@ function notApprovedInTime({ id, status, items }: RequestView): Failure {
 }
 
 async function waitForApproval(
-  { opener: { broker, caller, door, dispatch }, approvalSeconds, notices }: ProxyRun,
+  { opener, approvalSeconds, notices }: ProxyRun,
   { request: { method }, origin, path, signal }: Intercepted,
   request: number,
 ): Promise<void> {
   const call = `${method} ${origin.host}${shortened(path.replace(/\?.*/s, ''), 200)}`;
   notices.tell(`waiting for the human to approve request ${request} (${call})…`);
   const seconds = Math.min(approvalSeconds, LONGEST_APPROVAL_SECONDS);
-  const outcome = await dispatch(broker, { caller, door, signal }, 'requests.wait', { request, seconds });
+  const outcome = await opener.invoke('requests.wait', { request, seconds }, { signal });
   if (outcome.status !== 'approved') {
     throw notApprovedInTime(outcome);
   }

@@ -1,9 +1,9 @@
-import type { Methods } from '../../kernel/dispatch/method.ts';
+import type { Handlers } from '../../kernel/api.ts';
+import type { HttpServices } from '../http/plan.ts';
 
-export const proxyMethods: Methods<'proxy'> = {
-  // It releases nothing. It opens only for the holder of grants, and each request is then an `http.call`.
+export const proxyMethods: Handlers<'proxy', HttpServices> = {
+  // It opens only for the holder of approvals, and each request is then an `http.call`.
   'proxy.open': {
-    authority: 'open',
     handle: async (call, input) => (await import('./open.ts')).openProxy(call, input),
   },
 };

@@ -1,13 +1,11 @@
 /** A proxy for one run. It lasts as long as the caller's connection and its grants do. */
 
-import { callStateOf, REVIEW_MS } from '../../kernel/approvals/leases.ts';
-import { byteSender } from '../../kernel/dispatch/bytes.ts';
-import { toFailure } from '../../kernel/dispatch/failures.ts';
-import { audit, type Call, requireCaller } from '../../kernel/dispatch/method.ts';
+import { audit, byteSender, requireCaller, toFailure, unlockFor } from '../../kernel/api.ts';
 import { ProxyListener } from '../../outbound/proxy/listener.ts';
 import { refusal } from '../../outbound/request.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
+import type { HttpInvocation } from '../http/plan.ts';
 import { intercept } from './intercept.ts';
 import { Notices } from './notices.ts';
 import { type ProxiedSecret, type ProxyPlan, planProxy } from './plan.ts';
@@ -16,18 +14,20 @@ import { Usage } from './usage.ts';
 const MOST_HOSTS_REMEMBERED = 1000;
 
 /** A caller with no grant gets no prompt. Only once unlocked are the rules known to be the human's. */
-async function planUnlocked(call: Call, input: Input<'proxy.open'>): Promise<ProxyPlan> {
-  const { file, presence } = call.broker;
-  if (!file.unlocked) {
+async function planUnlocked(call: HttpInvocation, input: Input<'proxy.open'>): Promise<ProxyPlan> {
+  if (!call.file.unlocked) {
     planProxy(call, input);
-    await presence.unlock(call, 'open a proxy');
-    file.open().requireUnlocked();
+    await unlockFor(call, 'open a proxy');
   }
   return planProxy(call, input);
 }
 
 /** The broker dials these from outside any sandbox, so the audit log names each. */
-function otherHosts(call: Call, proxied: ProxiedSecret[], isRefused: boolean): (origin: URL) => void {
+function otherHosts(
+  call: HttpInvocation,
+  proxied: ProxiedSecret[],
+  isRefused: boolean,
+): (origin: URL) => void {
   const logged = new Set<string>();
   return ({ host }) => {
     if (isRefused) {
@@ -36,7 +36,7 @@ function otherHosts(call: Call, proxied: ProxiedSecret[], isRefused: boolean): (
         'With --proxy they are tunnelled.',
       );
     }
-    if (!proxied.some((each) => isGranted(call, each))) {
+    if (!call.access.coversAny(proxied, 'use')) {
       throw new Failure('not_approved', 'The grants of this run have ended.', 'Ask the human how to go on.');
     }
     if (!logged.has(host)) {
@@ -49,44 +49,37 @@ function otherHosts(call: Call, proxied: ProxiedSecret[], isRefused: boolean): (
   };
 }
 
-function isGranted({ broker, caller }: Call, { secret, fields }: ProxiedSecret): boolean {
-  const byField = broker.session.grants.covering(caller, secret, 'use');
-  return fields.every((field) => byField.has(field));
-}
-
-function closeInTime(call: Call, proxied: ProxiedSecret[], listener: ProxyListener, notices: Notices): void {
-  const { events, session } = call.broker;
-  const oneUse = proxied.flatMap(({ grants }) => grants).filter(({ once }) => once);
+function closeInTime(
+  call: HttpInvocation,
+  proxied: ProxiedSecret[],
+  listener: ProxyListener,
+  notices: Notices,
+): void {
   const close = (): void => {
-    clearInterval(timer);
-    events.off('change', review);
-    events.setMaxListeners(events.getMaxListeners() - 1);
+    stopWatching();
     call.signal.removeEventListener('abort', close);
     listener.close();
     notices.end();
   };
-  const review = (): void => {
-    // A grant for one use is spent as its call begins, and that call may finish.
-    const isFinishing = listener.isBusy && oneUse.some((grant) => session.grants.isFinishing(grant));
-    if (!session.exists || !(isFinishing || proxied.some((each) => isGranted(call, each)))) {
-      notices.tell('The grants of this run have ended.');
-      close();
-    }
-  };
-  const timer = setInterval(review, REVIEW_MS).unref();
-  events.setMaxListeners(events.getMaxListeners() + 1).on('change', review);
+  const stopWatching = call.access.watch(proxied, 'use', () => {
+    notices.tell('The grants of this run have ended.');
+    close();
+  });
   call.signal.addEventListener('abort', close);
 }
 
-export async function openProxy(call: Call, input: Input<'proxy.open'>): Promise<Output<'proxy.open'>> {
+export async function openProxy(
+  call: HttpInvocation,
+  input: Input<'proxy.open'>,
+): Promise<Output<'proxy.open'>> {
   const send = byteSender(call);
+  const connections = await call.services.connections();
   const { proxied, variables, direct } = await planUnlocked(call, input);
   const hosts = [...new Set(proxied.flatMap(({ rules }) => rules.hosts))];
   const notices = new Notices();
   const run = { opener: call, proxied, notices, approvalSeconds: input.approvalSeconds };
   const usage = new Usage(proxied, notices);
   const admitOther = otherHosts(call, proxied, input.only);
-  const { connections } = callStateOf(call.broker);
   const hasCompanyProxy = connections.route() !== undefined;
   const listener = new ProxyListener({
     hosts,

@@ -1,11 +1,6 @@
 /** Which of a run's secrets the proxy stands in for, and whether all of them are approved. */
-import type { Grant } from '../../kernel/approvals/approvals.ts';
-import { coverageOf, notApproved, referencesTo } from '../../kernel/approvals/authorize.ts';
-import type { Call, Shortfall } from '../../kernel/dispatch/method.ts';
-import { submitRequest } from '../../kernel/requests/filing.ts';
-import { itemsFor } from '../../kernel/requests/items.ts';
-import { requireSecret } from '../../kernel/secrets/lookup.ts';
-import type { Secret } from '../../kernel/secrets/rows.ts';
+import type { Invocation, LeaseInvocation, Secret, Shortfall } from '../../kernel/api.ts';
+import { itemsFor, notApproved, referencesTo, requireSecret, submitRequest } from '../../kernel/api.ts';
 import { npmTokenVariables } from '../../outbound/proxy/npm-token.ts';
 import { newMark, type Proxied, placeholderFor } from '../../outbound/proxy/placeholders.ts';
 import { Failure } from '../../protocol/errors.ts';
@@ -13,7 +8,7 @@ import type { Level } from '../../protocol/levels.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import { authFields } from '../../protocol/rules/auth.ts';
 import { requireRawCalls } from '../http/admission.ts';
-import { type Variable, variablesFor, wantedFor } from '../values/inject.ts';
+import { type Variable, variablesFor, wantedFor } from '../values/variables.ts';
 
 type Opened = Output<'proxy.open'>;
 
@@ -21,7 +16,6 @@ export interface ProxiedSecret extends Proxied {
   secret: Secret;
   /** Those that its auth scheme reads. */
   fields: string[];
-  grants: Grant[];
 }
 
 export interface ProxyPlan extends Pick<Opened, 'variables' | 'direct'> {
@@ -49,8 +43,8 @@ function directly(variables: Variable[]): Opened['direct'] {
   };
 }
 
-function askFor(call: Call, lacks: Lack[], claims: NonNullable<Input<'proxy.open'>['ask']>): Failure {
-  const vault = call.broker.file.open();
+function askFor(call: Invocation, lacks: Lack[], claims: NonNullable<Input<'proxy.open'>['ask']>): Failure {
+  const vault = call.file.open();
   const items = [...new Set(lacks.map(({ level }) => level))]
     .flatMap((level) => {
       const references = lacks.flatMap((lack) => (lack.level === level ? referencesTo(lack.shortfall) : []));
@@ -67,8 +61,8 @@ function askFor(call: Call, lacks: Lack[], claims: NonNullable<Input<'proxy.open
 }
 
 /** Throws unless everything is approved. It reads no value, and spends no grant. */
-export function planProxy(call: Call, input: Input<'proxy.open'>): ProxyPlan {
-  const vault = call.broker.file.open();
+export function planProxy(call: LeaseInvocation, input: Input<'proxy.open'>): ProxyPlan {
+  const vault = call.file.open();
   const variables = [...new Map(variablesFor(vault, input).map((each) => [each.name, each])).values()];
   const proxied = new Map<string, ProxiedSecret>();
   const lacks: Lack[] = [];
@@ -79,12 +73,12 @@ export function planProxy(call: Call, input: Input<'proxy.open'>): ProxyPlan {
     requireRawCalls(id, rules);
     const level = rules ? 'use' : input.level;
     const needed = rules ? { id, fields: authFields(rules.auth, stored), rest: 'none' as const } : wanted;
-    const { shortfall, fields, grants } = coverageOf(call, secret, needed, level);
+    const { shortfall, fields } = call.access.coverage(secret, needed, level);
     if (shortfall) {
       lacks.push({ shortfall, level });
     }
     if (rules) {
-      proxied.set(id, { id, rules, mark: newMark(), secret, fields, grants });
+      proxied.set(id, { id, rules, mark: newMark(), secret, fields });
     }
   }
   if (proxied.size === 0) {

@@ -1,21 +1,25 @@
 /** Named calls with bounds. The code that checks them loads at the first use. */
-import { callerEvent } from '../../kernel/audit/caller-event.ts';
+
+import type { Handlers, LeaseInvocation, Vault } from '../../kernel/api.ts';
 import {
   audit,
-  type Call,
-  type CallPlan,
-  type Methods,
+  auditSoon,
+  type Invocation,
   type Plan,
   presenceFor,
-} from '../../kernel/dispatch/method.ts';
-import { requireSame, requireSecret } from '../../kernel/secrets/lookup.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+  requireSame,
+  requireSecret,
+  unlockFor,
+} from '../../kernel/api.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import type { Rules } from '../../protocol/rules/schema.ts';
 import { counted } from '../../protocol/text.ts';
 import { TOOL_LIMITS, type Tool } from '../../protocol/tools/definition.ts';
 import { toolLines } from '../../protocol/tools/describe.ts';
+import type { RawCallServices } from '../http/methods.ts';
+import { sendCall } from '../http/methods.ts';
+import type { HttpPlan } from '../http/plan.ts';
 import { deleteTool, noSuchTool, openTool, toolNames, writeTool } from './records.ts';
 
 function requireNames(vault: Vault, names: string[]): void {
@@ -50,11 +54,11 @@ function refusalWarning({ name, secret, method }: Tool): string {
 }
 
 async function planAddition(
-  call: Call,
+  call: Invocation,
   { tools: given, dryRun }: Input<'tools.add'>,
 ): Promise<Plan<Output<'tools.add'>>> {
   const { fitted, isAlwaysRefused } = await import('../../outbound/tools/fitness.ts');
-  const { file } = call.broker;
+  const { file } = call;
   const ids = new Set(given.map(({ secret }) => secret));
   const secrets = [...ids].map((id) => requireSecret(file.open(), id));
   const rulesOf = (tool: Tool): Rules | undefined =>
@@ -68,11 +72,11 @@ async function planAddition(
   ];
   const result = { tools, added, replaced, warnings };
   if (dryRun) {
-    return { proof: { kind: 'none' }, run: () => result };
+    return { needs: { kind: 'none' }, run: () => result };
   }
   const replacing = replaced.length > 0 ? [`This replaces ${replaced.join(', ')}`] : [];
   return {
-    proof: presenceFor(`add ${counted(tools.length, 'tool')}`, [
+    needs: presenceFor(`add ${counted(tools.length, 'tool')}`, [
       ...tools.flatMap(toolLines),
       ...replacing,
       ...warnings,
@@ -100,13 +104,13 @@ async function planAddition(
   };
 }
 
-function planRemoval(call: Call, input: Input<'tools.remove'>): Plan<Output<'tools.remove'>> {
+function planRemoval(call: Invocation, input: Input<'tools.remove'>): Plan<Output<'tools.remove'>> {
   const names = [...new Set(input.names)];
-  requireNames(call.broker.file.open(), names);
+  requireNames(call.file.open(), names);
   return {
-    proof: presenceFor(`remove ${counted(names.length, 'tool')}`, names),
+    needs: presenceFor(`remove ${counted(names.length, 'tool')}`, names),
     run() {
-      const vault = call.broker.file.open();
+      const vault = call.file.open();
       requireNames(vault, names);
       vault.transaction(() => {
         for (const name of names) {
@@ -119,15 +123,18 @@ function planRemoval(call: Call, input: Input<'tools.remove'>): Plan<Output<'too
   };
 }
 
-async function unsealedTool(call: Call, name: string): Promise<Tool> {
-  const { file, presence, session } = call.broker;
+async function unsealedTool(call: LeaseInvocation, name: string): Promise<Tool> {
+  const { file, token } = call;
   requireNames(file.open(), [name]);
   // Which secret it needs is sealed too, so the most that can be asked of a caller here is to hold some grant.
-  if (!file.unlocked && session.grants.heldBy(call.caller).length > 0) {
-    await presence.unlock(call, `call the tool ${name}`);
+  if (!file.unlocked && call.access.grantedIds().size > 0) {
+    await unlockFor(call, `call the tool ${name}`);
   }
   file.open().requireUnlocked();
   const tool = openTool(file.open(), name);
+  if (token && !(tool && token.sees(tool.secret))) {
+    throw noSuchTool(name);
+  }
   if (!tool) {
     throw new Failure(
       'tampered',
@@ -139,11 +146,12 @@ async function unsealedTool(call: Call, name: string): Promise<Tool> {
 }
 
 async function planCall(
-  call: Call,
+  call: LeaseInvocation<RawCallServices>,
   { name, arguments: values, texts }: Input<'tools.call'>,
-): Promise<CallPlan> {
+): Promise<HttpPlan> {
   const { checkedArguments, toolCall } = await import('../../outbound/tools/tool-call.ts');
   const tool = await unsealedTool(call, name);
+  call.services.refuseUncountedUse(call, tool.secret, 'tools.call');
   try {
     const { draft, body } = toolCall(tool, checkedArguments(tool, values, texts));
     // A redirect could lead to a call that no tool stands for.
@@ -151,21 +159,19 @@ async function planCall(
   } catch (error) {
     if (hasCode(error, 'against_rules')) {
       const detail = { method: tool.method, tool: name, why: error.message };
-      call.broker.callLog.note(callerEvent(call.caller, 'http.refused', { secret: tool.secret, detail }));
+      auditSoon(call, 'http.refused', { secret: tool.secret, detail });
     }
     throw error;
   }
 }
 
-export const toolsMethods: Methods<'tools'> = {
-  'tools.add': { authority: 'presence', plan: planAddition },
-  'tools.remove': { authority: 'presence', plan: planRemoval },
-  'tools.call': { authority: 'use', readOnly: true, plan: planCall },
+export const toolsMethods: Handlers<'tools', RawCallServices> = {
+  'tools.add': { plan: planAddition },
+  'tools.remove': { plan: planRemoval },
+  'tools.call': { handle: async (call, input) => sendCall(call, await planCall(call, input)) },
   'tools.list': {
-    authority: 'open',
-    readOnly: true,
-    handle({ broker }) {
-      const vault = broker.file.open();
+    handle({ file }) {
+      const vault = file.open();
       vault.requireUnlocked();
       const opened = toolNames(vault).map((name) => ({ name, tool: openTool(vault, name) }));
       return {

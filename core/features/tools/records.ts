@@ -1,7 +1,7 @@
 /** Tools are sealed records. Only their names can be read while the vault is locked. */
 
-import { deleteRecord, namesOfRecords, openRecord, writeRecord } from '../../kernel/vault/records.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+import type { Vault } from '../../kernel/api.ts';
+import { deleteRecord, namesOfRecords, openRecord, writeRecord } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { type Tool, tool } from '../../protocol/tools/definition.ts';
 

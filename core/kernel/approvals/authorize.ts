@@ -1,156 +1,187 @@
-/** The only path on which a value reaches a caller under a grant. */
+/** The only way from a caller's approvals to a secret's values. */
 
-import { Failure } from '../../protocol/errors.ts';
 import type { Level } from '../../protocol/levels.ts';
-import { seedFieldFor } from '../../protocol/otp.ts';
-import { appendAudit } from '../audit/append.ts';
-import { callerEvent } from '../audit/caller-event.ts';
-import {
-  auditIfPossible,
-  type Call,
-  type Released,
-  type Shortfall,
-  type Wanted,
-} from '../dispatch/method.ts';
-import { offeredFields, requireFields, requireSecret } from '../secrets/lookup.ts';
+import { appendAllToAudit, callerEvent } from '../audit/append.ts';
+import type { Invocation } from '../dispatch/invocation.ts';
+import { kernelOf, unlockFor } from '../dispatch/invocation.ts';
+import { changedMeanwhile, requireSecret } from '../secrets/lookup.ts';
+import { secretThisTick, valuesThisTick } from '../secrets/per-tick-cache.ts';
 import type { Secret } from '../secrets/rows.ts';
-import { requireUsable } from '../secrets/usable.ts';
-import { type Fetched, fetchReferences, fieldValues } from '../secrets/values.ts';
-import type { Grant } from './approvals.ts';
+import type { Fetched, FieldsOf } from '../secrets/values.ts';
+import { fetchReferences, fieldValues } from '../secrets/values.ts';
+import type { Approval } from './approvals.ts';
+import { type Approvals, isGrant } from './approvals.ts';
+import type { Coverage, Shortfall, Wanted } from './coverage.ts';
+import { coverageOf } from './coverage.ts';
+import type { Lease } from './leases.ts';
+import { credentialKey } from './renewals.ts';
 
-export interface Coverage {
-  secret: Secret;
-  fields: string[];
-  grants: Grant[];
-  shortfall: Shortfall | undefined;
+export interface Use extends Wanted {
+  /** The secret as the feature saw it when it judged its rules. The lease is refused if they have changed since. */
+  planned?: Secret;
+  /** The digest of a call that needs an approval of its own, besides the one for the secret. */
+  alsoExact?: string | undefined;
 }
 
-export function referencesTo({ id, fields }: Shortfall): string[] {
-  return fields.length > 0 ? fields.map((field) => `${id}:${field}`) : [id];
+export interface Purpose {
+  level: Level;
+  /** Completes "unlock the vault and …". */
+  description: string;
+  /** The audit row of each lease. */
+  action: string;
+  detail(covered: Coverage): Record<string, unknown>;
+  /** The last word before anything is spent, as for a rate limit. It throws to call the use off. */
+  beforeSpending?(): void;
+  /** For a use that outlasts the handler, as a streamed answer does. It lasts until this aborts, or `finish`. */
+  lastsUntil?: AbortSignal;
 }
 
-export function notApproved(call: Call, shortfall: Shortfall, level: Level): Failure {
-  const { requests, grants } = call.broker.session;
-  const isAbout = (each: { id: string; fields: string[] }): boolean =>
-    each.id === shortfall.id && shortfall.fields.every((field) => each.fields.includes(field));
-  const waiting = requests
-    .pending()
-    .filter(({ caller }) => caller.remote?.id === call.caller.remote?.id)
-    .find(
-      ({ items, exact }) =>
-        !exact && items.some((item) => isAbout(item) && item.status === 'pending' && item.level === level),
+/** All or nothing: with any shortfall there are no leases, and no approval for one use is spent. */
+export interface Authorization {
+  leases: Lease[];
+  shortfalls: Shortfall[];
+}
+
+type Covered = ReturnType<typeof coverageOf>;
+
+/** What `dispatch` gives to a method with the authority `lease`. It serves that one caller. */
+export class Access {
+  readonly #call: Invocation;
+  readonly #approvals: Approvals;
+  readonly #endingWithHandler: Lease[] = [];
+
+  constructor(call: Invocation) {
+    this.#call = call;
+    this.#approvals = kernelOf(call).session.approvals;
+  }
+
+  /** Looks only: it decrypts nothing and spends nothing. */
+  coverage(secret: Secret, wanted: Wanted, level: Level): Coverage {
+    const { approvals: _approvals, ...coverage } = coverageOf(
+      this.#approvals,
+      this.#call,
+      secret,
+      wanted,
+      level,
     );
-  const lower = grants.heldBy(call.caller).find(isAbout);
-  const references = referencesTo(shortfall);
-  const ask = `agent-password secrets request ${references.join(' ')}${level === 'read' ? '' : ` --level ${level}`} --requester <you> --reason "<why>" --wait`;
-  const ofToken = call.token ? `, and this token has only the level ${call.token.terms.level}` : '';
-  const state = lower ? `approved at level ${lower.level}, not ${level}` : 'not approved';
-  const unseen = { run: `run -s ${shortfall.id} -- <command>`, use: `http ${shortfall.id} <path>`, read: '' }[
-    lower?.level ?? 'read'
-  ];
-  const orRun = unseen && `Use it unseen: agent-password ${unseen}. `;
-  auditIfPossible(call, 'secret.refused', {
-    secret: shortfall.id,
-    detail: { fields: shortfall.fields, level },
-  });
-  return new Failure(
-    'not_approved',
-    `${references.join(', ')} ${references.length === 1 ? 'is' : 'are'} ${state}${ofToken}.`,
-    waiting
-      ? `Request ${waiting.id} is waiting for the human: agent-password requests wait ${waiting.id}. Or ask anew: ${ask}`
-      : `${orRun}Ask for it: ${ask}`,
-  );
-}
+    return coverage;
+  }
 
-export function coverageOf(
-  { broker, caller, token }: Call,
-  secret: Secret,
-  wanted: Wanted,
-  level: Level,
-): Coverage {
-  requireUsable(secret);
-  requireFields(secret, wanted.fields);
-  token?.requireLive();
-  // A token's standing approval needs no grant, and never stands for that of one call or command.
-  const byField: Map<string, Grant | undefined> =
-    wanted.exact === undefined && token?.allows(level, secret.id)
-      ? new Map(offeredFields(secret).map((name) => [name, undefined]))
-      : broker.session.grants.covering(caller, secret, level, wanted.exact);
-  // Whoever may have a seed may have its code.
-  for (const name of wanted.fields) {
-    const grant = byField.get(name) ?? byField.get(seedFieldFor(secret.metadata.fields, name) ?? name);
-    if (grant) {
-      byField.set(name, grant);
+  /** The secrets that the caller holds grants on, each with the name that it gave for them. */
+  grantedIds(): Map<string, string> {
+    const grants = this.#approvals.heldBy(this.#call.caller).filter(isGrant);
+    return new Map(grants.reverse().map(({ scope }) => [scope.id, scope.requester]));
+  }
+
+  async authorize(uses: Use[], purpose: Purpose): Promise<Authorization> {
+    const call = this.#call;
+    const cover = (): Covered[] => uses.map((use) => this.#cover(use, purpose));
+    const isWhole = (all: Covered[]): boolean => all.every(({ shortfall }) => !shortfall);
+    let covered = cover();
+    // A caller with no approval gets no prompt. Only once unlocked is the metadata known to be the human's.
+    if (uses.length > 0 && !call.file.unlocked && isWhole(covered)) {
+      await unlockFor(call, purpose.description);
+      covered = cover();
+    }
+    let fetched: Fetched = new Map();
+    if (isWhole(covered) && covered.some(({ secret }) => secret.metadata.references)) {
+      fetched = await fetchReferences(covered, purpose.lastsUntil ?? call.signal);
+      covered = cover();
+    }
+    // Nothing waits between that check and the spending, so no approval can end or be used twice in between.
+    const shortfalls = covered.flatMap(({ shortfall }) => shortfall ?? []);
+    const leases =
+      shortfalls.length > 0 || uses.length === 0 ? [] : await this.#issue(covered, fetched, purpose);
+    return { leases, shortfalls };
+  }
+
+  /**
+   * Calls `onEnd` once the caller's approvals cover none of these uses any more, for something that holds no
+   * value itself and stays open for them, as a proxy does. Returns the way to stop watching.
+   */
+  watch(uses: FieldsOf[], level: Level, onEnd: () => void): () => void {
+    const { leases } = kernelOf(this.#call);
+    // An approval for one use covers nothing once its call has begun, and that call may finish.
+    const forOneUse = uses
+      .flatMap(({ secret }) => [...this.#byField(secret, level).values()])
+      .filter(({ once }) => once);
+    return leases.watch(
+      () => this.coversAny(uses, level) || forOneUse.some((approval) => this.#approvals.holds(approval)),
+      onEnd,
+    );
+  }
+
+  coversAny(uses: FieldsOf[], level: Level): boolean {
+    return uses.some(({ secret, fields }) =>
+      fields.every((field) => this.#byField(secret, level).has(field)),
+    );
+  }
+
+  close(): void {
+    for (const lease of this.#endingWithHandler) {
+      lease.finish();
     }
   }
-  const declined = [...byField.values()].flatMap((grant) => grant?.declined ?? []);
-  const isWanted = (name: string): boolean =>
-    byField.has(name) ||
-    (wanted.rest === 'undeclined' && secret.metadata.fields.includes(name) && !declined.includes(name));
-  const fields = [
-    ...new Set([...wanted.fields, ...(wanted.rest === 'none' ? [] : offeredFields(secret).filter(isWanted))]),
-  ];
-  const missing = fields.filter((name) => !byField.has(name));
-  const lacksAll = wanted.rest !== 'none' && byField.size === 0;
-  const shortfall =
-    lacksAll || missing.length > 0 ? { id: wanted.id, fields: lacksAll ? [] : missing } : undefined;
-  return {
-    secret,
-    fields,
-    grants: [...new Set(fields.flatMap((name) => byField.get(name) ?? []))],
-    shortfall,
-  };
-}
 
-/** All or nothing: with any shortfall, no value is read and no one-use grant is spent. */
-export async function release(
-  call: Call,
-  wanted: Wanted[],
-  level: Level,
-): Promise<{ released: Released[]; shortfalls: Shortfall[] }> {
-  const { autoLock, file, presence, session } = call.broker;
-  const cover = (): Coverage[] =>
-    wanted.map((each) => coverageOf(call, requireSecret(file.open(), each.id), each, level));
-  if (wanted.length === 0) {
-    return { released: [], shortfalls: [] };
+  #byField(secret: Secret, level: Level): Map<string, Approval> {
+    return this.#approvals.covering(this.#call.caller, secret, level);
   }
-  // A caller with no grant gets no prompt.
-  if (!file.unlocked && cover().every(({ shortfall }) => !shortfall)) {
-    await presence.unlock(
-      call,
-      `release ${wanted.length === 1 ? wanted[0]?.id : `${wanted.length} secrets`}`,
+
+  #cover(use: Use, { level, lastsUntil }: Purpose): Covered {
+    const call = this.#call;
+    const secret = lastsUntil
+      ? secretThisTick(call.file.open(), use.id)
+      : requireSecret(call.file.open(), use.id);
+    const covered = coverageOf(this.#approvals, call, secret, use, level);
+    if (!covered.shortfall && use.planned && credentialKey(use.planned) !== credentialKey(secret)) {
+      throw changedMeanwhile(use.id);
+    }
+    if (use.alsoExact === undefined || covered.shortfall) {
+      return covered;
+    }
+    const exactly = coverageOf(this.#approvals, call, secret, { ...use, exact: use.alsoExact }, level);
+    return {
+      ...covered,
+      shortfall: exactly.shortfall,
+      approvals: [...covered.approvals, ...exactly.approvals],
+    };
+  }
+
+  /** No lease is handed out before its audit row is on the disk. */
+  async #issue(covered: Covered[], fetched: Fetched, purpose: Purpose): Promise<Lease[]> {
+    const { autoLock, batchedLog, file, leases } = kernelOf(this.#call);
+    const { lastsUntil } = purpose;
+    const vault = file.openAhead();
+    const opened = covered.map((each) => ({
+      ...each,
+      values: (lastsUntil ? valuesThisTick : fieldValues)(vault, each, fetched),
+    }));
+    const events = covered.map((each) =>
+      callerEvent(this.#call.caller, purpose.action, {
+        secret: each.secret.id,
+        requester: each.requester,
+        detail: purpose.detail(each),
+      }),
     );
+    purpose.beforeSpending?.();
+    if (!lastsUntil) {
+      appendAllToAudit(vault, events);
+    }
+    const issued = opened.map((each) => leases.issue(each, lastsUntil));
+    autoLock.noteUse();
+    if (!lastsUntil) {
+      this.#endingWithHandler.push(...issued);
+      return issued;
+    }
+    try {
+      // Calls to an API come in crowds, so they share a commit.
+      await Promise.all(events.map((event) => batchedLog.record(event)));
+      return issued;
+    } catch (error) {
+      for (const lease of issued) {
+        lease.finish();
+      }
+      throw error;
+    }
   }
-  let covered = cover();
-  let fetched: Fetched = new Map();
-  if (
-    covered.some(({ secret }) => secret.metadata.references) &&
-    covered.every(({ shortfall }) => !shortfall)
-  ) {
-    file.open().requireUnlocked();
-    fetched = await fetchReferences(covered, call.signal);
-    covered = cover();
-  }
-  // Nothing below waits, so a grant cannot end, or be used twice, between the check and the release.
-  const shortfalls = covered.flatMap(({ shortfall }) => shortfall ?? []);
-  if (shortfalls.length > 0) {
-    return { released: [], shortfalls };
-  }
-  const vault = file.open();
-  const released = covered.map((each) => ({
-    secret: each.secret,
-    values: fieldValues(vault, each, fetched),
-  }));
-  const events = covered.map(({ secret, fields, grants }) => {
-    const detail = { fields, level, requests: grants.map((grant) => grant.request) };
-    return callerEvent(call.caller, 'secret.read', {
-      secret: secret.id,
-      requester: grants[0]?.requester,
-      detail,
-    });
-  });
-  appendAudit(vault, ...events);
-  session.grants.markUsed(covered.flatMap(({ grants }) => grants));
-  autoLock.noteUse();
-  return { released, shortfalls };
 }

@@ -1,17 +1,68 @@
 import { Failure } from '../../protocol/errors.ts';
-import { auditIfPossible, type Methods } from '../dispatch/method.ts';
+import type { SessionView } from '../../protocol/views.ts';
+import type { Handlers } from '../dispatch/handler.ts';
+import type { Invocation } from '../dispatch/invocation.ts';
+import { auditIfPossible, kernelOf } from '../dispatch/invocation.ts';
+import { isGrant } from './approvals.ts';
 
-export const grantsMethods: Methods<'grants'> = {
+function sessionView(call: Invocation): SessionView {
+  const { session, file } = kernelOf(call);
+  const grants = session.approvals.heldBy(call.caller).filter(isGrant);
+  return {
+    exists: session.exists,
+    unlocked: file.unlocked,
+    approved: [...new Set(grants.map(({ scope }) => scope.id))].sort(),
+    pending: session.requests.pending().map((request) => request.id),
+  };
+}
+
+export const sessionMethods: Handlers<'session'> = {
+  'session.create': {
+    handle(call, { replace }) {
+      const { session, file } = kernelOf(call);
+      file.open();
+      if (replace || !session.exists) {
+        session.close();
+        session.open();
+        auditIfPossible(call, 'session.create');
+      }
+      return sessionView(call);
+    },
+  },
+  'session.status': { handle: sessionView },
+  'session.clear': {
+    handle(call) {
+      kernelOf(call).session.clear();
+      auditIfPossible(call, 'session.clear');
+      return sessionView(call);
+    },
+  },
+  'session.close': {
+    handle(call) {
+      kernelOf(call).session.close();
+      auditIfPossible(call, 'session.close');
+      kernelOf(call).file.lock();
+      return sessionView(call);
+    },
+  },
+};
+
+export const grantsMethods: Handlers<'grants'> = {
   'grants.list': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker: { session } }) => session.grants.live().map((grant) => session.grants.toView(grant)),
+    handle(call) {
+      const { approvals } = kernelOf(call).session;
+      return approvals
+        .live()
+        .filter(isGrant)
+        .map((grant) => approvals.toView(grant));
+    },
   },
   'grants.revoke': {
-    authority: 'open',
     handle(call, { id, grant: number }) {
-      const { grants } = call.broker.session;
-      const revoked = grants.remove((grant) => grant.id === id && (number ?? grant.number) === grant.number);
+      const { approvals } = kernelOf(call).session;
+      const revoked = approvals.removeGrants(
+        (scope) => scope.id === id && (number ?? scope.number) === scope.number,
+      );
       if (revoked.length === 0) {
         throw new Failure(
           'not_found',
@@ -19,9 +70,13 @@ export const grantsMethods: Methods<'grants'> = {
           "Give a secret's id from: agent-password grants list",
         );
       }
-      const facts = revoked.map(({ requester, fields }) => ({ secret: id, requester, detail: { fields } }));
+      const facts = revoked.map(({ scope: { requester, fields } }) => ({
+        secret: id,
+        requester,
+        detail: { fields },
+      }));
       auditIfPossible(call, 'grant.revoke', ...facts);
-      return { revoked: revoked.map((grant) => grants.toView(grant)) };
+      return { revoked: revoked.map((grant) => approvals.toView(grant)) };
     },
   },
 };

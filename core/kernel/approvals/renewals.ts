@@ -1,12 +1,17 @@
 /** A field that the broker itself replaces, such as a refresh token that the server rotates. */
-import type { Rotation } from '../../outbound/auth/scheme.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { appendAudit } from '../audit/append.ts';
-import { changedMeanwhile, readFields, requireSecret } from '../secrets/lookup.ts';
+import { readFields } from '../secrets/decrypt.ts';
+import { changedMeanwhile, requireSecret } from '../secrets/lookup.ts';
 import { referenceOf, type Secret } from '../secrets/rows.ts';
 import { withMetadata, writeVersion } from '../secrets/writes.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
+
+export interface Rotation {
+  from: string;
+  to: string;
+}
 
 interface Unsaved extends Rotation {
   planned: Secret;

@@ -1,15 +1,15 @@
 import type { Clock } from '../clock.ts';
 import { pendingItems, Requests } from '../requests/queue.ts';
-import { Grants } from './approvals.ts';
+import { Approvals } from './approvals.ts';
 
 /** The user's one shared session: the requests that agents have filed and the grants that came of them. */
 export class Session {
   readonly requests = new Requests();
-  readonly grants: Grants;
+  readonly approvals: Approvals;
   exists = false;
 
   constructor(clock: Clock) {
-    this.grants = new Grants(clock);
+    this.approvals = new Approvals(clock);
   }
 
   open(): void {
@@ -17,7 +17,7 @@ export class Session {
   }
 
   clear(): void {
-    this.grants.remove(() => true);
+    this.approvals.removeGrants(() => true);
   }
 
   close(): void {
@@ -26,9 +26,13 @@ export class Session {
     this.exists = false;
   }
 
-  /** Ends a token's grants and its pending requests. */
+  /** Ends a token's approvals and its pending requests. */
   forgetToken(id: string): void {
-    this.grants.remove(({ agent }) => agent?.remote?.id === id);
+    this.approvals.remove(
+      ({ holder }) =>
+        (holder.kind === 'token' ? holder.tokenId : holder.kind === 'agent' && holder.agent.remote?.id) ===
+        id,
+    );
     const own = this.requests.pending().filter(({ caller }) => caller.remote?.id === id);
     this.requests.deny(own.flatMap(pendingItems), 'Its token has ended.');
   }
@@ -36,7 +40,7 @@ export class Session {
   /** Ends their grants, and takes their items out of pending requests. */
   forgetSecrets(uids: readonly string[]): void {
     const gone = new Set(uids);
-    this.grants.remove((grant) => gone.has(grant.uid));
+    this.approvals.removeGrants(({ uid }) => gone.has(uid));
     this.requests.removeSecrets(gone);
   }
 }

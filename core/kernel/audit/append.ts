@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { Caller } from '../../protocol/views.ts';
 import { damaged } from '../vault/failures.ts';
 import { inBatches, mapInSlices } from '../vault/slices.ts';
 import { blob, type ChainPoint, parseRow, type Vault } from '../vault/vault.ts';
@@ -74,4 +75,16 @@ export function resumeAudit(vault: Vault, event: AuditEvent): void {
   } else {
     appendAudit(vault, { action: BREAK_ACTION, detail: { expectedRow: end?.seq ?? null } }, event);
   }
+}
+
+/** An event with the kernel's account of who caused it. */
+export function callerEvent(
+  caller: Caller,
+  action: string,
+  facts: Omit<AuditEvent, 'action'> = {},
+): AuditEvent {
+  const { name, pid, program, cwd, remote } = caller;
+  const who = { name, pid, program, cwd, token: remote?.token, address: remote?.address };
+  const requester = facts.requester ?? (remote && name);
+  return { ...facts, action, requester, detail: { ...facts.detail, caller: who } };
 }

@@ -1,9 +1,7 @@
-/** What calls write: audit rows, tokens' spending and usage. They share commits, so the disk does not set the pace. */
+/** Audit rows and sealed records from many calls share one commit, so that the disk does not set the pace. */
+
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { addUsage } from '../../features/models/records.ts';
-import type { UsageRow } from '../../protocol/remote/models.ts';
-import type { Token } from '../tokens/access-token.ts';
-import { writeToken } from '../tokens/records.ts';
+import type { Vault } from '../vault/vault.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
 import { type AuditEvent, appendAllToAudit } from './append.ts';
 
@@ -14,13 +12,18 @@ const LINGER_MS = 100;
 /** How many turns of the event loop a call may wait, past its own, for others to share its commit. */
 const MOST_TURNS = 8;
 
-export class CallLog {
+/** A record that changes with each call, such as a token's spending. It is written once, however often it is noted. */
+export interface SealedChange {
+  write(vault: Vault): void;
+  onCommitted?(): void;
+}
+
+export class BatchedLog {
   readonly #file: VaultFile;
   readonly #announce: () => void;
   #events: AuditEvent[] = [];
-  /** These two are sealed, so they wait for a commit that succeeds while unlocked. */
-  readonly #tokens = new Set<Token>();
-  #usage: UsageRow[] = [];
+  /** They need the key, so they wait for a commit that succeeds while unlocked. */
+  readonly #sealed = new Set<SealedChange>();
   #commit: Promise<void> | undefined;
   #linger: NodeJS.Timeout | undefined;
   #announcement: NodeJS.Timeout | undefined;
@@ -46,13 +49,8 @@ export class CallLog {
     this.#flushSoon();
   }
 
-  noteToken(token: Token): void {
-    this.#tokens.add(token);
-    this.#flushSoon();
-  }
-
-  noteUsage(row: UsageRow): void {
-    this.#usage.push(row);
+  noteSealed(change: SealedChange): void {
+    this.#sealed.add(change);
     this.#flushSoon();
   }
 
@@ -60,7 +58,7 @@ export class CallLog {
   flush(): void {
     clearTimeout(this.#linger);
     this.#linger = undefined;
-    const hasSealed = this.#file.unlocked && this.#tokens.size + this.#usage.length > 0;
+    const hasSealed = this.#file.unlocked && this.#sealed.size > 0;
     const noted = this.#events;
     try {
       if (noted.length > 0 || hasSealed) {
@@ -89,18 +87,16 @@ export class CallLog {
     const events = this.#events;
     this.#events = [];
     const vault = this.#file.open();
+    const sealed = vault.unlocked ? [...this.#sealed] : [];
     vault.transaction(() => {
-      if (vault.unlocked) {
-        for (const { stored } of [...this.#tokens].filter(({ isRevoked }) => !isRevoked)) {
-          writeToken(vault, stored);
-        }
-        addUsage(vault, this.#usage);
+      for (const change of sealed) {
+        change.write(vault);
       }
       appendAllToAudit(vault, events);
     });
-    if (vault.unlocked) {
-      this.#tokens.clear();
-      this.#usage = [];
+    for (const change of sealed) {
+      this.#sealed.delete(change);
+      change.onCommitted?.();
     }
     this.#announcement ??= setTimeout(() => {
       this.#announcement = undefined;

@@ -1,9 +1,10 @@
 /** How audit rows link up, and the sealed record of where the chain starts and ends. */
+
 import * as z from 'zod';
 import { hasCode } from '../../protocol/errors.ts';
 import { digest, mac } from '../vault/cipher.ts';
 import { openRecord, readRecord, type StoredRecord, writeRecord } from '../vault/records.ts';
-import { blob, type ChainPoint, type Vault } from '../vault/vault.ts';
+import { blob, type ChainPoint, keysOf, type Vault } from '../vault/vault.ts';
 
 export const CHAIN_ORIGIN: ChainPoint = { seq: 0, link: Buffer.alloc(32) };
 /** The action under which a break is itself recorded, so that later rows cannot paper over it. */
@@ -43,7 +44,7 @@ export function linkFor(
     return digest(parts);
   }
   const older = retired.find(({ lastSeq }) => seq <= lastSeq);
-  return mac(older ? Buffer.from(older.key, 'hex') : vault.keys.audit, parts);
+  return mac(older ? Buffer.from(older.key, 'hex') : keysOf(vault).audit, parts);
 }
 
 /** Oldest first. Without its record the older rows fail their check, so removing it hides nothing. */
@@ -59,7 +60,7 @@ export function retireAuditKey(vault: Vault): StoredRecord {
   const lastInFile = Number(vault.sql('SELECT max(seq) FROM audit').pluck().get());
   const retiring = {
     lastSeq: Math.max(lastInFile, vault.auditHead?.seq ?? 0),
-    key: vault.keys.audit.toString('hex'),
+    key: keysOf(vault).audit.toString('hex'),
   };
   return { kind: 'audit', name: 'keys', value: { keys: [...retiredAuditKeys(vault), retiring] } };
 }

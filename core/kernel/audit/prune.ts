@@ -51,5 +51,5 @@ export async function pruneAudit(vault: Vault, { lastSeq, pruned }: Cut, progres
     });
     await yieldToOthers();
   }
-  vault.scrub();
+  vault.truncateWal();
 }

@@ -1,125 +1,191 @@
-/** Every door leads here: validate the input, check the method's authority, and only then run it. */
+/** Every transport leads here: validate the input, enforce the method's row in the table, and only then run it. */
+
 import * as z from 'zod';
-import type { Broker } from '../../broker/broker.ts';
-import { TABLE } from '../../broker/handlers.ts';
+import type { Bytes } from '../../protocol/bytes.ts';
 import { Failure, isRecord } from '../../protocol/errors.ts';
 import { parseInput, passphrase } from '../../protocol/inputs.ts';
-import { type Input, isMethodName, METHODS, type MethodName, type Output } from '../../protocol/methods.ts';
+import type { Input, MethodName, Output } from '../../protocol/methods.ts';
+import { isMethodName, METHODS } from '../../protocol/methods.ts';
 import { quoted } from '../../protocol/text.ts';
-import { release } from '../approvals/authorize.ts';
+import { Access } from '../approvals/authorize.ts';
+import type { Kernel } from '../kernel.ts';
 import { withCopyOnOffer } from '../keys/restore-copy.ts';
-import { withinReach } from '../tokens/admit.ts';
+import { Proof } from '../presence/proof.ts';
+import { onlyForTokens, withinReach } from '../tokens/admit.ts';
 import { takesWrite } from '../tokens/reach.ts';
+import type { CallerContext } from './context.ts';
 import { toFailure } from './failures.ts';
-import type { Call, Method, Origin, Proof } from './method.ts';
+import type { HandlersOf, LeaseInvocation, Need } from './handler.ts';
+import type { Invocation } from './invocation.ts';
+import { KERNEL, kernelOf } from './invocation.ts';
+import type { MethodRow } from './method-table.ts';
+import { METHOD_TABLE } from './method-table.ts';
 
-export type { Origin };
+export type Dispatch = <Name extends MethodName>(
+  context: CallerContext,
+  name: Name,
+  params: unknown,
+) => Promise<Output<Name>>;
+
+/** All that a transport needs of the broker. */
+export interface Dispatcher {
+  dispatch: Dispatch;
+}
+
+/** The types of a name's input, output and handler agree in `HandlersOf`, and are not needed here. */
+type AnyHandler = {
+  handle(call: Invocation | LeaseInvocation, input: unknown): unknown;
+  plan(call: Invocation, input: unknown): Promise<{ needs: Need; run(proof: Proof | undefined): unknown }>;
+};
 
 const envelope = z.object({ passphrase: passphrase.optional() });
 
-let calling: Promise<typeof import('../../features/http/make-call.ts')> | undefined;
-
-function obtain(call: Call, proof: Proof): Promise<void> {
-  const { presence } = call.broker;
-  switch (proof.kind) {
+/** Resolves to whether the human has proved presence. */
+async function meet(call: Invocation, need: Need): Promise<boolean> {
+  const { presence } = kernelOf(call);
+  switch (need.kind) {
     case 'presence':
-      return presence.prove(call, proof.action);
+      await presence.prove(call, need.action);
+      return true;
     case 'passphrase':
-      return presence.proveByPassphrase(call, proof.action);
+      await presence.proveByPassphrase(call, need.action);
+      return true;
     case 'recovery':
-      return presence.proveByRecoveryCode(call, proof.code);
+      await presence.proveByRecoveryCode(call, need.code);
+      return true;
     case 'unlock':
-      return presence.unlock(call, proof.purpose);
+      await presence.unlock(call, need.purpose);
+      return false;
     case 'none':
-      return Promise.resolve();
+      return false;
   }
 }
 
-function requireSession({ file, session }: Broker): void {
-  file.open();
-  if (!session.exists) {
+async function planAndRun(
+  call: Invocation,
+  name: MethodName,
+  handler: AnyHandler,
+  input: unknown,
+): Promise<unknown> {
+  let isRunning = true;
+  let isSending = false;
+  const send = (bytes: Bytes): void => {
+    isSending = true;
+    call.send?.(bytes);
+  };
+  const plan = await handler.plan({ ...call, send: call.send && send }, input);
+  // A token gets here only where `tokens/reach.ts` has found that it may write this secret.
+  const writesByToken = call.token !== undefined && takesWrite(name);
+  const isProved = !writesByToken && (await meet(call, plan.needs));
+  const isValid = (): boolean => isRunning || (isSending && !call.signal.aborted);
+  const getsProof = METHOD_TABLE[name].authority === 'presence' && (isProved || writesByToken);
+  try {
+    return await plan.run(getsProof ? new Proof(isProved, isValid) : undefined);
+  } finally {
+    isRunning = false;
+  }
+}
+
+async function runWithAccess(call: Invocation, handler: AnyHandler, input: unknown): Promise<unknown> {
+  const access = new Access(call);
+  try {
+    return await handler.handle({ ...call, access }, input);
+  } finally {
+    access.close();
+  }
+}
+
+function requireSession(call: Invocation): void {
+  call.file.open();
+  if (!kernelOf(call).session.exists) {
     throw new Failure('no_session', 'There is no session.', 'Open one: agent-password session create');
   }
 }
 
-function requireDoor<Name extends MethodName>({ door }: Call, method: Method<Name>): void {
-  if (method.windowOnly && door !== 'window') {
-    throw new Failure(
-      'not_approved',
-      "Only the app's window may call this method.",
-      'Ask with secrets.request.',
-    );
+function requireTransport({ transport }: Invocation, { authority, transports }: MethodRow): void {
+  if (transports.includes(transport)) {
+    return;
   }
-  // Otherwise any grant of the session would bring values to the page with no proof.
-  if (['grant', 'use'].includes(method.authority) && door === 'window') {
-    throw new Failure(
-      'not_approved',
-      'Grants are for agents; the page cannot use them.',
-      'Reveal it instead.',
-    );
+  if (String(transports) === 'network') {
+    throw onlyForTokens();
   }
+  throw authority === 'lease'
+    ? new Failure('not_approved', 'Grants are for agents; the page cannot use them.', 'Reveal it instead.')
+    : new Failure('not_approved', "Only the app's window may call this method.", 'Ask with secrets.request.');
 }
 
-async function authorizeAndRun<Name extends MethodName>(
-  call: Call,
-  name: Name,
-  input: Input<Name>,
-): Promise<Output<Name>> {
-  const method: Method<Name> = TABLE[name];
-  requireDoor(call, method);
-  switch (method.authority) {
+async function enforceAndRun(
+  call: Invocation,
+  name: MethodName,
+  handler: AnyHandler,
+  input: unknown,
+): Promise<unknown> {
+  const row: MethodRow = METHOD_TABLE[name];
+  requireTransport(call, row);
+  switch (row.authority) {
     case 'open':
-      return method.handle(call, input);
+      return handler.handle(call, input);
     case 'session':
-      requireSession(call.broker);
-      return method.handle(call, input);
-    case 'grant': {
-      const plan = method.plan(call, input);
-      const { released, shortfalls } = await release(call, plan.wanted, plan.level);
-      return shortfalls.length > 0 ? plan.refused(shortfalls) : plan.granted(released);
-    }
-    case 'use': {
-      // Loaded at the first call, with TLS and the rest.
-      calling ??= import('../../features/http/make-call.ts');
-      return (await calling).makeCall(call, await method.plan(call, input)) as Promise<Output<Name>>;
-    }
-    case 'presence': {
-      const plan = await method.plan(call, input);
-      // A token gets here only where its standing approval to write covers the change.
-      await obtain(call, call.token && takesWrite(name) ? { kind: 'none' } : plan.proof);
-      return plan.run();
-    }
+      requireSession(call);
+      return handler.handle(call, input);
+    case 'lease':
+      return runWithAccess(call, handler, input);
+    case 'unlock':
+    case 'presence':
+      return planAndRun(call, name, handler, input);
   }
 }
 
-/** Throws only Failures. */
-export async function dispatch<Name extends MethodName>(
-  broker: Broker,
-  origin: Origin,
-  name: Name,
-  params: unknown,
-): Promise<Output<Name>> {
-  if (!isRecord(params)) {
-    throw new Failure('bad_input', 'The message is not a JSON object.', 'Send an object, such as {}.');
+/** The function that it returns throws only Failures. */
+export function createDispatch<Services>(
+  kernel: Kernel,
+  handlers: HandlersOf<MethodName, Services>,
+  services: Services,
+): Dispatch {
+  const { file, jobs, clock } = kernel;
+
+  function invocationFor(context: CallerContext, given: unknown): Invocation<Services> {
+    const { caller, transport, token } = context;
+    return {
+      ...context,
+      ...parseInput(envelope, { passphrase: given }),
+      [KERNEL]: kernel,
+      ...{ file, jobs, clock, services },
+      invoke: (name, params, channel) => dispatch({ ...channel, caller, transport, token }, name, params),
+    };
   }
-  try {
-    // So that the log and the usage are whole for whoever reads them, and before a lock.
-    if (origin.door !== 'network' && TABLE[name].authority !== 'use') {
-      broker.callLog.flush();
+
+  async function dispatch<Name extends MethodName>(
+    context: CallerContext,
+    name: Name,
+    params: unknown,
+  ): Promise<Output<Name>> {
+    if (!isRecord(params)) {
+      throw new Failure('bad_input', 'The message is not a JSON object.', 'Send an object, such as {}.');
     }
-    broker.autoLock.check();
-    const { passphrase: given, ...rest } = params;
-    const call = { ...origin, broker, dispatch, ...parseInput(envelope, { passphrase: given }) };
-    const parse = (): Input<Name> => parseInput(METHODS[name].input, rest) as Input<Name>;
-    const run = (input: Input<Name>): Promise<Output<Name>> => authorizeAndRun(call, name, input);
-    return await (origin.door === 'network' ? withinReach(call, name, parse, run) : run(parse()));
-  } catch (error) {
-    throw withCopyOnOffer(broker.file, toFailure(error));
-  } finally {
-    if (!TABLE[name].readOnly) {
-      broker.events.emit('change');
+    const { authority, readOnly }: MethodRow = METHOD_TABLE[name];
+    try {
+      // So that the log and the usage are whole for whoever reads them, and before a lock.
+      if (context.transport !== 'network' && !(authority === 'lease' && readOnly)) {
+        kernel.batchedLog.flush();
+      }
+      kernel.autoLock.check();
+      const { passphrase: given, ...rest } = params;
+      const call = invocationFor(context, given);
+      const parse = (): Input<Name> => parseInput(METHODS[name].input, rest) as Input<Name>;
+      const run = (input: Input<Name>): Promise<Output<Name>> =>
+        enforceAndRun(call, name, handlers[name] as unknown as AnyHandler, input) as Promise<Output<Name>>;
+      return await (context.transport === 'network' ? withinReach(call, name, parse, run) : run(parse()));
+    } catch (error) {
+      throw withCopyOnOffer(file, toFailure(error));
+    } finally {
+      if (!readOnly) {
+        kernel.events.emit('change');
+      }
     }
   }
+
+  return dispatch;
 }
 
 export function methodNamed(name: string): MethodName {

@@ -1,8 +1,10 @@
 /** Keeps the settings at hand, and locks the vault when they say so. */
-import { DEFAULT_SETTINGS, type Settings } from '../../protocol/settings.ts';
+
+import { DEFAULT_SETTINGS, type Settings, settingsView } from '../../protocol/settings.ts';
 import { appendAudit } from '../audit/append.ts';
 import { type Clock, elapsed, type Moment } from '../clock.ts';
-import { readSettings } from '../vault/settings.ts';
+import { readRecord, writeRecord } from '../vault/records.ts';
+import type { Vault } from '../vault/vault.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
 
 /** In force while the settings record fails its check, so that damaging it gains an agent nothing. */
@@ -13,6 +15,17 @@ const STRICTEST: Settings = {
   osPrompt: false,
 };
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** Loose, so that the settings of a newer release survive a change made by this one. */
+const storedSettings = settingsView.partial().loose();
+
+function readSettings(vault: Vault): Settings {
+  return { ...DEFAULT_SETTINGS, ...readRecord(vault, 'settings', 'vault', storedSettings) };
+}
+
+export function writeSettings(vault: Vault, settings: Settings): void {
+  writeRecord(vault, 'settings', 'vault', settings);
+}
 
 export class AutoLock {
   /** As of the last unlock or change. */

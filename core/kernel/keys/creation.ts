@@ -1,8 +1,11 @@
 /** Creating the vault, empty or from a backup. */
 
-import type { Broker } from '../../broker/broker.ts';
 import { hasCode } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
+import type { Invocation } from '../dispatch/invocation.ts';
+import { kernelOf } from '../dispatch/invocation.ts';
+import type { Kernel } from '../kernel.ts';
+import { Proof } from '../presence/proof.ts';
 import type { Progress } from '../vault/slices.ts';
 import type { Vault } from '../vault/vault.ts';
 import { newVaultId } from '../vault/vault-file.ts';
@@ -10,8 +13,8 @@ import { keychainItemFor, newKeychainSlot } from './keychain.ts';
 import { newPassphraseSlot, newRecoverySlot, type SlotKey } from './slots.ts';
 
 /** A keychain that was asked for must work. One that is only the default is left out if it does not. */
-async function initialKeychainSlots(broker: Broker, vaultId: string, asked?: boolean): Promise<SlotKey[]> {
-  if (!(asked ?? broker.host.keychainByDefault)) {
+async function initialKeychainSlots(kernel: Kernel, vaultId: string, asked?: boolean): Promise<SlotKey[]> {
+  if (!(asked ?? kernel.host.keychainByDefault)) {
     return [];
   }
   try {
@@ -26,20 +29,23 @@ async function initialKeychainSlots(broker: Broker, vaultId: string, asked?: boo
 
 /** Leaves it unlocked, with a session, and resolves to its recovery code. `fill` must write an audit row. */
 export function createVault(
-  broker: Broker,
+  call: Invocation,
   { newPassphrase, keychain }: Input<'vault.init'>,
-  fill: (draft: Vault, progress: Progress) => void | Promise<void>,
+  fill: (draft: Vault, progress: Progress, proof: Proof) => void | Promise<void>,
 ): Promise<string> {
-  return broker.jobs.run('new vault', async (progress) => {
-    broker.file.refuseIfExists();
+  const kernel = kernelOf(call);
+  return kernel.jobs.run('new vault', async (progress) => {
+    kernel.file.refuseIfExists();
     const id = newVaultId();
     const recovery = newRecoverySlot();
     const passphraseSlot = await newPassphraseSlot(newPassphrase);
-    const slots = [passphraseSlot, recovery.slot, ...(await initialKeychainSlots(broker, id, keychain))];
-    await broker.file.create(id, slots, (draft) => fill(draft, progress));
-    broker.session.open();
-    broker.autoLock.loadSettings();
-    broker.autoLock.noteUse();
+    const slots = [passphraseSlot, recovery.slot, ...(await initialKeychainSlots(kernel, id, keychain))];
+    // The caller chose the passphrase, so the draft is its own for as long as there is no vault.
+    const proof = new Proof(false, () => !kernel.file.exists);
+    await kernel.file.create(id, slots, (draft) => fill(draft, progress, proof));
+    kernel.session.open();
+    kernel.autoLock.loadSettings();
+    kernel.autoLock.noteUse();
     return recovery.code;
   });
 }

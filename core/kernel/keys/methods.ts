@@ -1,9 +1,8 @@
-import type { Broker } from '../../broker/broker.ts';
 import { KEYCHAIN_WARNING } from '../../protocol/describe.ts';
 import type { VaultView } from '../../protocol/views.ts';
-import { appendAudit } from '../audit/append.ts';
-import { callerEvent } from '../audit/caller-event.ts';
-import { audit, auditIfPossible, type Call, type Methods, type Plan } from '../dispatch/method.ts';
+import { appendAudit, callerEvent } from '../audit/append.ts';
+import type { Handlers, Plan } from '../dispatch/handler.ts';
+import { audit, auditIfPossible, type Invocation, kernelOf } from '../dispatch/invocation.ts';
 import { countSecrets } from '../secrets/lookup.ts';
 import { amendCopies, listCopies, toCopyView } from '../vault/copies.ts';
 import { createVault } from './creation.ts';
@@ -21,7 +20,8 @@ import {
   writeSlot,
 } from './slots.ts';
 
-function vaultView({ file, presence }: Broker): VaultView {
+function vaultView(call: Invocation): VaultView {
+  const { file, presence } = kernelOf(call);
   const vault = file.exists ? file.open() : undefined;
   return {
     exists: vault !== undefined,
@@ -33,15 +33,15 @@ function vaultView({ file, presence }: Broker): VaultView {
   };
 }
 
-function replaceSlots(call: Call, action: string, slots: SlotKey[]): void {
-  const vault = call.broker.file.open();
+function replaceSlots(call: Invocation, action: string, slots: SlotKey[]): void {
+  const vault = call.file.open();
   vault.transaction(() => {
     for (const slot of slots) {
       writeSlot(vault, slot);
     }
     audit(call, action);
   });
-  vault.scrub();
+  vault.truncateWal();
   // An old passphrase must not go on opening the copies, which hold the same key.
   amendCopies(vault, (copy) => {
     for (const { kind } of slots) {
@@ -50,11 +50,10 @@ function replaceSlots(call: Call, action: string, slots: SlotKey[]): void {
   });
 }
 
-function planKeychainOn(call: Call): Plan<VaultView> {
-  const { broker } = call;
-  const warning = broker.host.keychainByDefault ? [] : [KEYCHAIN_WARNING];
+function planKeychainOn(call: Invocation): Plan<VaultView> {
+  const warning = kernelOf(call).host.keychainByDefault ? [] : [KEYCHAIN_WARNING];
   return {
-    proof: {
+    needs: {
       kind: 'presence',
       action: {
         summary: 'keep a key to the vault in the OS keychain',
@@ -66,65 +65,61 @@ function planKeychainOn(call: Call): Plan<VaultView> {
     async run() {
       // The old item is gone by the time that a new one can fail.
       await turnKeychainOff(call);
-      const slot = await newKeychainSlot(keychainItemFor(broker.file.open().id));
+      const slot = await newKeychainSlot(keychainItemFor(call.file.open().id));
       replaceSlots(call, 'keychain.on', [slot]);
-      return vaultView(broker);
+      return vaultView(call);
     },
   };
 }
 
-async function turnKeychainOff(call: Call): Promise<VaultView & { itemRemoved: boolean }> {
-  const vault = call.broker.file.open();
+async function turnKeychainOff(call: Invocation): Promise<VaultView & { itemRemoved: boolean }> {
+  const vault = call.file.open();
   let itemRemoved = true;
   if (hasSlot(vault, 'keychain')) {
     const removeItem = keychainCleanup(vault);
     deleteSlot(vault, 'keychain');
     auditIfPossible(call, 'keychain.off');
-    vault.scrub();
+    vault.truncateWal();
     amendCopies(vault, (copy) => deleteSlot(copy, 'keychain'));
     itemRemoved = await removeItem().then(
       () => true,
       () => false,
     );
   }
-  return { ...vaultView(call.broker), itemRemoved };
+  return { ...vaultView(call), itemRemoved };
 }
 
-export const vaultMethods: Methods<'vault'> = {
+export const vaultMethods: Handlers<'vault'> = {
   'vault.init': {
-    authority: 'open',
-    async handle({ broker, caller }, input) {
-      const recoveryCode = await createVault(broker, input, (draft) =>
-        appendAudit(draft, callerEvent(caller, 'vault.init')),
+    async handle(call, input) {
+      const recoveryCode = await createVault(call, input, (draft) =>
+        appendAudit(draft, callerEvent(call.caller, 'vault.init')),
       );
-      return { ...vaultView(broker), recoveryCode };
+      return { ...vaultView(call), recoveryCode };
     },
   },
-  'vault.status': { authority: 'open', readOnly: true, handle: ({ broker }) => vaultView(broker) },
+  'vault.status': { handle: vaultView },
   'vault.unlock': {
-    authority: 'presence',
-    plan: ({ broker }) => ({
-      proof: { kind: 'unlock' },
+    plan: (call) => ({
+      needs: { kind: 'unlock' },
       run() {
-        broker.session.open();
-        return vaultView(broker);
+        kernelOf(call).session.open();
+        return vaultView(call);
       },
     }),
   },
   'vault.lock': {
-    authority: 'open',
     handle(call) {
-      if (call.broker.file.unlocked) {
+      if (call.file.unlocked) {
         auditIfPossible(call, 'vault.lock');
       }
-      call.broker.file.lock();
-      return vaultView(call.broker);
+      kernelOf(call).file.lock();
+      return vaultView(call);
     },
   },
   'vault.recover': {
-    authority: 'presence',
     plan: (call, { recoveryCode, newPassphrase }) => ({
-      proof: { kind: 'recovery', code: recoveryCode },
+      needs: { kind: 'recovery', code: recoveryCode },
       async run() {
         const recovery = newRecoverySlot();
         replaceSlots(call, 'vault.recover', [await newPassphraseSlot(newPassphrase), recovery.slot]);
@@ -133,9 +128,8 @@ export const vaultMethods: Methods<'vault'> = {
     }),
   },
   'vault.passphrase': {
-    authority: 'presence',
     plan: (call, { newPassphrase }) => ({
-      proof: { kind: 'passphrase', action: { summary: 'change the passphrase', context: [], items: [] } },
+      needs: { kind: 'passphrase', action: { summary: 'change the passphrase', context: [], items: [] } },
       async run() {
         replaceSlots(call, 'vault.passphrase', [await newPassphraseSlot(newPassphrase)]);
         return {};
@@ -143,11 +137,10 @@ export const vaultMethods: Methods<'vault'> = {
     }),
   },
   'vault.newRecoveryCode': {
-    authority: 'presence',
     plan: (call) => ({
-      proof: {
+      needs: {
         // The code opens the vault, so a caller on the socket must already know the passphrase.
-        kind: call.door === 'window' ? 'presence' : 'passphrase',
+        kind: call.transport === 'window' ? 'presence' : 'passphrase',
         action: { summary: 'replace the recovery code', context: ['The old code stops working.'], items: [] },
       },
       run() {
@@ -157,13 +150,11 @@ export const vaultMethods: Methods<'vault'> = {
       },
     }),
   },
-  'vault.keychainOn': { authority: 'presence', plan: planKeychainOn },
-  'vault.keychainOff': { authority: 'open', handle: turnKeychainOff },
+  'vault.keychainOn': { plan: planKeychainOn },
+  'vault.keychainOff': { handle: turnKeychainOff },
   'vault.rotateKey': rotate,
   'vault.copies': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker }) => listCopies(broker.file.path).map(toCopyView),
+    handle: ({ file }) => listCopies(file.path).map(toCopyView),
   },
   'vault.restoreCopy': restoreCopy,
 };

@@ -1,8 +1,10 @@
 /** Going back to a daily copy. */
+
 import { chmodSync, copyFileSync } from 'node:fs';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { CopyView } from '../../protocol/views.ts';
-import { audit, type Method } from '../dispatch/method.ts';
+import type { Handler } from '../dispatch/handler.ts';
+import { audit, kernelOf } from '../dispatch/invocation.ts';
 import { listCopies, requireReadableSecrets, toCopyView } from '../vault/copies.ts';
 import { removeDatabase, syncFile } from '../vault/database.ts';
 import { openVault } from '../vault/vault.ts';
@@ -80,10 +82,9 @@ function noGoodCopy(): Failure {
   );
 }
 
-export const restoreCopy: Method<'vault.restoreCopy'> = {
-  authority: 'presence',
+export const restoreCopy: Handler<'vault.restoreCopy'> = {
   plan(call, { name }) {
-    const { file, jobs, presence, session } = call.broker;
+    const { file, jobs, presence, session } = kernelOf(call);
     const [newest] = goodCopies(file, name);
     const { passphrase } = call;
     if (!newest) {
@@ -99,13 +100,13 @@ export const restoreCopy: Method<'vault.restoreCopy'> = {
     }
     return {
       // The vault may be too damaged to judge a proof, so the copy's own slot does.
-      proof: { kind: 'none' },
+      needs: { kind: 'none' },
       run: () =>
         jobs.run('daily copy', async () => {
           const copy = await stageNewest(file, name, passphrase);
           const keptAs = file.replaceByDraft() ?? null;
           session.close();
-          await presence.unlock({ ...call, door: 'terminal' });
+          await presence.unlock({ ...call, transport: 'terminal' });
           audit(call, 'vault.restoreCopy', { detail: { takenAt: copy.takenAt } });
           return { copy, keptAs };
         }),

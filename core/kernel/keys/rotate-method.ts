@@ -1,7 +1,8 @@
 import { Failure } from '../../protocol/errors.ts';
-import { callerEvent } from '../audit/caller-event.ts';
+import { callerEvent } from '../audit/append.ts';
 import { toFailure } from '../dispatch/failures.ts';
-import { type Method, requireCaller } from '../dispatch/method.ts';
+import type { Handler } from '../dispatch/handler.ts';
+import { kernelOf, requireCaller } from '../dispatch/invocation.ts';
 import { countSecrets } from '../secrets/lookup.ts';
 import { removeCopies } from '../vault/copies.ts';
 import type { Vault } from '../vault/vault.ts';
@@ -23,10 +24,9 @@ function slotsMark(vault: Vault): string {
   return `${slotRow(vault, 'passphrase').sealed.toString('hex')} ${hasSlot(vault, 'keychain')}`;
 }
 
-export const rotate: Method<'vault.rotateKey'> = {
-  authority: 'presence',
+export const rotate: Handler<'vault.rotateKey'> = {
   plan(call) {
-    const { file, jobs } = call.broker;
+    const { file, jobs } = kernelOf(call);
     const planned = slotsMark(file.open());
     const action = {
       summary: 'rotate the vault key',
@@ -45,7 +45,7 @@ export const rotate: Method<'vault.rotateKey'> = {
     };
     return {
       // The new key has to be sealed under the passphrase, so no OS prompt can stand in for it.
-      proof: { kind: 'passphrase', action },
+      needs: { kind: 'passphrase', action },
       run: () =>
         jobs.run('key rotation', async (progress) => {
           const vault = file.open();

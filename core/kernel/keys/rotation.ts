@@ -3,8 +3,8 @@ import { randomBytes } from 'node:crypto';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import { type AuditEvent, appendAudit } from '../audit/append.ts';
 import { retireAuditKey } from '../audit/chain.ts';
+import { openFields } from '../secrets/decrypt.ts';
 import { damagedVersion, versionsOf } from '../secrets/history.ts';
-import { openFields } from '../secrets/lookup.ts';
 import { checkedSecret, type SecretRow, tamperedSecret } from '../secrets/rows.ts';
 import { overAllSecrets } from '../secrets/snapshot.ts';
 import { type SealedSecret, sealVersion, signedRow } from '../secrets/writes.ts';
@@ -85,5 +85,5 @@ export async function rotateKey(vault: Vault, { slots, event, progress, confirm 
     wipeKeys(next);
     throw error;
   }
-  vault.scrub();
+  vault.truncateWal();
 }

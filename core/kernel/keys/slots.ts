@@ -1,9 +1,10 @@
 /** Key slots: each holds the vault key, sealed under a key that comes from a passphrase, code or keychain. */
+
 import { randomBytes } from 'node:crypto';
 import * as z from 'zod';
 import { parseJson } from '../../protocol/json.ts';
 import { deriveKey, KEY_BYTES, seal, unseal } from '../vault/cipher.ts';
-import { blob, parseRow, type Vault } from '../vault/vault.ts';
+import { blob, keysOf, parseRow, type Vault } from '../vault/vault.ts';
 
 export type SlotKind = 'passphrase' | 'recovery' | 'keychain';
 
@@ -58,7 +59,7 @@ export function storeSlot(vault: Vault, kind: SlotKind, { params, sealed }: Slot
 }
 
 export function writeSlot(vault: Vault, slot: SlotKey): void {
-  storeSlot(vault, slot.kind, sealSlot(slot, vault.keys.vault, vault.id));
+  storeSlot(vault, slot.kind, sealSlot(slot, keysOf(vault).vault, vault.id));
 }
 
 export function hasSlot(vault: Vault, kind: SlotKind): boolean {

@@ -1,16 +1,16 @@
 /** The one place that decides whether the human is there. Every method resolves on proof and throws without. */
 import { describeCaller } from '../../protocol/describe.ts';
 import { Failure } from '../../protocol/errors.ts';
-import { appendAudit } from '../audit/append.ts';
-import { callerEvent } from '../audit/caller-event.ts';
+import { appendAudit, callerEvent } from '../audit/append.ts';
 import { agentKey } from '../callers/identify.ts';
 import type { Clock } from '../clock.ts';
+import type { CallerContext } from '../dispatch/context.ts';
 import type { AutoLock } from '../keys/auto-lock.ts';
 import { hasSlot } from '../keys/slots.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
 import { PromptQueue } from './prompt-queue.ts';
 import { type Action, actionLines, type OsPrompt, type Prompter } from './prompts.ts';
-import { type Asker, refuseRemote, Unlocking } from './unlocking.ts';
+import { refuseRemote, Unlocking } from './unlocking.ts';
 
 export interface PresenceParts {
   file: VaultFile;
@@ -31,8 +31,8 @@ function passphraseRequired(action: Action, hint: string): Failure {
   return new Failure('passphrase_required', message, hint, actionLines(action));
 }
 
-function attributed(action: Action, { door, caller }: Asker): Action {
-  const origin = door === 'socket' ? [`This prompt was raised by ${describeCaller(caller)}`] : [];
+function attributed(action: Action, { transport, caller }: CallerContext): Action {
+  const origin = transport === 'socket' ? [`This prompt was raised by ${describeCaller(caller)}`] : [];
   return { ...action, context: [...action.context, ...origin] };
 }
 
@@ -67,17 +67,17 @@ export class Presence {
   }
 
   /** Proof for this one action. It leaves the vault unlocked. */
-  async prove(asker: Asker, action: Action): Promise<void> {
+  async prove(context: CallerContext, action: Action): Promise<void> {
     const { prompter } = this.#parts;
-    const shown = attributed(action, asker);
-    if (asker.passphrase === undefined) {
+    const shown = attributed(action, context);
+    if (context.passphrase === undefined) {
       const app = this.#requirePrompter(action);
-      await this.#prompt(asker, action, (signal) => this.#ask(app, asker, shown, signal));
+      await this.#prompt(context, action, (signal) => this.#ask(app, context, shown, signal));
       return;
     }
-    await this.#unlocking.withPassphrase(asker, asker.passphrase);
+    await this.#unlocking.withPassphrase(context, context.passphrase);
     if (action.grants && prompter) {
-      await this.#prompt(asker, action, (signal) => prompter.confirm(shown, signal));
+      await this.#prompt(context, action, (signal) => prompter.confirm(shown, signal));
     }
   }
 
@@ -85,25 +85,25 @@ export class Presence {
    * For an action whose input would hand its author the vault, such as a new passphrase. No prompt is
    * raised, since the human could answer it on an agent's behalf: the caller must know the passphrase.
    */
-  async proveByPassphrase(asker: Asker, action: Action): Promise<void> {
-    if (asker.passphrase === undefined) {
+  async proveByPassphrase(context: CallerContext, action: Action): Promise<void> {
+    if (context.passphrase === undefined) {
       throw passphraseRequired(action, 'Give it with --passphrase-file, or run the command in a terminal.');
     }
-    await this.#unlocking.withPassphrase(asker, asker.passphrase);
+    await this.#unlocking.withPassphrase(context, context.passphrase);
   }
 
-  proveByRecoveryCode(asker: Asker, code: string): Promise<void> {
-    return this.#unlocking.withRecoveryCode(asker, code);
+  proveByRecoveryCode(context: CallerContext, code: string): Promise<void> {
+    return this.#unlocking.withRecoveryCode(context, code);
   }
 
   /**
    * Asks only if the vault is locked. Callers that wait together share one prompt, and its answer. A
    * passphrase that is given is always checked, so that it shows up a vault that is not the human's own.
    */
-  async unlock(asker: Asker, purpose?: string): Promise<void> {
+  async unlock(context: CallerContext, purpose?: string): Promise<void> {
     const vault = this.#parts.file.open();
-    if (asker.passphrase !== undefined) {
-      await this.#unlocking.withPassphrase(asker, asker.passphrase);
+    if (context.passphrase !== undefined) {
+      await this.#unlocking.withPassphrase(context, context.passphrase);
     }
     if (vault.unlocked) {
       return;
@@ -121,11 +121,11 @@ export class Presence {
     const show = async (signal: AbortSignal): Promise<boolean> => {
       this.#openUnlockPrompt = new AbortController();
       const untilUnlocked = AbortSignal.any([signal, this.#openUnlockPrompt.signal]);
-      await this.#ask(app, asker, attributed(action, asker), untilUnlocked);
-      this.#unlockRefusals += vault.unlocked || asker.signal.aborted ? 0 : 1;
+      await this.#ask(app, context, attributed(action, context), untilUnlocked);
+      this.#unlockRefusals += vault.unlocked || context.signal.aborted ? 0 : 1;
       return vault.unlocked;
     };
-    await this.#prompt(asker, action, show, settled);
+    await this.#prompt(context, action, show, settled);
   }
 
   #requirePrompter(action: Action): Prompter {
@@ -144,18 +144,18 @@ export class Presence {
   }
 
   async #prompt(
-    asker: Asker,
+    context: CallerContext,
     action: Action,
     show: (signal: AbortSignal) => Promise<boolean>,
     settled?: () => boolean | undefined,
   ): Promise<void> {
-    refuseRemote(asker.door);
-    const callerKey = asker.door === 'socket' ? agentKey(asker.caller) : undefined;
-    if (await this.#queue.run(callerKey, asker.signal, show, settled)) {
+    refuseRemote(context.transport);
+    const callerKey = context.transport === 'socket' ? agentKey(context.caller) : undefined;
+    if (await this.#queue.run(callerKey, context.signal, show, settled)) {
       return;
     }
     const facts = { detail: { summary: action.summary } };
-    appendAudit(this.#parts.file.open(), callerEvent(asker.caller, 'presence.refused', facts));
+    appendAudit(this.#parts.file.open(), callerEvent(context.caller, 'presence.refused', facts));
     throw new Failure(
       'presence_refused',
       `The prompt to ${action.summary} was cancelled or timed out.`,
@@ -163,7 +163,7 @@ export class Presence {
     );
   }
 
-  async #ask(app: Prompter, asker: Asker, action: Action, signal: AbortSignal): Promise<boolean> {
+  async #ask(app: Prompter, context: CallerContext, action: Action, signal: AbortSignal): Promise<boolean> {
     const osPrompt = this.#usableOsPrompt();
     const fullReason = [action.summary, ...actionLines(action)].join('\n');
     const fits = fullReason.length <= LONGEST_REASON;
@@ -171,7 +171,7 @@ export class Presence {
     // A sheet that an agent raised could catch a passphrase meant for something else, and a prompt with
     // fixed text could be taken for another. So all but an unlock is named first, unless the human began it
     // in the window and the sheet will name it.
-    const isUnnamed = asker.door === 'socket' || osPrompt?.showsReason === false;
+    const isUnnamed = context.transport === 'socket' || osPrompt?.showsReason === false;
     const mustBeNamed = action.grants === true || (isUnnamed && !action.onlyUnlocks);
     if (mustBeNamed && !osNamesIt && !(await app.confirm(action, signal))) {
       return false;
@@ -180,7 +180,7 @@ export class Presence {
     if (outcome === 'refused' || signal.aborted) {
       return false;
     }
-    if (outcome === 'verified' && (await this.#unlocking.afterOsPrompt(asker))) {
+    if (outcome === 'verified' && (await this.#unlocking.afterOsPrompt(context))) {
       return true;
     }
     const neverNamed = mustBeNamed && osNamesIt && outcome === 'unavailable';
@@ -189,7 +189,7 @@ export class Presence {
     }
     return app.askPassphrase(
       action,
-      (passphrase) => this.#unlocking.withPassphrase(asker, passphrase),
+      (passphrase) => this.#unlocking.withPassphrase(context, passphrase),
       signal,
     );
   }

@@ -1,4 +1,5 @@
 /** What a host provides so that the broker can ask the human. */
+import { counted } from '../../protocol/text.ts';
 
 /** One thing to be done, in words that are already safe to show. */
 export interface Action {
@@ -38,4 +39,14 @@ export interface Prompter {
 
 export function actionLines(action: Action): string[] {
   return [...action.items, ...action.context];
+}
+
+/** More than this cannot be checked by eye. */
+const MOST_LISTED = 100;
+
+/** A list too long to check is not cut, which could hide an id: the prompt says to assume the worst. */
+export function idsForPrompt(ids: string[]): string {
+  return ids.length > MOST_LISTED
+    ? `${counted(ids.length, 'secret')}, too many to list. This may include any secret in your vault`
+    : ids.join(', ');
 }

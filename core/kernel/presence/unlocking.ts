@@ -1,25 +1,14 @@
 /** Opening the vault with what the human knows, or with the keychain once an OS prompt has said yes. */
+
 import { Failure, hasCode } from '../../protocol/errors.ts';
-import type { Caller } from '../../protocol/views.ts';
-import { appendAudit, resumeAudit } from '../audit/append.ts';
-import { callerEvent } from '../audit/caller-event.ts';
+import { appendAudit, callerEvent, resumeAudit } from '../audit/append.ts';
 import type { Clock } from '../clock.ts';
+import type { CallerContext, Transport } from '../dispatch/context.ts';
 import type { AutoLock } from '../keys/auto-lock.ts';
 import { openWithKeychain } from '../keys/keychain.ts';
 import { openWithPassphrase, openWithRecoveryCode, type SlotKind } from '../keys/slots.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
 import { Attempts } from './attempts.ts';
-
-/** `socket` is open to agents, and `network` to tokens. The window and the terminal are the broker's own. */
-export type Door = 'socket' | 'network' | 'window' | 'terminal';
-
-export interface Asker {
-  caller: Caller;
-  door: Door;
-  /** Aborts when the caller has gone. */
-  signal: AbortSignal;
-  passphrase?: string | undefined;
-}
 
 const WRONG = {
   passphrase: [
@@ -30,8 +19,8 @@ const WRONG = {
 } as const;
 
 /** Whoever is on another machine can neither raise a prompt nor try a passphrase. */
-export function refuseRemote(door: Door): asserts door is Exclude<Door, 'network'> {
-  if (door === 'network') {
+export function refuseRemote(transport: Transport): asserts transport is Exclude<Transport, 'network'> {
+  if (transport === 'network') {
     throw new Failure('locked', 'A token cannot unlock the vault or prove presence.', 'Ask the human.');
   }
 }
@@ -41,7 +30,7 @@ export class Unlocking {
   readonly #autoLock: AutoLock;
   readonly #onUnlock: () => void;
   /** Counted apart, so that an agent's wrong guesses never delay the window or the broker's terminal. */
-  readonly #attempts: Record<Exclude<Door, 'network'>, Attempts>;
+  readonly #attempts: Record<Exclude<Transport, 'network'>, Attempts>;
 
   constructor(file: VaultFile, clock: Clock, autoLock: AutoLock, onUnlock: () => void) {
     this.#file = file;
@@ -54,21 +43,21 @@ export class Unlocking {
     };
   }
 
-  async withPassphrase(asker: Asker, passphrase: string): Promise<void> {
-    refuseRemote(asker.door);
-    const key = await this.#attempts[asker.door].attempt(() =>
+  async withPassphrase(context: CallerContext, passphrase: string): Promise<void> {
+    refuseRemote(context.transport);
+    const key = await this.#attempts[context.transport].attempt(() =>
       openWithPassphrase(this.#file.open(), passphrase),
     );
-    this.#judge(asker, 'passphrase', key);
+    this.#judge(context, 'passphrase', key);
   }
 
   /** With 160 bits it needs no delay, so it is a way in even while an agent keeps guessing. */
-  async withRecoveryCode(asker: Asker, code: string): Promise<void> {
-    this.#judge(asker, 'recovery', openWithRecoveryCode(this.#file.open(), code));
+  async withRecoveryCode(context: CallerContext, code: string): Promise<void> {
+    this.#judge(context, 'recovery', openWithRecoveryCode(this.#file.open(), code));
   }
 
   /** False when the OS prompt's yes is not enough, as with the keychain out of reach. The passphrase is next. */
-  async afterOsPrompt(asker: Asker): Promise<boolean> {
+  async afterOsPrompt(context: CallerContext): Promise<boolean> {
     if (this.#file.unlocked) {
       this.#autoLock.noteUse();
       return true;
@@ -79,18 +68,18 @@ export class Unlocking {
       }
       return undefined;
     });
-    return key !== undefined && this.#accept(asker, 'keychain', key);
+    return key !== undefined && this.#accept(context, 'keychain', key);
   }
 
-  #judge(asker: Asker, slot: keyof typeof WRONG, key: Buffer | undefined): void {
+  #judge(context: CallerContext, slot: keyof typeof WRONG, key: Buffer | undefined): void {
     if (!key) {
-      appendAudit(this.#file.open(), callerEvent(asker.caller, 'presence.wrong', { detail: { slot } }));
+      appendAudit(this.#file.open(), callerEvent(context.caller, 'presence.wrong', { detail: { slot } }));
       throw new Failure('wrong_passphrase', WRONG[slot][0], WRONG[slot][1]);
     }
-    this.#accept(asker, slot, key);
+    this.#accept(context, slot, key);
   }
 
-  #accept(asker: Asker, slot: SlotKind, key: Buffer): boolean {
+  #accept(context: CallerContext, slot: SlotKind, key: Buffer): boolean {
     const vault = this.#file.open();
     const wasLocked = !vault.unlocked;
     vault.acceptKey(key);
@@ -102,7 +91,7 @@ export class Unlocking {
         return false;
       }
       try {
-        resumeAudit(vault, callerEvent(asker.caller, 'vault.unlock', { detail: { slot } }));
+        resumeAudit(vault, callerEvent(context.caller, 'vault.unlock', { detail: { slot } }));
       } catch (error) {
         vault.lock();
         throw error;

@@ -22,7 +22,7 @@ export interface ApprovedItem {
   fields: string[];
 }
 
-export interface Approval {
+export interface Decision {
   approved: ApprovedItem[];
   denied: Item[];
   action: Action;
@@ -142,7 +142,7 @@ function requireWhole({ id, exact, items }: AccessRequest, approved: ApprovedIte
   }
 }
 
-export function prepareApproval(request: AccessRequest, choices: Choices): Approval {
+export function prepareDecision(request: AccessRequest, choices: Choices): Decision {
   const selected = selectItems(request, choices.selection);
   const stray = choices.narrow.find(({ number }) => !selected.some((item) => item.number === number));
   if (stray) {

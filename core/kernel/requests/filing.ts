@@ -1,19 +1,29 @@
 /** Putting a request in the human's queue. */
 
-import type { Broker } from '../../broker/broker.ts';
 import type { Input } from '../../protocol/methods.ts';
 import type { RequestView } from '../../protocol/views.ts';
-import { appendAudit } from '../audit/append.ts';
-import { callerEvent } from '../audit/caller-event.ts';
-import type { Call } from '../dispatch/method.ts';
-import type { Token } from '../tokens/access-token.ts';
+import { appendAudit, callerEvent } from '../audit/append.ts';
+import type { Invocation } from '../dispatch/invocation.ts';
+import { kernelOf } from '../dispatch/invocation.ts';
+import type { Kernel } from '../kernel.ts';
+import type { Vault } from '../vault/vault.ts';
 import { type AccessRequest, type Filing, type Item, statusOf, toRequestView } from './queue.ts';
-import { nextRequestId } from './request-ids.ts';
 import { warningsFor } from './warnings.ts';
 
 type Claims = Pick<Input<'secrets.request'>, 'requester' | 'reason' | 'command'> & Pick<Filing, 'exact'>;
 
-function fileRequest({ file, session, events }: Broker, filing: Filing): AccessRequest {
+/**
+ * The next request id. The count is kept in the file, so that an approval typed for an old request cannot
+ * land on a new one after a restart. `highestSeen` keeps an edited file from repeating a live id.
+ */
+function nextRequestId(vault: Vault, highestSeen: number): number {
+  const stored = String(vault.sql("SELECT value FROM meta WHERE name = 'last_request'").pluck().get());
+  const next = Math.max(/^\d{1,12}$/.test(stored) ? Number(stored) : 0, highestSeen) + 1;
+  vault.sql("INSERT OR REPLACE INTO meta VALUES ('last_request', ?)").run(String(next));
+  return next;
+}
+
+function fileRequest({ file, session, events }: Kernel, filing: Filing): AccessRequest {
   session.requests.requireRoom(filing.caller);
   const vault = file.open();
   const { caller, requester, reason } = filing;
@@ -39,17 +49,19 @@ function fileRequest({ file, session, events }: Broker, filing: Filing): AccessR
 }
 
 /** The human is not asked for what the token may have anyway. */
-function withStandingApproval(item: Item, token: Token | undefined): Item {
+function withTokenApproval(item: Item, call: Invocation): Item {
   const { id, fields, level, toSupply } = item;
-  return token?.allows(level, id) && !toSupply
+  return kernelOf(call).session.approvals.coversByPattern(call.caller, id, level) && !toSupply
     ? { ...item, status: 'approved', granted: { fields, level } }
     : item;
 }
 
 /** Identical pending requests from one caller are one request. */
-export function submitRequest({ broker, caller, token }: Call, claims: Claims, asked: Item[]): RequestView {
+export function submitRequest(call: Invocation, claims: Claims, asked: Item[]): RequestView {
+  const { caller } = call;
+  const kernel = kernelOf(call);
   const { requester = caller.name, reason, command, exact } = claims;
-  const items = exact ? asked : asked.map((item) => withStandingApproval(item, token));
+  const items = exact ? asked : asked.map((item) => withTokenApproval(item, call));
   const filing = { requester, reason: reason || null, command, exact, caller, items };
-  return toRequestView(broker.session.requests.findTwin(filing) ?? fileRequest(broker, filing));
+  return toRequestView(kernel.session.requests.findTwin(filing) ?? fileRequest(kernel, filing));
 }

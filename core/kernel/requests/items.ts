@@ -12,10 +12,10 @@ import {
   offeredFields,
   requireFields,
   requireSecret,
+  requireUsable,
   toSecretView,
 } from '../secrets/lookup.ts';
 import { checkedSecret, type Secret, sparse } from '../secrets/rows.ts';
-import { requireUsable } from '../secrets/usable.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { Item } from './queue.ts';
 

@@ -2,15 +2,17 @@ import { describeFields } from '../../protocol/describe.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
 import { sameRules } from '../../protocol/rules/change.ts';
-import { type AuditEvent, appendAudit } from '../audit/append.ts';
-import { callerEvent } from '../audit/caller-event.ts';
-import { audit, auditIfPossible, type Call, type Methods } from '../dispatch/method.ts';
+import type { Holder } from '../approvals/approvals.ts';
+import { type AuditEvent, appendAudit, callerEvent } from '../audit/append.ts';
+import type { Handlers, HandlersOf } from '../dispatch/handler.ts';
+import { audit, auditIfPossible, type Invocation, kernelOf } from '../dispatch/invocation.ts';
+import type { Proof } from '../presence/proof.ts';
 import { putSecret } from '../secrets/changes.ts';
-import { findSecret, offeredFields } from '../secrets/lookup.ts';
+import { findSecret, offeredFields, requireUsable } from '../secrets/lookup.ts';
 import type { Secret } from '../secrets/rows.ts';
-import { requireUsable } from '../secrets/usable.ts';
-import { type Approval, type ApprovedItem, prepareApproval, termsFor } from './decision.ts';
-import { itemFacts } from './items.ts';
+import { type ApprovedItem, type Decision, prepareDecision, termsFor } from './decision.ts';
+import { submitRequest } from './filing.ts';
+import { itemFacts, itemsFor, itemToSupply } from './items.ts';
 import { type AccessRequest, type Item, selectItems, toRequestView } from './queue.ts';
 
 type Choices = Input<'requests.approve'>;
@@ -21,11 +23,11 @@ function factsAbout(request: AccessRequest, item: Item, detail: object = {}): Om
 
 /** The prompt took time, and the items may have been filed from rows that could not be checked while locked. */
 function currentSecret(
-  { broker }: Call,
+  { file }: Invocation,
   request: AccessRequest,
   { item, fields }: ApprovedItem,
 ): Secret | undefined {
-  const secret = findSecret(broker.file.open(), item.id);
+  const secret = findSecret(file.open(), item.id);
   const isAsExpected = (name: string): boolean =>
     (secret !== undefined && offeredFields(secret).includes(name)) !==
     (item.toSupply?.fields.includes(name) ?? false);
@@ -48,10 +50,11 @@ function currentSecret(
 
 /** Stores what the human typed, if anything, and returns the secret that the item stands for. */
 function supplied(
-  call: Call,
+  call: Invocation,
   { id, toSupply, rules }: Item,
   current: Secret | undefined,
   fields: Choices['values'],
+  proof: Proof,
 ): Secret {
   if (current && fields.length === 0) {
     return current;
@@ -61,23 +64,29 @@ function supplied(
     detail: { fields: fields.map(({ name }) => name) },
   });
   const change = { id, type: current ? undefined : toSupply?.type, fields, rules, removeFields: [] };
-  return putSecret(call.broker.file.open(), change, current, call.caller);
+  return putSecret(call.file.open(), change, current, call.caller, proof);
 }
 
-function approve(call: Call, request: AccessRequest, approval: Approval, choices: Choices): void {
-  const { file, session } = call.broker;
+function approve(
+  call: Invocation,
+  request: AccessRequest,
+  decision: Decision,
+  choices: Choices,
+  proof: Proof,
+): void {
+  const { file, session } = kernelOf(call);
   const { once, seconds, thisAgent } = choices;
   const vault = file.open();
   vault.requireUnlocked();
-  const denied = approval.denied.filter((item) => item.status === 'pending');
+  const denied = decision.denied.filter((item) => item.status === 'pending');
   const decided = vault.transaction(() => {
-    const withSecrets = approval.approved.map((approved) => ({
+    const withSecrets = decision.approved.map((approved) => ({
       ...approved,
-      uid: supplied(call, approved.item, currentSecret(call, request, approved), choices.values).uid,
+      uid: supplied(call, approved.item, currentSecret(call, request, approved), choices.values, proof).uid,
     }));
     appendAudit(
       vault,
-      ...approval.approved.map(({ item, ...granted }) =>
+      ...decision.approved.map(({ item, ...granted }) =>
         callerEvent(
           call.caller,
           'request.approve',
@@ -88,19 +97,12 @@ function approve(call: Call, request: AccessRequest, approval: Approval, choices
     );
     return withSecrets;
   });
-  const agent = thisAgent ? request.caller : undefined;
-  const terms = {
-    request: request.id,
-    requester: request.requester,
-    once,
-    seconds,
-    agent,
-    exact: request.exact,
-  };
-  for (const { item, uid, ...granted } of decided) {
-    const declined = item.fields.filter((name) => !granted.fields.includes(name));
-    session.grants.add({ id: item.id, uid, ...granted, declined, ...terms });
-    session.requests.approve(item, granted);
+  const holder: Holder = thisAgent ? { kind: 'agent', agent: request.caller } : { kind: 'session' };
+  for (const { item, uid, fields, level } of decided) {
+    const declined = item.fields.filter((name) => !fields.includes(name));
+    const scope = { id: item.id, uid, fields, declined, request: request.id, requester: request.requester };
+    session.approvals.addGrant({ holder, scope, level, once, seconds, exact: request.exact });
+    session.requests.approve(item, { level, fields });
   }
   session.requests.deny(denied, undefined);
   if (choices.values.length > 0) {
@@ -108,46 +110,45 @@ function approve(call: Call, request: AccessRequest, approval: Approval, choices
   }
 }
 
-export const requestsMethods: Methods<'requests'> = {
+export const requestsMethods: Handlers<'requests'> & HandlersOf<'secrets.request' | 'secrets.ask'> = {
+  'secrets.request': {
+    handle: (call, input) =>
+      submitRequest(call, input, itemsFor(call.file.open(), input.references, input.level)),
+  },
+  'secrets.ask': {
+    handle: (call, input) => submitRequest(call, input, [itemToSupply(call.file.open(), input)]),
+  },
   'requests.list': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker: { session } }, { all }) =>
-      (all ? session.requests.all() : session.requests.pending()).map(toRequestView),
+    handle: (call, { all }) => kernelOf(call).session.requests[all ? 'all' : 'pending']().map(toRequestView),
   },
   'requests.show': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker }, { request }) => toRequestView(broker.session.requests.get(request)),
+    handle: (call, { request }) => toRequestView(kernelOf(call).session.requests.get(request)),
   },
   'requests.wait': {
-    authority: 'open',
-    readOnly: true,
-    async handle({ broker: { session }, signal }, { request: id, seconds }) {
+    async handle(call, { request: id, seconds }) {
+      const { session } = kernelOf(call);
       const request = session.requests.get(id);
-      await session.requests.wait(request, seconds * 1000, signal);
+      await session.requests.wait(request, seconds * 1000, call.signal);
       return toRequestView(request);
     },
   },
   'requests.approve': {
-    authority: 'presence',
     plan(call, given) {
-      const request = call.broker.session.requests.get(given.request);
+      const request = kernelOf(call).session.requests.get(given.request);
       const choices = termsFor(request, given);
-      const approval = prepareApproval(request, choices);
+      const decision = prepareDecision(request, choices);
       return {
-        proof: { kind: 'presence', action: approval.action },
-        run() {
-          approve(call, request, approval, choices);
+        needs: { kind: 'presence', action: decision.action },
+        run(proof: Proof) {
+          approve(call, request, decision, choices, proof);
           return toRequestView(request);
         },
       };
     },
   },
   'requests.deny': {
-    authority: 'open',
     handle(call, { request: id, selection, note }) {
-      const { requests } = call.broker.session;
+      const { requests } = kernelOf(call).session;
       const request = requests.get(id);
       const items = selectItems(request, selection);
       requests.deny(items, note || undefined);

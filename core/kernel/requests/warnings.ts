@@ -1,6 +1,5 @@
 /** What the human should know before approving. These are hints: no grant depends on them. */
 import { isAbsolute, relative, sep } from 'node:path';
-import { wasEverApproved } from '../../manage/audit/queries.ts';
 import { COMMAND_LABELS, factOf, OUTSIDE_SANDBOX } from '../../protocol/exact.ts';
 import { isSeedField } from '../../protocol/otp.ts';
 import { counted, quoted, visible } from '../../protocol/text.ts';
@@ -90,6 +89,11 @@ function unboundWarnings({ items }: Filing): Warning[] {
   const ruled = items.filter(({ level, rules }) => level !== 'use' && rules).map(({ id }) => id);
   const text = `Read and Run hand over the value, so the rules and tool bounds of ${someOf(ruled)} will not hold. Only the level Use keeps them.`;
   return ruled.length > 0 ? [{ kind: 'rules-lost', text }] : [];
+}
+
+function wasEverApproved(vault: Vault, requester: string): boolean {
+  const query = "SELECT 1 FROM audit WHERE action = 'request.approve' AND requester = ?";
+  return vault.sql(query).get(requester.toWellFormed()) !== undefined;
 }
 
 export function warningsFor(vault: Vault, filing: Filing): Warning[] {

@@ -2,14 +2,17 @@
  * Finds stored values in text that a caller sends. That is also a way to test guesses, so only values too
  * long to guess are searched for, only whole, and only in so much text an hour.
  */
+
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { innerSecrets, tellingLines, writtenForms } from '../../masking/forms.ts';
 import { type Match, Matcher, type Pattern } from '../../masking/matcher.ts';
 import { hasCode } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { Output } from '../../protocol/methods.ts';
-import { audit, type Method } from '../dispatch/method.ts';
-import { matchingRows, readFields } from '../secrets/lookup.ts';
+import type { Handler } from '../dispatch/handler.ts';
+import { audit, kernelOf } from '../dispatch/invocation.ts';
+import { readFields } from '../secrets/decrypt.ts';
+import { matchingRows } from '../secrets/lookup.ts';
 import { isSecretField } from '../secrets/public-fields.ts';
 import { checkedSecret, referenceOf, type SecretRow } from '../secrets/rows.ts';
 import type { Vault } from '../vault/vault.ts';
@@ -85,12 +88,11 @@ function outermost(matches: Match[]): Match[] {
     .filter(({ start, end, label }) => start >= (reach.get(label) ?? 0) && reach.set(label, end));
 }
 
-export const scan: Method<'secrets.scan'> = {
-  authority: 'presence',
+export const scan: Handler<'secrets.scan'> = {
   plan: (call, input) => ({
-    proof: { kind: 'unlock', purpose: 'scan files for its values' },
+    needs: { kind: 'unlock', purpose: 'scan files for its values' },
     async run(): Promise<Output<'secrets.scan'>> {
-      const { file, scanAllowance } = call.broker;
+      const { file, scanAllowance } = kernelOf(call);
       const pieces = input.pieces.map((piece) => Buffer.from(piece, 'base64'));
       const bytes = pieces.reduce((sum, piece) => sum + piece.length, 0);
       scanAllowance.spend(bytes);

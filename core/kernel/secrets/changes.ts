@@ -1,4 +1,5 @@
 /** Creating and changing secrets. */
+
 import { Failure } from '../../protocol/errors.ts';
 import type { Spelling } from '../../protocol/inputs.ts';
 import { LIMITS } from '../../protocol/limits.ts';
@@ -7,8 +8,10 @@ import { SECRET_TYPES } from '../../protocol/references.ts';
 import { rulesAfter, sameRules } from '../../protocol/rules/change.ts';
 import { describeRules, removedRestrictions } from '../../protocol/rules/describe.ts';
 import { quoted, shortened } from '../../protocol/text.ts';
+import { type Proof, requireProof } from '../presence/proof.ts';
 import type { Vault } from '../vault/vault.ts';
-import { readFields, requireFields } from './lookup.ts';
+import { readFields } from './decrypt.ts';
+import { requireFields } from './lookup.ts';
 import { type Metadata, type Secret, type SecretState, sparse } from './rows.ts';
 import { newUid, withMetadata, writeVersion } from './writes.ts';
 
@@ -154,13 +157,19 @@ export function metadataAfter(change: SecretChange, current: Secret | undefined)
   return before ? { ...after, change: summaryOf(setFields, change.removeFields, before, after) } : after;
 }
 
-/** Writes the next version. Every field is sealed again, since each is bound to the metadata. */
+const justAdded = new WeakSet<Secret>();
+
+/** Adds a secret, or with a proof writes its next version. Every field is sealed again, since each is bound to the metadata. */
 export function putSecret(
   vault: Vault,
   change: SecretChange,
   current: Secret | undefined,
   { name, pid, started }: SecretState['createdBy'],
+  proof: Proof | undefined,
 ): Secret {
+  if (current) {
+    requireProof(proof);
+  }
   const metadata = { ...metadataAfter(change, current), updatedBy: name };
   const changed = changedFields(change, current);
   const untouched = metadata.fields.filter((field) => !changed.has(field));
@@ -172,5 +181,17 @@ export function putSecret(
     deletedAt: 0,
     state: current?.state ?? { createdAt: metadata.updatedAt, createdBy: { name, pid, started } },
   };
-  return writeVersion(vault, withMetadata(identity, metadata), new Map([...kept, ...changed]));
+  const secret = writeVersion(vault, withMetadata(identity, metadata), new Map([...kept, ...changed]));
+  if (!current) {
+    justAdded.add(secret);
+  }
+  return secret;
+}
+
+/** Reads back a secret that `putSecret` has just returned. Its caller gave the values, so it learns nothing. */
+export function readBack(vault: Vault, added: Secret): Map<string, string> {
+  if (!justAdded.delete(added)) {
+    throw new TypeError('Only a secret that was just added can be read back.');
+  }
+  return readFields(vault, added, added.metadata.fields);
 }

@@ -1,20 +1,19 @@
-/** Reading secrets. */
+/** Looking secrets up. Nothing here decrypts. */
+
 import * as z from 'zod';
+import { describeExpiry } from '../../protocol/ages.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { codeFields } from '../../protocol/otp.ts';
 import type { SecretView } from '../../protocol/views.ts';
-import { unseal } from '../vault/cipher.ts';
 import { damaged } from '../vault/failures.ts';
 import { parseRow, type Vault } from '../vault/vault.ts';
 import {
   checkedSecret,
-  fieldContext,
   type Metadata,
   SELECT_LIVE_SECRETS,
   type Secret,
   type SecretRow,
   secretRow,
-  tamperedSecret,
 } from './rows.ts';
 
 export function noSuchSecret(id: string): Failure {
@@ -152,34 +151,21 @@ export function listedView(vault: Vault, row: SecretRow): SecretView {
   }
 }
 
-/** Decrypts stored fields, in the order given. Undefined when any is missing or not authentic. */
-export function openFields(
-  vault: Vault,
-  secret: Secret,
-  names: readonly string[],
-): Map<string, string> | undefined {
-  const key = vault.keys.fields;
-  const values = new Map<string, string>();
-  for (const name of names) {
-    const sealed = vault
-      .sql('SELECT sealed FROM fields WHERE uid = ? AND version = ? AND name = ?')
-      .pluck()
-      .get(secret.uid, secret.version, name);
-    const plaintext = Buffer.isBuffer(sealed) ? unseal(key, sealed, fieldContext(secret, name)) : undefined;
-    if (!plaintext) {
-      return undefined;
-    }
-    values.set(name, plaintext.toString());
-    plaintext.fill(0);
+/** Checked when a secret is requested, approved and released. The human can still see and export it. */
+export function requireUsable({ id, state, metadata: { expiresAt } }: Secret): void {
+  if (state.disabled) {
+    throw new Failure(
+      'disabled',
+      `The secret ${id} is disabled.`,
+      `The human can enable it: agent-password secret enable ${id}`,
+    );
   }
-  return values;
-}
-
-/** Decrypts stored fields of a secret that was looked up while unlocked. */
-export function readFields(vault: Vault, secret: Secret, names: readonly string[]): Map<string, string> {
-  const values = openFields(vault, secret, names);
-  if (!values) {
-    throw tamperedSecret(secret.id);
+  if (expiresAt !== undefined && expiresAt <= Date.now()) {
+    const date = new Date(expiresAt).toISOString();
+    throw new Failure(
+      'expired',
+      `The secret ${id} ${describeExpiry(date, Date.now())}, at ${date}.`,
+      `The human can replace it, or move the date: agent-password secret put ${id} --expires 30d`,
+    );
   }
-  return values;
 }

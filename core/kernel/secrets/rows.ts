@@ -1,4 +1,5 @@
 /** A secret's rows, and the checks that bind them together. */
+
 import * as z from 'zod';
 import { Failure } from '../../protocol/errors.ts';
 import { parseTarget } from '../../protocol/external.ts';
@@ -8,7 +9,7 @@ import { LIMITS } from '../../protocol/limits.ts';
 import { rules } from '../../protocol/rules/schema.ts';
 import { digest, mac, type Part, sameBytes } from '../vault/cipher.ts';
 import { tampered } from '../vault/failures.ts';
-import { blob, type Keys, type Vault } from '../vault/vault.ts';
+import { blob, type Keys, keysOf, type Vault } from '../vault/vault.ts';
 
 export const storedTime = z.int().min(0).max(8e15);
 
@@ -109,7 +110,7 @@ export function tamperedSecret(id: string): Failure {
 
 /** While the vault is locked a row can only be parsed. Once unlocked it is authenticated too. */
 export function checkedSecret(vault: Vault, row: SecretRow): Secret {
-  if (row.metadata === null || (vault.unlocked && !sameBytes(row.mac, rowMac(vault.keys, row)))) {
+  if (row.metadata === null || (vault.unlocked && !sameBytes(row.mac, rowMac(keysOf(vault), row)))) {
     throw tamperedSecret(row.id);
   }
   const metadata = metadataSchema.safeParse(parseJson(row.metadata));

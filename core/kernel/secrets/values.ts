@@ -2,7 +2,8 @@
 import { Failure } from '../../protocol/errors.ts';
 import { seedFieldFor } from '../../protocol/otp.ts';
 import type { Vault } from '../vault/vault.ts';
-import { changedMeanwhile, readFields } from './lookup.ts';
+import { readFields } from './decrypt.ts';
+import { changedMeanwhile } from './lookup.ts';
 import { referenceOf, type Secret } from './rows.ts';
 import { codeAt, parseSeed } from './totp.ts';
 

@@ -1,8 +1,12 @@
 /** Writing a secret's rows. Sealing is apart from storing, so that bulk work can seal outside its transaction. */
+
 import { randomBytes } from 'node:crypto';
 import { LIMITS } from '../../protocol/limits.ts';
+import { type Proof, requireProof } from '../presence/proof.ts';
 import { seal } from '../vault/cipher.ts';
 import type { Keys, Vault } from '../vault/vault.ts';
+import { keysOf } from '../vault/vault.ts';
+import { requireSecret } from './lookup.ts';
 import { fieldContext, type Metadata, rowMac, type Secret, type SecretRow } from './rows.ts';
 
 const UID_BYTES = 16;
@@ -46,8 +50,17 @@ export function sealVersion(keys: Keys, secret: Secret, values: ReadonlyMap<stri
   return { uid: secret.uid, version: secret.version, metadata: secret.metadataText, fields };
 }
 
-export function sealSecret(keys: Keys, secret: Secret, values: ReadonlyMap<string, string>): SealedSecret {
-  return { row: signedRow(keys, secret), versions: [sealVersion(keys, secret, values)] };
+/** `versions` are oldest first, and the last of them is `secret`. Nothing is stored yet. */
+export function sealSecret(
+  vault: Vault,
+  secret: Secret,
+  versions: readonly [Secret, ReadonlyMap<string, string>][],
+): SealedSecret {
+  const keys = keysOf(vault);
+  return {
+    row: signedRow(keys, secret),
+    versions: versions.map(([each, values]) => sealVersion(keys, each, values)),
+  };
 }
 
 /** Call in a transaction. Versions past the limit go, the oldest first. */
@@ -75,13 +88,30 @@ export function storeSecret(vault: Vault, { row, versions }: SealedSecret): void
 
 /** Makes `secret`, with these values, the current version. */
 export function writeVersion(vault: Vault, secret: Secret, values: ReadonlyMap<string, string>): Secret {
-  const sealed = sealSecret(vault.keys, secret, values);
+  const sealed = sealSecret(vault, secret, [[secret, values]]);
   vault.transaction(() => storeSecret(vault, sealed));
   return secret;
 }
 
+/** Stores a new secret, or with a proof takes the place of the one with its uid. Call in a transaction. */
+export function storeSealedSecret(vault: Vault, sealed: SealedSecret, proof: Proof | undefined): void {
+  if (proof !== undefined || vault.sql('SELECT 1 FROM secrets WHERE uid = ?').get(sealed.row.uid)) {
+    requireProof(proof);
+  }
+  storeSecret(vault, sealed);
+}
+
 /** For what no version holds: the id, the state, and being deleted. */
-export function writeRow(vault: Vault, secret: Secret): Secret {
-  storeSecret(vault, { row: signedRow(vault.keys, secret), versions: [] });
+export function writeRow(vault: Vault, secret: Secret, proof: Proof | undefined): Secret {
+  requireProof(proof);
+  storeSecret(vault, sealSecret(vault, secret, []));
   return secret;
+}
+
+/** It only narrows access, so it needs no proof. */
+export function disableSecret(vault: Vault, id: string): Secret {
+  const current = requireSecret(vault, id);
+  const disabled = { ...current, state: { ...current.state, disabled: true as const } };
+  storeSecret(vault, sealSecret(vault, disabled, []));
+  return disabled;
 }

@@ -1,10 +1,10 @@
 import { Failure } from '../../protocol/errors.ts';
-import type { Level } from '../../protocol/levels.ts';
-import { TOKEN_LEVELS } from '../../protocol/remote/names.ts';
 import type { TokenTerms, TokenView } from '../../protocol/remote/tokens.ts';
 import { globCovers } from '../../protocol/wildcards.ts';
 import { type Clock, elapsed, type Moment } from '../clock.ts';
+import type { Vault } from '../vault/vault.ts';
 import type { StoredToken } from './records.ts';
+import { writeToken } from './records.ts';
 
 export const MICROS = 1_000_000;
 
@@ -15,7 +15,7 @@ export function monthOf(date: number): string {
 }
 
 /** One token while the broker runs: what it may do, what it has spent, and its calls under way. */
-export class Token {
+export class AccessToken {
   readonly stored: StoredToken;
   readonly underWay = new Set<AbortController>();
   /** The part of `spent` that is set aside for calls under way. */
@@ -57,10 +57,15 @@ export class Token {
     return this.terms.scope.some((glob) => globCovers(glob, id));
   }
 
-  /** A token that may read may also run. */
-  allows(level: Level | 'write', id: string): boolean {
-    const needed = TOKEN_LEVELS.indexOf(level === 'run' ? 'read' : level);
-    return TOKEN_LEVELS.indexOf(this.terms.level) >= needed && this.sees(id);
+  mayWrite(id: string): boolean {
+    return this.terms.level === 'write' && this.sees(id);
+  }
+
+  /** Saves its spending and its last use. */
+  write(vault: Vault): void {
+    if (!this.isRevoked) {
+      writeToken(vault, this.stored);
+    }
   }
 
   requireLive(): void {

@@ -1,42 +1,51 @@
 /** A call that comes with a token, on its way to the method table and back. */
+
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { Input, MethodName, Output } from '../../protocol/methods.ts';
-import { auditIfPossible, type Call } from '../dispatch/method.ts';
+import { auditIfPossible, type Invocation, kernelOf } from '../dispatch/invocation.ts';
+import type { MethodRow } from '../dispatch/method-table.ts';
+import { METHOD_TABLE } from '../dispatch/method-table.ts';
+import type { AccessToken } from './access-token.ts';
 import { REACH, type Reach } from './reach.ts';
-import { beyondToken, type TokenCall } from './scope.ts';
+import { beyondToken, type TokenInvocation } from './scope.ts';
 
-export function withToken(call: Call): TokenCall {
+export function onlyForTokens(): Failure {
+  return new Failure(
+    'bad_token',
+    'This method is for tokens.',
+    'Call it through the listener: agent-password serve start',
+  );
+}
+
+export function withToken<Call extends Invocation>(call: Call): Call & { token: AccessToken } {
   if (!call.token) {
-    throw new Failure(
-      'bad_token',
-      'This method is for tokens.',
-      'Call it through the listener: agent-password serve start',
-    );
+    throw onlyForTokens();
   }
   call.token.requireLive();
   return { ...call, token: call.token };
 }
 
 /** Even a list waits for the key, since only then is the metadata known to be the human's. */
-function requireUnlocked(call: TokenCall, name: MethodName): void {
-  if (call.broker.file.unlocked) {
+function requireUnlocked(call: TokenInvocation, name: MethodName): void {
+  if (call.file.unlocked) {
     return;
   }
   // The MCP server looks for new tools all day, with nobody waiting for them.
-  if (name !== 'tools.list' && call.broker.network.isNewKnock()) {
+  if (name !== 'tools.list' && kernelOf(call).tokens.isNewlyLockedOut()) {
     auditIfPossible(call, 'token.locked');
-    call.broker.events.emit('knocked', call.token.terms.name);
+    kernelOf(call).events.emit('tokenFoundVaultLocked', call.token.terms.name);
   }
   throw new Failure('locked', 'The vault is locked.', 'Try again once the human has unlocked it.');
 }
 
 function admitted<Name extends MethodName>(
-  call: TokenCall,
+  call: TokenInvocation,
   name: Name,
   parse: () => Input<Name>,
 ): Input<Name> {
   const reach: Reach<Name> | undefined = REACH[name];
-  if (!reach) {
+  const { transports }: MethodRow = METHOD_TABLE[name];
+  if (!reach || !transports.includes('network')) {
     throw beyondToken(`No token may call ${name}.`);
   }
   if (call.passphrase !== undefined) {
@@ -49,7 +58,7 @@ function admitted<Name extends MethodName>(
 }
 
 export async function withinReach<Name extends MethodName>(
-  given: Call,
+  given: Invocation,
   name: Name,
   parse: () => Input<Name>,
   run: (input: Input<Name>) => Promise<Output<Name>>,

@@ -1,5 +1,3 @@
-import type { Broker } from '../../broker/broker.ts';
-import { idsForPrompt } from '../../manage/import-export/merge.ts';
 import { describeDuration } from '../../protocol/duration.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
@@ -8,13 +6,16 @@ import { describeLimits, TOKEN_POWERS } from '../../protocol/remote/describe.ts'
 import { limitsModels, type TokenTerms } from '../../protocol/remote/tokens.ts';
 import { counted } from '../../protocol/text.ts';
 import { globCovers } from '../../protocol/wildcards.ts';
-import { callerEvent } from '../audit/caller-event.ts';
-import { audit, type Call, type Methods, type Plan } from '../dispatch/method.ts';
+import { callerEvent } from '../audit/append.ts';
+import type { Handlers, Plan } from '../dispatch/handler.ts';
+import { audit, type Invocation, kernelOf } from '../dispatch/invocation.ts';
+import type { Kernel } from '../kernel.ts';
+import { idsForPrompt } from '../presence/prompts.ts';
 import { allIds } from '../secrets/lookup.ts';
 import { tokenLabel, tokenNames, withdrawToken, writeToken } from './records.ts';
 
 /** An expired token gives up its name. */
-function requireRoom({ tokens }: Broker, name: string): void {
+function requireRoom({ tokens }: Kernel, name: string): void {
   const others = tokens.all().filter((token) => !(token.terms.name === name && token.isExpired));
   if (others.some(({ terms }) => terms.name === name)) {
     const hint = `Choose another name, or end it first: agent-password token revoke ${name}`;
@@ -39,14 +40,14 @@ function warningsAbout(terms: TokenTerms, ids: string[]): string[] {
 }
 
 function planCreation(
-  call: Call,
+  call: Invocation,
   { seconds, ...terms }: Input<'token.create'>,
 ): Plan<Output<'token.create'>> {
-  const { broker } = call;
-  if (broker.file.unlocked) {
-    requireRoom(broker, terms.name);
+  const kernel = kernelOf(call);
+  if (kernel.file.unlocked) {
+    requireRoom(kernel, terms.name);
   }
-  const ids = allIds(broker.file.open()).filter((id) => terms.scope.some((glob) => globCovers(glob, id)));
+  const ids = allIds(kernel.file.open()).filter((id) => terms.scope.some((glob) => globCovers(glob, id)));
   const warnings = warningsAbout(terms, ids);
   const action = {
     summary: `create the token ${terms.name}`,
@@ -60,11 +61,11 @@ function planCreation(
     grants: true,
   };
   return {
-    proof: { kind: 'presence', action },
+    needs: { kind: 'presence', action },
     run() {
-      requireRoom(broker, terms.name);
-      const vault = broker.file.open();
-      const { token, text } = broker.tokens.create(terms, seconds, (stored) =>
+      requireRoom(kernel, terms.name);
+      const vault = kernel.file.open();
+      const { token, text } = kernel.tokens.create(terms, seconds, (stored) =>
         vault.transaction(() => {
           audit(call, 'token.create', { requester: tokenLabel(terms.name), detail: { ...terms, seconds } });
           stored.since = vault.auditHead?.seq ?? 0;
@@ -76,21 +77,22 @@ function planCreation(
   };
 }
 
-export const tokenMethods: Methods<'token'> = {
-  'token.create': { authority: 'presence', plan: planCreation },
+export const tokenMethods: Handlers<'token'> = {
+  'token.create': { plan: planCreation },
   'token.list': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker }) => broker.tokens.all().map((token) => token.toView()),
+    handle: (call) =>
+      kernelOf(call)
+        .tokens.all()
+        .map((token) => token.toView()),
   },
   'token.revoke': {
-    authority: 'open',
-    handle({ broker: { tokens, file }, caller }, { name }) {
+    handle(call, { name }) {
+      const { tokens, file } = kernelOf(call);
       // In memory first, so that it ends even on a full disk.
       if (!tokens.revoke(name) && !tokenNames(file.open()).includes(name)) {
         throw new Failure('not_found', `There is no token ${name}.`, 'See them: agent-password token list');
       }
-      withdrawToken(file.open(), name, callerEvent(caller, 'token.revoke'));
+      withdrawToken(file.open(), name, callerEvent(call.caller, 'token.revoke'));
       return { name, revoked: true };
     },
   },

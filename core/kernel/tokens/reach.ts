@@ -1,10 +1,8 @@
-/** All that a token can reach. A method with no entry here is closed to it. */
+/** How each method that the table opens to the network is held to its token's scope. */
 
-import { allModels } from '../../features/models/records.ts';
-import { noSuchTool, openTool } from '../../features/tools/records.ts';
 import type { Input, MethodName, Output } from '../../protocol/methods.ts';
-import { limitsModels } from '../../protocol/remote/tokens.ts';
 import type { Caller, SessionView } from '../../protocol/views.ts';
+import { kernelOf } from '../dispatch/invocation.ts';
 import { noSuchRequest } from '../requests/queue.ts';
 import { allIds, findSecret, requireSecret } from '../secrets/lookup.ts';
 import {
@@ -13,57 +11,49 @@ import {
   referencesInScope,
   requireScope,
   requireScopeOfEach,
-  type TokenCall,
+  type TokenInvocation,
 } from './scope.ts';
 
 export interface Reach<Name extends MethodName> {
   /** Throws unless the token may ask for this. */
-  check?(call: TokenCall, input: Input<Name>): void;
-  narrow?(call: TokenCall, input: Input<Name>): Input<Name>;
+  check?(call: TokenInvocation, input: Input<Name>): void;
+  narrow?(call: TokenInvocation, input: Input<Name>): Input<Name>;
   /** Leaves only what the token may see. */
-  filter?(call: TokenCall, output: Output<Name>): Output<Name>;
+  filter?(call: TokenInvocation, output: Output<Name>): Output<Name>;
   /** The level `write`, which `check` demands, stands in for presence. */
   takesWrite?: true;
 }
 
-function isOwn({ token }: TokenCall, caller: Caller | null): boolean {
+function isOwn({ token }: TokenInvocation, caller: Caller | null): boolean {
   return caller?.remote?.id === token.stored.id;
 }
 
-function requireOwnRequest(call: TokenCall, { request }: { request: number }): void {
-  if (!isOwn(call, call.broker.session.requests.get(request).caller)) {
+function requireOwnRequest(call: TokenInvocation, { request }: { request: number }): void {
+  if (!isOwn(call, kernelOf(call).session.requests.get(request).caller)) {
     throw noSuchRequest(request);
   }
 }
 
-function ownSession(call: TokenCall, view: SessionView): SessionView {
-  const { broker, token } = call;
-  const standing = allIds(broker.file.open()).filter((id) => token.allows('use', id));
+function ownSession(call: TokenInvocation, view: SessionView): SessionView {
+  const { approvals, requests } = kernelOf(call).session;
+  const inScope = allIds(call.file.open()).filter(
+    (id) => call.token.sees(id) && approvals.coversByPattern(call.caller, id, 'use'),
+  );
   return {
     ...view,
-    approved: [...new Set([...view.approved, ...standing])].sort(),
-    pending: view.pending.filter((id) => isOwn(call, broker.session.requests.get(id).caller)),
+    approved: [...new Set([...view.approved, ...inScope])].sort(),
+    pending: view.pending.filter((id) => isOwn(call, requests.get(id).caller)),
   };
 }
 
-function requireUncounted({ broker, token }: TokenCall, id: string): void {
-  const vault = broker.file.open();
-  const isModelKey = (): boolean =>
-    findSecret(vault, id)?.metadata.rules?.modelKey === true ||
-    allModels(vault).some(({ routes }) => routes.some(({ secret }) => secret === id));
-  if (limitsModels(token.terms) && isModelKey()) {
-    throw beyondToken(`${id} is a model's key, and this token's limits hold only at /v1/chat/completions.`);
-  }
-}
-
-function requireWrite(call: TokenCall, id: string): void {
+function requireWrite(call: TokenInvocation, id: string): void {
   requireScope(call, id);
-  if (!call.token.allows('write', id)) {
+  if (!call.token.mayWrite(id)) {
     throw beyondToken(`This token has the level ${call.token.terms.level}, so it cannot change ${id}.`);
   }
 }
 
-const BY_ID = { check: (call: TokenCall, { id }: { id: string }): void => requireScope(call, id) };
+const BY_ID = { check: (call: TokenInvocation, { id }: { id: string }): void => requireScope(call, id) };
 const OWN_REQUEST = { check: requireOwnRequest };
 const BY_COMMAND: Reach<'secrets.injectCommand'>['check'] = (call, { exact }) =>
   requireScopeOfEach(call, exact.variables);
@@ -89,27 +79,15 @@ export const REACH: { [Name in MethodName]?: Reach<Name> } = {
   'secrets.get': BY_ID,
   'secrets.inject': { narrow: injectionInScope },
   'secrets.injectCommand': { check: BY_COMMAND },
-  'http.call': {
-    check(call, { id }) {
-      requireScope(call, id);
-      requireUncounted(call, id);
-    },
-  },
+  'http.call': BY_ID,
   'tools.list': {
     filter: ({ token }, { tools }) => ({
       tools: tools.filter(({ secret }) => token.sees(secret)),
       damaged: [],
     }),
   },
-  'tools.call': {
-    check(call, { name }) {
-      const tool = openTool(call.broker.file.open(), name);
-      if (!tool || !call.token.sees(tool.secret)) {
-        throw noSuchTool(name);
-      }
-      requireUncounted(call, tool.secret);
-    },
-  },
+  // Which secret a tool uses is the feature's to find out, and its lease then needs the token's approval.
+  'tools.call': {},
   'models.list': {
     filter: ({ token }, models) =>
       models
@@ -133,7 +111,7 @@ export const REACH: { [Name in MethodName]?: Reach<Name> } = {
         ...generate,
         ...(username ? ['username'] : []),
       ];
-      const elsewhere = Object.keys(findSecret(call.broker.file.open(), id)?.metadata.references ?? {});
+      const elsewhere = Object.keys(findSecret(call.file.open(), id)?.metadata.references ?? {});
       const changesReference = references.length > 0 || elsewhere.some((name) => touched.includes(name));
       if (rules !== undefined || changesReference || expiresAt !== undefined) {
         throw beyondToken("A token cannot change a secret's rules, references or expiry.");
@@ -144,7 +122,7 @@ export const REACH: { [Name in MethodName]?: Reach<Name> } = {
     takesWrite: true,
     check(call, { id, purge }) {
       requireWrite(call, id);
-      const { metadata, state } = requireSecret(call.broker.file.open(), id);
+      const { metadata, state } = requireSecret(call.file.open(), id);
       // Deleting it and adding it again would take these away.
       if (
         purge ||

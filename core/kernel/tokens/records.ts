@@ -43,7 +43,7 @@ function withdraw(vault: Vault, kind: string, name: string, event: AuditEvent): 
     deleteRecord(vault, kind, name);
     appendAudit(vault, event);
   });
-  vault.scrub();
+  vault.truncateWal();
   amendCopies(vault, (copy) => deleteRecord(copy, kind, name));
 }
 

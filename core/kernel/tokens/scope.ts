@@ -5,13 +5,13 @@ import { LIMITS } from '../../protocol/limits.ts';
 import type { Input } from '../../protocol/methods.ts';
 import { isGlob, parseReference } from '../../protocol/references.ts';
 import { globCovers } from '../../protocol/wildcards.ts';
-import type { Call } from '../dispatch/method.ts';
+import type { Invocation } from '../dispatch/invocation.ts';
 import { allIds, offeredFields, requireSecret } from '../secrets/lookup.ts';
 import { idsWithTags } from '../secrets/selection.ts';
-import type { Token } from './access-token.ts';
+import type { AccessToken } from './access-token.ts';
 
-export interface TokenCall extends Call {
-  token: Token;
+export interface TokenInvocation extends Invocation {
+  token: AccessToken;
 }
 
 export function beyondToken(problem: string): Failure {
@@ -19,13 +19,13 @@ export function beyondToken(problem: string): Failure {
 }
 
 /** Judged on the id alone, so that the answer does not tell whether there is such a secret. */
-export function requireScope({ token }: TokenCall, id: string): void {
+export function requireScope({ token }: TokenInvocation, id: string): void {
   if (!token.sees(id)) {
     throw beyondToken(`${id} is outside the scope of this token, which is ${token.terms.scope.join(', ')}.`);
   }
 }
 
-export function requireScopeOfEach(call: TokenCall, variables: readonly { reference: string }[]): void {
+export function requireScopeOfEach(call: TokenInvocation, variables: readonly { reference: string }[]): void {
   for (const { reference } of variables) {
     requireScope(call, parseReference(reference).pattern);
   }
@@ -39,9 +39,9 @@ function requireFew(count: number): void {
 }
 
 /** Each glob becomes the ids that it matches within the scope. */
-export function referencesInScope(call: TokenCall, references: readonly string[]): string[] {
+export function referencesInScope(call: TokenInvocation, references: readonly string[]): string[] {
   requireFew(references.length);
-  const vault = call.broker.file.open();
+  const vault = call.file.open();
   const spelled = new Set<string>();
   let seen: string[] | undefined;
   for (const reference of new Set(references)) {
@@ -70,8 +70,11 @@ export function referencesInScope(call: TokenCall, references: readonly string[]
   return [...spelled];
 }
 
-export function injectionInScope(call: TokenCall, input: Input<'secrets.inject'>): Input<'secrets.inject'> {
+export function injectionInScope(
+  call: TokenInvocation,
+  input: Input<'secrets.inject'>,
+): Input<'secrets.inject'> {
   requireScopeOfEach(call, input.variables);
-  const tagged = idsWithTags(call.broker.file.open(), input.tags, (id) => call.token.sees(id));
+  const tagged = idsWithTags(call.file.open(), input.tags, (id) => call.token.sees(id));
   return { ...input, tags: [], references: referencesInScope(call, [...input.references, ...tagged]) };
 }

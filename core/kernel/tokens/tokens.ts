@@ -1,11 +1,15 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { TOKEN_PREFIX } from '../../protocol/remote/names.ts';
 import type { TokenTerms } from '../../protocol/remote/tokens.ts';
-import type { Clock } from '../clock.ts';
+import type { Session } from '../approvals/session.ts';
+import type { Clock, Moment } from '../clock.ts';
+import { elapsed } from '../clock.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
-import { monthOf, Token } from './access-token.ts';
+import { AccessToken, monthOf } from './access-token.ts';
 import { readTokens, type StoredToken } from './records.ts';
+
+const BETWEEN_NOTICES_MS = 10 * 60_000;
 
 function hashOf(text: string): string {
   return createHash('sha256').update(text).digest('hex');
@@ -18,24 +22,27 @@ function hashOf(text: string): string {
 export class Tokens {
   readonly #file: VaultFile;
   readonly #clock: Clock;
-  readonly #onEnd: (id: string) => void;
-  readonly #byHash = new Map<string, Token>();
+  readonly #session: Session;
+  readonly #onEnd: () => void;
+  readonly #byHash = new Map<string, AccessToken>();
   #source: Vault | undefined;
+  #lastLockedOut: Moment | undefined;
 
-  constructor(file: VaultFile, clock: Clock, onEnd: (id: string) => void) {
+  constructor(file: VaultFile, clock: Clock, session: Session, onEnd: () => void) {
+    this.#session = session;
     this.#file = file;
     this.#clock = clock;
     this.#onEnd = onEnd;
   }
 
   /** Throws if the vault has not been unlocked yet. */
-  all(): Token[] {
+  all(): AccessToken[] {
     this.#load();
     return this.#unrevoked().sort((left, right) => left.terms.name.localeCompare(right.terms.name));
   }
 
   /** The lookup is by hash, so its timing tells nothing of a token. */
-  find(text: string): Token | undefined {
+  find(text: string): AccessToken | undefined {
     if (this.#file.unlocked) {
       this.#load();
     }
@@ -47,7 +54,7 @@ export class Tokens {
     terms: TokenTerms,
     seconds: number,
     store: (token: StoredToken) => void,
-  ): { token: Token; text: string } {
+  ): { token: AccessToken; text: string } {
     this.#load();
     const text = TOKEN_PREFIX + randomBytes(32).toString('base64url');
     const { date } = this.#clock();
@@ -62,9 +69,7 @@ export class Tokens {
     };
     store(stored);
     this.revoke(terms.name);
-    const token = new Token(stored, this.#clock);
-    this.#byHash.set(stored.hash, token);
-    return { token, text };
+    return { token: this.#admit(stored), text };
   }
 
   /** In memory only. False if there was none. */
@@ -82,13 +87,43 @@ export class Tokens {
     }
   }
 
-  #unrevoked(): Token[] {
+  /** Whether to tell the human that a token found the vault locked. They are told once in ten minutes. */
+  isNewlyLockedOut(): boolean {
+    const now = this.#clock();
+    const isNew = !this.#lastLockedOut || elapsed(this.#lastLockedOut, now) >= BETWEEN_NOTICES_MS;
+    this.#lastLockedOut = isNew ? now : this.#lastLockedOut;
+    return isNew;
+  }
+
+  noteUnlock(): void {
+    this.#lastLockedOut = undefined;
+  }
+
+  /** Its scope becomes an approval like any other. At the level `list` it approves nothing. */
+  #admit(stored: StoredToken): AccessToken {
+    const { level, scope } = stored.terms;
+    const token = new AccessToken(stored, this.#clock);
+    this.#byHash.set(stored.hash, token);
+    if (level !== 'list') {
+      this.#session.approvals.addPatterns({
+        holder: { kind: 'token', tokenId: stored.id },
+        scope: { kind: 'patterns', globs: scope },
+        level: level === 'use' ? 'use' : 'read',
+        once: false,
+        seconds: (stored.expiresAt - this.#clock().date) / 1000,
+      });
+    }
+    return token;
+  }
+
+  #unrevoked(): AccessToken[] {
     return [...this.#byHash.values()].filter((token) => !token.isRevoked);
   }
 
-  #end(token: Token, ending: Parameters<Token['end']>[0]): void {
+  #end(token: AccessToken, ending: Parameters<AccessToken['end']>[0]): void {
     token.end(ending);
-    this.#onEnd(token.stored.id);
+    this.#session.forgetToken(token.stored.id);
+    this.#onEnd();
   }
 
   /** Again only when a daily copy has taken the vault's place. */
@@ -104,7 +139,7 @@ export class Tokens {
       this.#end(token, 'was revoked');
     }
     for (const each of stored) {
-      this.#byHash.set(each.hash, new Token(each, this.#clock));
+      this.#admit(each);
     }
   }
 }

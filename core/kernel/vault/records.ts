@@ -1,13 +1,14 @@
 /** Sealed JSON under a kind and a name: the settings, the ends of the audit chain, and the like. */
+
 import * as z from 'zod';
 import { isRecord } from '../../protocol/errors.ts';
 import { parseJson } from '../../protocol/json.ts';
 import { seal, unseal } from './cipher.ts';
 import { tampered } from './failures.ts';
-import { parseRow, type Vault } from './vault.ts';
+import { keysOf, parseRow, type Vault } from './vault.ts';
 
 export function writeRecord(vault: Vault, kind: string, name: string, value: object): void {
-  const sealed = seal(vault.keys.records, Buffer.from(JSON.stringify(value)), ['record', kind, name]);
+  const sealed = seal(keysOf(vault).records, Buffer.from(JSON.stringify(value)), ['record', kind, name]);
   vault
     .sql('INSERT INTO records VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET sealed = excluded.sealed')
     .run(kind, name, sealed);
@@ -23,7 +24,7 @@ const recordNames = z.array(z.object({ kind: z.string(), name: z.string() }));
 
 /** Undefined when it is missing or not authentic. */
 export function openRecord(vault: Vault, kind: string, name: string): unknown {
-  const key = vault.keys.records;
+  const key = keysOf(vault).records;
   const sealed = vault.sql('SELECT sealed FROM records WHERE kind = ? AND name = ?').pluck().get(kind, name);
   const plaintext = Buffer.isBuffer(sealed) ? unseal(key, sealed, ['record', kind, name]) : undefined;
   return plaintext && parseJson(plaintext.toString());

@@ -158,3 +158,6 @@ export class VaultFile {
     }
   }
 }
+
+/** As much of the vault's file as code outside the kernel gets. */
+export type VaultSource = Pick<VaultFile, 'path' | 'exists' | 'unlocked' | 'open' | 'openAhead'>;

@@ -53,7 +53,19 @@ export function wipeKeys(keys: Keys | undefined): void {
   }
 }
 
-/** An open vault file and, while it is unlocked, its keys. */
+/** Kept apart from the vault object, so that code which is handed a vault is not handed its keys. */
+const unlockedKeys = new WeakMap<Vault, Keys>();
+
+/** For the kernel alone. Throws while the vault is locked. */
+export function keysOf(vault: Vault): Keys {
+  const keys = unlockedKeys.get(vault);
+  if (!keys) {
+    throw new Failure('locked', 'The vault is locked.', 'Unlock it: agent-password vault unlock');
+  }
+  return keys;
+}
+
+/** An open vault file. */
 export class Vault {
   readonly database: Database;
   readonly id: string;
@@ -61,7 +73,8 @@ export class Vault {
   auditHead: ChainPoint | undefined;
   /** Counts this process's changes to secrets and models, so that a cache of them knows when it is stale. */
   secretWrites = 0;
-  #keys: Keys | undefined;
+  /** A new one after each unlock or key rotation, so that a cache of sealed records knows when to read again. */
+  keyEpoch = Symbol();
   #fingerprint: Buffer | undefined;
   #checkpoint: NodeJS.Timeout | undefined;
   readonly #statements = new Map<string, Statement>();
@@ -73,18 +86,11 @@ export class Vault {
   }
 
   get unlocked(): boolean {
-    return this.#keys !== undefined;
+    return unlockedKeys.has(this);
   }
 
-  get keys(): Keys {
-    return this.requireUnlocked();
-  }
-
-  requireUnlocked(): Keys {
-    if (!this.#keys) {
-      throw new Failure('locked', 'The vault is locked.', 'Unlock it: agent-password vault unlock');
-    }
-    return this.#keys;
+  requireUnlocked(): void {
+    keysOf(this);
   }
 
   /**
@@ -97,11 +103,12 @@ export class Vault {
       throw tampered('The key slot');
     }
     this.#fingerprint = deriveKey(key, this.id, 'fingerprint');
-    if (this.#keys) {
+    if (this.unlocked) {
       key.fill(0);
       return;
     }
-    this.#keys = deriveKeys(key, this.id);
+    unlockedKeys.set(this, deriveKeys(key, this.id));
+    this.keyEpoch = Symbol();
   }
 
   /** False when this process has seen the vault's key, and it is another. */
@@ -111,22 +118,23 @@ export class Vault {
 
   /** Runs `rewrite` as a transaction under the new keys, which stay only if it commits. */
   changeKey(next: Keys, rewrite: () => void): void {
-    const previous = this.requireUnlocked();
-    this.#keys = next;
+    const previous = keysOf(this);
+    unlockedKeys.set(this, next);
     try {
       this.transaction(rewrite);
     } catch (error) {
-      this.#keys = previous;
+      unlockedKeys.set(this, previous);
       throw error;
     }
     this.#fingerprint = deriveKey(next.vault, this.id, 'fingerprint');
     this.secretWrites += 1;
+    this.keyEpoch = Symbol();
     wipeKeys(previous);
   }
 
   lock(): void {
-    wipeKeys(this.#keys);
-    this.#keys = undefined;
+    wipeKeys(unlockedKeys.get(this));
+    unlockedKeys.delete(this);
   }
 
   sql(text: string): Statement {
@@ -141,7 +149,7 @@ export class Vault {
   /** All or nothing, and on the disk when it returns. May be nested. */
   transaction<Result>(change: () => Result): Result {
     const head = this.auditHead;
-    this.#checkpoint ??= setTimeout(() => this.scrub(), CHECKPOINT_AFTER_MS).unref();
+    this.#checkpoint ??= setTimeout(() => this.truncateWal(), CHECKPOINT_AFTER_MS).unref();
     this.#checkpoint.refresh();
     try {
       return this.database.transaction(change).immediate();
@@ -155,7 +163,7 @@ export class Vault {
    * Empties the write-ahead log. A replaced slot or a deleted ciphertext would linger there, and SQLite
    * would replay it onto any copy that someone put in the vault's place.
    */
-  scrub(): void {
+  truncateWal(): void {
     try {
       if (!emptyLog(this.database)) {
         this.#checkpoint?.refresh();
@@ -168,7 +176,7 @@ export class Vault {
   close(): void {
     this.lock();
     // SQLite skips its own last checkpoint when the file was moved.
-    this.scrub();
+    this.truncateWal();
     clearTimeout(this.#checkpoint);
     this.database.close();
   }

@@ -1,9 +1,6 @@
 import { auditFile } from '../../formats/audit-export.ts';
-import type { AuditRow } from '../../kernel/audit/chain.ts';
-import { cutBefore, pruneAudit } from '../../kernel/audit/prune.ts';
-import { verifyAudit } from '../../kernel/audit/verify.ts';
-import { byteSender } from '../../kernel/dispatch/bytes.ts';
-import { audit, type Method, type Methods, presenceFor } from '../../kernel/dispatch/method.ts';
+import type { AuditRow, Handler, Handlers } from '../../kernel/api.ts';
+import { audit, byteSender, cutBefore, presenceFor, pruneAudit, verifyAudit } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { counted } from '../../protocol/text.ts';
 import type { AuditRowView } from '../../protocol/views.ts';
@@ -25,21 +22,20 @@ async function* viewsSince(
   }
 }
 
-const prune: Method<'audit.prune'> = {
-  authority: 'presence',
+const prune: Handler<'audit.prune'> = {
   plan(call, { before, dryRun, force }) {
-    const { file, jobs } = call.broker;
+    const { file, jobs } = call;
     const cut = cutBefore(file.open(), Date.parse(before));
     const result = { pruned: cut.pruned, kept: cut.kept };
     if (dryRun || cut.pruned === 0) {
-      return { proof: { kind: 'none' }, run: () => result };
+      return { needs: { kind: 'none' }, run: () => result };
     }
     const items = [
       `All before ${before}`,
       ...(force ? ['Even if they show that the log was tampered with'] : []),
     ];
     return {
-      proof: presenceFor(`erase the oldest ${counted(cut.pruned, 'row')} of the audit log`, items),
+      needs: presenceFor(`erase the oldest ${counted(cut.pruned, 'row')} of the audit log`, items),
       run: () =>
         jobs.run('pruning', async (progress) => {
           const vault = file.open();
@@ -73,27 +69,19 @@ const prune: Method<'audit.prune'> = {
   },
 };
 
-export const auditMethods: Methods<'audit'> = {
+export const auditMethods: Handlers<'audit'> = {
   'audit.list': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker }, filter) => listAudit(broker.file.open(), filter),
+    handle: ({ file }, filter) => listAudit(file.open(), filter),
   },
   'audit.count': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker }, input) => countAudit(broker.file.open(), input),
+    handle: ({ file }, input) => countAudit(file.open(), input),
   },
   'audit.choices': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker }) => auditChoices(broker.file.open()),
+    handle: ({ file }) => auditChoices(file.open()),
   },
   'audit.export': {
-    authority: 'open',
-    readOnly: true,
     handle(call, { format, since }) {
-      const vault = call.broker.file.open();
+      const vault = call.file.open();
       const time = since === undefined ? 0 : Date.parse(since);
       byteSender(call)(auditFile(format, viewsSince(auditRowsFrom(vault, 0), time)));
       return { rows: countAuditSince(vault, time) };
@@ -101,11 +89,9 @@ export const auditMethods: Methods<'audit'> = {
   },
   'audit.prune': prune,
   'audit.verify': {
-    authority: 'presence',
-    readOnly: true,
-    plan: ({ broker }) => ({
-      proof: { kind: 'unlock', purpose: 'verify the audit log' },
-      run: () => verifyAudit(broker.file.open()),
+    plan: ({ file }) => ({
+      needs: { kind: 'unlock', purpose: 'verify the audit log' },
+      run: () => verifyAudit(file.open()),
     }),
   },
 };

@@ -1,8 +1,7 @@
 /** Reading the log. Rows are shown as the file has them; only `verifyAudit` vouches for them. */
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import * as z from 'zod';
-import { type AuditRow, auditRow } from '../../kernel/audit/chain.ts';
-import { parseRow, type Vault } from '../../kernel/vault/vault.ts';
+import { type AuditRow, auditRow, parseRow, type Vault } from '../../kernel/api.ts';
 import { isRecord } from '../../protocol/errors.ts';
 import { parseJson } from '../../protocol/json.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
@@ -128,10 +127,4 @@ function distinct(vault: Vault, column: Column): string[] {
 
 export function auditChoices(vault: Vault): Output<'audit.choices'> {
   return { actions: distinct(vault, 'action'), requesters: distinct(vault, 'requester') };
-}
-
-export function wasEverApproved(vault: Vault, requester: string): boolean {
-  const filter = { requester, action: 'request.approve' };
-  const everything = { since: 0, until: Number.MAX_SAFE_INTEGER };
-  return vault.sql(`SELECT 1 ${filtered(vault, filter)}`).get({ ...filter, ...everything }) !== undefined;
 }

@@ -3,7 +3,7 @@
  * the last, so that none can be changed, moved, dropped or added. docs/backup-format.md specifies it.
  */
 import type * as z from 'zod';
-import { digest, type Part, seal, unseal } from '../../kernel/vault/cipher.ts';
+import { digest, type Part, seal, unseal } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { parseJson } from '../../protocol/json.ts';
 import { LIMITS } from '../../protocol/limits.ts';

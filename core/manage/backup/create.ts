@@ -1,14 +1,21 @@
 /** Taking a backup of a vault that stays in use. */
 
-import { type AuditRow, BREAK_ACTION } from '../../kernel/audit/chain.ts';
-import { verifyAudit } from '../../kernel/audit/verify.ts';
-import { versionsOf } from '../../kernel/secrets/history.ts';
-import { openFields } from '../../kernel/secrets/lookup.ts';
-import { checkedSecret, type SecretRow, sparse, tamperedSecret } from '../../kernel/secrets/rows.ts';
-import { overAllSecrets } from '../../kernel/secrets/snapshot.ts';
-import { allRecords, isPortable } from '../../kernel/vault/records.ts';
-import { mapInSlices, type Progress } from '../../kernel/vault/slices.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+import type { Vault } from '../../kernel/api.ts';
+import {
+  type AuditRow,
+  BREAK_ACTION,
+  checkedSecret,
+  isPortable,
+  mapInSlices,
+  overAllSecrets,
+  type Progress,
+  type Proof,
+  type SecretRow,
+  sparse,
+  tamperedSecret,
+  verifyAudit,
+  versionsOf,
+} from '../../kernel/api.ts';
 import { hasCode } from '../../protocol/errors.ts';
 import type { Output } from '../../protocol/methods.ts';
 import { visible } from '../../protocol/text.ts';
@@ -24,13 +31,13 @@ interface Taken {
   warnings: string[];
 }
 
-function entriesOf(vault: Vault, row: SecretRow): Taken {
+function entriesOf(vault: Vault, row: SecretRow, proof: Proof): Taken {
   const secret = checkedSecret(vault, row);
   const { id, deletedAt, state } = secret;
   const entries: BackupEntry[] = [{ entry: 'secret', id, deletedAt, state }];
   const warnings: string[] = [];
   for (const each of versionsOf(vault, secret)) {
-    const values = each && openFields(vault, each, each.metadata.fields);
+    const values = each && proof.openFields(vault, each, each.metadata.fields);
     if (each && values) {
       entries.push({
         entry: 'version',
@@ -48,9 +55,9 @@ function entriesOf(vault: Vault, row: SecretRow): Taken {
 }
 
 /** One damaged secret must not keep the others from being saved. */
-function take(vault: Vault, row: SecretRow): Taken {
+function take(vault: Vault, row: SecretRow, proof: Proof): Taken {
   try {
-    return isRowOverdue(vault, row) ? { entries: [], warnings: [] } : entriesOf(vault, row);
+    return isRowOverdue(vault, row) ? { entries: [], warnings: [] } : entriesOf(vault, row, proof);
   } catch (error) {
     if (!hasCode(error, 'tampered', 'vault_newer')) {
       throw error;
@@ -99,19 +106,20 @@ export async function createBackup(
   vault: Vault,
   options: BackupKey & { audit: boolean },
   progress: Progress,
+  proof: Proof,
 ): Promise<{ summary: Output<'backup.create'>; file: Buffer[] }> {
-  const { header, key } = await lockBackup(vault, options);
+  const { header, key } = await lockBackup(vault, options, proof);
   const catchUp = await overAllSecrets(
     vault,
     (row) => {
       vault.requireUnlocked();
-      return take(vault, row);
+      return take(vault, row, proof);
     },
     progress,
   );
   vault.requireUnlocked();
   const taken = catchUp();
-  const records = allRecords(vault);
+  const records = proof.records(vault);
   const createdAt = Date.now();
 
   const writer = new BackupWriter(header, key);

@@ -1,6 +1,6 @@
 /** What a backup holds inside its envelope: one of these entries a line, as JSON. */
 import * as z from 'zod';
-import { metadataSchema, stateSchema, storedTime } from '../../kernel/secrets/rows.ts';
+import { metadataSchema, stateSchema, storedTime } from '../../kernel/api.ts';
 import * as input from '../../protocol/inputs.ts';
 
 /** Strict: what this release does not know may be a restriction, or data that a restore would lose. */

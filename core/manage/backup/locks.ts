@@ -1,16 +1,19 @@
 /** What opens a backup. Its header has key slots like the vault's, and the key in them yields the file's key. */
+
 import { randomBytes } from 'node:crypto';
 import * as z from 'zod';
+import type { Vault } from '../../kernel/api.ts';
 import {
+  deriveKey,
+  KEY_BYTES,
   newPassphraseSlot,
   openPassphraseSlot,
   openRecoverySlot,
+  type Proof,
   type SlotRow,
   sealSlot,
   slotRow,
-} from '../../kernel/keys/slots.ts';
-import { deriveKey, KEY_BYTES } from '../../kernel/vault/cipher.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+} from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { damagedBackup } from './container.ts';
 
@@ -51,13 +54,14 @@ function fromHex({ params, sealed }: z.infer<typeof storedSlot>): SlotRow {
 export async function lockBackup(
   vault: Vault,
   given: BackupKey,
+  proof: Proof,
 ): Promise<{ header: BackupHeader; key: Buffer }> {
   const salt = newId();
   const own = given.keyFile ?? given.filePassphrase;
   if (own === undefined) {
     const [passphrase, recovery] = [inHex(slotRow(vault, 'passphrase')), inHex(slotRow(vault, 'recovery'))];
     const header = { lock: 'vault' as const, id: vault.id, salt, passphrase, recovery };
-    return { header, key: deriveKey(vault.keys.vault, salt, 'backup') };
+    return { header, key: proof.backupKey(vault, salt) };
   }
   const id = newId();
   const innerKey = randomBytes(KEY_BYTES);

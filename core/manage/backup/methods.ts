@@ -1,24 +1,35 @@
 import { modelNames } from '../../features/models/records.ts';
 import { toolNames, toolNamesAmong } from '../../features/tools/records.ts';
-import { appendInBatches } from '../../kernel/audit/append.ts';
-import { CHAIN_ORIGIN, writeAnchor } from '../../kernel/audit/chain.ts';
-import { byteSender, incomingBytes } from '../../kernel/dispatch/bytes.ts';
-import { audit, type Call, type Methods, type Plan } from '../../kernel/dispatch/method.ts';
-import { createVault } from '../../kernel/keys/creation.ts';
-import { isPortable, writeRecord } from '../../kernel/vault/records.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+import type { Handlers, Vault } from '../../kernel/api.ts';
+import {
+  appendInBatches,
+  audit,
+  byteSender,
+  CHAIN_ORIGIN,
+  createVault,
+  type Invocation,
+  idsForPrompt,
+  incomingBytes,
+  type Plan,
+  type Proof,
+  writeAnchor,
+} from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { newPassphrase, parseInput } from '../../protocol/inputs.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import { counted, visible } from '../../protocol/text.ts';
-import { applyMerge, idsForPrompt, type Merge, planMerge, riskyParts } from '../import-export/merge.ts';
+import { applyMerge, type Merge, planMerge, riskyParts } from '../import-export/merge.ts';
 import { createBackup } from './create.ts';
 import type { BackupKey } from './locks.ts';
 import { type Backup, readBackup, toBackupView } from './read.ts';
 
 type Restored = Output<'backup.restore'>;
 
-function openBackup(call: Call, { filePassphrase, keyFile }: BackupKey, withAudit: boolean): Promise<Backup> {
+function openBackup(
+  call: Invocation,
+  { filePassphrase, keyFile }: BackupKey,
+  withAudit: boolean,
+): Promise<Backup> {
   return readBackup(
     incomingBytes(call),
     { filePassphrase: filePassphrase ?? call.passphrase, keyFile },
@@ -35,7 +46,7 @@ async function restoreAudit(draft: Vault, rows: Backup['audit']): Promise<void> 
 }
 
 function planNewVault(
-  call: Call,
+  call: Invocation,
   input: Input<'backup.restore'>,
   backup: Backup,
   merge: Merge,
@@ -52,22 +63,21 @@ function planNewVault(
   const passphrase = parseInput(newPassphrase, chosen, 'passphrase');
   return {
     // As with vault.init, there is nothing yet to protect.
-    proof: { kind: 'none' },
+    needs: { kind: 'none' },
     async run() {
       const recoveryCode = await createVault(
-        call.broker,
+        call,
         { newPassphrase: passphrase },
-        async (draft, progress) => {
+        async (draft, progress, proof) => {
           await restoreAudit(draft, backup.audit);
-          for (const { kind, name, value } of backup.records.filter((record) => isPortable(record.kind))) {
-            writeRecord(draft, kind, name, value);
-          }
+          proof.restoreRecords(draft, backup.records);
           await applyMerge(
             call,
             draft,
             merge,
             { action: 'backup.restore', detail: { ...view, omitted: view.omitted.length } },
             progress,
+            proof,
           );
         },
       );
@@ -94,13 +104,13 @@ function unrestoredRecords(vault: Vault, { records }: Backup): string[] {
   ];
 }
 
-async function planRestore(call: Call, input: Input<'backup.restore'>): Promise<Plan<Restored>> {
-  const { file, jobs } = call.broker;
+async function planRestore(call: Invocation, input: Input<'backup.restore'>): Promise<Plan<Restored>> {
+  const { file, jobs } = call;
   const vault = file.exists ? file.open() : undefined;
   const backup = await openBackup(call, input, !vault && !input.dryRun);
   const merge = await planMerge(vault, backup.secrets, input);
   const view = toBackupView(backup);
-  const deleted = merge.steps.flatMap(({ arrival }) => (arrival.deletedAt > 0 ? arrival.id : []));
+  const deleted = merge.steps.flatMap(({ incoming }) => (incoming.deletedAt > 0 ? incoming.id : []));
   const alsoDeleted =
     deleted.length > 0
       ? [`These come back as deleted secrets, which can be restored: ${idsForPrompt(deleted)}`]
@@ -116,7 +126,7 @@ async function planRestore(call: Call, input: Input<'backup.restore'>): Promise<
     );
   }
   if (input.dryRun) {
-    return { proof: { kind: 'none' }, run: () => ({ ...merge.report, backup: view }) };
+    return { needs: { kind: 'none' }, run: () => ({ ...merge.report, backup: view }) };
   }
   if (!vault) {
     return planNewVault(call, input, backup, merge);
@@ -127,8 +137,8 @@ async function planRestore(call: Call, input: Input<'backup.restore'>): Promise<
     context: [`The backup says that it was made at ${view.createdAt}`],
   };
   return {
-    proof: { kind: 'presence', action },
-    async run() {
+    needs: { kind: 'presence', action },
+    async run(proof: Proof) {
       await jobs.run('restore', (progress) =>
         applyMerge(
           call,
@@ -136,6 +146,7 @@ async function planRestore(call: Call, input: Input<'backup.restore'>): Promise<
           merge,
           { action: 'backup.restore', detail: { ...view, omitted: view.omitted.length } },
           progress,
+          proof,
         ),
       );
       return { ...merge.report, backup: view };
@@ -143,11 +154,10 @@ async function planRestore(call: Call, input: Input<'backup.restore'>): Promise<
   };
 }
 
-export const backupMethods: Methods<'backup'> = {
+export const backupMethods: Handlers<'backup'> = {
   'backup.create': {
-    authority: 'presence',
     plan(call, options) {
-      const { file, jobs } = call.broker;
+      const { file, jobs } = call;
       const send = byteSender(call);
       if (options.keyFile !== undefined && options.filePassphrase !== undefined) {
         throw new Failure('bad_input', 'A backup has a passphrase or a key file, not both.', 'Give one.');
@@ -164,10 +174,10 @@ export const backupMethods: Methods<'backup'> = {
         grants: hasOwnKey,
       };
       return {
-        proof: { kind: 'presence', action },
-        run: () =>
+        needs: { kind: 'presence', action },
+        run: (proof: Proof) =>
           jobs.run('backup', async (progress) => {
-            const { summary, file: bytes } = await createBackup(file.open(), options, progress);
+            const { summary, file: bytes } = await createBackup(file.open(), options, progress, proof);
             file.open().requireUnlocked();
             audit(call, 'backup.create', { detail: { secrets: summary.secrets, hasOwnKey } });
             send(bytes);
@@ -177,9 +187,7 @@ export const backupMethods: Methods<'backup'> = {
     },
   },
   'backup.verify': {
-    authority: 'open',
-    readOnly: true,
     handle: async (call, key) => toBackupView(await openBackup(call, key, false)),
   },
-  'backup.restore': { authority: 'presence', plan: planRestore },
+  'backup.restore': { plan: planRestore },
 };

@@ -1,10 +1,10 @@
 /** Opening a backup. All of it is authenticated and validated before any of it is used. */
 
-import { pacer } from '../../kernel/vault/slices.ts';
+import { pacer } from '../../kernel/api.ts';
 import { parseJson } from '../../protocol/json.ts';
 import { linesOf } from '../../protocol/lines.ts';
 import type { Output } from '../../protocol/methods.ts';
-import type { Arrival } from '../import-export/imported-secrets.ts';
+import type { ImportedSecret } from '../import-export/imported-secrets.ts';
 
 import { BackupReader, damagedBackup, newerBackup } from './container.ts';
 import { type BackupEntry, backupEntry, type EntryOf } from './entries.ts';
@@ -13,7 +13,7 @@ import { type BackupKey, backupHeader, unlockBackup } from './locks.ts';
 export interface Backup {
   createdAt: number;
   omitted: string[];
-  secrets: Arrival[];
+  secrets: ImportedSecret[];
   records: EntryOf<'record'>[];
   auditRows: number;
   /** Empty unless it was asked for. */
@@ -22,7 +22,10 @@ export interface Backup {
   passphrase: string | undefined;
 }
 
-function addVersion(secret: Arrival | undefined, { version, metadata, values }: EntryOf<'version'>): void {
+function addVersion(
+  secret: ImportedSecret | undefined,
+  { version, metadata, values }: EntryOf<'version'>,
+): void {
   const byName = new Map(metadata.fields.map((name, index) => [name, values[index] ?? '']));
   const isWhole =
     values.length > 0 && values.length === metadata.fields.length && byName.size === values.length;

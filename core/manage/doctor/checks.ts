@@ -1,15 +1,17 @@
 /** The broker's half of `doctor`. */
 import { statSync } from 'node:fs';
-import { verifyAudit } from '../../kernel/audit/verify.ts';
-import { toFailure } from '../../kernel/dispatch/failures.ts';
-import type { Call } from '../../kernel/dispatch/method.ts';
-import { requireKeychain } from '../../kernel/keys/keychain.ts';
-import { hasSlot } from '../../kernel/keys/slots.ts';
-import { listedView, matchingRows } from '../../kernel/secrets/lookup.ts';
-import { copiesOf } from '../../kernel/vault/copies.ts';
-import { requireSoundPages } from '../../kernel/vault/database.ts';
-import { damaged } from '../../kernel/vault/failures.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+import type { Invocation, Vault } from '../../kernel/api.ts';
+import {
+  copiesOf,
+  damaged,
+  hasSlot,
+  listedView,
+  matchingRows,
+  requireKeychain,
+  requireSoundPages,
+  toFailure,
+  verifyAudit,
+} from '../../kernel/api.ts';
 import { describeCaller } from '../../protocol/describe.ts';
 import type { Failure } from '../../protocol/errors.ts';
 import { counted } from '../../protocol/text.ts';
@@ -95,10 +97,20 @@ async function keychain(vault: Vault): Promise<Finding> {
   return { status: 'ok', detail: 'reachable' };
 }
 
-export async function runChecks({
-  broker: { appDir, file, host, presence, upkeep },
-  caller,
-}: Call): Promise<Check[]> {
+export interface DoctorServices {
+  appDir: string;
+  host: {
+    /** What `hardenProcess` answered. */
+    hardened?: boolean;
+    /** Whether the window's processes are closed too, found out anew each time. */
+    pageMemory?: () => Finding;
+  };
+  presence: { readonly means: string };
+  upkeep: { readonly failure: Failure | undefined };
+}
+
+export async function runChecks({ file, caller, services }: Invocation<DoctorServices>): Promise<Check[]> {
+  const { appDir, host, presence, upkeep } = services;
   let secrets: SecretView[] = [];
   const vault = await check('vault', () => {
     secrets = allSecrets(file.open());

@@ -1,23 +1,24 @@
 import { writeExport } from '../../formats/export/write.ts';
-import { appendInBatches } from '../../kernel/audit/append.ts';
-import { callerEvent } from '../../kernel/audit/caller-event.ts';
-import { byteSender } from '../../kernel/dispatch/bytes.ts';
-import type { Method } from '../../kernel/dispatch/method.ts';
+import type { Handler, Vault } from '../../kernel/api.ts';
 import {
+  appendInBatches,
+  byteSender,
+  callerEvent,
   changedMeanwhile,
+  checkedSecret,
   findRow,
+  idsForPrompt,
   matchingRows,
   noSuchSecret,
-  readFields,
-} from '../../kernel/secrets/lookup.ts';
-import { checkedSecret, referenceOf, type SecretRow } from '../../kernel/secrets/rows.ts';
-import { readInSlices } from '../../kernel/vault/slices.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+  type Proof,
+  readInSlices,
+  referenceOf,
+  type SecretRow,
+} from '../../kernel/api.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { PortableSecret } from '../../protocol/portable.ts';
 import { isGlob, SECRET_TYPES } from '../../protocol/references.ts';
 import { counted, visible } from '../../protocol/text.ts';
-import { idsForPrompt } from './merge.ts';
 
 function rowsFor(vault: Vault, globs: string[]): SecretRow[] {
   const rows = globs.flatMap((glob) => {
@@ -37,7 +38,7 @@ function rowsFor(vault: Vault, globs: string[]): SecretRow[] {
 }
 
 /** A reference goes out as its target, and is not fetched. Undefined for a secret that is damaged. */
-function toPortable(vault: Vault, planned: SecretRow): PortableSecret | undefined {
+function toPortable(vault: Vault, planned: SecretRow, proof: Proof): PortableSecret | undefined {
   const row = findRow(vault, planned.id);
   if (row?.uid !== planned.uid) {
     throw changedMeanwhile(planned.id);
@@ -48,7 +49,7 @@ function toPortable(vault: Vault, planned: SecretRow): PortableSecret | undefine
     return {
       ...{ id: secret.id, title, service, username, url, tags },
       type: SECRET_TYPES.find((known) => known === type) ?? 'note',
-      fields: [...readFields(vault, secret, fields)].map(([name, value]) =>
+      fields: [...proof.readFields(vault, secret, fields)].map(([name, value]) =>
         referenceOf(secret, name) ? { name, value, isReference: true } : { name, value },
       ),
       ...(expiresAt === undefined ? {} : { expiresAt: new Date(expiresAt).toISOString() }),
@@ -62,10 +63,9 @@ function toPortable(vault: Vault, planned: SecretRow): PortableSecret | undefine
   }
 }
 
-export const exportSecrets: Method<'secrets.export'> = {
-  authority: 'presence',
+export const exportSecrets: Handler<'secrets.export'> = {
   plan(call, { globs, format }) {
-    const { file, jobs } = call.broker;
+    const { file, jobs } = call;
     const send = byteSender(call);
     const rows = rowsFor(file.open(), globs);
     const action = {
@@ -77,11 +77,11 @@ export const exportSecrets: Method<'secrets.export'> = {
       grants: true,
     };
     return {
-      proof: { kind: 'presence', action },
-      run: () =>
+      needs: { kind: 'presence', action },
+      run: (proof: Proof) =>
         jobs.run('export', async (progress) => {
           const vault = file.open();
-          const read = await readInSlices(vault, rows, (row) => toPortable(vault, row), progress);
+          const read = await readInSlices(vault, rows, (row) => toPortable(vault, row, proof), progress);
           const secrets = read.filter((secret) => secret !== undefined);
           const { text, warnings } = writeExport(secrets, format);
           const events = secrets.map(({ id, fields }) =>

@@ -1,6 +1,5 @@
-import { incomingBytes } from '../../kernel/dispatch/bytes.ts';
-import type { Call, Method, Proof } from '../../kernel/dispatch/method.ts';
-import { pacer } from '../../kernel/vault/slices.ts';
+import type { Handler, Invocation, Need } from '../../kernel/api.ts';
+import { incomingBytes, type Proof, pacer } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { parseInput } from '../../protocol/inputs.ts';
 import { parseJson } from '../../protocol/json.ts';
@@ -9,7 +8,7 @@ import { LIMITS } from '../../protocol/limits.ts';
 import { linesOf } from '../../protocol/lines.ts';
 import { portableSecret } from '../../protocol/portable.ts';
 import { counted } from '../../protocol/text.ts';
-import { type Arrival, fromPortable } from './imported-secrets.ts';
+import { fromPortable, type ImportedSecret } from './imported-secrets.ts';
 import { applyMerge, planMerge, riskyParts } from './merge.ts';
 
 /** As JSON, a file at the limit takes more room than it did. */
@@ -34,51 +33,50 @@ async function* bounded(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8
   }
 }
 
-async function readArrivals(call: Call): Promise<Arrival[]> {
+async function readImportedSecrets(call: Invocation): Promise<ImportedSecret[]> {
   const { name, pid, started } = call.caller;
-  const arrivals = new Map<string, Arrival>();
+  const secrets = new Map<string, ImportedSecret>();
   const pace = pacer();
   for await (const line of linesOf(bounded(incomingBytes(call)))) {
     // A shorter line cannot hold too many values.
     if (line !== undefined && line.length > LIMITS.valuesInMessage) {
       requireModestShape(Buffer.from(line));
     }
-    const secret = parseInput(portableSecret, parseJson(line ?? ''), `secret ${arrivals.size + 1}`);
-    if (arrivals.has(secret.id)) {
+    const secret = parseInput(portableSecret, parseJson(line ?? ''), `secret ${secrets.size + 1}`);
+    if (secrets.has(secret.id)) {
       throw new Failure(
         'bad_input',
         `The import has ${secret.id} twice.`,
         'Nothing was changed. Give each id once.',
       );
     }
-    if (arrivals.size === LIMITS.secretsInImport) {
+    if (secrets.size === LIMITS.secretsInImport) {
       throw overLimit(counted(LIMITS.secretsInImport, 'secret'));
     }
-    arrivals.set(secret.id, fromPortable(secret, { name, pid, started }));
+    secrets.set(secret.id, fromPortable(secret, { name, pid, started }));
     await pace();
   }
-  return [...arrivals.values()];
+  return [...secrets.values()];
 }
 
-export const importSecrets: Method<'secrets.import'> = {
-  authority: 'presence',
+export const importSecrets: Handler<'secrets.import'> = {
   async plan(call, input) {
-    const { file, jobs } = call.broker;
-    const merge = await planMerge(file.open(), await readArrivals(call), input);
+    const { file, jobs } = call;
+    const merge = await planMerge(file.open(), await readImportedSecrets(call), input);
     if (input.dryRun || merge.steps.length === 0) {
-      return { proof: { kind: 'none' }, run: () => merge.report };
+      return { needs: { kind: 'none' }, run: () => merge.report };
     }
     const summary = `import ${counted(merge.steps.length, 'secret')}`;
     const items = riskyParts(merge);
-    const proof: Proof =
+    const needs: Need =
       items.length > 0
         ? { kind: 'presence', action: { summary, items, context: [] } }
         : { kind: 'unlock', purpose: summary };
     return {
-      proof,
-      async run() {
+      needs,
+      async run(proof: Proof | undefined) {
         await jobs.run('import', (progress) =>
-          applyMerge(call, file.open(), merge, { action: 'secrets.import' }, progress),
+          applyMerge(call, file.open(), merge, { action: 'secrets.import' }, progress, proof),
         );
         return merge.report;
       },

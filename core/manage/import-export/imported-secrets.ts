@@ -1,23 +1,22 @@
 /** Secrets that come from a backup or an import, sealed for this vault. */
+
 import { isDeepStrictEqual } from 'node:util';
-import { openFields, readFields } from '../../kernel/secrets/lookup.ts';
+import type { Vault } from '../../kernel/api.ts';
 import {
   checkedSecret,
   type Metadata,
+  newUid,
+  type Proof,
   referenceOf,
+  requireProof,
+  type SealedSecret,
   type Secret,
   type SecretRow,
   type SecretState,
+  sealSecret,
   sparse,
-} from '../../kernel/secrets/rows.ts';
-import {
-  newUid,
-  type SealedSecret,
-  sealVersion,
-  signedRow,
   withMetadata,
-} from '../../kernel/secrets/writes.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+} from '../../kernel/api.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { PortableSecret } from '../../protocol/portable.ts';
@@ -28,7 +27,7 @@ export interface Content {
   values: Map<string, string>;
 }
 
-export interface Arrival {
+export interface ImportedSecret {
   id: string;
   deletedAt: number;
   state: SecretState;
@@ -37,13 +36,13 @@ export interface Arrival {
   isImported?: true;
 }
 
-export interface SealedArrival extends SealedSecret {
+export interface SealedImportedSecret extends SealedSecret {
   secret: Secret;
   /** The secret of which it is the next version. */
   replaces: Secret | undefined;
 }
 
-export function fromPortable(portable: PortableSecret, createdBy: SecretState['createdBy']): Arrival {
+export function fromPortable(portable: PortableSecret, createdBy: SecretState['createdBy']): ImportedSecret {
   const { id, fields, expiresAt, disabled, ...described } = portable;
   const now = Date.now();
   const references = fields.flatMap(({ name, value, isReference }) =>
@@ -84,7 +83,12 @@ export function isBareVariable({
 }
 
 /** Anything but a bare variable replaces the whole, so that no secret ends up as half of two. */
-function importedOver(vault: Vault, current: Secret, { version, metadata: given, values }: Content): Content {
+function importedOver(
+  vault: Vault,
+  current: Secret,
+  { version, metadata: given, values }: Content,
+  proof: Proof,
+): Content {
   const before = current.metadata;
   if (!isBareVariable(given)) {
     // A file does not say which program fetches a reference, so one that stays the same keeps its own.
@@ -111,11 +115,11 @@ function importedOver(vault: Vault, current: Secret, { version, metadata: given,
     change,
   };
   const untouched = before.fields.filter((name) => name !== 'value');
-  return { version, metadata, values: new Map([...readFields(vault, current, untouched), ...values]) };
+  return { version, metadata, values: new Map([...proof.readFields(vault, current, untouched), ...values]) };
 }
 
 /** A version that changes nothing would push a real one out of the history, and make the secret look new. */
-function changesNothing(vault: Vault, current: Secret, { metadata, values }: Content): boolean {
+function changesNothing(vault: Vault, current: Secret, { metadata, values }: Content, proof: Proof): boolean {
   const essence = ({
     updatedAt: _at,
     updatedBy: _by,
@@ -125,7 +129,7 @@ function changesNothing(vault: Vault, current: Secret, { metadata, values }: Con
   }: Metadata): unknown => JSON.parse(JSON.stringify(rest));
   return (
     isDeepStrictEqual(essence(metadata), essence(current.metadata)) &&
-    isDeepStrictEqual(values, openFields(vault, current, current.metadata.fields))
+    isDeepStrictEqual(values, proof.openFields(vault, current, current.metadata.fields))
   );
 }
 
@@ -150,43 +154,40 @@ function readable(vault: Vault, row: SecretRow | undefined): Secret | undefined 
 }
 
 /**
- * Over a stored secret only the arrival's current version is added, so that what it replaces is one rollback
+ * Over a stored secret only the imported secret's current version is added, so that what it replaces is one rollback
  * away. Over a damaged one, which the caller deletes, it comes as a new secret. Undefined if it changes nothing.
  */
-export function sealArrival(
+export function sealImportedSecret(
   vault: Vault,
-  arrival: Arrival,
+  incoming: ImportedSecret,
   taken: SecretRow | undefined,
-): SealedArrival | undefined {
-  const { id, deletedAt } = arrival;
+  proof: Proof | undefined,
+): SealedImportedSecret | undefined {
+  const { id, deletedAt } = incoming;
   const replaces = readable(vault, taken);
-  const contents = arrival.versions.slice(replaces ? -1 : -LIMITS.versionsKept).map((content) => {
-    if (!replaces) {
-      return content;
+  let contents = incoming.versions.slice(-LIMITS.versionsKept);
+  if (replaces) {
+    requireProof(proof);
+    contents = contents.slice(-1).map((content) => {
+      const next = { ...content, version: replaces.version + 1 };
+      return incoming.isImported ? importedOver(vault, replaces, next, proof) : restoredOver(next);
+    });
+    const isNewlyDisabled = incoming.state.disabled && !replaces.state.disabled;
+    if (!isNewlyDisabled && contents.every((content) => changesNothing(vault, replaces, content, proof))) {
+      return undefined;
     }
-    const next = { ...content, version: replaces.version + 1 };
-    return arrival.isImported ? importedOver(vault, replaces, next) : restoredOver(next);
-  });
-  const isNewlyDisabled = arrival.state.disabled && !replaces?.state.disabled;
-  if (replaces && !isNewlyDisabled && contents.every((content) => changesNothing(vault, replaces, content))) {
-    return undefined;
   }
   const uid = replaces?.uid ?? newUid();
   const state = replaces
-    ? { ...replaces.state, disabled: replaces.state.disabled ?? arrival.state.disabled }
-    : arrival.state;
-  const versions = contents.map(({ version, metadata, values }) => {
-    const secret = withMetadata({ uid, id, version, deletedAt, state }, metadata);
-    return { secret, sealed: sealVersion(vault.keys, secret, values) };
-  });
-  const secret = versions.at(-1)?.secret;
+    ? { ...replaces.state, disabled: replaces.state.disabled ?? incoming.state.disabled }
+    : incoming.state;
+  const versions = contents.map(({ version, metadata, values }): [Secret, Map<string, string>] => [
+    withMetadata({ uid, id, version, deletedAt, state }, metadata),
+    values,
+  ]);
+  const [secret] = versions.at(-1) ?? [];
   if (!secret) {
-    throw new RangeError('An arrival has at least one version.');
+    throw new RangeError('An imported secret has at least one version.');
   }
-  return {
-    secret,
-    replaces,
-    row: signedRow(vault.keys, secret),
-    versions: versions.map(({ sealed }) => sealed),
-  };
+  return { secret, replaces, ...sealSecret(vault, secret, versions) };
 }

@@ -1,36 +1,46 @@
 /** Bringing many secrets into a vault, for an import or a restore: one plan, one proof, one transaction. */
 
+import type { Action, Vault } from '../../kernel/api.ts';
 import {
   type AuditEvent,
   appendAllToAudit,
   appendInBatches,
+  callerEvent,
+  changedMeanwhile,
+  endGrantsOn,
+  findRow,
+  type Invocation,
+  idsForPrompt,
+  mapInSlices,
+  metadataSchema,
+  type Progress,
+  type Proof,
   ROWS_A_COMMIT,
-} from '../../kernel/audit/append.ts';
-import { callerEvent } from '../../kernel/audit/caller-event.ts';
-import { toFailure } from '../../kernel/dispatch/failures.ts';
-import { type Call, requireCaller } from '../../kernel/dispatch/method.ts';
-import type { Action } from '../../kernel/presence/prompts.ts';
-import { changedMeanwhile, findRow } from '../../kernel/secrets/lookup.ts';
-import { type Metadata, metadataSchema, type SecretRow } from '../../kernel/secrets/rows.ts';
-import { storeSecret } from '../../kernel/secrets/writes.ts';
-import { mapInSlices, type Progress } from '../../kernel/vault/slices.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+  requireCaller,
+  type SecretRow,
+  storeSealedSecret,
+  toFailure,
+} from '../../kernel/api.ts';
 import { Failure, systemCode } from '../../protocol/errors.ts';
 import { parseJson } from '../../protocol/json.ts';
 import type { Output } from '../../protocol/methods.ts';
 import type { OnConflict } from '../../protocol/portable.ts';
 import { describeRules } from '../../protocol/rules/describe.ts';
-import { counted, visible } from '../../protocol/text.ts';
+import { counted } from '../../protocol/text.ts';
 import type { Caller } from '../../protocol/views.ts';
 import { deletedRows, deleteSecret, isOverdue } from '../secrets/deleted.ts';
-import { type Arrival, isBareVariable, type SealedArrival, sealArrival } from './imported-secrets.ts';
+import { referenceLines } from '../secrets/references.ts';
+import {
+  type ImportedSecret,
+  isBareVariable,
+  type SealedImportedSecret,
+  sealImportedSecret,
+} from './imported-secrets.ts';
 
 const MOST_NAMED = 3;
-/** More than this cannot be checked by eye. */
-const MOST_LISTED = 100;
 
 interface Step {
-  arrival: Arrival;
+  incoming: ImportedSecret;
   /** The row that it goes over. */
   taken: SecretRow | undefined;
 }
@@ -52,15 +62,15 @@ function refuseTaken(ids: string[]): never {
 /** `vault` is undefined where there is none yet. It needs no key. */
 export async function planMerge(
   vault: Vault | undefined,
-  arrivals: Arrival[],
+  secrets: ImportedSecret[],
   { onConflict, dryRun }: { onConflict: OnConflict; dryRun: boolean },
 ): Promise<Merge> {
   const deleted = new Set(vault && deletedRows(vault, '*').map(({ id, deletedAt }) => `${id} ${deletedAt}`));
   const all = await mapInSlices(
-    arrivals.filter((each) => !isOverdue(each) && !deleted.has(`${each.id} ${each.deletedAt}`)),
-    (arrival) => ({
-      arrival,
-      taken: vault && arrival.deletedAt === 0 ? findRow(vault, arrival.id) : undefined,
+    secrets.filter((each) => !isOverdue(each) && !deleted.has(`${each.id} ${each.deletedAt}`)),
+    (incoming) => ({
+      incoming,
+      taken: vault && incoming.deletedAt === 0 ? findRow(vault, incoming.id) : undefined,
     }),
   );
   const taken = all.flatMap((step) => step.taken?.id ?? []);
@@ -70,35 +80,21 @@ export async function planMerge(
   const steps = onConflict === 'overwrite' ? all : all.filter((step) => !step.taken);
   const skipped =
     onConflict === 'overwrite' ? [] : taken.map((name) => ({ name, why: 'the vault already has this id' }));
-  const imported = steps.flatMap(({ arrival }) => (arrival.deletedAt === 0 ? arrival.id : []));
+  const imported = steps.flatMap(({ incoming }) => (incoming.deletedAt === 0 ? incoming.id : []));
   return { steps, report: { imported, skipped, warnings: [], taken } };
 }
 
-/** A list too long to check is not cut, which could hide an id: the prompt says to assume the worst. */
-export function idsForPrompt(ids: string[]): string {
-  return ids.length > MOST_LISTED
-    ? `${counted(ids.length, 'secret')}, too many to list: take it that they may be any in the vault`
-    : ids.join(', ');
-}
-
-export function referenceLines(id: string, references: Metadata['references'] = {}): string[] {
-  return Object.entries(references).map(
-    ([field, { target, program }]) =>
-      `Fetch ${id}:${field} from ${target}${program ? ` by running ${visible(program)}` : ''}`,
-  );
-}
-
 /** An agent may have added the secret with hosts of its own, to be sent the value that arrives now. */
-function keptRules({ arrival, taken }: Step): string[] {
+function keptRules({ incoming, taken }: Step): string[] {
   const rules = taken && metadataSchema.safeParse(parseJson(taken.metadata ?? '')).data?.rules;
-  const isKept = arrival.isImported && arrival.versions.every(({ metadata }) => isBareVariable(metadata));
-  return rules && isKept ? [`${arrival.id} keeps its rules: ${describeRules(rules)}`] : [];
+  const isKept = incoming.isImported && incoming.versions.every(({ metadata }) => isBareVariable(metadata));
+  return rules && isKept ? [`${incoming.id} keeps its rules: ${describeRules(rules)}`] : [];
 }
 
 /** What of a merge needs presence: overwriting, and references, which reach into other stores. */
 export function riskyParts({ steps }: Merge): Action['items'] {
   const overwritten = steps.flatMap(({ taken }) => taken?.id ?? []);
-  const references = steps.flatMap(({ arrival: { id, versions } }) =>
+  const references = steps.flatMap(({ incoming: { id, versions } }) =>
     referenceLines(id, versions.at(-1)?.metadata.references),
   );
   return [
@@ -108,20 +104,25 @@ export function riskyParts({ steps }: Merge): Action['items'] {
   ];
 }
 
-function eventFor(caller: Caller, via: string, { secret, replaces }: SealedArrival): AuditEvent {
+function eventFor(caller: Caller, via: string, { secret, replaces }: SealedImportedSecret): AuditEvent {
   const detail = { fields: secret.metadata.fields, via, deleted: secret.deletedAt > 0 || undefined };
   return callerEvent(caller, replaces ? 'secret.change' : 'secret.add', { secret: secret.id, detail });
 }
 
-function store(vault: Vault, { arrival: { id }, taken }: Step, arrived: SealedArrival): void {
+function store(
+  vault: Vault,
+  { incoming: { id }, taken }: Step,
+  stored: SealedImportedSecret,
+  proof: Proof | undefined,
+): void {
   if (taken && !findRow(vault, id)?.mac.equals(taken.mac)) {
     throw changedMeanwhile(id);
   }
-  if (taken && !arrived.replaces) {
-    deleteSecret(vault, taken);
+  if (taken && !stored.replaces) {
+    deleteSecret(vault, taken, proof);
   }
   try {
-    storeSecret(vault, arrived);
+    storeSealedSecret(vault, stored, proof);
   } catch (error) {
     throw systemCode(error) === 'SQLITE_CONSTRAINT_UNIQUE' ? changedMeanwhile(id) : error;
   }
@@ -129,18 +130,19 @@ function store(vault: Vault, { arrival: { id }, taken }: Step, arrived: SealedAr
 
 /** Seals in slices, and stores all at once. Run it as a job. */
 export async function applyMerge(
-  call: Call,
+  call: Invocation,
   vault: Vault,
   { steps, report }: Merge,
   { action, detail }: Pick<AuditEvent, 'action' | 'detail'>,
   progress: Progress,
+  proof: Proof | undefined,
 ): Promise<void> {
-  const { broker, caller } = call;
+  const { caller } = call;
   const outcomes = await mapInSlices(
     steps,
     (step) => {
-      const arrived = sealArrival(vault, step.arrival, step.taken);
-      return arrived && { ...step, arrived, event: eventFor(caller, action, arrived) };
+      const stored = sealImportedSecret(vault, step.incoming, step.taken, proof);
+      return stored && { ...step, stored, event: eventFor(caller, action, stored) };
     },
     progress,
   );
@@ -151,11 +153,14 @@ export async function applyMerge(
   const summary = callerEvent(caller, action, { detail: { ...detail, written: sealed.length } });
   vault.transaction(() => {
     for (const step of sealed) {
-      store(vault, step, step.arrived);
+      store(vault, step, step.stored, proof);
     }
     appendAllToAudit(vault, [summary, ...events.slice(0, ROWS_A_COMMIT)]);
   });
-  broker.session.forgetSecrets(sealed.flatMap(({ taken }) => taken?.uid ?? []));
+  endGrantsOn(
+    call,
+    sealed.flatMap(({ taken }) => taken?.uid ?? []),
+  );
   // Others wait during the commit, so the rest of a long list follows it.
   await appendInBatches(vault, events.slice(ROWS_A_COMMIT)).catch((error: unknown) => {
     // The secrets are stored, so the call must not be reported as failed.
@@ -163,5 +168,5 @@ export async function applyMerge(
       `All was stored, but the audit log does not name every secret. ${toFailure(error).message}`,
     );
   });
-  vault.scrub();
+  vault.truncateWal();
 }

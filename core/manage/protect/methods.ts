@@ -1,22 +1,26 @@
 /** The broker's half of `protect` and `unprotect`. */
+
 import { createHash } from 'node:crypto';
-import { appendAudit } from '../../kernel/audit/append.ts';
-import { callerEvent } from '../../kernel/audit/caller-event.ts';
-import { audit, type Call, type Method } from '../../kernel/dispatch/method.ts';
-import { itemFacts } from '../../kernel/requests/items.ts';
-import { putSecret } from '../../kernel/secrets/changes.ts';
+import type { Handler, HandlersOf, Vault } from '../../kernel/api.ts';
 import {
+  appendAudit,
+  audit,
+  callerEvent,
   changedMeanwhile,
+  checkedSecret,
   findSecret,
+  type Invocation,
+  itemFacts,
   matchingRows,
-  readFields,
-  requireSame,
+  type Proof,
+  putSecret,
+  readBack,
+  requireProof,
   requireSecret,
-} from '../../kernel/secrets/lookup.ts';
-import { checkedSecret, type Secret, type SecretRow } from '../../kernel/secrets/rows.ts';
-import { singleField } from '../../kernel/secrets/selection.ts';
-import { fetchReferences, fieldValues } from '../../kernel/secrets/values.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+  type Secret,
+  type SecretRow,
+  singleField,
+} from '../../kernel/api.ts';
 import { describeFields } from '../../protocol/describe.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
@@ -25,88 +29,98 @@ import { counted, quoted } from '../../protocol/text.ts';
 const FIELD = 'value';
 const LONGEST_PATH_SHOWN = 300;
 
-function storedValue(vault: Vault, secret: Secret): string | undefined {
-  return secret.metadata.fields.includes(FIELD) ? readFields(vault, secret, [FIELD]).get(FIELD) : undefined;
+type Moved = Input<'secrets.protect'>['secrets'][number];
+
+function storedValue(vault: Vault, secret: Secret, proof: Proof | undefined): string | undefined {
+  requireProof(proof);
+  return secret.metadata.fields.includes(FIELD)
+    ? proof.readFields(vault, secret, [FIELD]).get(FIELD)
+    : undefined;
 }
 
-function storeAll(
-  call: Call,
-  { secrets, overwrite, project }: Input<'secrets.protect'>,
-  planned: (Secret | undefined)[],
-): void {
-  const vault = call.broker.file.open();
-  for (const [index, { id, value, spelling }] of secrets.entries()) {
-    const current = findSecret(vault, id);
-    if (current?.uid !== planned[index]?.uid) {
-      throw changedMeanwhile(id);
-    }
-    if (current && !overwrite && storedValue(vault, current) !== value) {
-      throw new Failure(
-        'conflict',
-        `The vault already has ${id}, with another value.`,
-        'Nothing was changed. Choose another --prefix, or add --overwrite.',
-      );
-    }
-    // A version that changes nothing would push a real one out of the history.
-    if (
-      current &&
-      storedValue(vault, current) === value &&
-      JSON.stringify(spelling) === JSON.stringify(current.metadata.spelling) &&
-      !current.metadata.references
-    ) {
-      continue;
-    }
-    const change = {
-      id,
-      type: current ? undefined : ('api_key' as const),
-      fields: [{ name: FIELD, value }],
-      removeFields: [],
-    };
-    putSecret(vault, { ...change, spelling, project }, current, call.caller);
-    audit(call, current ? 'secret.change' : 'secret.add', { secret: id, detail: { fields: [FIELD] } });
+/** Returns the way to read the value back once it is committed. */
+function store(
+  call: Invocation,
+  { id, value, spelling }: Moved,
+  { overwrite, project }: Input<'secrets.protect'>,
+  planned: Secret | undefined,
+  proof: Proof | undefined,
+): () => string | undefined {
+  const vault = call.file.open();
+  const current = findSecret(vault, id);
+  if (current?.uid !== planned?.uid) {
+    throw changedMeanwhile(id);
   }
+  const isSame = current !== undefined && storedValue(vault, current, proof) === value;
+  if (current && !overwrite && !isSame) {
+    throw new Failure(
+      'conflict',
+      `The vault already has ${id}, with another value.`,
+      'Nothing was changed. Choose another --prefix, or add --overwrite.',
+    );
+  }
+  const readExisting = (): string | undefined => storedValue(vault, requireSecret(vault, id), proof);
+  // A version that changes nothing would push a real one out of the history.
+  if (
+    isSame &&
+    JSON.stringify(spelling) === JSON.stringify(current.metadata.spelling) &&
+    !current.metadata.references
+  ) {
+    return readExisting;
+  }
+  const change = {
+    id,
+    type: current ? undefined : ('api_key' as const),
+    fields: [{ name: FIELD, value }],
+    removeFields: [],
+  };
+  const stored = putSecret(vault, { ...change, spelling, project }, current, call.caller, proof);
+  audit(call, current ? 'secret.change' : 'secret.add', { secret: id, detail: { fields: [FIELD] } });
+  return current ? readExisting : () => readBack(vault, stored).get(FIELD);
 }
 
-export const protect: Method<'secrets.protect'> = {
-  authority: 'presence',
+const protect: Handler<'secrets.protect'> = {
   plan(call, input) {
-    const { file } = call.broker;
+    const { file } = call;
     const planned = input.secrets.map(({ id }) => findSecret(file.open(), id));
     const taken = planned.flatMap((secret) => secret?.id ?? []);
     // Even an equal value needs proof, or this would tell an agent whether it had guessed right.
-    const summary = `${input.overwrite ? 'overwrite' : 'use again, if they have the same values,'} ${counted(taken.length, 'stored secret')}`;
+    const summary = input.overwrite
+      ? `overwrite ${counted(taken.length, 'stored secret')}`
+      : `reuse ${counted(taken.length, 'stored secret')} if the ${taken.length === 1 ? 'value matches' : 'values match'}`;
     return {
-      proof:
+      needs:
         taken.length > 0
           ? { kind: 'presence', action: { summary, context: [], items: taken } }
           : { kind: 'unlock', purpose: `add ${counted(planned.length, 'secret')} from a .env file` },
-      run() {
+      run(proof: Proof | undefined) {
         const vault = file.open();
-        vault.transaction(() => storeAll(call, input, planned));
-        vault.scrub();
-        return input.secrets.map(({ id }) => {
-          const readBack = storedValue(vault, requireSecret(vault, id)) ?? '';
-          return { id, sha256: createHash('sha256').update(readBack).digest('hex') };
-        });
+        const readers = vault.transaction(() =>
+          input.secrets.map((moved, index) => store(call, moved, input, planned[index], proof)),
+        );
+        vault.truncateWal();
+        return input.secrets.map(({ id }, index) => ({
+          id,
+          sha256: createHash('sha256')
+            .update(readers[index]?.() ?? '')
+            .digest('hex'),
+        }));
       },
     };
   },
 };
 
-export const takenPrefixes: Method<'secrets.takenPrefixes'> = {
-  authority: 'open',
-  readOnly: true,
-  handle({ broker }, { prefixes, project }) {
-    const vault = broker.file.open();
+const takenPrefixes: Handler<'secrets.takenPrefixes'> = {
+  handle({ file }, { prefixes, project }) {
+    const vault = file.open();
     const isOfAnotherProject = (row: SecretRow): boolean =>
       row.metadata?.includes('"project":') === true && checkedSecret(vault, row).metadata.project !== project;
     return prefixes.filter((prefix) => matchingRows(vault, `${prefix}/*`).some(isOfAnotherProject));
   },
 };
 
-export const unprotect: Method<'secrets.unprotect'> = {
-  authority: 'presence',
-  plan({ broker: { file }, caller, signal }, { references, path }) {
+const unprotect: Handler<'secrets.unprotect'> = {
+  plan({ file, caller, signal }, { references, path }) {
     const planned = references.map((reference) => singleField(file.open(), reference));
     const items = [
       ...new Set(
@@ -122,19 +136,17 @@ export const unprotect: Method<'secrets.unprotect'> = {
       grants: true,
     };
     return {
-      proof: { kind: 'presence', action },
-      async run() {
+      needs: { kind: 'presence', action },
+      async run(proof: Proof) {
         const vault = file.open();
-        const wanted = planned.map(({ secret, field }) => ({
-          secret: requireSame(vault, secret),
-          fields: [field],
-        }));
-        const fetched = await fetchReferences(wanted, signal);
-        const values = wanted.map((each) => ({
-          value: [
-            ...fieldValues(vault, { ...each, secret: requireSame(vault, each.secret) }, fetched).values(),
-          ].join(''),
-          spelling: each.secret.metadata.spelling,
+        const found = await proof.values(
+          vault,
+          planned.map(({ secret, field }) => ({ secret, fields: [field] })),
+          signal,
+        );
+        const values = planned.map(({ secret, field }, index) => ({
+          value: found[index]?.get(field) ?? '',
+          spelling: secret.metadata.spelling,
         }));
         const events = planned.map(({ secret, field }) =>
           callerEvent(caller, 'secret.unprotect', { secret: secret.id, detail: { fields: [field] } }),
@@ -144,4 +156,10 @@ export const unprotect: Method<'secrets.unprotect'> = {
       },
     };
   },
+};
+
+export const protectMethods: HandlersOf<'secrets.protect' | 'secrets.takenPrefixes' | 'secrets.unprotect'> = {
+  'secrets.protect': protect,
+  'secrets.takenPrefixes': takenPrefixes,
+  'secrets.unprotect': unprotect,
 };

@@ -1,17 +1,27 @@
 /** Deleting a secret, restoring it, and purging it. */
-
-import { type AuditEvent, appendAllToAudit } from '../../kernel/audit/append.ts';
-import { callerEvent } from '../../kernel/audit/caller-event.ts';
-import { audit, type Call, type Method, presenceFor } from '../../kernel/dispatch/method.ts';
-import { changedMeanwhile, findRow, noSuchSecret, toSecretView } from '../../kernel/secrets/lookup.ts';
-import { checkedSecret, type SecretRow } from '../../kernel/secrets/rows.ts';
-import { writeRow } from '../../kernel/secrets/writes.ts';
-import { mapInSlices } from '../../kernel/vault/slices.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+import type { Handler, HandlersOf, Vault } from '../../kernel/api.ts';
+import {
+  type AuditEvent,
+  appendAllToAudit,
+  audit,
+  callerEvent,
+  changedMeanwhile,
+  checkedSecret,
+  endGrantsOn,
+  findRow,
+  type Invocation,
+  idsForPrompt,
+  mapInSlices,
+  noSuchSecret,
+  type Proof,
+  presenceFor,
+  type SecretRow,
+  toSecretView,
+  writeRow,
+} from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { counted, visible } from '../../protocol/text.ts';
-import { idsForPrompt, referenceLines } from '../import-export/merge.ts';
 import { eraseEverywhere } from '../upkeep/upkeep.ts';
 import {
   deletedRows,
@@ -22,6 +32,7 @@ import {
   toDeletedView,
 } from './deleted.ts';
 import { refuseTakenId } from './history-methods.ts';
+import { referenceLines } from './references.ts';
 
 function restorable(vault: Vault, glob: string, deletedAt?: string): SecretRow[] {
   return deletedRows(vault, glob).filter(
@@ -39,8 +50,8 @@ function noneDeleted(glob: string): Failure {
 }
 
 /** `before` joins the same commit. */
-function purge(call: Call, rows: SecretRow[], before: AuditEvent[] = []): void {
-  const vault = call.broker.file.open();
+function purge(call: Invocation, rows: SecretRow[], before: AuditEvent[] = []): void {
+  const vault = call.file.open();
   const events = rows.map(({ id }) => callerEvent(call.caller, 'secret.purge', { secret: id }));
   eraseEverywhere(
     vault,
@@ -49,18 +60,17 @@ function purge(call: Call, rows: SecretRow[], before: AuditEvent[] = []): void {
   );
 }
 
-export const remove: Method<'secret.delete'> = {
-  authority: 'presence',
+const remove: Handler<'secret.delete'> = {
   plan(call, { id, purge: forGood }) {
-    const { file, session } = call.broker;
+    const { file } = call;
     // The row is not checked, so that a damaged secret can be deleted.
     const uid = findRow(file.open(), id)?.uid;
     if (uid === undefined) {
       throw noSuchSecret(id);
     }
     return {
-      proof: presenceFor(`delete the secret ${id}${forGood ? ' for good, with its history' : ''}`),
-      run() {
+      needs: presenceFor(`delete the secret ${id}${forGood ? ' for good, with its history' : ''}`),
+      run(proof: Proof) {
         const vault = file.open();
         vault.requireUnlocked();
         const row = findRow(vault, id);
@@ -72,19 +82,19 @@ export const remove: Method<'secret.delete'> = {
             purge(call, [row], [callerEvent(call.caller, 'secret.delete', { secret: id })]);
           } finally {
             // It may have left the vault even if a copy could not be amended.
-            session.forgetSecrets(findRow(vault, id) ? [] : [uid]);
+            endGrantsOn(call, findRow(vault, id) ? [] : [uid]);
           }
-          return { id, deleted: true, restorableUntil: null };
+          return { id, deleted: true as const, restorableUntil: null };
         }
         const deletedAt = vault.transaction(() => {
           audit(call, 'secret.delete', { secret: id });
-          return deleteSecret(vault, row);
+          return deleteSecret(vault, row, proof);
         });
-        session.forgetSecrets([uid]);
-        vault.scrub();
+        endGrantsOn(call, [uid]);
+        vault.truncateWal();
         return {
           id,
-          deleted: true,
+          deleted: true as const,
           restorableUntil: new Date(restorableUntil(deletedAt)).toISOString(),
         };
       },
@@ -92,19 +102,16 @@ export const remove: Method<'secret.delete'> = {
   },
 };
 
-export const listDeleted: Method<'secrets.deleted'> = {
-  authority: 'session',
-  readOnly: true,
-  handle({ broker }, { glob }) {
-    const vault = broker.file.open();
+const listDeleted: Handler<'secrets.deleted'> = {
+  handle({ file }, { glob }) {
+    const vault = file.open();
     return mapInSlices(restorable(vault, glob), (row) => toDeletedView(vault, row));
   },
 };
 
-export const restore: Method<'secret.restore'> = {
-  authority: 'presence',
+const restore: Handler<'secret.restore'> = {
   plan(call, { id, as = id, deletedAt }) {
-    const { file } = call.broker;
+    const { file } = call;
     const refuseIfTaken = (): void =>
       refuseTakenId(file.open(), as, 'Restore it under another id, with --as.');
     const [planned] = restorable(file.open(), id, deletedAt);
@@ -114,8 +121,8 @@ export const restore: Method<'secret.restore'> = {
     refuseIfTaken();
     const items = referenceLines(as, checkedSecret(file.open(), planned).metadata.references);
     return {
-      proof: presenceFor(`restore the deleted secret ${id}${as === id ? '' : ` as ${as}`}`, items),
-      run() {
+      needs: presenceFor(`restore the deleted secret ${id}${as === id ? '' : ` as ${as}`}`, items),
+      run(proof: Proof) {
         const vault = file.open();
         vault.requireUnlocked();
         const row = restorable(vault, id).find(({ uid }) => uid === planned.uid);
@@ -125,24 +132,23 @@ export const restore: Method<'secret.restore'> = {
         refuseIfTaken();
         return vault.transaction(() => {
           audit(call, 'secret.restore', { secret: as, detail: as === id ? {} : { from: id } });
-          return toSecretView(writeRow(vault, { ...checkedSecret(vault, row), id: as, deletedAt: 0 }));
+          return toSecretView(writeRow(vault, { ...checkedSecret(vault, row), id: as, deletedAt: 0 }, proof));
         });
       },
     };
   },
 };
 
-export const purgeDeleted: Method<'secrets.purge'> = {
-  authority: 'presence',
+const purgeDeleted: Handler<'secrets.purge'> = {
   plan(call, { glob, deletedAt }) {
-    const { file } = call.broker;
+    const { file } = call;
     const planned = restorable(file.open(), glob, deletedAt);
     if (planned.length === 0) {
       throw noneDeleted(glob);
     }
     const ids = idsForPrompt(planned.map(({ id }) => visible(id)));
     return {
-      proof: presenceFor(`erase ${counted(planned.length, 'deleted secret')} for good`, [ids]),
+      needs: presenceFor(`erase ${counted(planned.length, 'deleted secret')} for good`, [ids]),
       run() {
         const named = new Set(planned.map(({ uid, id }) => `${uid} ${id}`));
         // One that was restored meanwhile stays.
@@ -153,4 +159,13 @@ export const purgeDeleted: Method<'secrets.purge'> = {
       },
     };
   },
+};
+
+export const deleteMethods: HandlersOf<
+  'secret.delete' | 'secret.restore' | 'secrets.deleted' | 'secrets.purge'
+> = {
+  'secret.delete': remove,
+  'secret.restore': restore,
+  'secrets.deleted': listDeleted,
+  'secrets.purge': purgeDeleted,
 };

@@ -1,9 +1,15 @@
 /** Deleted secrets, which can be restored until they are purged. */
-
-import { listedView } from '../../kernel/secrets/lookup.ts';
-import { checkedSecret, SELECT_SECRETS, type SecretRow, secretRow } from '../../kernel/secrets/rows.ts';
-import { writeRow } from '../../kernel/secrets/writes.ts';
-import { parseRow, type Vault } from '../../kernel/vault/vault.ts';
+import {
+  checkedSecret,
+  listedView,
+  type Proof,
+  parseRow,
+  SELECT_SECRETS,
+  type SecretRow,
+  secretRow,
+  type Vault,
+  writeRow,
+} from '../../kernel/api.ts';
 import { hasCode } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { DeletedView } from '../../protocol/views.ts';
@@ -18,7 +24,7 @@ export function isOverdue({ deletedAt }: { deletedAt: number }): boolean {
   return deletedAt > 0 && restorableUntil(deletedAt) <= Date.now();
 }
 
-/** An edit or a flipped bit can make a live secret look long deleted, so only a row that passes its check is. */
+/** Verify the MAC before trusting `deleted_at`: an edit or a flipped bit can make a live secret look long deleted. */
 export function isRowOverdue(vault: Vault, row: SecretRow): boolean {
   return isOverdue(row) && !listedView(vault, row).damaged;
 }
@@ -40,10 +46,10 @@ export function toDeletedView(vault: Vault, row: SecretRow): DeletedView {
 }
 
 /** Returns the time of deletion. A row that fails its check is not signed anew, which would vouch for it. */
-export function deleteSecret(vault: Vault, row: SecretRow): number {
+export function deleteSecret(vault: Vault, row: SecretRow, proof: Proof | undefined): number {
   const deletedAt = Date.now();
   try {
-    writeRow(vault, { ...checkedSecret(vault, row), deletedAt });
+    writeRow(vault, { ...checkedSecret(vault, row), deletedAt }, proof);
   } catch (error) {
     if (!hasCode(error, 'tampered', 'vault_newer')) {
       throw error;

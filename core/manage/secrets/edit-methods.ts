@@ -1,57 +1,35 @@
-import { isAbsolute, parse } from 'node:path';
 import { checkRules } from '../../features/http/rule-checks.ts';
+import type { HandlersOf, Secret } from '../../kernel/api.ts';
 import {
   audit,
-  type Call,
-  type Methods,
+  changedFields,
+  changedMeanwhile,
+  describedChanges,
+  endGrantsOn,
+  endGrantsOnFields,
+  findSecret,
+  type Invocation,
+  metadataAfter,
+  type Need,
   type Plan,
   type Proof,
   presenceFor,
-} from '../../kernel/dispatch/method.ts';
-import {
-  changedFields,
-  describedChanges,
-  metadataAfter,
   putSecret,
-  type SecretChange,
-} from '../../kernel/secrets/changes.ts';
-import {
-  changedMeanwhile,
-  findSecret,
   requireFields,
-  requireSame,
   requireSecret,
+  type SecretChange,
   toSecretView,
-} from '../../kernel/secrets/lookup.ts';
-import type { Secret } from '../../kernel/secrets/rows.ts';
-import { fetchReferences, fieldValues } from '../../kernel/secrets/values.ts';
-import { Failure } from '../../protocol/errors.ts';
-import { parseTarget } from '../../protocol/external.ts';
+} from '../../kernel/api.ts';
 import { generatePassword, PASSWORD_LENGTH } from '../../protocol/generate.ts';
 import type { Input } from '../../protocol/methods.ts';
 import { codeFields } from '../../protocol/otp.ts';
 import { sameRules } from '../../protocol/rules/change.ts';
 import { describeRules } from '../../protocol/rules/describe.ts';
 import type { SecretView } from '../../protocol/views.ts';
-import { referenceLines } from '../import-export/merge.ts';
-import { remove, restore } from './delete-methods.ts';
-import { historyMethods } from './history-methods.ts';
-
-function checkPrograms({ references }: Input<'secret.put'>): void {
-  for (const { target, program } of references) {
-    const expected = parseTarget(target)?.program;
-    if (program !== undefined && !(isAbsolute(program) && parse(program).name === expected)) {
-      throw new Failure(
-        'bad_input',
-        `The program for ${target} is not the absolute path of ${expected}.`,
-        'Correct it, or leave it out.',
-      );
-    }
-  }
-}
+import { checkPrograms, referenceLines } from './references.ts';
 
 /** Adding needs only the key. A change or a reference needs presence, for what is spelled out. */
-function proofFor(change: SecretChange, current: Secret | undefined): Proof {
+function needFor(change: SecretChange, current: Secret | undefined): Need {
   const after = metadataAfter(change, current);
   const added = Object.fromEntries(
     (change.references ?? []).map(({ name, ...reference }) => [name, reference]),
@@ -84,8 +62,8 @@ function redefinedFields(change: SecretChange, before: Secret, after: Secret): s
   return [...change.removeFields, ...retargeted, ...lostCodes];
 }
 
-async function planPut(call: Call, input: Input<'secret.put'>): Promise<Plan<SecretView>> {
-  const { file, session } = call.broker;
+async function planPut(call: Invocation, input: Input<'secret.put'>): Promise<Plan<SecretView>> {
+  const { file } = call;
   checkPrograms(input);
   const generated = input.generate.map((name) => ({
     name,
@@ -97,8 +75,8 @@ async function planPut(call: Call, input: Input<'secret.put'>): Promise<Plan<Sec
     await checkRules(metadataAfter(change, planned), change);
   }
   return {
-    proof: proofFor(change, planned),
-    run() {
+    needs: needFor(change, planned),
+    run(proof: Proof | undefined) {
       const vault = file.open();
       const current = findSecret(vault, change.id);
       if (current?.uid !== planned?.uid || current?.metadataText !== planned?.metadataText) {
@@ -107,48 +85,38 @@ async function planPut(call: Call, input: Input<'secret.put'>): Promise<Plan<Sec
       const detail = { fields: [...changedFields(change, current).keys()], removed: change.removeFields };
       const secret = vault.transaction(() => {
         audit(call, current ? 'secret.change' : 'secret.add', { secret: change.id, detail });
-        return putSecret(vault, change, current, call.caller);
+        return putSecret(vault, change, current, call.caller, proof);
       });
       const hasNewValueToSend = secret.metadata.rules !== undefined && detail.fields.length > 0;
       if (current && (hasNewValueToSend || !sameRules(current.metadata.rules, secret.metadata.rules))) {
-        session.forgetSecrets([secret.uid]);
+        endGrantsOn(call, [secret.uid]);
       } else if (current) {
-        session.grants.removeFields(secret.uid, redefinedFields(change, current, secret));
+        endGrantsOnFields(call, secret.uid, redefinedFields(change, current, secret));
       }
-      vault.scrub();
+      vault.truncateWal();
       return toSecretView(secret);
     },
   };
 }
 
-export const secretMethods: Methods<'secret'> = {
-  'secret.put': { authority: 'presence', plan: planPut },
+export const editMethods: HandlersOf<'secret.put' | 'secret.show' | 'secret.reveal'> = {
+  'secret.put': { plan: planPut },
   'secret.show': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker }, { id }) => toSecretView(requireSecret(broker.file.open(), id)),
+    handle: ({ file }, { id }) => toSecretView(requireSecret(file.open(), id)),
   },
   'secret.reveal': {
-    authority: 'presence',
-    windowOnly: true,
     plan(call, { id, fields, to }) {
-      const { file } = call.broker;
+      const { file } = call;
       const planned = requireSecret(file.open(), id);
       requireFields(planned, fields);
       return {
-        proof: presenceFor(`${to === 'screen' ? 'show' : 'copy'} ${fields.join(', ')} of ${id}`),
-        async run() {
-          const wanted = { secret: requireSame(file.open(), planned), fields };
-          const fetched = await fetchReferences([wanted], call.signal);
-          requireSame(file.open(), planned);
-          const values = fieldValues(file.open(), wanted, fetched);
+        needs: presenceFor(`${to === 'screen' ? 'show' : 'copy'} ${fields.join(', ')} of ${id}`),
+        async run(proof: Proof) {
+          const [values = []] = await proof.values(file.open(), [{ secret: planned, fields }], call.signal);
           audit(call, 'secret.reveal', { secret: id, detail: { fields, to } });
           return Object.fromEntries(values);
         },
       };
     },
   },
-  'secret.delete': remove,
-  'secret.restore': restore,
-  ...historyMethods,
 };

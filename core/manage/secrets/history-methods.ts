@@ -1,31 +1,28 @@
-/** A secret's past and its standing: versions, renaming and disabling. */
+/** The methods for a secret's versions, and for renaming, disabling and enabling it. */
 
-import { repointModels } from '../../features/models/records.ts';
-import { repointTools } from '../../features/tools/records.ts';
-import { audit, type Call, type Methods, presenceFor } from '../../kernel/dispatch/method.ts';
-import { describedChanges } from '../../kernel/secrets/changes.ts';
+import type { HandlersOf, Secret, Vault } from '../../kernel/api.ts';
 import {
-  earlierVersion,
-  historyOf,
-  purgeHistory,
-  rollBack,
-  versionsOf,
-} from '../../kernel/secrets/history.ts';
-import {
+  audit,
+  describedChanges,
+  disableSecret,
+  endGrantsOn,
   findRow,
-  readFields,
+  type Invocation,
+  type Proof,
+  presenceFor,
   requireSame,
   requireSecret,
+  sealSecret,
   toSecretView,
-} from '../../kernel/secrets/lookup.ts';
-import type { Secret } from '../../kernel/secrets/rows.ts';
-import { sealSecret, writeRow } from '../../kernel/secrets/writes.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+  versionsOf,
+  writeRow,
+} from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { counted } from '../../protocol/text.ts';
 import type { SecretView } from '../../protocol/views.ts';
-import { referenceLines } from '../import-export/merge.ts';
 import { eraseEverywhere } from '../upkeep/upkeep.ts';
+import { earlierVersion, historyOf, purgeHistory, rollBack } from './history.ts';
+import { referenceLines } from './references.ts';
 
 export function refuseTakenId(vault: Vault, id: string, hint: string): void {
   if (findRow(vault, id)) {
@@ -35,46 +32,53 @@ export function refuseTakenId(vault: Vault, id: string, hint: string): void {
 
 /** Commits a change with its audit row. What was approved was the secret as it stood, so its grants end. */
 function change(
-  call: Call,
+  call: Invocation,
   planned: Secret,
   action: string,
   detail: object,
   write: (vault: Vault, current: Secret) => Secret,
 ): SecretView {
-  const vault = call.broker.file.open();
+  const vault = call.file.open();
   const current = requireSame(vault, planned);
   const secret = vault.transaction(() => {
     audit(call, action, { secret: planned.id, detail: { ...detail } });
     return write(vault, current);
   });
-  call.broker.session.forgetSecrets([secret.uid]);
-  vault.scrub();
+  endGrantsOn(call, [secret.uid]);
+  vault.truncateWal();
   return toSecretView(secret);
 }
 
-function setDisabled(call: Call, planned: Secret, disabled: true | undefined): SecretView {
-  const vault = call.broker.file.open();
-  const current = requireSame(vault, planned);
-  return current.state.disabled === disabled
+function disable(call: Invocation, planned: Secret): SecretView {
+  const current = requireSame(call.file.open(), planned);
+  return current.state.disabled
     ? toSecretView(current)
-    : change(call, planned, disabled ? 'secret.disable' : 'secret.enable', {}, () =>
-        writeRow(vault, { ...current, state: { ...current.state, disabled } }),
-      );
+    : change(call, planned, 'secret.disable', {}, (vault) => disableSecret(vault, current.id));
+}
+
+function enable(call: Invocation, planned: Secret, proof: Proof): SecretView {
+  const current = requireSame(call.file.open(), planned);
+  const enabled = { ...current, state: { ...current.state, disabled: undefined } };
+  return current.state.disabled
+    ? change(call, planned, 'secret.enable', {}, (vault) => writeRow(vault, enabled, proof))
+    : toSecretView(current);
+}
+
+export interface RenameServices {
+  /** Points whatever names a secret, such as a tool or a model, to its new id. */
+  followRename(vault: Vault, from: string, to: string): void;
 }
 
 type Name = 'history' | 'rollback' | 'rename' | 'disable' | 'enable' | 'purgeHistory';
 
-export const historyMethods: Pick<Methods<'secret'>, `secret.${Name}`> = {
+export const historyMethods: HandlersOf<`secret.${Name}`, RenameServices> = {
   'secret.history': {
-    authority: 'open',
-    readOnly: true,
-    handle: ({ broker: { file } }, { id }) => historyOf(file.open(), requireSecret(file.open(), id)),
+    handle: ({ file }, { id }) => historyOf(file.open(), requireSecret(file.open(), id)),
   },
   'secret.rollback': {
-    authority: 'presence',
     plan(call, { id, version }) {
-      const planned = requireSecret(call.broker.file.open(), id);
-      const earlier = earlierVersion(call.broker.file.open(), planned, version);
+      const planned = requireSecret(call.file.open(), id);
+      const earlier = earlierVersion(call.file.open(), planned, version);
       const { fields, references, updatedAt } = earlier.metadata;
       const items = [
         `Take ${fields.join(', ')} as they were at ${new Date(updatedAt).toISOString()}`,
@@ -84,69 +88,66 @@ export const historyMethods: Pick<Methods<'secret'>, `secret.${Name}`> = {
         ...referenceLines(id, references),
       ];
       return {
-        proof: presenceFor(`roll ${id} back to version ${version}`, items),
-        run: () =>
+        needs: presenceFor(`roll ${id} back to version ${version}`, items),
+        run: (proof: Proof) =>
           change(call, planned, 'secret.rollback', { version }, (vault, current) =>
-            rollBack(vault, current, earlier, call.caller.name),
+            rollBack(vault, current, earlier, call.caller.name, proof),
           ),
       };
     },
   },
   'secret.rename': {
-    authority: 'presence',
     plan(call, { id, to }) {
-      const planned = requireSecret(call.broker.file.open(), id);
-      const refuseIfTaken = (): void => refuseTakenId(call.broker.file.open(), to, 'Choose another id.');
+      const planned = requireSecret(call.file.open(), id);
+      const refuseIfTaken = (): void => refuseTakenId(call.file.open(), to, 'Choose another id.');
       refuseIfTaken();
       return {
-        proof: presenceFor(`rename the secret ${id} to ${to}`),
-        run: () =>
+        needs: presenceFor(`rename the secret ${id} to ${to}`),
+        run: (proof: Proof) =>
           change(call, planned, 'secret.rename', { to }, (vault, current) => {
             refuseIfTaken();
             audit(call, 'secret.rename', { secret: to, detail: { from: id } });
-            repointTools(vault, id, to);
-            repointModels(vault, id, to);
-            return writeRow(vault, { ...current, id: to });
+            call.services.followRename(vault, id, to);
+            return writeRow(vault, { ...current, id: to }, proof);
           }),
       };
     },
   },
   'secret.disable': {
-    authority: 'presence',
     plan(call, { id }) {
-      const planned = requireSecret(call.broker.file.open(), id);
+      const planned = requireSecret(call.file.open(), id);
       // It narrows access, and needs the key only to sign the row.
       return {
-        proof: { kind: 'unlock', purpose: `disable ${id}` },
-        run: () => setDisabled(call, planned, true),
+        needs: { kind: 'unlock', purpose: `disable ${id}` },
+        run: () => disable(call, planned),
       };
     },
   },
   'secret.enable': {
-    authority: 'presence',
     plan(call, { id }) {
-      const planned = requireSecret(call.broker.file.open(), id);
+      const planned = requireSecret(call.file.open(), id);
       return {
-        proof: presenceFor(`enable the secret ${id}`),
-        run: () => setDisabled(call, planned, undefined),
+        needs: presenceFor(`enable the secret ${id}`),
+        run: (proof: Proof) => enable(call, planned, proof),
       };
     },
   },
   'secret.purgeHistory': {
-    authority: 'presence',
     plan(call, { id }) {
-      const { file } = call.broker;
+      const { file } = call;
       const planned = requireSecret(file.open(), id);
       const versions = versionsOf(file.open(), planned).length - 1;
       return {
-        proof: presenceFor(`erase ${counted(versions, 'earlier version')} of ${id} for good`),
-        run() {
+        needs: presenceFor(`erase ${counted(versions, 'earlier version')} of ${id} for good`),
+        run(proof: Proof) {
           const vault = file.open();
           const secret = requireSame(vault, planned);
-          const kept = sealSecret(vault.keys, secret, readFields(vault, secret, secret.metadata.fields));
+          const kept = sealSecret(vault, secret, [
+            [secret, proof.readFields(vault, secret, secret.metadata.fields)],
+          ]);
           eraseEverywhere(
             vault,
-            (each) => purgeHistory(each, kept),
+            (each) => purgeHistory(each, kept, proof),
             () => audit(call, 'secret.purgeHistory', { secret: id, detail: { versions } }),
           );
           return { id, versions };

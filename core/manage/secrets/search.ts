@@ -1,7 +1,7 @@
 /** Search as you type, over metadata only. The index is rebuilt after a write, and a page stops at its end. */
 import * as z from 'zod';
-import { findRow, listedView, matchingRows } from '../../kernel/secrets/lookup.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+import type { Vault } from '../../kernel/api.ts';
+import { findRow, listedView, matchingRows } from '../../kernel/api.ts';
 import { parseJson } from '../../protocol/json.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 

@@ -1,8 +1,7 @@
 /** The company proxy's sealed record. It is apart from the other settings, since no backup carries it. */
 import * as z from 'zod';
-import { amendCopies } from '../../kernel/vault/copies.ts';
-import { deleteRecord, namesOfRecords, openRecord, writeRecord } from '../../kernel/vault/records.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
+import type { Vault } from '../../kernel/api.ts';
+import { amendCopies, deleteRecord, namesOfRecords, openRecord, writeRecord } from '../../kernel/api.ts';
 import { type CompanyProxy, companyProxy } from '../../protocol/company-proxy.ts';
 
 /** Every change of the setting has an audit row with this action. */
@@ -38,6 +37,6 @@ export function writeCompanyProxy(vault: Vault, proxy: CompanyProxy | undefined)
 
 /** Going back to a daily copy must not bring back an earlier proxy, its CA or its password. */
 export function eraseEarlierProxies(vault: Vault): void {
-  vault.scrub();
+  vault.truncateWal();
   amendCopies(vault, (copy) => deleteRecord(copy, KIND, NAME));
 }

@@ -1,24 +1,24 @@
 /** Keeps the company proxy's setting at hand, and says what a change of it means. */
 import { X509Certificate } from 'node:crypto';
-import type { VaultFile } from '../../kernel/vault/vault-file.ts';
+import type { VaultSource } from '../../kernel/api.ts';
 import type { CompanyProxy, CompanyProxyView } from '../../protocol/company-proxy.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { visible } from '../../protocol/text.ts';
 import { readCompanyProxy } from './company-proxy-record.ts';
 
 export class CompanyProxySetting {
-  readonly #file: VaultFile;
+  readonly #file: VaultSource;
   #stored: CompanyProxy | 'damaged' | undefined;
-  /** The vault has new keys after each unlock, so this tells when to read the record again. */
-  #readWith: object | undefined;
+  /** The record is read again after each unlock. */
+  #readWith: symbol | undefined;
 
-  constructor(file: VaultFile) {
+  constructor(file: VaultSource) {
     this.#file = file;
   }
 
   /** The same object until the next change or unlock. It outlasts a lock, as a running command's tunnels do. */
   get stored(): CompanyProxy | 'damaged' | undefined {
-    if (this.#file.unlocked && this.#file.openAhead().keys !== this.#readWith) {
+    if (this.#file.unlocked && this.#file.openAhead().keyEpoch !== this.#readWith) {
       this.reload();
     }
     return this.#stored;
@@ -27,7 +27,7 @@ export class CompanyProxySetting {
   reload(): void {
     const vault = this.#file.open();
     this.#stored = readCompanyProxy(vault);
-    this.#readWith = vault.keys;
+    this.#readWith = vault.keyEpoch;
   }
 
   /** The proxy that a connection must use now, if any. */

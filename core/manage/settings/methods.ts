@@ -1,14 +1,26 @@
-import type { Broker } from '../../broker/broker.ts';
-import { audit, type Call, type Methods, type Proof, presenceFor } from '../../kernel/dispatch/method.ts';
-import { writeSettings } from '../../kernel/vault/settings.ts';
+import type { Handlers } from '../../kernel/api.ts';
+import {
+  type AutoLock,
+  audit,
+  type Invocation,
+  type Need,
+  presenceFor,
+  writeSettings,
+} from '../../kernel/api.ts';
 import type { CompanyProxy } from '../../protocol/company-proxy.ts';
 import { describeDuration } from '../../protocol/duration.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import type { Settings } from '../../protocol/settings.ts';
-import { describeProxy } from './company-proxy.ts';
+import { type CompanyProxySetting, describeProxy } from './company-proxy.ts';
 import { eraseEarlierProxies, PROXY_CHANGE, writeCompanyProxy } from './company-proxy-record.ts';
 
+export interface SettingsServices {
+  companyProxy: CompanyProxySetting;
+  autoLock: Pick<AutoLock, 'settings' | 'settingsAreDamaged' | 'loadSettings' | 'check'>;
+}
+
+type SettingsInvocation = Invocation<SettingsServices>;
 type Change = Input<'settings.set'>;
 type ProxyChange = NonNullable<Change['companyProxy']>;
 
@@ -32,7 +44,10 @@ function weakenings(change: Change, current: Settings | undefined): string[] {
   ];
 }
 
-function currentSettings({ autoLock, file, companyProxy }: Broker): Output<'settings.get'> {
+function currentSettings({
+  file,
+  services: { autoLock, companyProxy },
+}: SettingsInvocation): Output<'settings.get'> {
   file.open().requireUnlocked();
   const { idleLockSeconds, lockOnSleep, lockOnScreenLock, osPrompt } = autoLock.settings;
   const damaged = autoLock.settingsAreDamaged;
@@ -40,7 +55,10 @@ function currentSettings({ autoLock, file, companyProxy }: Broker): Output<'sett
 }
 
 /** A stored login never goes to another proxy. */
-function withLogin({ companyProxy: { stored } }: Broker, { keepLogin, ...proxy }: ProxyChange): CompanyProxy {
+function withLogin(
+  { companyProxy: { stored } }: SettingsServices,
+  { keepLogin, ...proxy }: ProxyChange,
+): CompanyProxy {
   if (!keepLogin || proxy.login !== undefined) {
     return proxy;
   }
@@ -54,16 +72,16 @@ function withLogin({ companyProxy: { stored } }: Broker, { keepLogin, ...proxy }
   return { ...proxy, login: stored.login };
 }
 
-function saveProxy(call: Call, change: ProxyChange | null): void {
-  const proxy = change ? withLogin(call.broker, change) : undefined;
+function saveProxy(call: SettingsInvocation, change: ProxyChange | null): void {
+  const proxy = change ? withLogin(call.services, change) : undefined;
   const detail = proxy && { url: proxy.url, direct: proxy.direct, ca: proxy.ca !== '' };
   audit(call, PROXY_CHANGE, { detail: detail ?? { url: null } });
-  writeCompanyProxy(call.broker.file.open(), proxy);
+  writeCompanyProxy(call.file.open(), proxy);
 }
 
-function save(call: Call, { companyProxy: proxyChange, ...others }: Change): void {
-  const { autoLock, file, companyProxy } = call.broker;
-  const vault = file.open();
+function save(call: SettingsInvocation, { companyProxy: proxyChange, ...others }: Change): void {
+  const { autoLock, companyProxy } = call.services;
+  const vault = call.file.open();
   const given = Object.fromEntries(Object.entries(others).filter(([, value]) => value !== undefined));
   vault.transaction(() => {
     if (proxyChange === undefined || Object.keys(given).length > 0) {
@@ -82,7 +100,7 @@ function save(call: Call, { companyProxy: proxyChange, ...others }: Change): voi
 }
 
 /** Any change of the proxy needs presence, also its removal: it decides where the broker's traffic goes. */
-function proofFor({ companyProxy: proxy }: Change, weakened: string[]): Proof {
+function needFor({ companyProxy: proxy }: Change, weakened: string[]): Need {
   if (proxy === undefined) {
     return weakened.length > 0
       ? presenceFor('weaken a setting', weakened)
@@ -93,22 +111,21 @@ function proofFor({ companyProxy: proxy }: Change, weakened: string[]): Proof {
   return presenceFor(summary, [...lines, ...weakened]);
 }
 
-export const settingsMethods: Methods<'settings'> = {
+export const settingsMethods: Handlers<'settings', SettingsServices> = {
   // It fails while locked and raises no prompt, since the window fetches it after every change, locking too.
-  'settings.get': { authority: 'open', readOnly: true, handle: ({ broker }) => currentSettings(broker) },
+  'settings.get': { handle: currentSettings },
   'settings.set': {
-    authority: 'presence',
     plan(call, change) {
-      const { autoLock, file } = call.broker;
-      const items = weakenings(change, file.unlocked ? autoLock.settings : undefined);
+      const { autoLock } = call.services;
+      const items = weakenings(change, call.file.unlocked ? autoLock.settings : undefined);
       return {
-        proof: proofFor(change, items),
+        needs: needFor(change, items),
         run() {
           if (weakenings(change, autoLock.settings).some((item) => !items.includes(item))) {
             throw new Failure('conflict', 'The settings were changed in the meantime.', 'Try again.');
           }
           save(call, change);
-          const result = currentSettings(call.broker);
+          const result = currentSettings(call);
           autoLock.check();
           return result;
         },

@@ -1,11 +1,7 @@
 /** What the broker does by itself: it keeps the day's copy current, and purges what was deleted long ago. */
 
-import { appendAllToAudit } from '../../kernel/audit/append.ts';
-import { toFailure } from '../../kernel/dispatch/failures.ts';
-import { amendCopies, isSameDay, takeCopy } from '../../kernel/vault/copies.ts';
-import type { Jobs } from '../../kernel/vault/jobs.ts';
-import type { Vault } from '../../kernel/vault/vault.ts';
-import type { VaultFile } from '../../kernel/vault/vault-file.ts';
+import type { Jobs, Vault, VaultSource } from '../../kernel/api.ts';
+import { amendCopies, appendAllToAudit, isSameDay, takeCopy, toFailure } from '../../kernel/api.ts';
 import type { Failure } from '../../protocol/errors.ts';
 import { deletedRows, isRowOverdue, purgeSecrets } from '../secrets/deleted.ts';
 
@@ -20,7 +16,7 @@ export function eraseEverywhere(vault: Vault, erase: (each: Vault) => void, reco
     erase(vault);
     record();
   });
-  vault.scrub();
+  vault.truncateWal();
   amendCopies(vault, erase);
 }
 
@@ -49,13 +45,13 @@ function purgeOverdue(vault: Vault): void {
 export class Upkeep {
   /** Why the last turn failed, for `doctor`. */
   failure: Failure | undefined;
-  readonly #file: VaultFile;
+  readonly #file: VaultSource;
   readonly #jobs: Jobs;
   #timer: NodeJS.Timeout | undefined;
   #restUntil = 0;
   #last: { vault: Vault; writes: number; at: string } | undefined;
 
-  constructor(file: VaultFile, jobs: Jobs) {
+  constructor(file: VaultSource, jobs: Jobs) {
     this.#file = file;
     this.#jobs = jobs;
   }

@@ -1,7 +1,7 @@
 /** The listener's routes, and the envelope in which each kind reports a failure. */
+
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import { Hono } from 'hono';
-import type { Broker } from '../../broker/broker.ts';
 import { toFailure } from '../../kernel/dispatch/failures.ts';
 import { envelopeOf } from '../../outbound/models/envelope.ts';
 import { Failure } from '../../protocol/errors.ts';
@@ -10,6 +10,7 @@ import { callRoutes } from './calls.ts';
 import type { Env } from './context.ts';
 import { Gate, refuseStrangers } from './gate.ts';
 import { openApiDocument } from './openapi.ts';
+import type { NetworkParts } from './parts.ts';
 import { variableRoutes } from './variables.ts';
 
 const METHOD_PATH = /^\/v1\/\w+\.\w+$/;
@@ -35,7 +36,7 @@ function errorResponse(path: string, failure: Failure): Response {
   return Response.json(errorBody(path, failure), { status: failure.httpStatus, headers });
 }
 
-export function createApp(broker: Broker, isOwnHost: (hostname: string) => boolean): Hono<Env> {
+export function createApp(broker: NetworkParts, isOwnHost: (hostname: string) => boolean): Hono<Env> {
   const gate = new Gate(broker);
   return (
     new Hono<Env>({ strict: false })
@@ -56,13 +57,13 @@ export function createApp(broker: Broker, isOwnHost: (hostname: string) => boole
       // Every route below needs a token.
       .use(async (context, next) => {
         context.set('broker', broker);
-        context.set('visit', await gate.admit(context.env.incoming, context.env.outgoing));
+        context.set('admission', await gate.admit(context.env.incoming, context.env.outgoing));
         await next();
       })
       .route('/api/v1/variables', variableRoutes)
       .route('/v1', callRoutes)
       .post('/v1/:method{\\w+\\.\\w+}', async (context) => {
-        const { origin, hold } = context.get('visit');
+        const { origin, hold } = context.get('admission');
         await answerMethod(broker, origin, context.req.param('method'), context.env.outgoing, hold);
         return RESPONSE_ALREADY_SENT;
       })

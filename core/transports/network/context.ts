@@ -1,18 +1,18 @@
 /** What a route has to work with. It reaches the vault only through the method table. */
+
 import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import type * as z from 'zod';
-import type { Broker } from '../../broker/broker.ts';
-import { dispatch } from '../../kernel/dispatch/dispatch.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import { parseInput } from '../../protocol/inputs.ts';
 import type { MethodName, Output, Params } from '../../protocol/methods.ts';
 import { parseBody, readBody } from '../http-messages.ts';
-import type { Visit } from './gate.ts';
+import type { Admission } from './gate.ts';
+import type { NetworkParts } from './parts.ts';
 
 export interface Env {
   Bindings: HttpBindings;
-  Variables: { broker: Broker; visit: Visit };
+  Variables: { broker: NetworkParts; admission: Admission };
 }
 
 export type RouteContext = Context<Env>;
@@ -22,7 +22,7 @@ export function ask<Name extends MethodName>(
   name: Name,
   params: Params<Name>,
 ): Promise<Output<Name>> {
-  return dispatch(context.get('broker'), context.get('visit').origin, name, params);
+  return context.get('broker').dispatch(context.get('admission').origin, name, params);
 }
 
 export async function askForBytes<Name extends MethodName>(
@@ -35,17 +35,14 @@ export async function askForBytes<Name extends MethodName>(
   const send = (outgoing: Bytes): void => {
     bytes = outgoing;
   };
-  const result = await dispatch(
-    context.get('broker'),
-    { ...context.get('visit').origin, incoming, send },
-    name,
-    params,
-  );
+  const result = await context
+    .get('broker')
+    .dispatch({ ...context.get('admission').origin, incoming, send }, name, params);
   return { result, bytes };
 }
 
 export async function jsonOf(context: RouteContext): Promise<unknown> {
-  return parseBody(await readBody(context.env.incoming, context.get('visit').hold));
+  return parseBody(await readBody(context.env.incoming, context.get('admission').hold));
 }
 
 export async function bodyOf<Schema extends z.ZodType>(

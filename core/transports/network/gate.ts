@@ -1,11 +1,12 @@
 /** Who may come in: no browser, only our own host names, and a live token within its rate. */
+
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setTimeout as pause } from 'node:timers/promises';
-import type { Broker } from '../../broker/broker.ts';
 import { remoteCaller } from '../../kernel/callers/identify.ts';
-import type { Origin } from '../../kernel/dispatch/method.ts';
-import type { Token } from '../../kernel/tokens/access-token.ts';
+import type { CallerContext } from '../../kernel/dispatch/context.ts';
+import type { AccessToken } from '../../kernel/tokens/access-token.ts';
 import { Failure } from '../../protocol/errors.ts';
+import type { NetworkParts } from './parts.ts';
 import { Strikes } from './strikes.ts';
 
 const MOST_HELD_BYTES = 64 * 1024 * 1024;
@@ -15,8 +16,8 @@ const USAGE =
 /** Made once, since the usual reason takes a stack trace for each call. */
 const CALLER_GONE = new Failure('conflict', 'The caller has gone.', 'Call again.');
 
-export interface Visit {
-  origin: Origin;
+export interface Admission {
+  origin: CallerContext;
   /** Counts bytes of the message against what one token may have in memory. It throws past that. */
   hold(bytes: number): void;
 }
@@ -48,16 +49,16 @@ function tokenTextOf({ headers }: IncomingMessage): string {
 }
 
 export class Gate {
-  readonly #broker: Broker;
+  readonly #broker: NetworkParts;
   readonly #strikes: Strikes;
-  readonly #held = new WeakMap<Token, number>();
+  readonly #held = new WeakMap<AccessToken, number>();
 
-  constructor(broker: Broker) {
+  constructor(broker: NetworkParts) {
     this.#broker = broker;
     this.#strikes = new Strikes(broker.clock);
   }
 
-  async admit(request: IncomingMessage, response: ServerResponse): Promise<Visit> {
+  async admit(request: IncomingMessage, response: ServerResponse): Promise<Admission> {
     const address = (request.socket.remoteAddress ?? '').replace(/^::ffff:/, '');
     const text = tokenTextOf(request);
     const token = this.#broker.tokens.find(text) ?? (await this.#turnAway(address, text));
@@ -65,7 +66,7 @@ export class Gate {
     const { id, terms } = token.stored;
     this.#broker.rates.spend([{ key: `token ${id}`, name: `the token ${terms.name}`, rate: terms.rate }]);
     if (token.noteUse()) {
-      this.#broker.callLog.noteToken(token);
+      this.#broker.batchedLog.noteSealed(token);
     }
 
     const gone = new AbortController();
@@ -84,7 +85,7 @@ export class Gate {
     return {
       origin: {
         caller: remoteCaller({ token: terms.name, id, address }),
-        door: 'network',
+        transport: 'network',
         signal: gone.signal,
         token,
       },
@@ -104,7 +105,7 @@ export class Gate {
   async #turnAway(address: string, text: string): Promise<never> {
     const { delayMs, retryAfterSeconds, isNews } = this.#strikes.add(address);
     if (isNews) {
-      this.#broker.callLog.note({ action: 'token.unknown', detail: { address } });
+      this.#broker.batchedLog.note({ action: 'token.unknown', detail: { address } });
     }
     await pause(delayMs, undefined, { ref: false });
     if (retryAfterSeconds !== undefined) {

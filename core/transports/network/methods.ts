@@ -1,16 +1,18 @@
-import { callerEvent } from '../../kernel/audit/caller-event.ts';
-import { audit, type Methods } from '../../kernel/dispatch/method.ts';
+import { callerEvent } from '../../kernel/audit/append.ts';
+import type { Handlers } from '../../kernel/dispatch/handler.ts';
+import { audit } from '../../kernel/dispatch/invocation.ts';
 import { hasListener, withdrawListener, writeListener } from '../../kernel/tokens/records.ts';
+import type { NetworkSwitch } from './switch.ts';
 
-export const serveMethods: Methods<'serve'> = {
+export const serveMethods: Handlers<'serve', { network: NetworkSwitch }> = {
   'serve.start': {
-    authority: 'presence',
     async plan(call, config) {
-      const { file, network } = call.broker;
+      const { file } = call;
+      const { network } = call.services;
       const { describeListener } = await import('./config.ts');
       const summary = 'let tokens call the broker over the network';
       return {
-        proof: {
+        needs: {
           kind: 'presence',
           action: { summary, items: describeListener(config), context: [], grants: true },
         },
@@ -28,8 +30,7 @@ export const serveMethods: Methods<'serve'> = {
     },
   },
   'serve.stop': {
-    authority: 'open',
-    async handle({ broker: { file, network }, caller }) {
+    async handle({ file, caller, services: { network } }) {
       await network.stop(() => {
         if (hasListener(file.open())) {
           withdrawListener(file.open(), callerEvent(caller, 'serve.stop'));
@@ -38,5 +39,5 @@ export const serveMethods: Methods<'serve'> = {
       return network.status();
     },
   },
-  'serve.status': { authority: 'open', readOnly: true, handle: ({ broker }) => broker.network.status() },
+  'serve.status': { handle: ({ services }) => services.network.status() },
 };

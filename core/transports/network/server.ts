@@ -1,14 +1,15 @@
 /** The network listener's port, and the bounds on those who connect to it. */
+
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
-import type { Broker } from '../../broker/broker.ts';
 import { Failure, systemCode } from '../../protocol/errors.ts';
 import { type ListenerConfig, parseListen } from '../../protocol/remote/listen.ts';
 import { createApp } from './app.ts';
 import { hostCheck, unbracketed, urlOf } from './config.ts';
+import type { NetworkParts } from './parts.ts';
 
 export interface NetworkListener {
   url: string;
@@ -31,7 +32,7 @@ export const BOUNDS = {
   reviewMs: 1000,
 };
 
-function newServer(broker: Broker, config: ListenerConfig, bounds: typeof BOUNDS): Server {
+function newServer(broker: NetworkParts, config: ListenerConfig, bounds: typeof BOUNDS): Server {
   const app = createApp(broker, hostCheck(config));
   const toApp = getRequestListener(app.fetch, { overrideGlobalObjects: false });
   const onRequest = (request: IncomingMessage, response: ServerResponse): void => {
@@ -95,7 +96,7 @@ function cannotListen(listen: string, error: unknown): Failure {
 }
 
 export async function listenOnNetwork(
-  broker: Broker,
+  broker: NetworkParts,
   config: ListenerConfig,
   bounds = BOUNDS,
 ): Promise<NetworkListener> {

@@ -1,25 +1,22 @@
 /** Turns the network listener on and off. None of its code runs until the human has turned it on. */
 
-import type { Broker } from '../../broker/broker.ts';
-import { elapsed, type Moment } from '../../kernel/clock.ts';
 import { toFailure } from '../../kernel/dispatch/failures.ts';
 import { hasListener, readListener } from '../../kernel/tokens/records.ts';
 import type { ListenerConfig, ListenerView } from '../../protocol/remote/listen.ts';
+import type { NetworkParts } from './parts.ts';
 import type { NetworkListener } from './server.ts';
 
-const BETWEEN_KNOCKS_MS = 10 * 60_000;
 const OFF = { running: false, url: null, listen: null, tls: false, hosts: [] };
 
 export class NetworkSwitch {
-  readonly #broker: () => Broker;
+  readonly #parts: NetworkParts;
   #listener: NetworkListener | undefined;
   #problem: string | null = null;
   #turn: Promise<unknown> = Promise.resolve();
-  #lastKnock: Moment | undefined;
   #isShutDown = false;
 
-  constructor(broker: () => Broker) {
-    this.#broker = broker;
+  constructor(parts: NetworkParts) {
+    this.#parts = parts;
   }
 
   async status(): Promise<ListenerView> {
@@ -35,7 +32,7 @@ export class NetworkSwitch {
         problem: null,
       };
     }
-    const { file } = this.#broker();
+    const { file } = this.#parts;
     const isWaiting = file.exists && !file.unlocked && hasListener(file.open());
     return { ...OFF, problem: isWaiting ? 'It starts when the vault is unlocked.' : this.#problem };
   }
@@ -63,10 +60,9 @@ export class NetworkSwitch {
 
   /** At each unlock, since its settings are sealed. */
   resume(): void {
-    this.#lastKnock = undefined;
     void this.#inTurn(async () => {
       if (!this.#listener) {
-        await this.#reopen(() => readListener(this.#broker().file.open())?.config);
+        await this.#reopen(() => readListener(this.#parts.file.open())?.config);
       }
     });
   }
@@ -83,18 +79,10 @@ export class NetworkSwitch {
     this.#problem = null;
   }
 
-  /** Whether to tell the human that a token found the vault locked. */
-  isNewKnock(): boolean {
-    const now = this.#broker().clock();
-    const isNew = !this.#lastKnock || elapsed(this.#lastKnock, now) >= BETWEEN_KNOCKS_MS;
-    this.#lastKnock = isNew ? now : this.#lastKnock;
-    return isNew;
-  }
-
   async #open(config: ListenerConfig): Promise<NetworkListener> {
     const { listenOnNetwork } = await import('./server.ts');
     this.#close();
-    const listener = await listenOnNetwork(this.#broker(), config);
+    const listener = await listenOnNetwork(this.#parts, config);
     this.#listener = listener;
     if (this.#isShutDown) {
       this.#close();
@@ -107,7 +95,7 @@ export class NetworkSwitch {
       const config = read();
       if (config) {
         await this.#open(config);
-        this.#broker().events.emit('change');
+        this.#parts.events.emit('change');
       }
     } catch (error) {
       const { message, hint } = toFailure(error);

@@ -75,7 +75,7 @@ async function create(context: RouteContext): Promise<Response> {
   const { name, value, description, application: given } = await bodyOf(context, newVariable);
   const id = idOf(applicationOf(context, given), name);
   const taken = await find(context, id);
-  if (taken?.fields.includes(FIELD) && context.get('visit').origin.token?.allows('write', id)) {
+  if (taken?.fields.includes(FIELD) && context.get('admission').origin.token?.mayWrite(id)) {
     throw new Failure(
       'bad_input',
       `There is already a variable ${id}.`,

@@ -1,9 +1,11 @@
 /** HTTP on the socket: `POST /v1/<method>` with a JSON body. */
+
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import type { Broker } from '../../broker/broker.ts';
-import { dispatch, methodNamed, type Origin } from '../../kernel/dispatch/dispatch.ts';
+import type { CallerContext } from '../../kernel/dispatch/context.ts';
+import type { Dispatcher } from '../../kernel/dispatch/dispatch.ts';
+import { methodNamed } from '../../kernel/dispatch/dispatch.ts';
 import { toFailure } from '../../kernel/dispatch/failures.ts';
 import { BYTES_TYPE, type Bytes } from '../../protocol/bytes.ts';
 import { Failure } from '../../protocol/errors.ts';
@@ -18,8 +20,8 @@ const USAGE = 'Send POST /v1/<method> with a JSON object as the body.';
 
 /** Throws only before it has written anything. */
 export async function answerMethod(
-  broker: Broker,
-  origin: Origin,
+  broker: Dispatcher,
+  origin: CallerContext,
   name: string,
   response: ServerResponse,
   hold?: Hold,
@@ -30,7 +32,7 @@ export async function answerMethod(
   const send = (bytes: Bytes): void => {
     outgoing = bytes;
   };
-  const result = await dispatch(broker, { ...origin, incoming, send }, method, parseBody(json));
+  const result = await broker.dispatch({ ...origin, incoming, send }, method, parseBody(json));
   if (outgoing) {
     response.writeHead(200, { 'Content-Type': BYTES_TYPE }).write(`${JSON.stringify(result)}\n`);
     await writeAll(response, outgoing);
@@ -40,7 +42,7 @@ export async function answerMethod(
 }
 
 async function answer(
-  broker: Broker,
+  broker: Dispatcher,
   room: MessageRoom,
   caller: Caller,
   request: IncomingMessage,
@@ -56,7 +58,7 @@ async function answer(
     }
     await answerMethod(
       broker,
-      { caller, door: 'socket', signal: gone.signal },
+      { caller, transport: 'socket', signal: gone.signal },
       path.slice(ROUTE.length),
       response,
       hold,
@@ -76,7 +78,7 @@ function refuseMalformed(_error: Error, socket: Duplex): void {
 }
 
 /** A server that never listens itself: the listener hands it each connection. */
-export function createHttpServer(broker: Broker, callerOf: (socket: Socket) => Caller): Server {
+export function createHttpServer(broker: Dispatcher, callerOf: (socket: Socket) => Caller): Server {
   const room = new MessageRoom();
   return createServer({ requireHostHeader: false }, (request, response) => {
     void answer(broker, room, callerOf(request.socket), request, response);

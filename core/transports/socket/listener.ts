@@ -1,12 +1,13 @@
 /** The socket, or on Windows the named pipe: accepts connections and learns who made each. */
+
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { rmSync, writeFileSync } from 'node:fs';
 import { createServer, type Server, type Socket } from 'node:net';
 import { join } from 'node:path';
-import type { Broker } from '../../broker/broker.ts';
 import { identify, UNVERIFIED } from '../../kernel/callers/identify.ts';
 import { systemProcesses } from '../../kernel/callers/system.ts';
+import type { Dispatcher } from '../../kernel/dispatch/dispatch.ts';
 import type { Caller } from '../../protocol/views.ts';
 import { type Address, PIPE_FILE_NAME, socketAddress } from '../../socket/address.ts';
 import { greetClient } from '../../socket/handshake.ts';
@@ -50,7 +51,7 @@ async function bind(server: Server, path: string): Promise<void> {
 }
 
 /** Resolves to the way to stop listening. */
-export async function listen(broker: Broker, address: Address): Promise<() => void> {
+export async function listen(broker: Dispatcher, address: Address): Promise<() => void> {
   const processes = await systemProcesses();
   const callers = new Map<Socket, Caller>();
   const http = createHttpServer(broker, callerOf);

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
+import { keysOf } from '../../../core/kernel/vault/vault.ts';
 import { agentCaller, brokerWithSecrets, fakeHuman, fieldsOf } from '../../support/broker.ts';
 
 const IDS = ['m/a', 'm/b'];
@@ -150,7 +151,10 @@ function machine(world, human, tally) {
         thisAgent,
         seconds: timed ? 60 : undefined,
       };
-      assert.equal(await succeeds(world.call('requests.approve', approval, { door: 'window' })), possible);
+      assert.equal(
+        await succeeds(world.call('requests.approve', approval, { transport: 'window' })),
+        possible,
+      );
       human.os = 'verified';
       for (const item of possible ? items : []) {
         item.pending = false;
@@ -206,7 +210,7 @@ function machine(world, human, tally) {
       grants = [];
     },
     async close() {
-      const key = Buffer.from(world.broker.file.open().keys.vault);
+      const key = Buffer.from(keysOf(world.broker.file.open()).vault);
       await world.call('session.close');
       assert.equal(world.broker.file.unlocked, false);
       // Skips Argon2, which would be most of this test's time.

@@ -61,7 +61,7 @@ test('a passphrase from the CLI still needs the dialog, and a wrong one raises n
 test('all but an unlock is named in a dialog if an agent began it, or if the OS prompt cannot name it', async (t) => {
   const { world, human } = await withRequest(t, { showsReason: false });
   const reveal = () =>
-    world.call('secret.reveal', { id: 'slack', fields: ['token'], to: 'screen' }, { door: 'window' });
+    world.call('secret.reveal', { id: 'slack', fields: ['token'], to: 'screen' }, { transport: 'window' });
   await reveal();
   assert.deepEqual(human.shown(), ['dialog', 'os']);
   await world.call('settings.set', { osPrompt: false });
@@ -170,7 +170,7 @@ test('a caller that was just refused rests, while others and the window do not',
   );
   assert.deepEqual(human.shown(), ['os']);
   await rejectsWith('presence_refused', remove({ caller: agentCaller(200) }));
-  await rejectsWith('presence_refused', remove({ door: 'window' }));
+  await rejectsWith('presence_refused', remove({ transport: 'window' }));
   world.pass(10);
   await rejectsWith('presence_refused', remove());
 });
@@ -183,7 +183,7 @@ test('wrong passphrases bring a growing delay, never a lock-out, and never for t
     burst.map(({ reason }) => reason.code),
     [...Array(5).fill('wrong_passphrase'), 'slow_down', 'slow_down'],
   );
-  await world.call('vault.unlock', PROOF, { door: 'window' });
+  await world.call('vault.unlock', PROOF, { transport: 'window' });
   await rejectsWith(
     'wrong_passphrase',
     world.call('vault.recover', { recoveryCode: 'x', newPassphrase: PASSPHRASE }),
@@ -196,7 +196,7 @@ test('wrong passphrases bring a growing delay, never a lock-out, and never for t
     await rejectsWith('wrong_passphrase', guess());
   }
   await rejectsWith('slow_down', guess(), /in 5 minutes/);
-  await world.call('vault.unlock', PROOF, { door: 'terminal' });
+  await world.call('vault.unlock', PROOF, { transport: 'terminal' });
   world.pass(300);
   await world.call('vault.unlock', PROOF);
 });
@@ -216,13 +216,13 @@ test('three misses in a row rest every agent, whichever process each came from',
     await rejectsWith('presence_refused', remove({ caller: agentCaller(pid) }));
   }
   await rejectsWith('slow_down', remove({ caller: agentCaller(4) }), /in 1 minute/);
-  await rejectsWith('presence_refused', remove({ door: 'window' }));
+  await rejectsWith('presence_refused', remove({ transport: 'window' }));
 });
 
 test("the human's own prompt goes ahead of those that agents have queued", async (t) => {
   const { world, human } = await withRequest(t, {}, false);
   const remove = (id, origin) => world.call('secret.delete', { id }, origin);
-  await Promise.all([remove('github'), remove('slack'), remove('notion', { door: 'window' })]);
+  await Promise.all([remove('github'), remove('slack'), remove('notion', { transport: 'window' })]);
   assert.deepEqual(
     human.log.filter(([kind]) => kind === 'passphrase').map(([, action]) => action.summary.split(' ').at(-1)),
     ['github', 'notion', 'slack'],

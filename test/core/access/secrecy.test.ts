@@ -1,6 +1,7 @@
 /** What is left to find in a file, or in the broker after a lock or a restart. */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { keysOf } from '../../../core/kernel/vault/vault.ts';
 import { brokerWithSecrets, fakeHuman, manySecrets, PROOF, rejectsWith } from '../../support/broker.ts';
 import { filesHolding, PASSPHRASE } from '../../support/scratch.ts';
 import { VALUES } from '../../support/user.ts';
@@ -33,7 +34,7 @@ test('the file shows metadata and rough sizes but no value, and a backup shows n
 test('locking overwrites every key, and no grant outlives the broker', async (t) => {
   const world = await brokerWithSecrets(t);
   await world.grant(['slack']);
-  const keys = Object.values(world.broker.file.open().keys);
+  const keys = Object.values(keysOf(world.broker.file.open()));
   const remaining = () => keys.filter((key) => key.some((byte) => byte !== 0)).length;
   assert.equal(remaining(), 5);
   await world.call('vault.lock');
@@ -57,6 +58,6 @@ test('a prompt lists 100 secrets, and past that says that they may be any', asyn
   assert.equal(new Set((await exportPrompt()).match(/many\/\d+/g)).size, 100);
   await world.put('many/more', { value: 'x' });
   const prompt = await exportPrompt();
-  assert.match(prompt, /101 secrets, too many to list: take it that they may be any/);
+  assert.match(prompt, /101 secrets, too many to list\. This may include any secret/);
   assert.doesNotMatch(prompt, /many\/\d/);
 });

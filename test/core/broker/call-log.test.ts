@@ -8,7 +8,7 @@ test('calls in successive turns share a commit, and an endless stream of them ho
   const onDisk = () => world.query("SELECT 1 FROM audit WHERE action = 'http.send'").length;
   const seen = [];
   for (let turn = 0; turn < 40; turn += 1) {
-    seen.push(world.broker.callLog.record({ action: 'http.send' }).then(onDisk));
+    seen.push(world.broker.batchedLog.record({ action: 'http.send' }).then(onDisk));
     await nextTurn();
   }
   const counts = await Promise.all(seen);

@@ -2,7 +2,8 @@
 import assert from 'node:assert/strict';
 import { Readable } from 'node:stream';
 import { test } from 'node:test';
-import { TABLE } from '../../../core/broker/handlers.ts';
+import { HANDLERS } from '../../../core/broker/handlers.ts';
+import { METHOD_TABLE } from '../../../core/kernel/dispatch/method-table.ts';
 import { jsonLines } from '../../../core/protocol/lines.ts';
 import { METHODS } from '../../../core/protocol/methods.ts';
 import { agentCaller, brokerWithSecrets, fakeHuman, PROOF } from '../../support/broker.ts';
@@ -149,9 +150,9 @@ async function preparedWorld(t, host, name) {
 }
 
 /** The reply, with any bytes that came with it. */
-function attempt(world, name, params, door) {
+function attempt(world, name, params, transport) {
   const incoming = name === 'secrets.import' ? jsonLines(IMPORTED) : Readable.from([world.backup]);
-  return world.download(name, params, { caller: agentCaller(666), door, incoming }).then(
+  return world.download(name, params, { caller: agentCaller(666), transport, incoming }).then(
     ({ result, bytes }) => ({ result, text: bytes.toString(), sentBytes: bytes.length > 0 }),
     (error) => error,
   );
@@ -159,25 +160,26 @@ function attempt(world, name, params, door) {
 
 /** The human says no to every proof. The dialog is accepted, since an agent can click it. */
 const app = fakeHuman({ dialog: true, os: 'unavailable', passphrase: undefined });
-const DOORS = [
+const TRANSPORTS = [
   ['socket', {}],
   ['socket', app],
   ['window', app],
 ];
 
 test('the table and the protocol list the same methods, and no attempt is stale', () => {
-  assert.deepEqual(Object.keys(TABLE).sort(), Object.keys(METHODS).sort());
+  assert.deepEqual(Object.keys(METHOD_TABLE).sort(), Object.keys(METHODS).sort());
+  assert.deepEqual(Object.keys(HANDLERS).sort(), Object.keys(METHODS).sort());
   assert.deepEqual(
-    Object.keys(ATTEMPTS).filter((name) => !(name in TABLE)),
+    Object.keys(ATTEMPTS).filter((name) => !(name in METHOD_TABLE)),
     [],
   );
 });
 
-for (const name of Object.keys(TABLE)) {
+for (const name of Object.keys(METHOD_TABLE)) {
   test(`${name} gives no value and widens nothing`, async (t) => {
     const attempts = ATTEMPTS[name] ?? [{}];
     assert.ok(name in ATTEMPTS || Object.keys(METHODS[name].input.shape).length === 0, 'add it to ATTEMPTS');
-    for (const [door, host] of DOORS) {
+    for (const [transport, host] of TRANSPORTS) {
       const world = await preparedWorld(t, host, name);
       const before = world.contents();
       const grantsBefore = await world.call('grants.list');
@@ -190,7 +192,7 @@ for (const name of Object.keys(TABLE)) {
           world.pass(600);
           // Denying is the one attempt that succeeds and then cannot be repeated.
           const isRepeat = name === 'requests.deny' && (locked || 'passphrase' in params);
-          const reply = await attempt(world, name, params, door);
+          const reply = await attempt(world, name, params, transport);
           assert.ok(!reply.sentBytes || name === 'audit.export', 'it sent a file');
           assert.ok(
             !['internal', 'slow_down', !isRepeat && 'bad_input'].includes(reply.code),
@@ -214,7 +216,7 @@ for (const name of Object.keys(TABLE)) {
         Object.values(VALUES).flatMap((value) => filesHolding(world.appDir, value)),
         [],
       );
-      assert.equal((await world.call('audit.verify', PROOF, { door: 'window' })).ok, true);
+      assert.equal((await world.call('audit.verify', PROOF, { transport: 'window' })).ok, true);
     }
   });
 }

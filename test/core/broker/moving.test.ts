@@ -85,7 +85,7 @@ test('an export names what it takes, is audited for each secret, and never reach
   );
   await rejectsWith(
     'not_approved',
-    world.call('secrets.export', { format: 'json', ...PROOF }, { door: 'window' }),
+    world.call('secrets.export', { format: 'json', ...PROOF }, { transport: 'window' }),
   );
   const { bytes } = await world.download('secrets.export', {
     globs: ['*o*', 'slack', 'notion'],

@@ -4,7 +4,7 @@ import { brokerWithSecrets, fakeHuman, PROOF, rejectsWith } from '../../support/
 import { PASSPHRASE } from '../../support/scratch.ts';
 import { VALUES } from '../../support/user.ts';
 
-const WINDOW = { door: 'window' };
+const WINDOW = { transport: 'window' };
 
 test('only the window can reveal, with a proof each time, and each time is in the log', async (t) => {
   const human = fakeHuman();

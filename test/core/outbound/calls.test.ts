@@ -40,7 +40,7 @@ test('a call carries the secret, the caller never gets it, and the log has the c
   );
   assert.equal(JSON.parse(reply.text).headers.authorization, 'Bearer [REDACTED:api]');
   await rejectsWith('not_approved', world.call('secrets.get', { id: 'api' }), /agent-password http api/);
-  await rejectsWith('not_approved', world.http('/', {}, { door: 'window' }));
+  await rejectsWith('not_approved', world.http('/', {}, { transport: 'window' }));
 
   await nextTurn();
   const [row] = await world.call('audit.list', { action: 'http.call' });

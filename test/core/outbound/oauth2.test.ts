@@ -230,14 +230,14 @@ test('a refresh token that the human sets during a renewal is kept', async (t) =
 
 test('a call that ends while its audit row is written asks for no token', async (t) => {
   const world = await oauthWorld(t, CLIENT);
-  const { callLog } = world.broker;
-  const record = callLog.record.bind(callLog);
+  const { batchedLog } = world.broker;
+  const record = batchedLog.record.bind(batchedLog);
   for (const [code, ...ending] of [
     ['not_approved', 'grants.revoke', { id: 'api' }],
     ['locked', 'vault.lock'],
   ]) {
     await world.grant(['api'], { level: 'use' });
-    t.mock.method(callLog, 'record', (event) => Promise.all([record(event), world.call(...ending)]));
+    t.mock.method(batchedLog, 'record', (event) => Promise.all([record(event), world.call(...ending)]));
     await rejectsWith(code, world.http('/'));
     assert.deepEqual(world.grants, []);
   }

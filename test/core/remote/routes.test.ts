@@ -1,7 +1,7 @@
 /** Every route and every method, against every level, in and out of scope, expired and revoked. */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { TABLE } from '../../../core/broker/handlers.ts';
+import { METHOD_TABLE } from '../../../core/kernel/dispatch/method-table.ts';
 import { REACH } from '../../../core/kernel/tokens/reach.ts';
 import { TOKEN_LEVELS } from '../../../core/protocol/remote/names.ts';
 import { PROOF } from '../../support/broker.ts';
@@ -142,7 +142,7 @@ test('no route takes a token that is expired, revoked, unknown or missing, and a
     }
   }
   const knocks = [];
-  world.broker.events.on('knocked', (name) => knocks.push(name));
+  world.broker.events.on('tokenFoundVaultLocked', (name) => knocks.push(name));
   await world.call('vault.lock');
   assert.equal((await world.send(dead[0][0], `GET ${VARIABLES}`)).status, 401);
   assert.deepEqual(knocks, []);
@@ -160,7 +160,7 @@ test('every other method is closed, also to a token that writes and knows the pa
   await world.put('kept', {}, { references: [{ name: 'value', target: 'op://a/b/c' }], ...PROOF });
   const before = world.contents().slice(0, 4);
   const attempts = [
-    ...Object.keys(TABLE)
+    ...Object.keys(METHOD_TABLE)
       .filter((name) => !(name in REACH))
       .map((name) => [name, PROOF]),
     ['secrets.list', PROOF],
@@ -178,4 +178,9 @@ test('every other method is closed, also to a token that writes and knows the pa
   }
   assert.deepEqual(world.contents().slice(0, 4), before);
   assert.equal((await world.audit('token.refused')).length, attempts.length);
+});
+
+test('each method that the table opens to the network is held to a scope, and no other', () => {
+  const open = Object.keys(METHOD_TABLE).filter((name) => METHOD_TABLE[name].transports.includes('network'));
+  assert.deepEqual(open.sort(), Object.keys(REACH).sort());
 });

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Proof } from '../../../core/kernel/presence/proof.ts';
 import { BackupWriter } from '../../../core/manage/backup/container.ts';
 import { lockBackup } from '../../../core/manage/backup/locks.ts';
 import {
@@ -146,7 +147,7 @@ test('an authentic backup with content that no vault may hold, or of a newer for
   const world = await brokerWithSecrets(t);
   const [, secret, version] = decryptBackup(await create(world), PASSPHRASE);
   const sealed = async (...entries) => {
-    const { header, key } = await lockBackup(world.broker.file.open(), {});
+    const { header, key } = await lockBackup(world.broker.file.open(), {}, new Proof(true, () => true));
     const writer = new BackupWriter(header, key);
     writer.write(
       entries.map((entry) => `${typeof entry === 'string' ? entry : JSON.stringify(entry)}\n`).join(''),

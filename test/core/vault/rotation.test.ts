@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { mac } from '../../../core/kernel/vault/cipher.ts';
+import { keysOf } from '../../../core/kernel/vault/vault.ts';
 import { brokerWithSecrets, fakeHuman, manySecrets, PROOF, rejectsWith } from '../../support/broker.ts';
 import { filesHolding, PASSPHRASE } from '../../support/scratch.ts';
 import { VALUES } from '../../support/user.ts';
@@ -26,7 +27,7 @@ test('rotation leaves nothing under the old key, and keeps values, history, gran
   const old = world.query(
     'SELECT sealed FROM fields UNION SELECT sealed FROM slots UNION SELECT sealed FROM records UNION SELECT mac FROM secrets',
   );
-  const oldAuditKey = Buffer.from(world.broker.file.open().keys.audit);
+  const oldAuditKey = Buffer.from(keysOf(world.broker.file.open()).audit);
   await rejectsWith('passphrase_required', world.call('vault.rotateKey'));
 
   await world.call('vault.rotateKey', PROOF);

@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { newPassphraseSlot } from '../../../core/kernel/keys/slots.ts';
 import { rowMac } from '../../../core/kernel/secrets/rows.ts';
 import { seal } from '../../../core/kernel/vault/cipher.ts';
+import { keysOf } from '../../../core/kernel/vault/vault.ts';
 import { brokerWithSecrets, PROOF, rejectsWith } from '../../support/broker.ts';
 import { filesHolding } from '../../support/scratch.ts';
 import { VALUES } from '../../support/user.ts';
@@ -110,7 +111,7 @@ test('a secret with a restriction from a newer release is refused, not released'
   world.edit(
     "UPDATE secrets SET state = ?, mac = ? WHERE id = 'slack'",
     state,
-    rowMac(world.broker.file.open().keys, { ...row, deletedAt: 0, state }),
+    rowMac(keysOf(world.broker.file.open()), { ...row, deletedAt: 0, state }),
   );
   await rejectsWith('vault_newer', world.call('secrets.get', { id: 'slack' }));
 });

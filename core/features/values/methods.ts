@@ -1,0 +1,87 @@
+/** Handing values over: `secrets get` at the level read, and `run` at the level run. */
+
+import type { Authorization, HandlersOf, LeaseInvocation, Wanted } from '../../kernel/api.ts';
+import {
+  isSecretField,
+  itemsFor,
+  notApproved,
+  referencesTo,
+  singleField,
+  submitRequest,
+} from '../../kernel/api.ts';
+import type { Level } from '../../protocol/levels.ts';
+import type { Input, Output } from '../../protocol/methods.ts';
+import { exactCommand } from './exact-command.ts';
+import { variablesFor, wantedFor } from './variables.ts';
+
+function release({ access }: LeaseInvocation, wanted: Wanted[], level: Level): Promise<Authorization> {
+  return access.authorize(wanted, {
+    level,
+    description: `release ${wanted.length === 1 ? wanted[0]?.id : `${wanted.length} secrets`}`,
+    action: 'secret.read',
+    detail: ({ fields, requests }) => ({ fields, level, requests }),
+  });
+}
+
+async function inject(
+  call: LeaseInvocation,
+  input: Input<'secrets.inject'>,
+  exact?: string,
+): Promise<Output<'secrets.inject'>> {
+  const variables = variablesFor(call.file.open(), input);
+  const wanted = wantedFor(variables).map((each) => ({ ...each, exact }));
+  const { leases, shortfalls } = await release(call, wanted, input.level);
+  const byId = new Map(leases.map((lease) => [lease.secret.id, lease]));
+  const filled = [...new Map(variables.map((each) => [each.name, each])).values()].flatMap(
+    ({ name, id, field }) => {
+      const lease = byId.get(id);
+      const value = lease?.values().get(field);
+      const spelling = field === 'value' ? lease?.secret.metadata.spelling : undefined;
+      const template = spelling?.isTemplate && { templateQuote: spelling.quote };
+      return value === undefined
+        ? []
+        : [{ name, value, isSecret: isSecretField(id, field, value), ...template }];
+    },
+  );
+  return { variables: filled, missing: shortfalls.flatMap(referencesTo) };
+}
+
+type Name = 'get' | 'inject' | 'injectCommand' | 'requestCommand';
+
+export const valuesMethods: HandlersOf<`secrets.${Name}`> = {
+  'secrets.get': {
+    async handle(call, { id, fields }) {
+      const wanted: Wanted = { id, fields, rest: fields.length > 0 ? 'none' : 'approved' };
+      const { leases, shortfalls } = await release(call, [wanted], 'read');
+      if (shortfalls[0]) {
+        throw notApproved(call, shortfalls[0], 'read');
+      }
+      return Object.fromEntries(leases.flatMap((lease) => [...lease.values()]));
+    },
+  },
+  'secrets.inject': { handle: (call, input) => inject(call, input) },
+  'secrets.injectCommand': {
+    handle(call, { exact }) {
+      const input = {
+        references: [],
+        tags: [],
+        prefix: '',
+        variables: exact.variables,
+        level: 'run' as const,
+      };
+      return inject(call, input, exactCommand(exact).digest);
+    },
+  },
+  'secrets.requestCommand': {
+    handle(call, { exact, ...claims }) {
+      const vault = call.file.open();
+      const fields = exact.variables.map(({ reference }) => singleField(vault, reference));
+      const items = itemsFor(
+        vault,
+        fields.map(({ secret, field }) => `${secret.id}:${field}`),
+        'run',
+      );
+      return submitRequest(call, { ...claims, exact: exactCommand(exact) }, items);
+    },
+  },
+};

@@ -1,0 +1,54 @@
+/** The variable names under which a program gets the fields of secrets. */
+
+import {
+  isVariableName,
+  type NamedField,
+  refuseCollisions,
+  variableName,
+} from '../../formats/variable-names.ts';
+import type { Vault, Wanted } from '../../kernel/api.ts';
+import { idsWithTags, itemsFor, singleField } from '../../kernel/api.ts';
+import { Failure } from '../../protocol/errors.ts';
+import type { Input } from '../../protocol/methods.ts';
+
+export interface Variable extends NamedField {
+  /** It came with a whole secret, so the human may leave it out. */
+  isOptional: boolean;
+}
+
+export function variablesFor(
+  vault: Vault,
+  { references, tags, variables, prefix }: Input<'secrets.inject'>,
+): Variable[] {
+  if (prefix !== '' && !isVariableName(prefix)) {
+    throw new Failure('bad_input', 'The prefix cannot start a variable name.', 'Use letters, digits and _.');
+  }
+  const chosen = [...references, ...idsWithTags(vault, tags)].flatMap((reference) =>
+    itemsFor(vault, [reference], 'run').flatMap(({ id, fields }) =>
+      fields.map((field) => ({
+        id,
+        field,
+        name: prefix + variableName(id, field),
+        isOptional: !reference.includes(':'),
+      })),
+    ),
+  );
+  const named = variables.map(({ name, reference }) => {
+    const { secret, field } = singleField(vault, reference);
+    return { id: secret.id, field, name, isOptional: false };
+  });
+  refuseCollisions([...chosen, ...named], (field, id) => `-e OTHER_NAME=${id}:${field}`);
+  return [...chosen, ...named];
+}
+
+export function wantedFor(variables: Variable[]): Wanted[] {
+  const wanted = new Map<string, Wanted>();
+  for (const { id, field, isOptional } of variables) {
+    const { fields, rest } = wanted.get(id) ?? { fields: [], rest: 'none' };
+    wanted.set(
+      id,
+      isOptional ? { id, fields, rest: 'undeclined' } : { id, fields: [...fields, field], rest },
+    );
+  }
+  return [...wanted.values()];
+}

@@ -1,0 +1,139 @@
+/**
+ * All of the kernel that `core/manage` and `core/features` may import; the linter holds them to it. Nothing here
+ * gives a key, adds an approval, or decrypts or changes a stored secret without a `Lease` or a `Proof`, and
+ * those two come only from `dispatch`.
+ */
+import * as records from './vault/records.ts';
+import type { Vault } from './vault/vault.ts';
+
+// Leases and proofs, as types only, and asking the human for more.
+export type { Authorization, Use } from './approvals/authorize.ts';
+export { type Coverage, referencesTo, type Shortfall, type Wanted } from './approvals/coverage.ts';
+export type { Lease } from './approvals/leases.ts';
+export { notApproved } from './approvals/refusal.ts';
+// The audit log.
+export {
+  type AuditEvent,
+  appendAllToAudit,
+  appendAudit,
+  appendInBatches,
+  callerEvent,
+  ROWS_A_COMMIT,
+} from './audit/append.ts';
+export type { SealedChange } from './audit/batched-log.ts';
+export { type AuditRow, auditRow, BREAK_ACTION, CHAIN_ORIGIN, writeAnchor } from './audit/chain.ts';
+export { cutBefore, pruneAudit } from './audit/prune.ts';
+export { verifyAudit } from './audit/verify.ts';
+export { Rates } from './callers/rates.ts';
+// A handler and its call.
+export { type ByteChannel, byteSender, incomingBytes } from './dispatch/context.ts';
+export { toFailure } from './dispatch/failures.ts';
+export {
+  type Handler,
+  type Handlers,
+  type HandlersOf,
+  type LeaseInvocation,
+  type Need,
+  type Plan,
+  presenceFor,
+} from './dispatch/handler.ts';
+export {
+  audit,
+  auditIfPossible,
+  auditSoon,
+  auditTogether,
+  endGrantsOn,
+  endGrantsOnFields,
+  type Invocation,
+  requireCaller,
+  unlockFor,
+  writeSoon,
+} from './dispatch/invocation.ts';
+// The vault's file, its settings and its daily copies.
+export { AutoLock, writeSettings } from './keys/auto-lock.ts';
+export { createVault } from './keys/creation.ts';
+export { requireKeychain } from './keys/keychain.ts';
+// Primitives and slots, for a backup's own keys. Each takes its key or passphrase as an argument.
+export {
+  hasSlot,
+  newPassphraseSlot,
+  openPassphraseSlot,
+  openRecoverySlot,
+  type SlotRow,
+  sealSlot,
+  slotRow,
+} from './keys/slots.ts';
+export { type Action, idsForPrompt } from './presence/prompts.ts';
+export { type Proof, requireProof } from './presence/proof.ts';
+export { submitRequest } from './requests/filing.ts';
+export { itemFacts, itemsFor } from './requests/items.ts';
+// Writing secrets. Adding and disabling need only an unlocked vault, and any other change takes a proof.
+export {
+  changedFields,
+  describedChanges,
+  metadataAfter,
+  putSecret,
+  readBack,
+  type SecretChange,
+} from './secrets/changes.ts';
+// Metadata, which is not encrypted.
+export { damagedVersion, versionsOf } from './secrets/history.ts';
+export {
+  changedMeanwhile,
+  findRow,
+  findSecret,
+  listedView,
+  matchingRows,
+  noSuchSecret,
+  requireFields,
+  requireSame,
+  requireSecret,
+  toSecretView,
+} from './secrets/lookup.ts';
+export { recordThisTick, secretThisTick } from './secrets/per-tick-cache.ts';
+export { isSecretField } from './secrets/public-fields.ts';
+export {
+  checkedSecret,
+  type Metadata,
+  metadataSchema,
+  referenceOf,
+  SELECT_SECRETS,
+  type Secret,
+  type SecretRow,
+  type SecretState,
+  secretRow,
+  sparse,
+  stateSchema,
+  storedTime,
+  tamperedSecret,
+} from './secrets/rows.ts';
+export { idsWithTags, singleField } from './secrets/selection.ts';
+export { overAllSecrets } from './secrets/snapshot.ts';
+export {
+  disableSecret,
+  newUid,
+  type SealedSecret,
+  sealSecret,
+  storeSealedSecret,
+  withMetadata,
+  writeRow,
+} from './secrets/writes.ts';
+export { type AccessToken, MICROS, monthOf } from './tokens/access-token.ts';
+export { withToken } from './tokens/admit.ts';
+export { beyondToken } from './tokens/scope.ts';
+export { deriveKey, digest, KEY_BYTES, type Part, seal, unseal } from './vault/cipher.ts';
+export { amendCopies, copiesOf, isSameDay, takeCopy } from './vault/copies.ts';
+export { requireSoundPages } from './vault/database.ts';
+export { damaged } from './vault/failures.ts';
+export { isPortable, namesOfRecords } from './vault/records.ts';
+export { type Jobs, mapInSlices, type Progress, pacer, readInSlices } from './vault/slices.ts';
+export { parseRow, type Vault } from './vault/vault.ts';
+export type { VaultSource } from './vault/vault-file.ts';
+
+/** The sealed records that are not the kernel's own, as tokens, settings and the audit chain's ends are. */
+type FeatureRecord = 'tool' | 'model' | 'usage' | 'proxy';
+
+export const openRecord: (vault: Vault, kind: FeatureRecord, name: string) => unknown = records.openRecord;
+export const writeRecord: (vault: Vault, kind: FeatureRecord, name: string, value: object) => void =
+  records.writeRecord;
+export const deleteRecord: (vault: Vault, kind: FeatureRecord, name: string) => void = records.deleteRecord;

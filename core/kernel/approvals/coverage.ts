@@ -1,0 +1,82 @@
+/** Which of the fields that a caller wants its approvals cover. This is the one place that answers that. */
+
+import type { Level } from '../../protocol/levels.ts';
+import { seedFieldFor } from '../../protocol/otp.ts';
+import type { CallerContext } from '../dispatch/context.ts';
+import { offeredFields, requireFields, requireUsable } from '../secrets/lookup.ts';
+import type { Secret } from '../secrets/rows.ts';
+import type { Approval } from './approvals.ts';
+import { type Approvals, isGrant } from './approvals.ts';
+
+export interface Wanted {
+  id: string;
+  /** Fields that must be approved. */
+  fields: string[];
+  /**
+   * What else of the secret: nothing, whatever happens to be approved, or all that the human has not
+   * already left out of an approval.
+   */
+  rest: 'none' | 'approved' | 'undeclined';
+  /** The digest of a call or command. Only approvals of exactly that then count. */
+  exact?: string | undefined;
+}
+
+/** What is not approved. With no fields, nothing of the secret is. */
+export interface Shortfall {
+  id: string;
+  fields: string[];
+}
+
+export interface Coverage {
+  secret: Secret;
+  fields: string[];
+  /** The name that the caller gave in its request, and the numbers of the requests that the approvals came from. */
+  requester: string | undefined;
+  requests: number[];
+  shortfall: Shortfall | undefined;
+}
+
+export function referencesTo({ id, fields }: Shortfall): string[] {
+  return fields.length > 0 ? fields.map((field) => `${id}:${field}`) : [id];
+}
+
+export function coverageOf(
+  all: Approvals,
+  { caller, token }: CallerContext,
+  secret: Secret,
+  wanted: Wanted,
+  level: Level,
+): Coverage & { approvals: Approval[] } {
+  requireUsable(secret);
+  requireFields(secret, wanted.fields);
+  token?.requireLive();
+  const byField = all.covering(caller, secret, level, wanted.exact);
+  // Whoever may have a seed may have its code.
+  for (const name of wanted.fields) {
+    const approval = byField.get(name) ?? byField.get(seedFieldFor(secret.metadata.fields, name) ?? name);
+    if (approval) {
+      byField.set(name, approval);
+    }
+  }
+  const declined = [...byField.values()].filter(isGrant).flatMap(({ scope }) => scope.declined);
+  const isWanted = (name: string): boolean =>
+    byField.has(name) ||
+    (wanted.rest === 'undeclined' && secret.metadata.fields.includes(name) && !declined.includes(name));
+  const fields = [
+    ...new Set([...wanted.fields, ...(wanted.rest === 'none' ? [] : offeredFields(secret).filter(isWanted))]),
+  ];
+  const missing = fields.filter((name) => !byField.has(name));
+  const lacksAll = wanted.rest !== 'none' && byField.size === 0;
+  const shortfall =
+    lacksAll || missing.length > 0 ? { id: wanted.id, fields: lacksAll ? [] : missing } : undefined;
+  const approvals = [...new Set(fields.flatMap((name) => byField.get(name) ?? []))];
+  const scopes = approvals.filter(isGrant).map(({ scope }) => scope);
+  return {
+    secret,
+    fields,
+    approvals,
+    requester: scopes[0]?.requester,
+    requests: scopes.map(({ request }) => request),
+    shortfall,
+  };
+}

@@ -1,0 +1,96 @@
+/** One call of a method, as its handler sees it. */
+
+import { Failure } from '../../protocol/errors.ts';
+import type { MethodName, Output } from '../../protocol/methods.ts';
+import type { AuditEvent } from '../audit/append.ts';
+import { appendAudit, callerEvent } from '../audit/append.ts';
+import type { SealedChange } from '../audit/batched-log.ts';
+import type { Clock } from '../clock.ts';
+import type { Kernel } from '../kernel.ts';
+import type { Jobs } from '../vault/slices.ts';
+import type { VaultSource } from '../vault/vault-file.ts';
+import type { ByteChannel, CallerContext } from './context.ts';
+
+/** Not part of `api.ts`, so only the kernel can get from an invocation to the kernel. */
+export const KERNEL: unique symbol = Symbol('kernel');
+
+/** `Services` is what the handler's own feature needs of the rest of the broker. */
+export interface Invocation<Services = unknown> extends CallerContext {
+  [KERNEL]: Kernel;
+  file: VaultSource;
+  jobs: Jobs;
+  clock: Clock;
+  services: Services;
+  /** Calls another method in the name of the same caller, with that method's own checks. */
+  invoke<Name extends MethodName>(
+    name: Name,
+    params: unknown,
+    channel: ByteChannel & { signal: AbortSignal },
+  ): Promise<Output<Name>>;
+}
+
+export function kernelOf(call: Invocation): Kernel {
+  return call[KERNEL];
+}
+
+/** Before the commit of long work: whoever pressed Ctrl-C expects nothing to happen, and would miss its result. */
+export function requireCaller({ signal }: Invocation): void {
+  if (signal.aborted) {
+    throw new Failure('conflict', 'The caller has gone.', 'Nothing was changed.');
+  }
+}
+
+export function audit(call: Invocation, action: string, facts?: Omit<AuditEvent, 'action'>): void {
+  appendAudit(call.file.open(), callerEvent(call.caller, action, facts));
+}
+
+/** For what narrows access: that must work on a full disk, or with no usable vault at all. */
+export function auditIfPossible(
+  call: Invocation,
+  action: string,
+  ...facts: Omit<AuditEvent, 'action'>[]
+): void {
+  try {
+    const events = (facts.length > 0 ? facts : [{}]).map((each) => callerEvent(call.caller, action, each));
+    appendAudit(call.file.open(), ...events);
+  } catch {
+    // The next call that needs the vault reports what is wrong with it.
+  }
+}
+
+/** For what has happened already, or was refused. The row joins the next commit. */
+export function auditSoon(call: Invocation, action: string, facts?: Omit<AuditEvent, 'action'>): void {
+  kernelOf(call).batchedLog.note(callerEvent(call.caller, action, facts));
+}
+
+/** Commits the row together with those of other calls, and resolves once it is on the disk. */
+export function auditTogether(
+  call: Invocation,
+  action: string,
+  facts?: Omit<AuditEvent, 'action'>,
+): Promise<void> {
+  return kernelOf(call).batchedLog.record(callerEvent(call.caller, action, facts));
+}
+
+/** Has a sealed record written with the next commit that is made while unlocked. */
+export function writeSoon(call: Invocation, change: SealedChange): void {
+  kernelOf(call).batchedLog.noteSealed(change);
+}
+
+/** Asks the human to unlock the vault, if it is locked. That proves nothing for this call. */
+export async function unlockFor(call: Invocation, purpose: string): Promise<void> {
+  if (!call.file.unlocked) {
+    await kernelOf(call).presence.unlock(call, purpose);
+  }
+  call.file.open().requireUnlocked();
+}
+
+/** Ends the grants on these secrets, and takes them out of pending requests. */
+export function endGrantsOn(call: Invocation, uids: readonly string[]): void {
+  kernelOf(call).session.forgetSecrets(uids);
+  kernelOf(call).leases.review();
+}
+
+export function endGrantsOnFields(call: Invocation, uid: string, fields: readonly string[]): void {
+  kernelOf(call).session.approvals.removeFields(uid, fields);
+}

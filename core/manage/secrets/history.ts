@@ -1,0 +1,75 @@
+/** Listing, restoring and erasing the earlier versions of a secret. */
+
+import type { SealedSecret, Secret } from '../../kernel/api.ts';
+import {
+  damagedVersion,
+  findRow,
+  type Proof,
+  sealSecret,
+  storeSealedSecret,
+  type Vault,
+  versionsOf,
+  withMetadata,
+} from '../../kernel/api.ts';
+import { Failure } from '../../protocol/errors.ts';
+import { LIMITS } from '../../protocol/limits.ts';
+import type { VersionView } from '../../protocol/views.ts';
+
+export function historyOf(vault: Vault, secret: Secret): VersionView[] {
+  return versionsOf(vault, secret)
+    .filter((each) => each !== undefined)
+    .map(({ version, metadata }) => ({
+      version,
+      current: version === secret.version,
+      at: new Date(metadata.updatedAt).toISOString(),
+      by: metadata.updatedBy ?? null,
+      change: metadata.change ?? (version === 1 ? 'added' : 'changed'),
+      fields: metadata.fields,
+    }))
+    .reverse();
+}
+
+export function earlierVersion(vault: Vault, secret: Secret, version: number): Secret {
+  const found = versionsOf(vault, secret).find((each) => each?.version === version);
+  const hint = `The last ${LIMITS.versionsKept} are kept. See them: agent-password secret history ${secret.id}`;
+  if (!found) {
+    throw new Failure('not_found', `The secret ${secret.id} has no version ${version}.`, hint);
+  }
+  if (found === secret) {
+    throw new Failure('bad_input', `Version ${version} is the current version of ${secret.id}.`, hint);
+  }
+  return found;
+}
+
+/** The earlier content becomes a new version, so a rollback can itself be rolled back. */
+export function rollBack(
+  vault: Vault,
+  current: Secret,
+  earlier: Secret,
+  updatedBy: string,
+  proof: Proof,
+): Secret {
+  const values = proof.openFields(vault, earlier, earlier.metadata.fields);
+  if (!values) {
+    throw damagedVersion(current);
+  }
+  const metadata = {
+    ...earlier.metadata,
+    changedAt: earlier.metadata.changedAt ?? earlier.metadata.updatedAt,
+    updatedAt: Date.now(),
+    updatedBy,
+    change: `rolled back to ${earlier.version}`,
+  };
+  const secret = withMetadata({ ...current, version: current.version + 1 }, metadata);
+  storeSealedSecret(vault, sealSecret(vault, secret, [[secret, values]]), proof);
+  return secret;
+}
+
+/** In a daily copy even the current version may be an earlier one, so `kept` takes the place of them all. */
+export function purgeHistory(vault: Vault, kept: SealedSecret, proof: Proof): void {
+  const { uid, id } = kept.row;
+  const stored = vault.sql('DELETE FROM secrets WHERE uid = ?').run(uid).changes > 0;
+  if (stored && !findRow(vault, id)) {
+    storeSealedSecret(vault, kept, proof);
+  }
+}
