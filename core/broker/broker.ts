@@ -1,5 +1,8 @@
 /** Puts the kernel, the handlers and their services together. Only the program that hosts the broker holds the whole. */
+
+import type { Connections } from '../features/http/connections/connections.ts';
 import { repointModels } from '../features/models/records.ts';
+import { Routing } from '../features/models/routing.ts';
 import { PendingUsage } from '../features/models/services.ts';
 import { refuseUncountedUse } from '../features/models/token-limits.ts';
 import { repointTools } from '../features/tools/records.ts';
@@ -12,8 +15,6 @@ import type { Kernel } from '../kernel/kernel.ts';
 import { createKernel } from '../kernel/kernel.ts';
 import { CompanyProxySetting } from '../manage/settings/company-proxy.ts';
 import { Upkeep } from '../manage/upkeep/upkeep.ts';
-import type { Connections } from '../outbound/connections.ts';
-import { Routing } from '../outbound/models/routing.ts';
 import { NetworkSwitch } from '../transports/network/switch.ts';
 import type { Services } from './handlers.ts';
 import { HANDLERS } from './handlers.ts';
@@ -30,7 +31,7 @@ export interface Broker extends Kernel, Dispatcher {
 function lazyConnections(companyProxy: CompanyProxySetting): Services['connections'] {
   let loading: Promise<Connections> | undefined;
   return () => {
-    loading ??= import('../outbound/connections.ts').then(
+    loading ??= import('../features/http/connections/connections.ts').then(
       (loaded) => new loaded.Connections(() => companyProxy.current()),
     );
     return loading;

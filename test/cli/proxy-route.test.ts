@@ -8,7 +8,7 @@ import { createServer } from 'node:tls';
 import { WebSocketServer } from 'ws';
 import { proxyVariables } from '../../cli/run/proxy/environment.ts';
 import { readToolSettings, valuesOf } from '../../cli/run/proxy/tool-settings.ts';
-import { distrustHint } from '../../core/outbound/proxy/tunnel.ts';
+import { distrustHint } from '../../core/features/proxy/listener/tunnel.ts';
 import { needs } from '../support/needs.ts';
 import { NODES } from '../support/nodes.ts';
 import { scratch } from '../support/scratch.ts';

@@ -13,6 +13,13 @@ test('the linter refuses imports that cross a boundary', (t) => {
   for (const [file, target, allowed] of [
     ['core/protocol/a.ts', 'node:fs', false],
     ['core/protocol/a.ts', '../kernel/vault/vault.ts', false],
+    ['core/kernel/vault/a.ts', '../../features/http/make-call.ts', false],
+    ['core/features/http/a.ts', '../../kernel/secrets/decrypt.ts', false],
+    ['core/features/http/a.ts', '../../kernel/kernel.ts', false],
+    ['core/features/http/a.ts', '../../kernel/api.ts', true],
+    ['core/manage/backup/a.ts', '../../kernel/vault/vault.ts', false],
+    ['core/transports/socket/a.ts', '../../kernel/secrets/decrypt.ts', false],
+    ['electron/a.ts', '../core/kernel/vault/vault.ts', false],
     ['core/broker/a.ts', 'electron', false],
     ['core/broker/a.ts', '../../cli/printer.ts', false],
     ['renderer/requests/a.ts', '../../core/kernel/vault/cipher.ts', false],

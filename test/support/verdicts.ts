@@ -1,7 +1,7 @@
 /** What a secret's rules say of a request, with no connection opened. */
 import assert from 'node:assert/strict';
-import { prepareRequest } from '../../core/outbound/request.ts';
-import { judge } from '../../core/outbound/rules.ts';
+import { prepareRequest } from '../../core/features/http/request.ts';
+import { judge } from '../../core/features/http/rules/judge.ts';
 
 export const RULES = {
   hosts: ['api.example.com', '*.files.example.com', 'localhost:8080', 'https://127.0.0.1:8443'],

@@ -9,23 +9,23 @@ import {
   submitRequest,
   unlockFor,
 } from '../../kernel/api.ts';
-import { requireServableRange } from '../../outbound/answers/ranges.ts';
-import type { Scheme } from '../../outbound/auth/scheme.ts';
-import { schemeNamed } from '../../outbound/auth/schemes.ts';
-import { mayRunMutation, mutationsToAskFor } from '../../outbound/graphql.ts';
-import { personalDataFilters } from '../../outbound/personal/filters.ts';
-import { type OutboundRequest, prepareRequest, refusal } from '../../outbound/request.ts';
-import { judge } from '../../outbound/rules.ts';
-import type { Filter } from '../../outbound/scrubber.ts';
-import type { Body, StreamedBody } from '../../outbound/send.ts';
-import { wholeBody } from '../../outbound/whole-body.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Exact } from '../../protocol/exact.ts';
 import { authFields } from '../../protocol/rules/auth.ts';
 import { defaultOrigin } from '../../protocol/rules/hosts.ts';
 import type { Rules } from '../../protocol/rules/schema.ts';
+import { requireServableRange } from './answers/ranges.ts';
+import type { Scheme } from './auth/scheme.ts';
+import { schemeNamed } from './auth/schemes.ts';
+import type { Body, StreamedBody } from './connections/send.ts';
 import { exactCall } from './exact-call.ts';
+import { personalDataFilters } from './personal/filters.ts';
 import type { HttpPlan } from './plan.ts';
+import { type OutboundRequest, prepareRequest, refusal } from './request.ts';
+import { mayRunMutation, mutationsToAskFor } from './rules/graphql.ts';
+import { judge } from './rules/judge.ts';
+import type { Filter } from './scrubbing/scrubber.ts';
+import { wholeBody } from './whole-body.ts';
 
 export interface Admitted extends Omit<Coverage, 'shortfall'> {
   rules: Rules;

@@ -2,9 +2,9 @@
 
 import { isUtf8 } from 'node:buffer';
 import { digest } from '../../kernel/api.ts';
-import type { OutboundRequest } from '../../outbound/request.ts';
 import type { Exact } from '../../protocol/exact.ts';
 import { counted } from '../../protocol/text.ts';
+import type { OutboundRequest } from './request.ts';
 
 const LONGEST_BODY_SHOWN = 4000;
 /** What every client sends, and what cannot change the meaning of a call. They are bound all the same. */

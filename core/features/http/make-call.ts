@@ -2,16 +2,16 @@
 import type { AuditEvent, Lease, Use } from '../../kernel/api.ts';
 import { auditSoon, auditTogether, byteSender, notApproved } from '../../kernel/api.ts';
 import { SHORTEST_MASKED } from '../../masking/forms.ts';
-import { acceptedCodings } from '../../outbound/answers/codings.ts';
-import { Credential } from '../../outbound/credential.ts';
-import { perform } from '../../outbound/perform.ts';
-import type { OutboundRequest } from '../../outbound/request.ts';
-import { upstreamFailure } from '../../outbound/send.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { Output } from '../../protocol/methods.ts';
 import { shortened } from '../../protocol/text.ts';
 import { type Admitted, admit, askForCall, requireApproved } from './admission.ts';
+import { acceptedCodings } from './answers/codings.ts';
+import { upstreamFailure } from './connections/send.ts';
+import { Credential } from './credential.ts';
+import { perform } from './perform.ts';
 import type { HttpInvocation, HttpPlan } from './plan.ts';
+import type { OutboundRequest } from './request.ts';
 
 const LONGEST_PATH_LOGGED = 300;
 /** They name an account and prove nothing, and answers are full of them. */

@@ -1,10 +1,10 @@
 /** What the features that make HTTP calls hand to `makeCall`, and what it needs of the broker. */
 import type { LeaseInvocation, Rates } from '../../kernel/api.ts';
-import type { Connections } from '../../outbound/connections.ts';
-import type { Draft } from '../../outbound/request.ts';
-import type { Scrubber } from '../../outbound/scrubber.ts';
-import type { Body } from '../../outbound/send.ts';
 import type { Auth } from '../../protocol/rules/auth.ts';
+import type { Connections } from './connections/connections.ts';
+import type { Body } from './connections/send.ts';
+import type { Draft } from './request.ts';
+import type { Scrubber } from './scrubbing/scrubber.ts';
 
 /** A call that the broker is to make with a secret. */
 export interface HttpPlan {

@@ -23,7 +23,7 @@ import { hostsCover } from '../../protocol/rules/hosts.ts';
 import { parseRoute, routeCovers } from '../../protocol/rules/routes.ts';
 import type { Rules, RulesChange } from '../../protocol/rules/schema.ts';
 import { quoted } from '../../protocol/text.ts';
-import { checkRules } from '../http/rule-checks.ts';
+import { checkRules } from '../http/rules/rule-checks.ts';
 import { modelNames, openModel, writeModel } from './records.ts';
 
 type Change = Input<'models.add'>;

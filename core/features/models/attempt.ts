@@ -1,13 +1,13 @@
 /** One route's try at a chat request. It ends in an answer that has begun, or throws with nothing sent on. */
 
 import { toFailure } from '../../kernel/api.ts';
-import { Answer, providerFailure } from '../../outbound/models/answer.ts';
-import { envelopeOf } from '../../outbound/models/envelope.ts';
-import { type Reply, refusalOf } from '../../outbound/models/refusal.ts';
-import type { Routing } from '../../outbound/models/routing.ts';
 import { hasCode } from '../../protocol/errors.ts';
+import { Answer, providerFailure } from './answer.ts';
 import { Bill, type Order } from './bill.ts';
+import { envelopeOf } from './envelope.ts';
 import { callProvider } from './provider-call.ts';
+import { type Reply, refusalOf } from './refusal.ts';
+import type { Routing } from './routing.ts';
 
 /** While another route waits. A plain answer begins only when it is finished. */
 const USUAL_TIMEOUT_SECONDS = { streamed: 60, plain: 300 };

@@ -1,11 +1,11 @@
 /** What one call to a provider may cost, set aside before it is sent, and what it did cost. */
 
 import { auditSoon, MICROS, writeSoon } from '../../kernel/api.ts';
-import { type Answer, CHARACTERS_A_TOKEN, type Usage } from '../../outbound/models/answer.ts';
-import { askedTokens, mostInputTokens } from '../../outbound/models/limits.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { dollars } from '../../protocol/remote/describe.ts';
 import type { ChatRequest, Model, Route } from '../../protocol/remote/models.ts';
+import { type Answer, CHARACTERS_A_TOKEN, type Usage } from './answer.ts';
+import { askedTokens, mostInputTokens } from './limits.ts';
 import type { ChatInvocation } from './services.ts';
 
 /** For a budget, an answer needs a bound. Every model accepts this one. */

@@ -1,13 +1,13 @@
 /** A chat request: the token's limits, and then each route in turn until one begins to answer. */
 import { auditSoon, byteSender, recordThisTick } from '../../kernel/api.ts';
-import { requireWithinLimits } from '../../outbound/models/limits.ts';
-import type { Reply } from '../../outbound/models/refusal.ts';
 import { type ErrorCode, Failure, hasCode } from '../../protocol/errors.ts';
 import type { Output } from '../../protocol/methods.ts';
 import type { ChatRequest, Model, Route } from '../../protocol/remote/models.ts';
 import { noSuchModel } from './addition.ts';
 import { attempt } from './attempt.ts';
+import { requireWithinLimits } from './limits.ts';
 import { openModel } from './records.ts';
+import type { Reply } from './refusal.ts';
 import type { ChatInvocation } from './services.ts';
 
 /** What is wrong with one route and need not be with the next. If all fail, the earliest kind here is told. */

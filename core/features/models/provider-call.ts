@@ -1,12 +1,12 @@
 /** A chat request as a call on the one outbound path. */
 import { secretThisTick } from '../../kernel/api.ts';
-import { providerRequest } from '../../outbound/models/provider-request.ts';
-import type { Head } from '../../outbound/models/refusal.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import type { Auth } from '../../protocol/rules/auth.ts';
 import { makeCall } from '../http/make-call.ts';
 import type { HttpPlan } from '../http/plan.ts';
 import type { Bill, Order } from './bill.ts';
+import { providerRequest } from './provider-request.ts';
+import type { Head } from './refusal.ts';
 
 /** Anthropic and Google take a key in a header of their own, but at this endpoint as a bearer token. */
 function authFor({ call, route }: Order): Auth | undefined {

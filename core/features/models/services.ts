@@ -1,9 +1,9 @@
 /** What the models keep between requests. */
 import type { AccessToken, LeaseInvocation, SealedChange, Vault } from '../../kernel/api.ts';
-import type { Routing } from '../../outbound/models/routing.ts';
 import type { UsageRow } from '../../protocol/remote/models.ts';
 import type { HttpServices } from '../http/plan.ts';
 import { addUsage } from './records.ts';
+import type { Routing } from './routing.ts';
 
 /** Usage is added to its sealed record once for each commit, and not once for each call. */
 export class PendingUsage implements SealedChange {

@@ -2,11 +2,6 @@
 
 import type { IncomingMessage } from 'node:http';
 import type { ByteChannel, Invocation } from '../../kernel/api.ts';
-import { headerPairs, relay } from '../../outbound/proxy/answers.ts';
-import type { Intercepted } from '../../outbound/proxy/listener.ts';
-import { type Proxied, secretFor, withoutPlaceholders } from '../../outbound/proxy/placeholders.ts';
-import { relayWebSocket, requireWebSocket, type Upgraded } from '../../outbound/proxy/websocket.ts';
-import type { Draft } from '../../outbound/request.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
@@ -14,8 +9,13 @@ import type { Output } from '../../protocol/methods.ts';
 import { hostsCover } from '../../protocol/rules/hosts.ts';
 import { quoted, shortened } from '../../protocol/text.ts';
 import type { RequestView } from '../../protocol/views.ts';
+import type { Draft } from '../http/request.ts';
+import { headerPairs, relay } from './listener/answers.ts';
+import type { Intercepted } from './listener/listener.ts';
 import type { Notices } from './notices.ts';
+import { type Proxied, secretFor, withoutPlaceholders } from './placeholders.ts';
 import { RequestBody } from './request-body.ts';
+import { relayWebSocket, requireWebSocket, type Upgraded } from './websocket.ts';
 
 export interface ProxyRun {
   /** The call that opened the proxy. Every request is made in its caller's name. */

@@ -1,12 +1,12 @@
 /** A proxy for one run. It lasts as long as the caller's connection and its grants do. */
 
 import { audit, byteSender, requireCaller, toFailure, unlockFor } from '../../kernel/api.ts';
-import { ProxyListener } from '../../outbound/proxy/listener.ts';
-import { refusal } from '../../outbound/request.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import type { HttpInvocation } from '../http/plan.ts';
+import { refusal } from '../http/request.ts';
 import { intercept } from './intercept.ts';
+import { ProxyListener } from './listener/listener.ts';
 import { Notices } from './notices.ts';
 import { type ProxiedSecret, type ProxyPlan, planProxy } from './plan.ts';
 import { Usage } from './usage.ts';

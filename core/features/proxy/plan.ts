@@ -1,14 +1,14 @@
 /** Which of a run's secrets the proxy stands in for, and whether all of them are approved. */
 import type { Invocation, LeaseInvocation, Secret, Shortfall } from '../../kernel/api.ts';
 import { itemsFor, notApproved, referencesTo, requireSecret, submitRequest } from '../../kernel/api.ts';
-import { npmTokenVariables } from '../../outbound/proxy/npm-token.ts';
-import { newMark, type Proxied, placeholderFor } from '../../outbound/proxy/placeholders.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Level } from '../../protocol/levels.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import { authFields } from '../../protocol/rules/auth.ts';
 import { requireRawCalls } from '../http/admission.ts';
 import { type Variable, variablesFor, wantedFor } from '../values/variables.ts';
+import { npmTokenVariables } from './npm-token.ts';
+import { newMark, type Proxied, placeholderFor } from './placeholders.ts';
 
 type Opened = Output<'proxy.open'>;
 

@@ -1,8 +1,8 @@
 /** Tells `run` how far its command's calls came, so that it can explain a failure of the command. */
 import { setImmediate } from 'node:timers/promises';
-import type { Proxied } from '../../outbound/proxy/placeholders.ts';
 import { hostsCover } from '../../protocol/rules/hosts.ts';
 import type { Notices } from './notices.ts';
+import type { Proxied } from './placeholders.ts';
 
 const MOST_OTHER_HOSTS = 3;
 

@@ -57,7 +57,7 @@ async function planAddition(
   call: Invocation,
   { tools: given, dryRun }: Input<'tools.add'>,
 ): Promise<Plan<Output<'tools.add'>>> {
-  const { fitted, isAlwaysRefused } = await import('../../outbound/tools/fitness.ts');
+  const { fitted, isAlwaysRefused } = await import('./fitness.ts');
   const { file } = call;
   const ids = new Set(given.map(({ secret }) => secret));
   const secrets = [...ids].map((id) => requireSecret(file.open(), id));
@@ -149,7 +149,7 @@ async function planCall(
   call: LeaseInvocation<RawCallServices>,
   { name, arguments: values, texts }: Input<'tools.call'>,
 ): Promise<HttpPlan> {
-  const { checkedArguments, toolCall } = await import('../../outbound/tools/tool-call.ts');
+  const { checkedArguments, toolCall } = await import('./tool-call.ts');
   const tool = await unsealedTool(call, name);
   call.services.refuseUncountedUse(call, tool.secret, 'tools.call');
   try {

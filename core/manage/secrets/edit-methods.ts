@@ -1,4 +1,4 @@
-import { checkRules } from '../../features/http/rule-checks.ts';
+import { checkRules } from '../../features/http/rules/rule-checks.ts';
 import type { HandlersOf, Secret } from '../../kernel/api.ts';
 import {
   audit,

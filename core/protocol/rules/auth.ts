@@ -1,4 +1,4 @@
-/** The auth schemes as data: their options, and the fields of the secret that each needs. `core/outbound/auth` has the code. */
+/** The auth schemes as data: their options, and the fields of the secret that each needs. `core/features/http/auth` has the code. */
 import { isHeaderValue } from './headers.ts';
 import {
   type AuthOptions,

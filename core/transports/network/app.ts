@@ -2,8 +2,8 @@
 
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import { Hono } from 'hono';
+import { envelopeOf } from '../../features/models/envelope.ts';
 import { toFailure } from '../../kernel/dispatch/failures.ts';
-import { envelopeOf } from '../../outbound/models/envelope.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { answerMethod } from '../socket/http.ts';
 import { callRoutes } from './calls.ts';

@@ -2,9 +2,9 @@
 import { Readable } from 'node:stream';
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import { Hono } from 'hono';
+import { wholeBody } from '../../features/http/whole-body.ts';
 import { noSuchModel } from '../../features/models/addition.ts';
 import { answerJson, guessedType } from '../../formats/http-bodies.ts';
-import { wholeBody } from '../../outbound/whole-body.ts';
 import { writeAll } from '../http-messages.ts';
 import { execution } from './bodies.ts';
 import { ask, askForBytes, bodyOf, type Env, jsonOf, type RouteContext } from './context.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { Scrubber } from '../../../core/features/http/scrubbing/scrubber.ts';
 import { Masker, matcherFor } from '../../../core/masking/masker.ts';
-import { Scrubber } from '../../../core/outbound/scrubber.ts';
 
 const WEAK = 'bluefish';
 const STRONG = 'q8Zl0c4uX1pTn7Vw2YhRj5Kd';

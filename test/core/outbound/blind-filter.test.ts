@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
-import { Scrubber } from '../../../core/outbound/scrubber.ts';
+import { Scrubber } from '../../../core/features/http/scrubbing/scrubber.ts';
 
 const SECRET = 'sk_9f3a71c0be52d846';
 

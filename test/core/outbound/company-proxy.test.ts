@@ -12,7 +12,7 @@ import { connect as connectTls } from 'node:tls';
 import OpenAI from 'openai';
 import { WebSocket, WebSocketServer } from 'ws';
 import { withProxyAdvice } from '../../../cli/environment-proxy.ts';
-import { ProxyRoute } from '../../../core/outbound/company-proxy.ts';
+import { ProxyRoute } from '../../../core/features/http/connections/company-proxy.ts';
 import { fakeHuman, PROOF, rejectsWith } from '../../support/broker.ts';
 import { callingWorld, KEY } from '../../support/calling.ts';
 import { startGateway, startTinyproxy } from '../../support/company-proxy.ts';

@@ -1,8 +1,8 @@
 /** The guards, on URLs and addresses as data. Nothing here opens a connection. */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { mayDial } from '../../../core/outbound/addresses.ts';
-import { guardedLookup } from '../../../core/outbound/connections.ts';
+import { mayDial } from '../../../core/features/http/connections/addresses.ts';
+import { guardedLookup } from '../../../core/features/http/connections/connections.ts';
 import { assertAll, verdict } from '../../support/verdicts.ts';
 
 test('only the named hosts get anything', () => {

@@ -2,9 +2,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
-import { secretFor } from '../../../core/outbound/proxy/placeholders.ts';
-import { prepareRequest } from '../../../core/outbound/request.ts';
-import { judge } from '../../../core/outbound/rules.ts';
+import { prepareRequest } from '../../../core/features/http/request.ts';
+import { judge } from '../../../core/features/http/rules/judge.ts';
+import { secretFor } from '../../../core/features/proxy/placeholders.ts';
 import { parseHost } from '../../../core/protocol/rules/hosts.ts';
 import { parseRoute } from '../../../core/protocol/rules/routes.ts';
 import { PROOF, rejectsWith } from '../../support/broker.ts';

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { checkRules } from '../../../core/features/http/rule-checks.ts';
+import { prepareRequest } from '../../../core/features/http/request.ts';
+import { judge } from '../../../core/features/http/rules/judge.ts';
+import { checkRules } from '../../../core/features/http/rules/rule-checks.ts';
 import { presetChecks } from '../../../core/manage/doctor/preset-checks.ts';
-import { prepareRequest } from '../../../core/outbound/request.ts';
-import { judge } from '../../../core/outbound/rules.ts';
 import { EARLIER_PRESETS } from '../../../core/protocol/rules/earlier-presets.ts';
 import { defaultOrigin } from '../../../core/protocol/rules/hosts.ts';
 import { presetUpdateFor } from '../../../core/protocol/rules/preset-updates.ts';

@@ -1,7 +1,7 @@
 /** OpenAI's own client, through the listener, against local providers. */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { providerRequest } from '../../../core/outbound/models/provider-request.ts';
+import { providerRequest } from '../../../core/features/models/provider-request.ts';
 import { PROOF } from '../../support/broker.ts';
 import { until } from '../../support/processes.ts';
 import {

@@ -5,12 +5,12 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { Receiver, Sender } from 'ws';
-import { Authority } from '../../../../core/outbound/proxy/authority.ts';
-import * as der from '../../../../core/outbound/proxy/der.ts';
-import { FrameScrubber } from '../../../../core/outbound/proxy/frames.ts';
-import { newMark, secretFor, withoutPlaceholders } from '../../../../core/outbound/proxy/placeholders.ts';
-import { absoluteTarget, connectTarget } from '../../../../core/outbound/proxy/targets.ts';
-import { Scrubber } from '../../../../core/outbound/scrubber.ts';
+import { Scrubber } from '../../../../core/features/http/scrubbing/scrubber.ts';
+import { Authority } from '../../../../core/features/proxy/listener/authority.ts';
+import * as der from '../../../../core/features/proxy/listener/der.ts';
+import { absoluteTarget, connectTarget } from '../../../../core/features/proxy/listener/targets.ts';
+import { newMark, secretFor, withoutPlaceholders } from '../../../../core/features/proxy/placeholders.ts';
+import { FrameScrubber } from '../../../../core/features/proxy/websocket-frames.ts';
 import { needs } from '../../../support/needs.ts';
 import { scratch } from '../../../support/scratch.ts';
 
