@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { connectToBroker, exchange } from '../../core/socket/client.ts';
-import { decryptVault } from '../core/vault/decryptor.ts';
+import { decryptVault } from '../core/kernel/vault/decryptor.ts';
 import { endProcess } from '../support/processes.ts';
 import { PASSPHRASE } from '../support/scratch.ts';
 import { newUser, userWithSecrets } from '../support/user.ts';

@@ -1,7 +1,7 @@
 /** SIGKILL at seeded moments under mixed work, and a check of the vault after each. */
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { decryptVault } from '../core/vault/decryptor.ts';
+import { decryptVault } from '../core/kernel/vault/decryptor.ts';
 import { PASSPHRASE } from '../support/scratch.ts';
 import { newApiCaller, newSpender } from './crash-callers.ts';
 import { newLedger } from './crash-ledger.ts';
