@@ -11,6 +11,7 @@ import { markedBlock } from './parts/marked-block.ts';
 import { openCodePlugin, ruleFile, sandboxRules } from './parts/own-files.ts';
 import type { Part } from './parts/part.ts';
 import { claudeServer, geminiServer, openCodeServer, stdioServer } from './server-layouts.ts';
+import { parseStatements, plainValue, withInlineKeys } from './toml.ts';
 
 export interface Problem {
   text: string;
@@ -27,6 +28,7 @@ export interface Layout {
 }
 
 const TIMEOUT_SECONDS = 10;
+const CODEX_HOOK_SWITCHES = ['features.hooks', 'features.codex_hooks'];
 /** Each of our events, as Codex's record of trusted hooks spells it. */
 const CODEX_TRUST_KEYS = { PreToolUse: 'pre_tool_use', PostToolUse: 'post_tool_use' };
 
@@ -69,12 +71,16 @@ function claude(location: SetupLocation): Layout {
 
 /** Only the human can trust a hook, in Codex itself. Set-up only checks whether Codex has recorded that trust. */
 function codexObstacles(configPath: string, hooksPath: string): Problem[] {
-  const config = textAt(configPath);
-  const offSwitch = /^\s*(?:features\.)?((?:codex_)?hooks)\s*=\s*false/m.exec(config)?.[1];
+  const settings = withInlineKeys(parseStatements(textAt(configPath), configPath));
+  const offSwitch = settings.find(
+    ({ keys, value }) => CODEX_HOOK_SWITCHES.includes(keys.join('.')) && plainValue(value) === false,
+  );
   if (offSwitch) {
-    return [switchedOff(configPath, `${offSwitch} = false`)];
+    return [switchedOff(configPath, `${offSwitch.keys.at(-1)} = false`)];
   }
-  const trusted = config.replaceAll('\\\\', '\\');
+  const trusted = settings.flatMap(({ keys: [table, key, hook] }) =>
+    table === 'hooks' && key === 'state' ? [hook] : [],
+  );
   const isTrusted = Object.entries(CODEX_TRUST_KEYS).every(([event, key]) => {
     const index = (setting(hooksPath, 'hooks', event)?.children ?? []).findIndex((each) =>
       String(member(member(each, 'hooks')?.children?.[0], 'command')?.value).endsWith(' hook codex'),

@@ -1,122 +1,113 @@
-/** Finds the statements of a TOML file, so that some can be edited as text. It does not check their values. */
+/** Reads a TOML file as a list of statements, so that set-up can edit some of them as text and check the result. */
+import { isDeepStrictEqual } from 'node:util';
+import { type AST, ParseError, parseTOML } from 'toml-eslint-parser';
+import { Failure } from '../../protocol/errors.ts';
 import { malformed } from './parts/part.ts';
 
+/** A path from the root of the file. A number is an index into a list of tables. */
+export type Keys = (string | number)[];
+
+/** A table's header, or a key with its value. */
 export interface Statement {
-  kind: 'table' | 'table list' | 'pair';
-  /** The header of the table that it begins or stands in. */
-  table: string[];
-  /** The whole dotted name, from the root. */
-  keys: string[];
-  /** Its whole lines, with the last line ending. */
+  keys: Keys;
+  /** The keys of the header that starts its table. Empty above the first header. */
+  table: Keys;
+  /** Undefined for a header. */
+  value: AST.TOMLContentNode | undefined;
+  /** The range of its whole lines, including a trailing comment and the line ending. */
   start: number;
   end: number;
-  /** A pair's value, without comments. */
-  value: Token[];
 }
 
-export interface Token {
-  text: string;
-  offset: number;
+/** What a statement means: its keys, and its value as written. A header has no value. */
+export interface Definition {
+  keys: Keys;
+  source: string | undefined;
 }
 
-const TOKEN = new RegExp(
-  [
-    /"""(?:[^"\\]|\\[\s\S]|"(?!""))*"{3,5}/,
-    /'''[\s\S]*?'{3,5}/,
-    /"(?!"")(?:[^"\\\r\n]|\\.)*"/,
-    /'(?!'')[^'\r\n]*'/,
-    /#[^\r\n]*/,
-    /\r?\n/,
-    /[ \t]+/,
-    /[\w+:-]+/,
-    /[[\]{}=,.]/,
-  ]
-    .map(({ source }) => source)
-    .join('|'),
-  'y',
-);
-const KEY = /^["'\w-]/;
-const CLOSERS = new Map([
-  ['[', ']'],
-  ['{', '}'],
-]);
-
-/** A string or a bare key. One with an escape that JSON lacks stays as written, and equals no name of ours. */
-export function stringOf({ text }: Token): string {
-  if (!text.startsWith('"')) {
-    return text.replace(/^'|'$/g, '');
-  }
-  try {
-    return String(JSON.parse(text));
-  } catch {
-    return text;
-  }
+function keysOf({ key }: AST.TOMLKeyValue): string[] {
+  return key.keys.map((part) => (part.type === 'TOMLBare' ? part.name : part.value));
 }
 
-function invalidAt(text: string, offset: number, path: string): Error {
-  return malformed(path, `is not valid TOML (line ${text.slice(0, offset).split('\n').length})`);
+function wholeLines(text: string, start: number, end: number): Pick<Statement, 'start' | 'end'> {
+  const lineFeed = text.indexOf('\n', end);
+  return { start: text.lastIndexOf('\n', start) + 1, end: lineFeed < 0 ? text.length : lineFeed + 1 };
 }
 
-/** Up to the first line ending that is outside every string and bracket. */
-function lineFrom(text: string, start: number, path: string): { tokens: Token[]; end: number } {
-  const tokens: Token[] = [];
-  const awaited: string[] = [];
-  let end = start;
-  while (end < text.length) {
-    TOKEN.lastIndex = end;
-    const token = TOKEN.exec(text)?.[0];
-    if (token === undefined || (/^[\]}]/.test(token) && awaited.pop() !== token)) {
-      throw invalidAt(text, end, path);
+/** The parser's `getStaticTOMLValue` is not used, because a `__proto__` key makes it change Object's prototype. */
+function statementsIn(text: string): Statement[] {
+  const pair = (node: AST.TOMLKeyValue, table: Keys): Statement => ({
+    keys: [...table, ...keysOf(node)],
+    table,
+    value: node.value,
+    ...wholeLines(text, ...node.range),
+  });
+  return parseTOML(text).body[0].body.flatMap((node) => {
+    if (node.type === 'TOMLKeyValue') {
+      return [pair(node, [])];
     }
-    const closer = CLOSERS.get(token);
-    if (closer) {
-      awaited.push(closer);
-    }
-    if (!/^[\s#]/.test(token)) {
-      tokens.push({ text: token, offset: end });
-    }
-    end += token.length;
-    if (token.endsWith('\n') && awaited.length === 0) {
-      break;
-    }
-  }
-  if (awaited.length > 0) {
-    throw invalidAt(text, start, path);
-  }
-  return { tokens, end };
-}
-
-function dottedName(tokens: Token[]): string[] | undefined {
-  const alternates = tokens.every(({ text }, index) => (index % 2 === 0 ? KEY.test(text) : text === '.'));
-  return alternates && tokens.length % 2 === 1
-    ? tokens.filter((_, index) => index % 2 === 0).map(stringOf)
-    : undefined;
-}
-
-function statementOf(tokens: Token[], table: string[]): Omit<Statement, 'start' | 'end'> | undefined {
-  if (tokens[0]?.text === '[') {
-    const brackets = tokens[1]?.text === '[' ? 2 : 1;
-    const keys = dottedName(tokens.slice(brackets, -brackets));
-    return keys && { kind: brackets === 1 ? 'table' : 'table list', table: keys, keys, value: [] };
-  }
-  const equals = tokens.findIndex(({ text }) => text === '=');
-  const keys = dottedName(tokens.slice(0, Math.max(equals, 0)));
-  const value = tokens.slice(equals + 1);
-  return keys && value.length > 0 ? { kind: 'pair', table, keys: [...table, ...keys], value } : undefined;
+    const table = node.resolvedKey;
+    const header = { keys: table, table, value: undefined, ...wholeLines(text, ...node.key.range) };
+    return [header, ...node.body.map((each) => pair(each, table))];
+  });
 }
 
 export function parseStatements(text: string, path: string): Statement[] {
-  const statements: Statement[] = [];
-  for (let start = 0; start < text.length; ) {
-    const { tokens, end } = lineFrom(text, start, path);
-    if (tokens.length > 0) {
-      const statement = statementOf(tokens, statements.at(-1)?.table ?? []);
-      if (!statement) {
-        throw invalidAt(text, start, path);
-      }
-      statements.push({ ...statement, start, end });
-    }
-    start = end;
+  try {
+    return statementsIn(text);
+  } catch (error) {
+    // The parser's messages are fixed texts, which never quote a key or a value.
+    throw error instanceof ParseError
+      ? malformed(path, `is not valid TOML (line ${error.lineNumber}: ${error.message})`)
+      : malformed(path, 'cannot be read as TOML');
   }
-  return statements;
+}
+
+/** Adds the keys of inline tables, so that a setting is found in whichever form it is written. */
+export function withInlineKeys(statements: Statement[]): Pick<Statement, 'keys' | 'value'>[] {
+  const settings: Pick<Statement, 'keys' | 'value'>[] = [...statements];
+  for (const { keys, value } of settings) {
+    for (const pair of value?.type === 'TOMLInlineTable' ? value.body : []) {
+      settings.push({ keys: [...keys, ...keysOf(pair)], value: pair.value });
+    }
+  }
+  return settings;
+}
+
+/** A scalar, or a list of scalars. Anything nested is undefined. */
+export function plainValue(node: AST.TOMLContentNode | undefined): unknown {
+  const scalar = (each: AST.TOMLContentNode | undefined): unknown =>
+    each?.type === 'TOMLValue' ? each.value : undefined;
+  return node?.type === 'TOMLArray' ? node.elements.map(scalar) : scalar(node);
+}
+
+/** A JSON string is a TOML string, except that TOML also requires DEL to be escaped. */
+export function formatValue(value: string | string[]): string {
+  return Array.isArray(value)
+    ? `[${value.map(formatValue).join(', ')}]`
+    : JSON.stringify(value).replaceAll('\x7f', '\\u007f');
+}
+
+export function definitionsOf(text: string, statements: Statement[]): Definition[] {
+  return statements.map(({ keys, value }) => ({ keys, source: value && text.slice(...value.range) }));
+}
+
+function definesExactly(text: string, expected: Definition[]): boolean {
+  try {
+    return isDeepStrictEqual(definitionsOf(text, statementsIn(text)), expected);
+  } catch {
+    return false;
+  }
+}
+
+/** Parses an edited text again, and refuses it unless it holds exactly the expected definitions, in order. */
+export function checkedEdit(edited: string, expected: Definition[], path: string): string {
+  if (!definesExactly(edited, expected)) {
+    throw new Failure(
+      'bad_input',
+      `Editing ${path} would make it invalid or alter other settings, so nothing was changed.`,
+      'Remove any agent-password entry from that file by hand, and try again.',
+    );
+  }
+  return edited;
 }

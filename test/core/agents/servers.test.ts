@@ -5,6 +5,7 @@ import { test } from 'node:test';
 import { parse } from 'jsonc-parser';
 import { AGENTS } from '../../../core/agents/names.ts';
 import { inspect } from '../../../core/agents/setup/status.ts';
+import { checkedEdit, definitionsOf, parseStatements } from '../../../core/agents/setup/toml.ts';
 import { needs } from '../../support/needs.ts';
 import { filesHolding } from '../../support/scratch.ts';
 import { readTree, writeTree } from '../../support/tree.ts';
@@ -144,8 +145,11 @@ test('a server of the same name, or a file that has no room for ours, stops the 
     ['codex', TOML, `mcp_servers.${NAME}.url = "x"`, foreign],
     ['codex', TOML, 'mcp_servers = { db = { command = "db" } }', /inline or as a list/],
     ['codex', TOML, '[[mcp_servers]]\n', /inline or as a list/],
-    ['codex', TOML, 'a = 1\nb = """open\n', /not valid TOML \(line 2\)/],
-    ['codex', TOML, 'a = [\n1,\n', /not valid TOML \(line 1\)/],
+    ['codex', TOML, 'a = 1\nb = """open\n', /not valid TOML \(line \d: Unterminated string/],
+    ['codex', TOML, 'a = [\n1,\n', /not valid TOML \(line 3: /],
+    ['codex', TOML, 'a = 1\na = 2\n', /not valid TOML \(line 2: Defining a key multiple times/],
+    ['codex', TOML, 'a = 1\nb = planted\n', /not valid TOML \(line 2: Unexpected \w+\)/],
+    ['codex', TOML, '[mcp_servers."agent\\U0000002dpassword"]\nurl = "x"\n', foreign],
   ]) {
     const { home, setUp } = machine(t, { [file]: content });
     const before = readTree(home);
@@ -198,4 +202,55 @@ test("Claude Code's state file is private, changed under its lock, and may be re
   remove('claude');
   assert.ok(text('.claude.json') === JSON.stringify(state, null, 2));
   assert.equal(existsSync(lock), false);
+});
+
+test('an edit of TOML is refused unless it changes exactly what was meant', (t) => {
+  const original = 'a = 1\n[b]\nc = "d"\n';
+  const meant = [
+    ...definitionsOf(original, parseStatements(original, TOML)),
+    { keys: ['b', 'e'], source: '2' },
+  ];
+  assert.equal(checkedEdit(`${original}e = 2\n`, meant, TOML), `${original}e = 2\n`);
+  for (const edited of [
+    original,
+    `e = 2\n${original}`,
+    `${original}e = 3\n`,
+    `${original}e = 2\ne = 2\n`,
+    `${original}e = 2\n[f]\n`,
+    `${original.replace('1', '1.0')}e = 2\n`,
+  ]) {
+    assert.throws(
+      () => checkedEdit(edited, meant, TOML),
+      /would make it invalid or alter other settings/,
+      edited,
+    );
+  }
+
+  // TOML cannot hold half of a surrogate pair, which a Windows path can.
+  const { home, setUp } = machine(t, { [TOML]: original });
+  const before = readTree(home);
+  assert.throws(() => setUp('codex', { program: '/\ud800/agent-password' }), /would make it invalid/);
+  assert.deepEqual(readTree(home), before);
+});
+
+test("Codex's config is read as TOML, in whichever form a setting is written", (t) => {
+  for (const [config, isOff] of [
+    ['[features]\nhooks = false\n', true],
+    ['features = { "codex_hooks" = false }\n', true],
+    ['[other]\nhooks = false\n', false],
+    ['notes = """\nhooks = false\n"""\n', false],
+    ['[__proto__]\nplanted = true\n[constructor.prototype]\nplanted = true\n', false],
+    [`[mcp_servers.${NAME}]\ncommand = """${NAME}"""\nargs = ["\\U0000006dcp"]\n`, false],
+  ]) {
+    const { home, location, setUp } = machine(t, { [TOML]: config });
+    const appDir = join(home, 'a\x7f"\\b');
+    setUp('codex', { appDir });
+    const problems = inspect('codex', location, appDir).problems.map(({ text }) => text);
+    assert.match(
+      problems.join('\n'),
+      isOff ? /^Hooks are switched off in .*$/ : /^Codex skips the hook.*$/,
+      config,
+    );
+  }
+  assert.equal({}.planted, undefined);
 });

@@ -1,11 +1,18 @@
 /**
  * Our MCP server in Codex's config.toml. It is found by its table and not by marks, because Codex rewrites the
- * file: it puts new tables before a closing comment, and `codex mcp add` lays every server out afresh.
+ * file: it puts new tables before a closing comment, and `codex mcp add` reformats every server.
  */
 import { isDeepStrictEqual } from 'node:util';
 import { Failure } from '../../../protocol/errors.ts';
 import { REMOTE_VARIABLES } from '../../names.ts';
-import { parseStatements, type Statement, stringOf } from '../toml.ts';
+import {
+  checkedEdit,
+  definitionsOf,
+  formatValue,
+  parseStatements,
+  plainValue,
+  type Statement,
+} from '../toml.ts';
 import { type Launch, lineEnding, type Part } from './part.ts';
 import { parseLaunch, SERVER_NAME, serverArguments, serverNameClash } from './server-command.ts';
 
@@ -17,38 +24,37 @@ const FORWARDED = `DISPLAY WAYLAND_DISPLAY XAUTHORITY DBUS_SESSION_BUS_ADDRESS D
   XDG_RUNTIME_DIR XDG_CURRENT_DESKTOP XDG_SESSION_TYPE XDG_SESSION_ID XDG_CONFIG_HOME
   PASSWORD_APP_DIR PASSWORD_KEYCHAIN_SERVICE PASSWORD_KEYCHAIN_ACCOUNT`.split(/\s+/);
 
-/** Written where the key is absent, so that the user's own choice stands. */
+/** Written only if the key is absent, so that the user's own choice is kept. */
 const DEFAULTS = {
   env_vars: [...FORWARDED, ...REMOTE_VARIABLES],
   // `codex exec` cannot prompt, and so refuses the call. The broker asks the human itself.
   default_tools_approval_mode: 'approve',
 };
 
-/** JSON's strings are TOML's too. */
-function written(value: string | string[]): string {
-  return Array.isArray(value) ? `[${value.map(written).join(', ')}]` : JSON.stringify(value);
-}
-
 function isOwn({ keys }: Statement): boolean {
   return keys[0] === SERVERS && keys[1] === SERVER_NAME;
 }
 
-function named(statements: Statement[], ...keys: string[]): Statement | undefined {
+/** The statement with these keys in our table, or with no keys the table's header. */
+function ownStatement(statements: Statement[], ...keys: string[]): Statement | undefined {
   return statements.find((statement) => isDeepStrictEqual(statement.keys, [...TABLE, ...keys]));
 }
 
-function wordsOf(pair: Statement | undefined): string[] {
-  return (pair?.value ?? []).filter(({ text }) => !/^[[\],]/.test(text)).map(stringOf);
+/** Dotted keys and sub-tables define a key too. */
+function hasOwnKey(statements: Statement[], key: string): boolean {
+  return statements.some((statement) => isOwn(statement) && statement.keys[TABLE.length] === key);
 }
 
 function launchAmong(statements: Statement[]): Launch | undefined {
-  const words = ['command', 'args'].flatMap((key) => wordsOf(named(statements, key)));
-  return named(statements)?.kind === 'table' ? parseLaunch(words) : undefined;
+  const [command, args] = ['command', 'args'].map((key) => plainValue(ownStatement(statements, key)?.value));
+  return ownStatement(statements) && Array.isArray(args) ? parseLaunch([command, ...args]) : undefined;
 }
 
 /** TOML lets no later table extend an inline one, and a list of tables would take ours into its last entry. */
 function requireRoomForTable(statements: Statement[], path: string): void {
-  if (statements.some(({ kind, keys }) => kind !== 'table' && isDeepStrictEqual(keys, [SERVERS]))) {
+  const isInlineOrList = ({ keys, value }: Statement): boolean =>
+    keys[0] === SERVERS && (keys.length === 1 ? value !== undefined : typeof keys[1] === 'number');
+  if (statements.some(isInlineOrList)) {
     throw new Failure(
       'bad_input',
       `${path} defines ${SERVERS} inline or as a list, which no table can add to, so nothing was changed.`,
@@ -67,24 +73,35 @@ function withLineAt(text: string, offset: number, line: string): string {
   return before + opening + line.replaceAll('\n', ending) + ending + text.slice(offset);
 }
 
-function withPair(text: string, path: string, key: string, value: string | string[]): string {
-  const statements = parseStatements(text, path);
-  const pair = named(statements, key);
-  const first = pair?.value[0];
-  const last = pair?.value.at(-1);
-  if (!first || !last) {
-    const previous = statements.findLast(({ table }) => isDeepStrictEqual(table, TABLE));
-    return withLineAt(text, previous?.end ?? text.length, `${key} = ${written(value)}`);
-  }
-  return isDeepStrictEqual(wordsOf(pair), [value].flat())
-    ? text
-    : text.slice(0, first.offset) + written(value) + text.slice(last.offset + last.text.length);
+function withOwnTable(text: string, statements: Statement[], path: string): string {
+  requireRoomForTable(statements, path);
+  const edited = withLineAt(text, text.length, `${text === '' ? '' : '\n'}[${TABLE.join('.')}]`);
+  return checkedEdit(edited, [...definitionsOf(text, statements), { keys: TABLE, source: undefined }], path);
 }
 
-/** A table's header takes the empty line above it along. */
-function withoutStatement(text: string, { kind, start, end }: Statement): string {
+/** Replaces the key's value in our table, or adds the key after the table's last statement. */
+function withOwnKey(text: string, path: string, key: string, value: string | string[]): string {
+  const statements = parseStatements(text, path);
+  const definitions = definitionsOf(text, statements);
+  const definition = { keys: [...TABLE, key], source: formatValue(value) };
+  const existing = ownStatement(statements, key);
+  if (!existing?.value) {
+    const last = statements.findLastIndex(({ table }) => isDeepStrictEqual(table, TABLE));
+    const edited = withLineAt(text, statements[last]?.end ?? text.length, `${key} = ${definition.source}`);
+    return checkedEdit(edited, definitions.toSpliced(last + 1, 0, definition), path);
+  }
+  if (isDeepStrictEqual(plainValue(existing.value), value)) {
+    return text;
+  }
+  const [start, end] = existing.value.range;
+  const edited = text.slice(0, start) + definition.source + text.slice(end);
+  return checkedEdit(edited, definitions.with(statements.indexOf(existing), definition), path);
+}
+
+/** Removing a header also removes the empty line above it. */
+function withoutStatement(text: string, { value, start, end }: Statement): string {
   const before = text.slice(0, start);
-  return (kind === 'pair' ? before : before.replace(/\n\r?\n$/, '\n')) + text.slice(end);
+  return (value ? before : before.replace(/\n\r?\n$/, '\n')) + text.slice(end);
 }
 
 export function codexServer(path: string): Part {
@@ -93,26 +110,25 @@ export function codexServer(path: string): Part {
     path,
     blank: '',
     add(existing, launch) {
-      let text = existing ?? '';
-      const statements = parseStatements(text, path);
-      if (!launchAmong(statements)) {
-        requireRoomForTable(statements, path);
-        text = withLineAt(text, text.length, `${text === '' ? '' : '\n'}[${TABLE.join('.')}]`);
-      }
+      const original = existing ?? '';
+      const statements = parseStatements(original, path);
+      const previous = launchAmong(statements);
       const pairs: [string, string | string[]][] = [
         ['command', launch.program],
-        ['args', serverArguments(launch, launchAmong(statements))],
-        ...Object.entries(DEFAULTS).filter(([key]) => !named(statements, key)),
+        ['args', serverArguments(launch, previous)],
+        ...Object.entries(DEFAULTS).filter(([key]) => !hasOwnKey(statements, key)),
       ];
-      return pairs.reduce((sum, [key, value]) => withPair(sum, path, key, value), text);
+      const withTable = previous ? original : withOwnTable(original, statements, path);
+      return pairs.reduce((text, [key, value]) => withOwnKey(text, path, key, value), withTable);
     },
     remove(text) {
       const statements = parseStatements(text, path);
       if (!launchAmong(statements)) {
         return text;
       }
-      const rest = statements.filter(isOwn).reduceRight(withoutStatement, text);
-      return rest === '' ? undefined : rest;
+      const edited = statements.filter(isOwn).reduceRight(withoutStatement, text);
+      const others = statements.filter((statement) => !isOwn(statement));
+      return checkedEdit(edited, definitionsOf(text, others), path) || undefined;
     },
     launchIn: (text) => launchAmong(parseStatements(text, path)),
     hasForeignEntry(text) {
