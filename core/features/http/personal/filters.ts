@@ -2,26 +2,26 @@
 import type { Rules } from '../../../protocol/rules/schema.ts';
 import type { Filter } from '../scrubbing/scrubber.ts';
 import { kindFinder } from './kinds.ts';
-import type { Program } from './program.ts';
-import { type Finder, Redactor } from './redactor.ts';
+import type { Pattern } from './pattern.ts';
+import { PatternFinder } from './pattern-finder.ts';
+import { Redactor } from './redactor.ts';
 
-const MOST_PROGRAMS = 200;
+const MOST_CACHED_PATTERNS = 200;
 
-/** Patterns are public, so these may outlive a lock. */
-const programs = new Map<string, Program>();
+/** Patterns are not secret, so locking the vault need not clear this cache. */
+const cache = new Map<string, Pattern>();
 
-async function patternFinders(pattern: string): Promise<() => Finder> {
-  const { compile } = await import('./program.ts');
-  const { PatternFinder } = await import('./pattern-finder.ts');
-  const program = programs.get(pattern) ?? compile(pattern);
-  if (programs.size >= MOST_PROGRAMS) {
-    programs.clear();
+async function compiledPattern(source: string): Promise<Pattern> {
+  const { Pattern } = await import('./pattern.ts');
+  const pattern = cache.get(source) ?? new Pattern(source);
+  if (cache.size >= MOST_CACHED_PATTERNS) {
+    cache.clear();
   }
-  programs.set(pattern, program);
-  return () => new PatternFinder(program);
+  cache.set(source, pattern);
+  return pattern;
 }
 
-/** Undefined if the rules name none. Throws for a pattern that cannot be used. */
+/** Returns undefined if the rules name nothing to scrub. Throws for a pattern that cannot be used. */
 export async function personalDataFilters({
   scrub = [],
   scrubPatterns = [],
@@ -29,6 +29,7 @@ export async function personalDataFilters({
   if (scrub.length === 0 && scrubPatterns.length === 0) {
     return undefined;
   }
-  const custom = await Promise.all(scrubPatterns.map(patternFinders));
-  return () => new Redactor([...scrub.map(kindFinder), ...custom.map((newFinder) => newFinder())]);
+  const patterns = await Promise.all(scrubPatterns.map(compiledPattern));
+  return () =>
+    new Redactor([...scrub.map(kindFinder), ...(patterns.length > 0 ? [new PatternFinder(patterns)] : [])]);
 }

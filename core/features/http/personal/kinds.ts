@@ -1,16 +1,16 @@
-/** The built-in kinds of personal data. Every repetition is bounded, so each place of the input costs a bounded time. */
+/** The built-in kinds of personal data. Every repetition is bounded, so searching takes linear time. */
 import type { PersonalData } from '../../../protocol/rules/names.ts';
 import type { Finder } from './redactor.ts';
 
-/** In its patterns each character stands for one byte. */
+/** The patterns run on Latin-1 text, in which each character stands for one byte. */
 interface Kind {
   label: string;
   pattern: RegExp;
-  /** A byte that `pattern` may read past. It never reads past any other. */
+  /** The bytes that can be part of a match. Any other byte ends it. */
   inside: RegExp;
-  /** In bytes, with what `pattern` looks at after a match. */
+  /** The longest match in bytes, including the pattern's look-ahead. */
   longest: number;
-  /** For a number with a check digit. */
+  /** Verifies the check digits of a number, given without separators. */
   isValid?(compact: string): boolean;
 }
 
@@ -18,7 +18,7 @@ const LOOK_BEHIND = 6;
 const FEWEST_CARD_DIGITS = 13;
 const SHORTEST_IBAN = 15;
 const ESCAPE = String.raw`(?:[nrtbf]|u[\da-fA-F]{4})`;
-/** Not within a word; but an escape of JSON or of a URL ends one, and is itself left whole. */
+/** A match starts at a word's start, or after a JSON or URL escape, but never inside an escape. */
 const START = String.raw`(?:(?<![A-Za-z\d])|(?<=\\${ESCAPE}|%[\da-fA-F]{2}))(?!(?<=\\)${ESCAPE})`;
 const END = String.raw`(?![A-Za-z\d])`;
 /** Accented Latin, Greek, Cyrillic, Hebrew and Arabic letters, in UTF-8. */
@@ -91,11 +91,11 @@ function validLength({ isValid }: Kind, candidate: string): number {
 
 function firstUndecided({ inside, longest }: Kind, text: string, from: number): number {
   const earliest = Math.max(from, text.length - longest);
-  let place = text.length;
-  while (place > earliest && inside.test(text.charAt(place - 1))) {
-    place -= 1;
+  let position = text.length;
+  while (position > earliest && inside.test(text.charAt(position - 1))) {
+    position -= 1;
   }
-  return place;
+  return position;
 }
 
 export function kindFinder(name: PersonalData): Finder {
@@ -116,7 +116,7 @@ export function kindFinder(name: PersonalData): Finder {
         if (length > 0) {
           found(offset + match.index, offset + match.index + length);
         }
-        // Not at its end: a number that passes by chance must not hide a real one that starts within it.
+        // Resume inside the match, so that a number that is valid by chance cannot hide a real one that overlaps it.
         pattern.lastIndex = match.index + 1;
       }
       const keptFrom = Math.max(0, undecided - LOOK_BEHIND);

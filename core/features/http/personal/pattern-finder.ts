@@ -1,109 +1,124 @@
 /**
- * Finds every match of a pattern within the lines of a stream, reading each character once. A library's find-all
- * starts afresh after each match, which takes quadratic time for a pattern such as `a.*z|a`, and cannot stream.
+ * Finds a user's patterns in a stream. Each line is held until it ends and is then searched whole, so the result does
+ * not depend on how the stream is split. A line that is too long or too slow to search fails the answer.
  */
-import { CONTEXT, type Program, type Thread } from './program.ts';
-import type { Finder } from './redactor.ts';
+import { type Context, createContext, Script } from 'node:vm';
+import { Failure, systemCode } from '../../../protocol/errors.ts';
+import { ByteQueue } from './byte-queue.ts';
+import type { Pattern } from './pattern.ts';
+import type { Finder, Found } from './redactor.ts';
 
-/** In bytes. Of a longer match the beginning may be let out before its end is known. */
-export const LONGEST_MATCH = 16_384;
-
-const LINE_EDGE = -1;
-const REPLACEMENT = 0xfffd;
+const LONGEST_LINE_MIB = 16;
+export const LONGEST_LINE = LONGEST_LINE_MIB * 1024 * 1024;
+/** One search takes linear time, but a pattern such as `a.*z|a` reads the rest of the line again for each match. */
+const SEARCH_LIMIT_SECONDS = 5;
+/** Timing a search starts a thread, which costs more than searching a header or a small event. */
+const MOST_UNTIMED_BYTES = 256;
 const LINE_FEED = 0x0a;
 const CARRIAGE_RETURN = 0x0d;
-const IS_WORD = Array.from({ length: 128 }, (_, rune) => /\w/.test(String.fromCharCode(rune)));
 
-function contextBetween(before: number, after: number): number {
-  const isWordEdge = (IS_WORD[before] ?? false) !== (IS_WORD[after] ?? false);
-  return (
-    (before === LINE_EDGE ? CONTEXT.lineStart : 0) |
-    (after === LINE_EDGE ? CONTEXT.lineEnd : 0) |
-    (isWordEdge ? CONTEXT.wordEdge : CONTEXT.noWordEdge)
+interface Line {
+  /** Without the line break. */
+  bytes: Buffer;
+  position: number;
+}
+
+let watchdog: { script: Script; context: Context } | undefined;
+
+function unscrubbable(problem: string, remedy: string): Failure {
+  return new Failure(
+    'upstream',
+    `${problem}, so the answer is withheld.`,
+    `The call itself was made. ${remedy}`,
   );
 }
 
-/** A byte that starts no UTF-8 sequence is a character by itself. Zero for a sequence that is not yet complete. */
-function widthAt(bytes: Buffer, index: number, isFinal: boolean): number {
-  const leadingOnes = Math.clz32(~((bytes[index] as number) << 24));
-  if (leadingOnes < 2 || leadingOnes > 4) {
-    return 1;
-  }
-  for (let count = 1; count < leadingOnes; count += 1) {
-    const byte = bytes[index + count];
-    if (byte === undefined) {
-      return isFinal ? 1 : 0;
+/** Interrupts `work` at the limit, even inside one call of re2js. The script only calls `work`. */
+function finishesInTime(work: () => void): boolean {
+  watchdog ??= { script: new Script('work()'), context: createContext() };
+  const { script, context } = watchdog;
+  context.work = work;
+  try {
+    script.runInContext(context, { timeout: SEARCH_LIMIT_SECONDS * 1000 });
+    return true;
+  } catch (error) {
+    if (systemCode(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT') {
+      return false;
     }
-    if (byte >> 6 !== 0b10) {
-      return 1;
-    }
+    throw error;
+  } finally {
+    context.work = undefined;
   }
-  return leadingOnes;
 }
 
-function runeAt(bytes: Buffer, index: number, width: number): number {
-  const byte = bytes[index] as number;
-  if (byte === LINE_FEED || byte === CARRIAGE_RETURN) {
-    return LINE_EDGE;
+function lineEnd(chunk: Buffer, from: number): number {
+  let end = from;
+  while (end < chunk.length && chunk[end] !== LINE_FEED && chunk[end] !== CARRIAGE_RETURN) {
+    end += 1;
   }
-  return byte < 0x80 ? byte : (bytes.toString('utf8', index, index + width).codePointAt(0) ?? REPLACEMENT);
+  return end;
 }
-
-type Found = (start: number, end: number) => void;
 
 export class PatternFinder implements Finder {
   readonly label = 'pattern';
-  readonly #program: Program;
-  #threads: Thread[] = [];
-  #incomplete = Buffer.alloc(0);
-  #previous = LINE_EDGE;
-  #place = 0;
-  #checkpoint = 0;
+  readonly #patterns: Pattern[];
+  readonly #line = new ByteQueue();
+  /** The position in the stream at which the unfinished line starts. */
+  #lineStart = 0;
 
-  constructor(program: Program) {
-    this.#program = program;
+  constructor(patterns: Pattern[]) {
+    this.#patterns = patterns;
   }
 
   scan(chunk: Buffer, isFinal: boolean, found: Found): number {
-    const bytes = Buffer.concat([this.#incomplete, chunk]);
-    let index = 0;
-    while (index < bytes.length) {
-      const width = widthAt(bytes, index, isFinal);
-      if (width === 0) {
-        break;
+    const lines: Line[] = [];
+    for (let start = 0; start <= chunk.length; ) {
+      const end = lineEnd(chunk, start);
+      this.#hold(chunk.subarray(start, end));
+      if (end < chunk.length || isFinal) {
+        const bytes = this.#line.take(this.#line.length);
+        lines.push({ bytes, position: this.#lineStart });
+        this.#lineStart += bytes.length + 1;
       }
-      this.#read(runeAt(bytes, index, width), found);
-      this.#advance(width);
-      index += width;
+      start = end + 1;
     }
-    this.#incomplete = bytes.subarray(index);
-    if (isFinal) {
-      this.#read(LINE_EDGE, found);
-    }
-    return this.#threads[0]?.start ?? this.#place;
+    this.#searchInTime(lines, found);
+    return this.#lineStart;
   }
 
-  #read(rune: number, found: Found): void {
-    const program = this.#program;
-    if (this.#threads.length > 0 || (rune !== LINE_EDGE && program.mayOpenWith(rune))) {
-      this.#threads.push({ at: program.entry, start: this.#place });
-      const { next, matchStart } = program.step(this.#threads, contextBetween(this.#previous, rune), rune);
-      this.#threads = next;
-      if (matchStart !== undefined) {
-        found(matchStart, this.#place);
-      }
+  #hold(bytes: Buffer): void {
+    if (this.#line.length + bytes.length > LONGEST_LINE) {
+      throw unscrubbable(
+        `The answer has a line of over ${LONGEST_LINE_MIB} MiB, too long to search for the secret's scrub patterns`,
+        'Ask for less data at a time.',
+      );
     }
-    this.#previous = rune;
+    this.#line.add(bytes);
   }
 
-  /** Old threads give up their beginning at places that the input alone decides, so what is held stays bounded. */
-  #advance(width: number): void {
-    this.#place += width;
-    if (this.#place - this.#checkpoint >= LONGEST_MATCH) {
-      for (const thread of this.#threads) {
-        thread.start = Math.max(thread.start, this.#checkpoint);
+  #searchInTime(lines: Line[], found: Found): void {
+    const search = (): void => {
+      for (const line of lines) {
+        this.#search(line, found);
       }
-      this.#checkpoint = this.#place;
+    };
+    if (lines.reduce((sum, { bytes }) => sum + bytes.length, 0) <= MOST_UNTIMED_BYTES) {
+      search();
+    } else if (!finishesInTime(search)) {
+      for (const pattern of this.#patterns) {
+        pattern.discardState();
+      }
+      throw unscrubbable(
+        `Searching the answer for the secret's scrub patterns took over ${SEARCH_LIMIT_SECONDS} seconds`,
+        'Ask for less data at a time, or ask the human to narrow any .* in the patterns.',
+      );
+    }
+  }
+
+  #search({ bytes, position }: Line, found: Found): void {
+    const ranges = this.#patterns.flatMap((pattern) => pattern.findAll(bytes));
+    for (const { start, end } of ranges.sort((left, right) => left.start - right.start)) {
+      found(position + start, position + end);
     }
   }
 }

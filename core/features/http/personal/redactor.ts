@@ -1,14 +1,17 @@
-/** Replaces what several finders see in a stream. Each sees the stream as it came, and overlapping finds become one mark. */
+/** Redacts the matches of several finders in a stream. Each finder sees the original bytes, and overlapping matches become one mark. */
 import type { Filter } from '../scrubbing/scrubber.ts';
+import { ByteQueue } from './byte-queue.ts';
 
-/** Places count bytes from the start of the stream. */
+export type Found = (start: number, end: number) => void;
+
+/** Positions count bytes from the start of the stream. */
 export interface Finder {
   label: string;
   /**
-   * Reports finds in the order of their starts, or of their ends. Returns the place before which no later find
-   * starts. What it finds must not depend on how the stream is split.
+   * Reports matches in the order of their starts. Returns the position before which no further match can
+   * start. The matches must not depend on how the stream is split.
    */
-  scan(chunk: Buffer, isFinal: boolean, found: (start: number, end: number) => void): number;
+  scan(chunk: Buffer, isFinal: boolean, found: Found): number;
 }
 
 interface Span {
@@ -26,18 +29,18 @@ function addSpan(spans: Span[], span: Span): void {
   spans.push(span);
 }
 
-function takeBefore(spans: Span[], place: number): Span[] {
-  const firstLater = spans.findIndex(({ start }) => start >= place);
+function takeBefore(spans: Span[], position: number): Span[] {
+  const firstLater = spans.findIndex(({ start }) => start >= position);
   return spans.splice(0, firstLater < 0 ? spans.length : firstLater);
 }
 
 export class Redactor implements Filter {
   readonly #searches: { finder: Finder; spans: Span[] }[];
   /** The input from `#writtenTo` on. */
-  #held = Buffer.alloc(0);
+  readonly #held = new ByteQueue();
   #writtenTo = 0;
 
-  /** Of two finds that start together, the earlier finder's names the mark. */
+  /** If two matches start at the same position, the mark gets the label of the earlier finder. */
   constructor(finders: Finder[]) {
     this.#searches = finders.map((finder) => ({ finder, spans: [] }));
   }
@@ -51,29 +54,27 @@ export class Redactor implements Filter {
   }
 
   #process(chunk: Buffer, isFinal: boolean): Buffer {
-    const data = Buffer.concat([this.#held, chunk]);
-    const offset = this.#writtenTo;
-    let decidedTo = offset + data.length;
+    this.#held.add(chunk);
+    let decidedTo = this.#writtenTo + this.#held.length;
     for (const { finder, spans } of this.#searches) {
-      const found = (start: number, end: number): void => addSpan(spans, { start, end, label: finder.label });
+      const found: Found = (start, end) => addSpan(spans, { start, end, label: finder.label });
       decidedTo = Math.min(decidedTo, finder.scan(chunk, isFinal, found));
     }
     const decided = this.#searches.flatMap(({ spans }) => takeBefore(spans, decidedTo));
     const pieces: Buffer[] = [];
     for (const { start, end, label } of decided.sort((left, right) => left.start - right.start)) {
       if (start >= this.#writtenTo) {
-        pieces.push(
-          data.subarray(this.#writtenTo - offset, start - offset),
-          Buffer.from(`[REDACTED:${label}]`),
-        );
+        pieces.push(this.#takeUpTo(start), Buffer.from(`[REDACTED:${label}]`));
       }
-      this.#writtenTo = Math.max(this.#writtenTo, end);
+      this.#takeUpTo(end);
     }
-    if (decidedTo > this.#writtenTo) {
-      pieces.push(data.subarray(this.#writtenTo - offset, decidedTo - offset));
-      this.#writtenTo = decidedTo;
-    }
-    this.#held = data.subarray(this.#writtenTo - offset);
+    pieces.push(this.#takeUpTo(decidedTo));
     return Buffer.concat(pieces);
+  }
+
+  #takeUpTo(position: number): Buffer {
+    const bytes = this.#held.take(Math.max(0, position - this.#writtenTo));
+    this.#writtenTo += bytes.length;
+    return bytes;
   }
 }

@@ -4,8 +4,7 @@ import { test } from 'node:test';
 import * as fc from 'fast-check';
 import { RE2JS } from 're2js';
 import { personalDataFilters } from '../../../../core/features/http/personal/filters.ts';
-import { LONGEST_MATCH } from '../../../../core/features/http/personal/pattern-finder.ts';
-import { Program } from '../../../../core/features/http/personal/program.ts';
+import { LONGEST_LINE } from '../../../../core/features/http/personal/pattern-finder.ts';
 import { PERSONAL_DATA } from '../../../../core/protocol/rules/names.ts';
 import { rejectsWith } from '../../../support/broker.ts';
 import { callingWorld, KEY } from '../../../support/calling.ts';
@@ -144,26 +143,51 @@ test('a pattern takes out exactly the characters that are in some match by re2js
   }
 });
 
-test('hostile input is read once, and little of it is held', async (t) => {
-  const newFilter = await matching('a.*z|a');
-  const steps = t.mock.method(Program.prototype, 'step');
-  assert.equal(String(through(newFilter, 'a'.repeat(2000))), '[REDACTED:pattern]'.repeat(2000));
-  assert.equal(steps.mock.callCount(), 2001);
-  steps.mock.restore();
+test('matches that overlap a long match go too', async () => {
+  for (const [pattern, input, left] of [
+    ['a[^!]*!|b[^?]*\\?', `-a${'é'.repeat(700)}b${'x'.repeat(700)}!y?-`, '-[pattern]-'],
+    ['a.{300}', `-${'a'.repeat(200)}${'😀'.repeat(300)}-`, '-[pattern]-'],
+    ['\\w+|x y', `-${'x'.repeat(100_000)} y-`, '-[pattern]-'],
+    ['\\Qa.a', '-a.a.a-aba', '-[pattern]-aba'],
+  ]) {
+    assert.equal(String(through(await matching(pattern), input)).replaceAll('REDACTED:', ''), left, pattern);
+  }
+});
 
-  const open = await matching('<.*>');
-  const endless = `<${'é'.repeat(3 * LONGEST_MATCH)}`;
-  assert.ok(open().push(Buffer.from(endless)).length >= Buffer.byteLength(endless) - 2 * LONGEST_MATCH - 8);
-  const closed = through(open, `${endless}>`);
-  assert.deepEqual(through(open, `${endless}>`, [1001]), closed);
-  assert.ok(isUtf8(closed));
-  assert.equal(
-    String(through(open, `${'-'.repeat(LONGEST_MATCH - 1)}<${'x'.repeat(LONGEST_MATCH - 2)}>`)).replace(
-      /^-+/,
-      '',
-    ),
-    '[REDACTED:pattern]',
-  );
+test('a minified answer of megabytes is scrubbed, however long a match is', async () => {
+  const answer = (id, scan) =>
+    `{"rows":[${Array.from({ length: 5000 }, (_, row) => `{"id":"${id(row)}","text":"${'é'.repeat(200)}"}`)}],${scan}}`;
+  const newFilter = await matching('text:\\d+x|cus_\\w+', '"scan":"[^"]*"');
+  const input = answer((row) => `cus_${row}`, `"scan":"${'A'.repeat(200_000)}"`);
+  const expected = answer(() => '[REDACTED:pattern]', '[REDACTED:pattern]');
+  for (const sizes of [[Infinity], [65_536, 1, 1001]]) {
+    assert.ok(String(through(newFilter, input, sizes)) === expected);
+  }
+});
+
+test('a line over the limit fails the answer, and none of that line is let out', async (t) => {
+  const filter = (await matching('cus_\\w+'))();
+  assert.equal(String(filter.push(Buffer.from('first\n'))), 'first\n');
+  assert.equal(filter.push(Buffer.alloc(LONGEST_LINE, 'cus_1 ')).length, 0);
+  assert.throws(() => filter.push(Buffer.from('x\n')), { code: 'upstream', message: /line of over 16 MiB/ });
+
+  const world = await callingWorld(t, {
+    rules: { scrubPatterns: ['cus_\\w+'] },
+    answer: (_request, response) => response.end(Buffer.alloc(LONGEST_LINE + 1024, 'cus_1 ')),
+  });
+  await rejectsWith('upstream', world.http('/'), /line of over 16 MiB/);
+});
+
+test('a search that would take hours fails the answer, and the pattern still works afterwards', async () => {
+  const newFilter = await matching('a.*z|a');
+  assert.throws(() => through(newFilter, 'a'.repeat(1_000_000)), {
+    code: 'upstream',
+    message: /took over 5 seconds/,
+  });
+  assert.equal(String(through(newFilter, '-a-z-a-')), '-[REDACTED:pattern]-[REDACTED:pattern]-');
+});
+
+test('the built-in kinds hold back little of any input', () => {
   for (const unit of ['4', '4444 ', 'AA11 ', 'a.', 'a@']) {
     const input = Buffer.from(unit.repeat(5000));
     const filter = everyKind();
