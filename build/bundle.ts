@@ -107,6 +107,7 @@ const BUNDLES: BuildOptions[] = [
       main: 'electron/main.ts',
       preload: 'electron/preload.ts',
       reader: 'electron/moving/reader.ts',
+      'agent-setup': 'electron/agents/setup-helper.ts',
     },
     outdir: 'dist/app',
   },

@@ -1,17 +1,13 @@
 /** What the page can ask of the main process, besides broker methods. */
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { AGENTS, agentNamed, PROGRAM, TITLES } from '../core/agents/names.ts';
-import { applySetup } from '../core/agents/setup/apply.ts';
-import type { SetupLocation } from '../core/agents/setup/location.ts';
-import { canRun, hookProgram } from '../core/agents/setup/location.ts';
-import { inspect } from '../core/agents/setup/status.ts';
 import type { Broker } from '../core/broker/broker.ts';
 import { installPolkitAction, POLKIT_POLICY_PATH } from '../core/kernel/presence/polkit.ts';
 import { Failure, systemCode } from '../core/protocol/errors.ts';
 import type { SystemView } from '../core/protocol/window.ts';
 import { homeFolder } from '../core/socket/address.ts';
 import { inProcessClient } from '../core/transports/in-process.ts';
+import { agentCommands } from './agents/commands.ts';
 import type { SecretClipboard } from './clipboard.ts';
 import { isNotForRelease } from './installation.ts';
 import type { WindowCommands } from './ipc.ts';
@@ -62,16 +58,6 @@ async function installPolkit(): Promise<void> {
   }
 }
 
-function userSite(): SetupLocation {
-  return { scope: 'user', home: homeFolder(), root: homeFolder(), environment: process.env };
-}
-
-function setUpAgent(name: string, remove: boolean, appDir: string): void {
-  const site = userSite();
-  const program = hookProgram(site, launcherPath());
-  applySetup({ agent: agentNamed(name), location: site, appDir, program, remove, dryRun: false });
-}
-
 export function windowCommands(
   broker: Broker,
   window: MainWindow,
@@ -84,6 +70,7 @@ export function windowCommands(
     ...importCommands(broker, window),
     ...saveCommands(call, dialogs),
     ...restoreCommands(broker, dialogs),
+    ...agentCommands(broker.appDir),
     'window.state': () => ({
       prompt: prompter.current,
       home: homeFolder(),
@@ -102,15 +89,5 @@ export function windowCommands(
       changingFiles('change the login item', () => setStartAtLogin(broker.appDir, enabled)),
     'system.installCli': () => changingFiles('install the CLI', installCli),
     'system.installPolkit': installPolkit,
-    'agents.state': () => ({
-      agents: AGENTS.map((name) => ({
-        name,
-        title: TITLES[name],
-        ...inspect(name, userSite(), broker.appDir),
-      })),
-      hasCli: launcherState() !== 'absent' || canRun(PROGRAM, process.env),
-    }),
-    'agents.setUp': ({ agent, remove }) =>
-      changingFiles("change the agent's settings", () => setUpAgent(agent, remove, broker.appDir)),
   };
 }

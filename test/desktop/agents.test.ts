@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import axe from 'axe-core';
 import { appWithSecrets, needsDesktop } from '../support/desktop.ts';
+import { until } from '../support/processes.ts';
 import { writeTree } from '../support/tree.ts';
 
 test('the Agents screen sets up, updates and removes, with no axe violation', needsDesktop(), async (t) => {
@@ -56,4 +57,70 @@ test('the Agents screen sets up, updates and removes, with no axe violation', ne
   await app.button('Remove from Claude Code').click();
   await shows('Claude Code', 'Found, not set up');
   assert.equal(claudeSettings(), settings);
+});
+
+/** Runs in the main process. The fault happens to the next real helper, at the moment that it is ready. */
+function breakNextHelper(_electron, fault) {
+  const { prototype } = process.getBuiltinModule('node:events');
+  const { emit } = prototype;
+  const startTimer = globalThis.setTimeout;
+  let expire = () => undefined;
+  globalThis.setTimeout = (callback, delay, ...args) => {
+    expire = delay === 60_000 ? callback : expire;
+    return startTimer(callback, delay, ...args);
+  };
+  prototype.emit = function (event, ...args) {
+    if (event !== 'message' || args[0]?.kind !== 'ready') {
+      return emit.call(this, event, ...args);
+    }
+    prototype.emit = emit;
+    globalThis.setTimeout = startTimer;
+    return {
+      crash: () => process.kill(this.pid, 'SIGKILL'),
+      hang: () => expire(),
+      nonsense: () => this.emit('message', { kind: 'done', result: { statuses: {}, isCliOnPath: true } }),
+    }[fault]();
+  };
+}
+
+test('set-up runs in a helper process, whose faults are reported', needsDesktop(), async (t) => {
+  const { user, app, page } = await appWithSecrets(t);
+  const invoke = (name, input) => page.evaluate((call) => bridge.invoke(...call), [name, input]);
+  const helpers = async () =>
+    (await app.electron.evaluate(({ app }) => app.getAppMetrics())).filter(
+      ({ name }) => name === 'agent-password agent setup',
+    );
+  writeTree(user.home, { '.cursor/mcp.json': '{}', '.gemini/settings.json': '{}' });
+
+  for (const [fault, problem] of [
+    ['crash', 'stopped unexpectedly'],
+    ['hang', 'took over 60 seconds and was stopped'],
+    ['nonsense', 'gave an invalid result'],
+  ]) {
+    for (const [name, input, task] of [
+      ['agents.state', {}, "Reading the agents' settings"],
+      ['agents.setUp', { agent: 'cursor', remove: false }, "Changing the agent's settings"],
+    ]) {
+      await app.electron.evaluate(breakNextHelper, fault);
+      assert.equal((await invoke(name, input)).error?.message, `${task} ${problem}.`);
+      await until(async () => (await helpers()).length === 0, 'the helper to exit');
+    }
+  }
+
+  const agents = ['cursor', 'gemini'];
+  for (const remove of [false, true]) {
+    const replies = await Promise.all(agents.map((agent) => invoke('agents.setUp', { agent, remove })));
+    assert.deepEqual(
+      replies.map(({ error }) => error),
+      [undefined, undefined],
+    );
+    const { result } = await invoke('agents.state', {});
+    assert.deepEqual(
+      result.agents.filter(({ isSetUp }) => isSetUp).map(({ name }) => name),
+      remove ? [] : agents,
+    );
+  }
+  for (const file of ['.cursor/mcp.json', '.gemini/settings.json']) {
+    assert.equal(readFileSync(join(user.home, file), 'utf8'), '{}');
+  }
 });

@@ -5,12 +5,22 @@ import { test } from 'node:test';
 import { ROOT } from '../support/user.ts';
 
 /** A message from each of yauzl, csv-parse and sax. */
-const PARSERS = ['end of central directory', 'CSV_QUOTE_NOT_CLOSED', 'Unclosed root tag'];
+const IMPORT_PARSERS = ['end of central directory', 'CSV_QUOTE_NOT_CLOSED', 'Unclosed root tag'];
+/** A name from each of jsonc-parser, unbash and toml-eslint-parser. */
+const SETTINGS_PARSERS = ['InvalidCommentToken', 'AnsiCQuoted', 'TOMLTopLevelTable'];
+const BROKERS = ['app/main.cjs', 'headless.cjs'];
+
+function foundIn(bundle, markers) {
+  const code = readFileSync(join(ROOT, 'dist', bundle), 'utf8');
+  return markers.filter((marker) => code.includes(marker));
+}
 
 test("the parsers of imports are in the reader's bundle, and in neither broker's", () => {
-  const parsersIn = (bundle) => {
-    const code = readFileSync(join(ROOT, 'dist', bundle), 'utf8');
-    return PARSERS.filter((message) => code.includes(message));
-  };
-  assert.deepEqual(['app/reader.cjs', 'app/main.cjs', 'headless.cjs'].map(parsersIn), [PARSERS, [], []]);
+  const found = ['app/reader.cjs', ...BROKERS].map((bundle) => foundIn(bundle, IMPORT_PARSERS));
+  assert.deepEqual(found, [IMPORT_PARSERS, [], []]);
+});
+
+test("the parsers of agents' settings are in the set-up helper's bundle, and in neither broker's", () => {
+  const found = ['app/agent-setup.cjs', ...BROKERS].map((bundle) => foundIn(bundle, SETTINGS_PARSERS));
+  assert.deepEqual(found, [SETTINGS_PARSERS, [], []]);
 });

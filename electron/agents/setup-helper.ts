@@ -1,0 +1,45 @@
+/** The helper process that reads and edits the agents' settings. */
+import { AGENTS, PROGRAM } from '../../core/agents/names.ts';
+import { applySetup } from '../../core/agents/setup/apply.ts';
+import { canRun, hookProgram, locationOf } from '../../core/agents/setup/location.ts';
+import { inspect } from '../../core/agents/setup/status.ts';
+import { Failure, systemCode } from '../../core/protocol/errors.ts';
+import { parseInput } from '../../core/protocol/inputs.ts';
+import { serveOneRequest } from '../helper-process/serve.ts';
+import { type SetupRequest, setupRequest } from './messages.ts';
+
+function setUp({ home, appDir, launcherPath, environment, change }: SetupRequest): unknown {
+  const location = locationOf('user', home, environment);
+  if (change) {
+    applySetup({ ...change, location, appDir, program: hookProgram(location, launcherPath), dryRun: false });
+    return undefined;
+  }
+  return {
+    statuses: Object.fromEntries(AGENTS.map((agent) => [agent, inspect(agent, location, appDir)])),
+    isCliOnPath: canRun(PROGRAM, environment),
+  };
+}
+
+function handle(request: unknown): unknown {
+  try {
+    return setUp(parseInput(setupRequest, request));
+  } catch (error) {
+    const code = error instanceof Failure ? undefined : systemCode(error);
+    throw code
+      ? new Failure(
+          'storage',
+          `Cannot access the agent's settings (${code}).`,
+          "Check your home folder's permissions.",
+        )
+      : error;
+  }
+}
+
+void serveOneRequest(
+  handle,
+  new Failure(
+    'internal',
+    "The agents' settings could not be processed.",
+    'Run agent-password doctor in a terminal.',
+  ),
+);
