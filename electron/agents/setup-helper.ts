@@ -1,7 +1,10 @@
 /** The helper process that reads and edits the agents' settings. */
 import { AGENTS, PROGRAM } from '../../core/agents/names.ts';
+// biome-ignore lint/style/noRestrictedImports: this file runs in the helper process
 import { applySetup } from '../../core/agents/setup/apply.ts';
+// biome-ignore lint/style/noRestrictedImports: this file runs in the helper process
 import { canRun, hookProgram, locationOf } from '../../core/agents/setup/location.ts';
+// biome-ignore lint/style/noRestrictedImports: this file runs in the helper process
 import { inspect } from '../../core/agents/setup/status.ts';
 import { Failure, systemCode } from '../../core/protocol/errors.ts';
 import { parseInput } from '../../core/protocol/inputs.ts';
