@@ -19,6 +19,8 @@ import { walkThrough } from '../support/walk-through.ts';
 const PICKER_PAUSE_MS = 600;
 /** In the window's lower right corner. */
 const IMPORT_BUTTON = ['960', '640'];
+/** In the first row of the Agents screen, which is Claude Code's. */
+const SET_UP_BUTTON = ['956', '229'];
 
 /** Starts its arguments as a debugger would, and only lets them run on. */
 const TRACER = `
@@ -56,6 +58,15 @@ async function importAFile(user, desktop) {
     await desktop.xdotool('mousemove', '--window', await desktop.window(), ...IMPORT_BUTTON, 'click', '1');
     return (await user.run('secret show MOVED_IN')).code === 0;
   }, 'the import');
+}
+
+/** The set-up helper has to start from the archive too. */
+async function setUpAnAgent(user, desktop) {
+  await desktop.press('ctrl+6');
+  await until(async () => {
+    await desktop.xdotool('mousemove', '--window', await desktop.window(), ...SET_UP_BUTTON, 'click', '1');
+    return existsSync(join(user.home, '.claude', 'settings.json'));
+  }, 'the set-up');
 }
 
 test('the package', needsDesktop(), async (t) => {
@@ -110,6 +121,7 @@ test('the package', needsDesktop(), async (t) => {
       await user.fails(4, 'requests wait 1 --timeout 30');
     });
     await importAFile(user, desktop);
+    await setUpAnAgent(user, desktop);
     assert.ok(existsSync(join(folder, 'resources', 'cli', 'dist', 'proxy-preload.cjs')));
     assert.deepEqual(
       (await user.json('doctor')).checks
