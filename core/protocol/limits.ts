@@ -12,11 +12,18 @@ export const LIMITS = {
   reasonLength: 1000,
   commandLength: 4000,
   itemsInRequest: 500,
+  /** Once this many are pending, only a caller that has not used its reserved share may file more. */
   pendingRequests: 200,
+  pendingRequestsReserved: 20,
+  pendingRequestsInAll: 1000,
   pendingRequestsOfToken: 20,
+  /** Of each kind: calls on the socket, idle connections to it, and connections to proxies or the listener. */
+  connections: 1000,
+  approvalsAtOnce: 64,
   tokens: 200,
   messageBytes: 16 * MIB,
   messageBytesAtOnce: 128 * MIB,
+  unreadAnswerBytes: 64 * MIB,
   headersInRequest: 200,
   answerHeadBytes: 128 * 1024,
   jsonAnswerBytes: 64 * MIB,

@@ -3,7 +3,7 @@ import type { Exact } from '../../protocol/exact.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { parseSelection } from '../../protocol/selection.ts';
 import type { Caller, ItemView, RequestView, Warning } from '../../protocol/views.ts';
-import { agentKey, isSameAgent } from '../callers/identify.ts';
+import { agentKey } from '../callers/identify.ts';
 
 export interface Item extends ItemView {
   /** Undefined for a secret that is yet to be supplied. */
@@ -23,7 +23,7 @@ export interface AccessRequest extends Filing {
   id: number;
   filedAt: string;
   warnings: Warning[];
-  /** An item went with its secret, so the agent will not get all that it asked for. */
+  /** An item was removed because its secret was deleted, so the agent will not get all that it asked for. */
   lostAnItem?: boolean;
 }
 
@@ -33,6 +33,11 @@ const DECIDED_KEPT = { local: 500, ofToken: 50 };
 export function noSuchRequest(id: number): Failure {
   const hint = 'Requests end with the session. See the current ones: agent-password requests list';
   return new Failure('not_found', `There is no request ${id}.`, hint);
+}
+
+function queueFull(message: string): Failure {
+  const hint = 'Wait for the human to decide some, or withdraw yours: agent-password requests deny <n>';
+  return new Failure('limit', message, hint);
 }
 
 export function pendingItems(request: AccessRequest): Item[] {
@@ -122,20 +127,21 @@ export class Requests {
     );
   }
 
+  /** A caller that floods the queue is refused itself, while every other caller keeps a reserved share. */
   requireRoom(caller: Caller): void {
-    const own = caller.remote ? this.pending().filter((request) => isSameAgent(request.caller, caller)) : [];
-    if (own.length >= LIMITS.pendingRequestsOfToken) {
-      throw new Failure(
-        'limit',
-        `This token is at its limit of ${LIMITS.pendingRequestsOfToken} pending requests.`,
-        'Wait for the human to decide some, or withdraw one: agent-password requests deny <n>',
+    const pending = this.pending();
+    const own = pending.filter((request) => agentKey(request.caller) === agentKey(caller)).length;
+    if (caller.remote && own >= LIMITS.pendingRequestsOfToken) {
+      throw queueFull(`This token is at its limit of ${LIMITS.pendingRequestsOfToken} pending requests.`);
+    }
+    if (pending.length >= LIMITS.pendingRequests && own >= LIMITS.pendingRequestsReserved) {
+      throw queueFull(
+        `The queue is at its limit of ${LIMITS.pendingRequests} pending requests, and ${own} are this caller's.`,
       );
     }
-    if (this.pending().length >= LIMITS.pendingRequests) {
-      throw new Failure(
-        'limit',
-        `The queue is at its limit of ${LIMITS.pendingRequests} pending requests.`,
-        'Wait for the human to decide some, or withdraw yours: agent-password requests deny <n>',
+    if (pending.length >= LIMITS.pendingRequestsInAll) {
+      throw queueFull(
+        `The queue is at its limit of ${LIMITS.pendingRequestsInAll} pending requests from all callers.`,
       );
     }
   }
