@@ -1,5 +1,6 @@
 import type { Handlers } from '../kernel/dispatch/handler.ts';
 import { auditIfPossible, kernelOf } from '../kernel/dispatch/invocation.ts';
+import { installationFailure } from '../kernel/installation.ts';
 import type { PresenceHost } from '../kernel/kernel.ts';
 import { toRequestView } from '../kernel/requests/queue.ts';
 import type { DoctorServices } from '../manage/doctor/checks.ts';
@@ -50,5 +51,13 @@ export const brokerMethods: Handlers<'broker', HostServices> = {
   'broker.progress': {
     handle: ({ jobs }) => ({ job: jobs.current ? { ...jobs.current } : null }),
   },
-  'broker.check': { handle: runChecks },
+  'broker.check': {
+    async handle(call) {
+      const failure = installationFailure();
+      const checks = await runChecks(call);
+      return failure
+        ? [{ name: 'installation', status: 'fail', detail: failure.message, hint: failure.hint }, ...checks]
+        : checks;
+    },
+  },
 };

@@ -1,4 +1,5 @@
-import { Failure } from '../../protocol/errors.ts';
+import { Failure, hasCode } from '../../protocol/errors.ts';
+import { installationFailure } from '../installation.ts';
 import { storageFailure } from '../vault/failures.ts';
 
 /** Logs where a fault arose but not its message, which could quote a value. */
@@ -10,7 +11,11 @@ function logFault(error: unknown): void {
 }
 
 export function toFailure(error: unknown): Failure {
-  const failure = error instanceof Failure ? error : storageFailure(error);
+  // The keychain reports every error as its own, a failure to load its addon included.
+  if (error instanceof Failure) {
+    return (hasCode(error, 'keychain') && installationFailure()) || error;
+  }
+  const failure = storageFailure(error) ?? installationFailure(error);
   if (failure) {
     return failure;
   }
