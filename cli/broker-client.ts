@@ -92,8 +92,19 @@ export class BrokerClient {
     method: Name,
     params: Params<Name>,
   ): Promise<Output<Name> | undefined> {
-    const socket = await (this.remote ? this.connect() : connectToBroker(this.appDir));
+    const socket = await this.connectIfRunning();
     return socket && checked(method, await exchange(socket, method, params));
+  }
+
+  /** Resolves to undefined only if no broker is running. One that runs and cannot be reached is an error. */
+  async connectIfRunning(): Promise<Socket | undefined> {
+    if (this.remote) {
+      return this.connect();
+    }
+    return (
+      (await connectToBroker(this.appDir)) ??
+      (await import('./launch/running-broker.ts')).waitForRunningBroker(this.appDir)
+    );
   }
 
   protected async connect(): Promise<Socket> {

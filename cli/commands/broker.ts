@@ -1,9 +1,11 @@
 import { Failure, systemCode } from '../../core/protocol/errors.ts';
 import type { BrokerView } from '../../core/protocol/views.ts';
-import { isAnswering, pause } from '../../core/socket/client.ts';
+import { exchange, isAnswering, pause } from '../../core/socket/client.ts';
+import { type BrokerClient, checked } from '../broker-client.ts';
 import type { Command } from '../command.ts';
 
-const STOP_TIMEOUT_MS = 10_000;
+/** Longer than a stopping broker waits for an OAuth refresh. */
+const STOP_TIMEOUT_MS = 15_000;
 const EXIT_GRACE_MS = 300;
 const POLL_MS = 10;
 
@@ -17,6 +19,22 @@ function isAlive(pid: number): boolean {
   } catch (error) {
     return systemCode(error) !== 'ESRCH';
   }
+}
+
+/** A suspended broker's socket still accepts connections, so waiting for its answer needs a limit. */
+async function statusInTime(broker: BrokerClient): Promise<BrokerView | undefined> {
+  const socket = await broker.connectIfRunning();
+  if (!socket) {
+    return undefined;
+  }
+  const silence = new Promise<never>((_resolve, reject) => {
+    socket.setTimeout(STOP_TIMEOUT_MS, () => {
+      const message = `The broker for ${broker.appDir} has not answered in ${STOP_TIMEOUT_MS / 1000} s, and was not stopped.`;
+      reject(new Failure('unreachable', message, 'It may be suspended: resume or end its process.'));
+      socket.destroy();
+    });
+  });
+  return checked('broker.status', await Promise.race([silence, exchange(socket, 'broker.status', {})]));
 }
 
 async function waitUntilGone(appDir: string, pid: number): Promise<void> {
@@ -63,7 +81,7 @@ export const brokerCommands: Command[] = [
     summary: 'Stop the broker, which ends the session and locks the vault',
     examples: ['agent-password broker stop'],
     async run({ broker, print }) {
-      const status = await broker.callIfRunning('broker.status', {});
+      const status = await statusInTime(broker);
       if (status) {
         await broker.callIfRunning('broker.stop', {});
         await waitUntilGone(broker.appDir, status.pid);

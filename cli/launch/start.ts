@@ -8,6 +8,7 @@ import { shortened } from '../../core/protocol/text.ts';
 import { connectToBroker, pause } from '../../core/socket/client.ts';
 import { brokerEnvironment } from './environment.ts';
 import { appProgram, hasDisplay, headlessProgram, type Program } from './hosts.ts';
+import { connectOrExplain, SOCKET_WAIT_MS, waitForRunningBroker } from './running-broker.ts';
 
 /** This code runs from a bundle in `dist/`. */
 const INSTALL_ROOT = dirname(import.meta.dirname);
@@ -33,8 +34,11 @@ function openLog(appDir: string): number {
   }
 }
 
-/** Several callers may start one at once. The brokers settle it by their lock, and the losers exit with 0. */
-async function launch({ file, args }: Program, appDir: string): Promise<Socket | Failure> {
+/**
+ * Several callers may start a broker at once. The folder's lock picks one, and the others exit with 0.
+ * Resolves to a Failure if this program did not start. Throws if a broker runs and cannot be reached.
+ */
+async function launch({ file, args }: Program, appDir: string, isApp: boolean): Promise<Socket | Failure> {
   const log = openLog(appDir);
   const logStart = fstatSync(log).size;
   const child = spawn(file, [...args, `--app-dir=${appDir}`], {
@@ -46,18 +50,24 @@ async function launch({ file, args }: Program, appDir: string): Promise<Socket |
   });
   closeSync(log);
   let failed = false;
+  let yieldedAt = Infinity;
   child.on('error', () => {
     failed = true;
   });
   child.on('exit', (code) => {
     failed = code !== 0;
+    // A headless broker yields only to one that answers. The app also yields to an app that is still starting.
+    yieldedAt = isApp ? Infinity : performance.now();
   });
   child.unref();
   const deadline = performance.now() + START_TIMEOUT_MS;
   while (!failed && performance.now() < deadline) {
-    const socket = await connectToBroker(appDir);
+    const socket = (await connectToBroker(appDir)) ?? (await waitForRunningBroker(appDir));
     if (socket) {
       return socket;
+    }
+    if (!failed && performance.now() > yieldedAt + SOCKET_WAIT_MS) {
+      return connectOrExplain(appDir);
     }
     await pause(POLL_MS);
   }
@@ -73,10 +83,14 @@ function appIfUsable(headless: boolean): Program | undefined {
 
 /** The app where there is one and a display to show it; otherwise, or if it fails, a headless broker. */
 export async function startBroker(appDir: string, headless = false): Promise<Socket> {
+  const running = await waitForRunningBroker(appDir);
+  if (running) {
+    return running;
+  }
   const app = appIfUsable(headless);
-  let outcome = app && (await launch({ ...app, args: [...app.args, '--background'] }, appDir));
+  let outcome = app && (await launch({ ...app, args: [...app.args, '--background'] }, appDir, true));
   if (!outcome || outcome instanceof Failure) {
-    outcome = await launch(headlessProgram(INSTALL_ROOT), appDir);
+    outcome = await launch(headlessProgram(INSTALL_ROOT), appDir, false);
   }
   if (outcome instanceof Failure) {
     throw outcome;

@@ -2,7 +2,9 @@ import { readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Failure, isRecord } from '../protocol/errors.ts';
 
-const SOCKET_NAME = 'daemon.sock';
+export const SOCKET_NAME = 'daemon.sock';
+/** A broker holds a lock on this file in the app folder for as long as it runs. */
+export const LOCK_FILE_NAME = 'broker.lock';
 /** On Windows: the file in the app folder that holds the pipe's name and its token. */
 export const PIPE_FILE_NAME = 'daemon.pipe';
 /** macOS allows 103 bytes and Linux 107. Past that, Node 20 would silently cut the path. */

@@ -15,7 +15,7 @@ import { LIMITS } from '../protocol/limits.ts';
 import type { MethodName, Params } from '../protocol/methods.ts';
 import { type Address, brokerAddress, requireOwnFolder } from './address.ts';
 
-/** One to another machine carries the headers that name its host and its token. */
+/** A connection to another machine carries the Host and Authorization headers to send. */
 export type BrokerSocket = Socket & { headers?: Record<string, string> };
 
 const NO_LISTENER = ['ENOENT', 'ECONNREFUSED', 'ENOTSOCK', 'ECONNRESET'];
@@ -79,7 +79,7 @@ function connectFailure(error: unknown, appDir: string): Failure {
   );
 }
 
-/** Resolves to undefined only when no broker listens, so that starting one is the right next step. */
+/** Resolves to undefined when the socket is missing or has no listener. A broker may be running all the same. */
 export async function connectToBroker(appDir: string): Promise<Socket | undefined> {
   for (let attempt = 0; ; attempt += 1) {
     try {
