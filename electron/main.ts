@@ -4,7 +4,7 @@ import { app, clipboard, dialog } from 'electron';
 import { prepareAppFolder } from '../core/broker/app-folder.ts';
 import type { Broker } from '../core/broker/broker.ts';
 import { hardenProcess } from '../core/broker/hardening.ts';
-import { serve } from '../core/broker/serve.ts';
+import { type RunningBroker, serve } from '../core/broker/serve.ts';
 import { toFailure } from '../core/kernel/dispatch/failures.ts';
 import { Failure } from '../core/protocol/errors.ts';
 import { APP_ID } from '../core/protocol/product.ts';
@@ -31,17 +31,30 @@ const inBackground = process.argv.includes(BACKGROUND);
 function guardedClipboard(broker: Broker): SecretClipboard {
   const guarded = new SecretClipboard(clipboard);
   broker.events.on('change', () => !broker.file.unlocked && void guarded.clear());
-  app.on('will-quit', (event) => {
-    if (guarded.mayHoldSecret) {
-      event.preventDefault();
-      void guarded.clear().finally(() => app.exit(0));
-    }
-  });
   return guarded;
 }
 
-function connect(broker: Broker, window: MainWindow, prompter: AppPrompter): void {
-  openGateway(window, broker, windowCommands(broker, window, prompter, guardedClipboard(broker)));
+/** Access ends as quitting begins. The process then stays until the broker has stopped and the clipboard is clear. */
+function stopOnQuit(running: RunningBroker, guarded: SecretClipboard): void {
+  let hasStopped = false;
+  app.once('before-quit', () => {
+    running.stop().then(() => {
+      hasStopped = true;
+    }, giveUp);
+  });
+  app.on('will-quit', (event) => {
+    if (!hasStopped || guarded.mayHoldSecret) {
+      event.preventDefault();
+      void Promise.allSettled([running.stop(), guarded.clear()]).then(() => app.exit(0));
+    }
+  });
+}
+
+function connect(running: RunningBroker, window: MainWindow, prompter: AppPrompter): void {
+  const { broker } = running;
+  const guarded = guardedClipboard(broker);
+  stopOnQuit(running, guarded);
+  openGateway(window, broker, windowCommands(broker, window, prompter, guarded));
   broker.events.on('change', () => window.send({ kind: 'changed' }));
   broker.events.on('filed', ({ id }) => void window.comeForward(id));
   showTray(broker, window, prompter);
@@ -72,9 +85,8 @@ async function start(appDir: string): Promise<void> {
     return;
   }
   const { broker } = running;
-  app.once('before-quit', running.stop);
   broker.session.open();
-  connect(broker, window, prompter);
+  connect(running, window, prompter);
   void broker.presence.probeOsPrompt().then(() => broker.events.emit('change'));
   await window.load();
   if (!inBackground && !wasOpenedAtLogin()) {

@@ -24,8 +24,8 @@ const inForeground = options.foreground === true;
 const isInteractive = inForeground && isatty(0) && isatty(1);
 let running: RunningBroker | undefined;
 
-function stop(reason: keyof typeof FAREWELLS): void {
-  running?.stop();
+async function stopAndExit(reason: keyof typeof FAREWELLS): Promise<void> {
+  await running?.stop();
   if (inForeground) {
     console.log(`\n${FAREWELLS[reason]}`);
   }
@@ -36,6 +36,10 @@ function crash(error: unknown): void {
   const failure = toFailure(error);
   new Printer(false, false).failure(failure);
   process.exit(failure.exitCode);
+}
+
+function stop(reason: keyof typeof FAREWELLS): void {
+  stopAndExit(reason).catch(crash);
 }
 
 async function main(): Promise<void> {

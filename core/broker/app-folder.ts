@@ -2,11 +2,12 @@
 import { chmodSync, closeSync, mkdirSync, openSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
+import { fileIdentity } from '../files/identity.ts';
 import { Failure, systemCode } from '../protocol/errors.ts';
-import { requireOwnFolder } from '../socket/address.ts';
+import { LOCK_FILE_NAME, requireOwnFolder } from '../socket/address.ts';
 
 const STICKY = 0o1000;
-const OUR_FILES = /^(vault\.db.*|broker\.(lock|log)|daemon\.sock|copies|electron|\.DS_Store)$/;
+const OUR_FILES = /^(vault\.db.*|broker\.(lock|log)|\w+\.sock|copies|electron|\.DS_Store)$/;
 
 export function prepareAppFolder(appDir: string): void {
   mkdirSync(appDir, { recursive: true, mode: 0o700 });
@@ -38,18 +39,25 @@ function createIfMissing(path: string): void {
   }
 }
 
+export interface FolderLock {
+  /** False once the lock file was deleted or replaced, after which the lock keeps no other broker out. */
+  isInPlace(): boolean;
+  release(): void;
+}
+
 /**
- * Returns the way to release the lock, or undefined if another broker holds it. Node has no file locks
+ * Returns undefined if another broker holds the lock. Node has no file locks
  * and SQLite has portable ones, which the OS drops when the process dies. Of several racing processes,
  * exactly one gets a reserved lock.
  */
-export function lockAppFolder(appDir: string): (() => void) | undefined {
-  const path = join(appDir, 'broker.lock');
+export function lockAppFolder(appDir: string): FolderLock | undefined {
+  const path = join(appDir, LOCK_FILE_NAME);
   createIfMissing(path);
+  const identity = fileIdentity(path);
   const lock = new Sqlite(path, { timeout: 0 });
   try {
     lock.exec('PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE');
-    return () => lock.close();
+    return { isInPlace: () => fileIdentity(path) === identity, release: () => lock.close() };
   } catch (error) {
     lock.close();
     if (systemCode(error) === 'SQLITE_BUSY') {

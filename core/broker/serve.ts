@@ -6,49 +6,64 @@ import { Failure, hasCode } from '../protocol/errors.ts';
 import { isOutputOf } from '../protocol/methods.ts';
 import type { RequestView } from '../protocol/views.ts';
 import { connectToBroker, exchange, isAnswering, pause } from '../socket/client.ts';
-import { claimAddress, listen } from '../transports/socket/listener.ts';
+import { claimAddress, listen, type SocketListener } from '../transports/socket/listener.ts';
 import { lockAppFolder, prepareAppFolder } from './app-folder.ts';
 import { type Broker, createBroker } from './broker.ts';
+import { FolderGuard } from './folder-guard.ts';
 import type { Host } from './methods.ts';
 
 export interface RunningBroker {
   broker: Broker;
-  stop(): void;
+  /** Ends all access before it returns. The process may exit once the promise has resolved. */
+  stop(): Promise<void>;
 }
 
-const START_ATTEMPTS = 200;
+/** Together, longer than a stopping broker waits for an OAuth refresh. */
+const START_ATTEMPTS = 300;
 const START_PAUSE_MS = 50;
+
+async function shutDown(broker: Broker, listener: SocketListener, guard: FolderGuard): Promise<void> {
+  guard.stopWatching();
+  listener.endCalls();
+  broker.network.close();
+  broker.batchedLog.flush();
+  listener.close();
+  broker.file.close();
+  broker.leases.review();
+  guard.releaseLock();
+}
 
 async function tryToServe(
   appDir: string,
   host: Host,
   inherited: RequestView[],
 ): Promise<RunningBroker | undefined> {
-  const unlockFolder = lockAppFolder(appDir);
-  if (!unlockFolder) {
+  const lock = lockAppFolder(appDir);
+  if (!lock) {
     return undefined;
   }
   try {
-    // The lock file may have been deleted under a live broker, so the socket has the last word.
+    // The lock file may have been deleted under a live broker, so check the socket too.
     if (await isAnswering(appDir)) {
-      unlockFolder();
+      lock.release();
       return undefined;
     }
     const broker = createBroker(appDir, host);
     adopt(broker, inherited);
     broker.events.on('change', () => broker.upkeep.notice());
-    const stopListening = await listen(broker, claimAddress(appDir));
-    const stop = (): void => {
-      stopListening();
-      broker.network.close();
-      broker.batchedLog.flush();
-      broker.file.close();
-      broker.leases.review();
-      unlockFolder();
+    const listener = await listen(broker, appDir, claimAddress(appDir));
+    let stopping: Promise<void> | undefined;
+    const stop = (): Promise<void> => {
+      stopping ??= shutDown(broker, listener, guard);
+      return stopping;
     };
+    const guard = new FolderGuard(appDir, lock, listener, (cause) => {
+      console.error(`${new Date().toISOString()} ${cause} The broker locks the vault and exits.`);
+      void stop().finally(() => host.stop('asked'));
+    });
     return { broker, stop };
   } catch (error) {
-    unlockFolder();
+    lock.release();
     throw error;
   }
 }

@@ -1,13 +1,14 @@
 /** Reading a message from HTTP within its limits, and writing the reply. */
 
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
 import { pipeline } from 'node:stream/promises';
 import { BYTES_TYPE, type Bytes, splitFirstLine } from '../protocol/bytes.ts';
 import { Failure, messageTooLarge } from '../protocol/errors.ts';
 import { requireModestShape } from '../protocol/json-shape.ts';
 import { LIMITS } from '../protocol/limits.ts';
 
-/** Is told of the bytes that are kept in memory, and throws to refuse them. */
+/** Called with the size of each chunk that is kept in memory. It throws to refuse the message. */
 export type Hold = (bytes: number) => void;
 
 function cutShort(): Failure {
@@ -104,5 +105,51 @@ export function reply(response: ServerResponse, status: number, value: unknown):
 
 /** A failure on the way breaks the connection, which chunked encoding lets the client tell from the end. */
 export function writeAll(response: ServerResponse, bytes: Bytes): Promise<void> {
-  return pipeline(bytes, response).catch(() => void response.destroy());
+  const sending = pipeline(bytes, response).catch(() => void response.destroy());
+  // A pipelined response that is waiting for its turn would otherwise wait for ever once the connection is gone.
+  return response.socket
+    ? sending
+    : Promise.race([sending, new Promise<void>((resolve) => onceClosed(response, resolve))]);
+}
+
+/** A whole HTTP response, for a connection that has no request to answer. */
+export function rawRefusal(failure: Failure): string {
+  const body = `${JSON.stringify({ error: failure })}\n`;
+  const { retryAfterSeconds } = failure.facts;
+  return [
+    `HTTP/1.1 ${failure.httpStatus} ${STATUS_CODES[failure.httpStatus]}`,
+    'Connection: close',
+    'Content-Type: application/json',
+    `Content-Length: ${Buffer.byteLength(body)}`,
+    ...(retryAfterSeconds === undefined ? [] : [`Retry-After: ${retryAfterSeconds}`]),
+    '',
+    body,
+  ].join('\r\n');
+}
+
+/** Frees the descriptor at once. The reason is sent first, unless it could land inside another answer. */
+export function refuseConnection(socket: Socket, failure: Failure): void {
+  if (socket.writable && socket.bytesWritten === 0) {
+    socket.write(rawRefusal(failure));
+  }
+  socket.destroy();
+}
+
+/** Unlike the response's `close` event, this also fires for a pipelined response that never got its turn. */
+export function onceClosed(response: ServerResponse, listener: () => void): void {
+  const { socket } = response.req;
+  let isClosed = false;
+  const onClose = (): void => {
+    socket.off('close', onClose);
+    if (!isClosed) {
+      isClosed = true;
+      listener();
+    }
+  };
+  if (socket.closed) {
+    onClose();
+    return;
+  }
+  response.on('close', onClose);
+  socket.setMaxListeners(0).on('close', onClose);
 }

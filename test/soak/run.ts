@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { needs } from '../support/needs.ts';
 import { outsideTests } from '../support/scratch.ts';
 import { soakCrashes } from './crashes.ts';
+import { soakCrowding } from './crowding.ts';
 import { soakDamage } from './damage.ts';
 import { soakFullDisk, soakUnwritable } from './disk.ts';
 import { soakLimits } from './limits.ts';
@@ -20,6 +21,7 @@ const PARTS = {
     run: (t, seed) => soakLoad(t, { seed, seconds: 120, isTimed: true }),
     judge: requireSteady,
   },
+  crowding: { wants: ['prlimit'], run: soakCrowding },
   limits: { wants: ['prlimit'], run: (t) => soakLimits(t, { withLargest: true }) },
 };
 

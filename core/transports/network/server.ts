@@ -6,7 +6,11 @@ import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
 import { Failure, systemCode } from '../../protocol/errors.ts';
+import { LIMITS } from '../../protocol/limits.ts';
 import { type ListenerConfig, parseListen } from '../../protocol/remote/listen.ts';
+import { connectionLimit } from '../descriptors.ts';
+import { onceClosed, refuseConnection, reply } from '../http-messages.ts';
+import { Shares } from '../shares.ts';
 import { createApp } from './app.ts';
 import { hostCheck, unbracketed, urlOf } from './config.ts';
 import type { NetworkParts } from './parts.ts';
@@ -19,8 +23,10 @@ export interface NetworkListener {
 }
 
 export const BOUNDS = {
-  connections: 1000,
-  connectionsOfAddress: 500,
+  connections: LIMITS.connections as number,
+  connectionsOfAddress: LIMITS.connections / 2,
+  /** Fewer than an address may have, which leaves connections for the other tokens there. */
+  callsOfToken: LIMITS.connections * 0.4,
   /** For the TLS handshake, and again for the headers. */
   greetingMs: 10_000,
   /** Without progress, in sending or in reading. Waiting for the broker has no limit here. */
@@ -32,7 +38,35 @@ export const BOUNDS = {
   reviewMs: 1000,
 };
 
-function newServer(broker: NetworkParts, config: ListenerConfig, bounds: typeof BOUNDS): Server {
+type Bounds = typeof BOUNDS & { note: string | undefined };
+
+/** Lowers the bounds in proportion where the OS allows few open files. */
+async function fitted(bounds: typeof BOUNDS): Promise<Bounds> {
+  const { total, note } = await connectionLimit();
+  const scaled = (count: number): number => Math.ceil((count * total) / LIMITS.connections);
+  return {
+    ...bounds,
+    note,
+    connections: scaled(bounds.connections),
+    connectionsOfAddress: scaled(bounds.connectionsOfAddress),
+    callsOfToken: scaled(bounds.callsOfToken),
+  };
+}
+
+/** Whose share a call counts against. The token is authenticated later. */
+function callerOf({ tokens }: NetworkParts, { headers, socket }: IncomingMessage): string {
+  const text =
+    /^bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1] ?? String(headers['x-api-key'] ?? '');
+  return tokens.find(text)?.stored.id ?? socket.remoteAddress ?? '';
+}
+
+function newServer(broker: NetworkParts, config: ListenerConfig, bounds: Bounds): Server {
+  const calls = new Shares({
+    total: bounds.connections,
+    each: bounds.callsOfToken,
+    note: bounds.note,
+    describe: (count) => `${count} calls under way`,
+  });
   const app = createApp(broker, hostCheck(config));
   const toApp = getRequestListener(app.fetch, { overrideGlobalObjects: false });
   const onRequest = (request: IncomingMessage, response: ServerResponse): void => {
@@ -40,6 +74,14 @@ function newServer(broker: NetworkParts, config: ListenerConfig, bounds: typeof 
       'timeout',
       () => (!request.complete || response.writableLength > 0) && request.socket.destroy(),
     );
+    const caller = callerOf(broker, request);
+    const refusal = calls.refusal(caller);
+    if (refusal) {
+      response.setHeader('Connection', 'close').setHeader('Retry-After', '1');
+      reply(response, refusal.httpStatus, { error: refusal });
+      return;
+    }
+    onceClosed(response, calls.take(caller));
     void toApp(request, response);
   };
   const options = {
@@ -58,25 +100,28 @@ function newServer(broker: NetworkParts, config: ListenerConfig, bounds: typeof 
         onRequest,
       )
     : createServer(options, onRequest);
-  server.maxConnections = bounds.connections;
   return server.setTimeout(bounds.stallMs);
 }
 
 /** Returns the open connections, those still in their handshake included. */
-function trackConnections(server: Server, most: number): Set<Socket> {
+function trackConnections(server: Server, bounds: Bounds, isTls: boolean): Set<Socket> {
   const sockets = new Set<Socket>();
-  const counts = new Map<string | undefined, number>();
+  const shares = new Shares({
+    total: bounds.connections,
+    each: bounds.connectionsOfAddress,
+    note: bounds.note,
+    describe: (count) => `${count} connections`,
+  });
   server.on('connection', (socket: Socket) => {
-    const address = socket.remoteAddress;
-    const count = (change: number): number => {
-      const next = (counts.get(address) ?? 0) + change;
-      void (next > 0 ? counts.set(address, next) : counts.delete(address));
-      return next;
-    };
-    sockets.add(socket);
-    socket.on('close', () => sockets.delete(socket) && count(-1));
-    if (count(1) > most) {
+    const address = socket.remoteAddress ?? '';
+    const refusal = shares.refusal(address);
+    if (!refusal) {
+      sockets.add(socket);
+      socket.once('close', shares.take(address)).once('close', () => sockets.delete(socket));
+    } else if (isTls) {
       socket.destroy();
+    } else {
+      refuseConnection(socket, refusal);
     }
   });
   return sockets;
@@ -98,13 +143,14 @@ function cannotListen(listen: string, error: unknown): Failure {
 export async function listenOnNetwork(
   broker: NetworkParts,
   config: ListenerConfig,
-  bounds = BOUNDS,
+  wanted = BOUNDS,
 ): Promise<NetworkListener> {
-  // Read now, while there is a key, so that they are known after a lock.
+  // Read the tokens while the vault is unlocked, so that they are still recognised after a lock.
   broker.tokens.all();
+  const bounds = await fitted(wanted);
   const { host = '', port: asked } = parseListen(config.listen) ?? {};
   const server = newServer(broker, config, bounds);
-  const sockets = trackConnections(server, bounds.connectionsOfAddress);
+  const sockets = trackConnections(server, bounds, config.tls !== undefined);
   await once(server.listen({ host: unbracketed(host), port: asked, exclusive: true }), 'listening').catch(
     (error: unknown) => {
       throw cannotListen(config.listen, error);

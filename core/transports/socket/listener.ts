@@ -2,19 +2,38 @@
 
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { rmSync, writeFileSync } from 'node:fs';
+import { renameSync, unlinkSync, writeFileSync } from 'node:fs';
 import { createServer, type Server, type Socket } from 'node:net';
-import { join } from 'node:path';
-import { identify, UNVERIFIED } from '../../kernel/callers/identify.ts';
+import { dirname, join } from 'node:path';
+import { fileIdentity } from '../../files/identity.ts';
+import { agentKey, identify, UNVERIFIED } from '../../kernel/callers/identify.ts';
 import { systemProcesses } from '../../kernel/callers/system.ts';
 import type { Dispatcher } from '../../kernel/dispatch/dispatch.ts';
+import { Failure } from '../../protocol/errors.ts';
+import type { MethodName } from '../../protocol/methods.ts';
 import type { Caller } from '../../protocol/views.ts';
-import { type Address, PIPE_FILE_NAME, socketAddress } from '../../socket/address.ts';
+import { type Address, PIPE_FILE_NAME, SOCKET_NAME, socketAddress } from '../../socket/address.ts';
 import { greetClient } from '../../socket/handshake.ts';
+import { connectionLimit } from '../descriptors.ts';
+import { ProxyPorts } from '../proxy-ports.ts';
+import { SocketCapacity } from './capacity.ts';
 import { createHttpServer } from './http.ts';
 
-const MOST_CONNECTIONS = 1000;
+export interface SocketListener {
+  /** False once the socket, or the file that names the pipe, was deleted, replaced or given other permissions. */
+  isInPlace(): boolean;
+  /** Puts that file back, and keeps the open connections. Call only with the app folder's lock. */
+  restore(): Promise<void>;
+  /** Ends every call. From then on only `broker.status` and `broker.stop` are answered. */
+  endCalls(): void;
+  close(): void;
+}
+
 const OWNER_ONLY_UMASK = 0o177;
+
+function writePipeFile(appDir: string, address: Address): void {
+  writeFileSync(join(appDir, PIPE_FILE_NAME), JSON.stringify(address), { mode: 0o600 });
+}
 
 /** A fresh name and token each time, so that nobody can be waiting under the name. */
 export function publishPipe(appDir: string, prefix = '\\\\.\\pipe\\'): Address {
@@ -22,7 +41,7 @@ export function publishPipe(appDir: string, prefix = '\\\\.\\pipe\\'): Address {
     path: `${prefix}agent-password-${randomBytes(16).toString('hex')}`,
     token: randomBytes(32).toString('hex'),
   };
-  writeFileSync(join(appDir, PIPE_FILE_NAME), JSON.stringify(address), { mode: 0o600 });
+  writePipeFile(appDir, address);
   return address;
 }
 
@@ -33,10 +52,9 @@ export function claimAddress(appDir: string): Address {
   }
   const address = socketAddress(appDir);
   if (address.folder !== undefined) {
-    // For good: closing removes the socket by the same relative name.
+    // The process stays there, so that the relative name also works when the socket is bound again.
     process.chdir(address.folder);
   }
-  rmSync(address.path, { force: true });
   return address;
 }
 
@@ -50,11 +68,49 @@ async function bind(server: Server, path: string): Promise<void> {
   await once(server, 'listening');
 }
 
-/** Resolves to the way to stop listening. */
-export async function listen(broker: Dispatcher, address: Address): Promise<() => void> {
-  const processes = await systemProcesses();
+/**
+ * Closing a server unlinks the name that it was bound to, even if another broker's socket has that name by then.
+ * So the socket is bound to a temporary name, no longer than the real one, and then renamed.
+ */
+async function bindAndRename(server: Server, path: string): Promise<void> {
+  const temporary = join(dirname(path), `${randomBytes(3).toString('hex')}.sock`);
+  await bind(server, temporary);
+  try {
+    renameSync(temporary, path);
+  } catch (error) {
+    server.close();
+    throw error;
+  }
+}
+
+function removeIfPossible(path: string): void {
+  try {
+    unlinkSync(path);
+  } catch {
+    // A file that is left behind is replaced by the next broker.
+  }
+}
+
+export async function listen(broker: Dispatcher, appDir: string, address: Address): Promise<SocketListener> {
+  const [processes, limit] = await Promise.all([systemProcesses(), connectionLimit()]);
+  const isPipe = address.token !== undefined;
+  /** The file through which clients find this broker. */
+  const entry = join(appDir, isPipe ? PIPE_FILE_NAME : SOCKET_NAME);
   const callers = new Map<Socket, Caller>();
-  const http = createHttpServer(broker, callerOf);
+  const capacity = new SocketCapacity(limit);
+  const http = createHttpServer(broker, {
+    capacity,
+    proxyPorts: new ProxyPorts(limit),
+    callerOf,
+    requireServing,
+  });
+  let state: 'serving' | 'stopping' = 'serving';
+
+  function requireServing(method: MethodName): void {
+    if (state === 'stopping' && method !== 'broker.status' && method !== 'broker.stop') {
+      throw new Failure('unreachable', 'The broker is stopping.', 'Run the command again in a few seconds.');
+    }
+  }
 
   function callerOf(socket: Socket): Caller {
     const caller = callers.get(socket) ?? UNVERIFIED;
@@ -68,22 +124,54 @@ export async function listen(broker: Dispatcher, address: Address): Promise<() =
   async function admit(socket: Socket): Promise<void> {
     socket.on('error', () => socket.destroy()).on('close', () => callers.delete(socket));
     // Read at once, while the peer's pid still belongs to the process that connected.
-    callers.set(socket, processes ? identify(processes.read, processes.peerOf(socket)) : UNVERIFIED);
+    const caller = processes ? identify(processes.read, processes.peerOf(socket)) : UNVERIFIED;
+    callers.set(socket, caller);
+    capacity.addConnection(socket, agentKey(caller));
     if (address.token !== undefined) {
       await greetClient(socket, address.token);
     }
     http.emit('connection', socket);
   }
 
-  const server = createServer({ allowHalfOpen: true }, (socket) => {
-    admit(socket).catch(() => socket.destroy());
-  });
-  server.maxConnections = MOST_CONNECTIONS;
-  await bind(server, address.path);
-  return () => {
-    server.close();
-    for (const socket of callers.keys()) {
-      socket.destroy();
-    }
+  async function startServer(): Promise<Server> {
+    const started = createServer({ allowHalfOpen: true }, (socket) => {
+      admit(socket).catch(() => socket.destroy());
+    });
+    await (isPipe ? bind(started, address.path) : bindAndRename(started, address.path));
+    // A failed accept drops one connection, and must not end the broker.
+    return started.on('error', () => undefined);
+  }
+
+  /** With the permissions, since a socket that was made unusable needs replacing too. */
+  const entryIdentity = (): string | undefined => fileIdentity(entry, { withMode: true });
+  let server = await startServer();
+  let identity = entryIdentity();
+
+  const listener: SocketListener = {
+    isInPlace: () => identity !== undefined && entryIdentity() === identity,
+    async restore() {
+      if (isPipe) {
+        writePipeFile(appDir, address);
+      } else {
+        const previous = server;
+        server = await startServer();
+        previous.close();
+      }
+      identity = entryIdentity();
+    },
+    endCalls() {
+      state = 'stopping';
+      for (const socket of callers.keys()) {
+        socket.destroy();
+      }
+    },
+    close() {
+      listener.endCalls();
+      if (listener.isInPlace()) {
+        removeIfPossible(entry);
+      }
+      server.close();
+    },
   };
+  return listener;
 }

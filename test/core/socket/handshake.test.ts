@@ -17,7 +17,7 @@ function publish(world) {
 test('only a client that can read the token is served', async (t) => {
   const world = testBroker(t);
   const address = publish(world);
-  world.defer(await listen(world.broker, address));
+  world.defer((await listen(world.broker, world.appDir, address)).close);
   assert.equal((await exchange(await openSocket(address), 'broker.status', {})).running, true);
 
   const stranger = connect(address.path).on('error', () => {});
