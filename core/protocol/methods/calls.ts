@@ -6,7 +6,11 @@ import { LIMITS } from '../limits.ts';
 const LONGEST_URL = 16_000;
 
 export const pairs = input
-  .listOf(z.tuple([input.text(LONGEST_URL), input.text(LONGEST_URL)]), LIMITS.headersInRequest, 'pair')
+  .listOf(
+    z.tuple([input.text(LONGEST_URL), input.text(LIMITS.answerHeadBytes)]),
+    LIMITS.headersInRequest,
+    'pair',
+  )
   .default([]);
 
 /** The body follows as bytes, scrubbed. It is still compressed if the headers have Content-Encoding. */

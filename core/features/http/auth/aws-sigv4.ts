@@ -90,7 +90,7 @@ function refuseOtherSigning({ url, headers }: OutboundRequest): void {
   ) {
     throw refusal(
       'The broker cannot sign a body in aws-chunked.',
-      'Send it plainly. For an AWS SDK, set AWS_REQUEST_CHECKSUM_CALCULATION=when_required.',
+      'Send it plainly: name no checksum algorithm, and leave AWS_REQUEST_CHECKSUM_CALCULATION at when_required.',
     );
   }
 }

@@ -1,9 +1,11 @@
 /** The proxy's port: it admits the holder of the token, and sorts requests into intercepted, passed and refused. */
+
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { once, setMaxListeners } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { Failure } from '../../../protocol/errors.ts';
+import { LIMITS } from '../../../protocol/limits.ts';
 import { hostsCover } from '../../../protocol/rules/hosts.ts';
 import type { ProxyRoute } from '../../http/connections/company-proxy.ts';
 import { askForToken, lastResponse, messageHead, refuse } from './answers.ts';
@@ -81,6 +83,7 @@ export class ProxyListener {
       connectionsCheckingInterval: CHECK_EVERY_MS,
       keepAliveTimeout: KEEP_ALIVE_MS,
       insecureHTTPParser: false,
+      maxHeaderSize: LIMITS.answerHeadBytes,
       requireHostHeader: false,
     });
     this.#server.maxConnections = MOST_CONNECTIONS;
@@ -92,10 +95,6 @@ export class ProxyListener {
       })
       .on('connect', (request, _socket, head) => this.#takeOver(request, head))
       .on('upgrade', (request, _socket, head) => this.#takeOver(request, head));
-  }
-
-  get isBusy(): boolean {
-    return this.#underWay > 0;
   }
 
   /** Resolves to the proxy's URL, with the token in it. */

@@ -82,6 +82,15 @@ test('it opens only with grants, gives no value, and asks once for what is missi
   await rejectsWith('not_approved', world.download('proxy.open', { references: ['api'] }, stranger));
 });
 
+test('a long header of a request arrives whole', async (t) => {
+  const world = await callingWorld(t, { answer: (_request, response) => response.end() });
+  world.upstream.server.maxHeaderSize = 64 * 1024;
+  const proxy = await openProxy(t, world);
+  const headers = { host: world.upstream.host, 'x-long': 'x'.repeat(20_000) };
+  assert.equal((await proxy.call(`${world.upstream.origin}/`, { headers })).status, 200);
+  assert.equal(world.upstream.seen[0].headers['x-long'], headers['x-long']);
+});
+
 test('a wrong token gets nothing', async (t) => {
   const world = await callingWorld(t);
   const proxy = await openProxy(t, world);
