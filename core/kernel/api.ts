@@ -45,7 +45,9 @@ export {
   endGrantsOn,
   endGrantsOnFields,
   type Invocation,
+  masked,
   requireCaller,
+  secretsIn,
   unlockFor,
   writeSoon,
 } from './dispatch/invocation.ts';
@@ -92,6 +94,7 @@ export {
 } from './secrets/lookup.ts';
 export { recordThisTick, secretThisTick } from './secrets/per-tick-cache.ts';
 export { isSecretField } from './secrets/public-fields.ts';
+export { hasCredential, refuseSecretsInMetadata, refuseValueAsName } from './secrets/public-metadata.ts';
 export {
   checkedSecret,
   type Metadata,

@@ -5,6 +5,7 @@ import type { RequestView } from '../protocol/views.ts';
 import { Leases } from './approvals/leases.ts';
 import { Session } from './approvals/session.ts';
 import { BatchedLog } from './audit/batched-log.ts';
+import { GivenValues } from './callers/given-values.ts';
 import type { Clock } from './clock.ts';
 import { AutoLock } from './keys/auto-lock.ts';
 import { Presence } from './presence/presence.ts';
@@ -43,6 +44,7 @@ export interface Kernel {
   session: Session;
   tokens: Tokens;
   leases: Leases;
+  givenValues: GivenValues;
   scanAllowance: ScanAllowance;
 }
 
@@ -73,6 +75,7 @@ export function createKernel(appDir: string, host: PresenceHost, clock: Clock): 
     ...{ host, clock, events, file, autoLock, presence, session, tokens, leases },
     jobs: new Jobs(),
     batchedLog: new BatchedLog(file, announceChange),
+    givenValues: new GivenValues(),
     scanAllowance: new ScanAllowance(clock),
   };
 }

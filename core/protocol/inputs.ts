@@ -59,10 +59,10 @@ export const externalFields = listOf(
 );
 export const references = listOf(text(1000), LIMITS.itemsInRequest * LIMITS.fieldsInSecret, 'reference');
 
-/** How a value was written in a .env file. */
 /** A digest of a project's folder, which tells it from another project of the same name. */
 export const project = z.string().regex(/^[0-9a-f]{16}$/);
 
+/** How a value was written in a .env file. */
 export const spelling = z.strictObject({
   quote: z.enum(['', "'", '"', '`']),
   /** The protected file may be plain ASCII, and no longer show its code page. */

@@ -64,7 +64,7 @@ const callerView = z.object({
   program: z.string().nullable(),
   cwd: z.string().nullable(),
   /** From the process that connected up to the agent and its ancestors. */
-  chain: z.array(z.object({ pid: z.number(), name: z.string() })),
+  chain: z.array(z.object({ pid: z.number(), name: z.string(), started: z.string().nullish() })),
   /** For a call over the network, where all that is known is its token. `id` differs between tokens of one name. */
   remote: z.object({ token: z.string(), id: z.string(), address: z.string() }).optional(),
 });

@@ -1,6 +1,6 @@
 /** The one outbound path, for every feature and transport: approval, rules, rate, audit, auth, send, scrub. */
-import type { AuditEvent, Lease, Use } from '../../kernel/api.ts';
-import { auditSoon, auditTogether, byteSender, notApproved } from '../../kernel/api.ts';
+import type { AuditEvent, Invocation, Lease, Use } from '../../kernel/api.ts';
+import { auditSoon, auditTogether, byteSender, masked, notApproved, secretsIn } from '../../kernel/api.ts';
 import { SHORTEST_MASKED } from '../../masking/forms.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { Output } from '../../protocol/methods.ts';
@@ -19,12 +19,16 @@ const IDENTIFIERS = ['username', 'client_id', 'app_id', 'installation_id', 'acce
 
 const CREDENTIAL = Symbol('credential');
 
-/** The query is left out, since callers put private things in it. */
-function callDetail({ tool, model }: HttpPlan, { method, url }: OutboundRequest): Record<string, unknown> {
+/** The query is left out, since callers put private things in it. The path is masked before it is cut. */
+function callDetail(
+  call: Invocation,
+  { tool, model }: HttpPlan,
+  { method, url }: OutboundRequest,
+): Record<string, unknown> {
   return {
     method,
     host: url.host,
-    path: shortened(url.pathname, LONGEST_PATH_LOGGED),
+    path: shortened(masked(call, url.pathname), LONGEST_PATH_LOGGED),
     tool: tool?.name,
     model,
   };
@@ -74,7 +78,7 @@ async function leaseFor(call: HttpInvocation, plan: HttpPlan, admitted: Admitted
     level: 'use',
     description: `call with ${plan.id}`,
     action: 'http.send',
-    detail: () => ({ ...callDetail(plan, request), fields }),
+    detail: () => ({ ...callDetail(call, plan, request), fields }),
     beforeSpending: () => spendRates(call, plan, admitted),
     lastsUntil: call.signal,
   });
@@ -98,7 +102,7 @@ async function sendAdmitted(
   const facts = (each: OutboundRequest, more: object): Omit<AuditEvent, 'action'> => ({
     secret: secret.id,
     requester,
-    detail: { ...callDetail(plan, each), ...more },
+    detail: { ...callDetail(call, plan, each), ...more },
   });
   let last = request;
   const noteOutcome = (outcome: object): void =>
@@ -155,7 +159,12 @@ export async function makeCall(call: HttpInvocation, plan: HttpPlan): Promise<Ou
     return await sendAdmitted(call, plan, await admit(call, plan));
   } catch (error) {
     if (hasCode(error, 'against_rules', 'rate_limited')) {
-      const detail = { method: plan.draft.method.toUpperCase(), tool: plan.tool?.name, why: error.message };
+      // The message may quote a part of the URL, in which a secret would no longer be recognised.
+      const why =
+        secretsIn(call, plan.draft.url).length > 0
+          ? `Its URL holds a secret (${error.code}).`
+          : error.message;
+      const detail = { method: plan.draft.method.toUpperCase(), tool: plan.tool?.name, why };
       auditSoon(call, 'http.refused', {
         secret: plan.id,
         requester: call.access.grantedIds().get(plan.id),

@@ -1,9 +1,9 @@
 /** The only way from a caller's approvals to a secret's values. */
 
 import type { Level } from '../../protocol/levels.ts';
-import { appendAllToAudit, callerEvent } from '../audit/append.ts';
+import { appendAllToAudit } from '../audit/append.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
-import { kernelOf, unlockFor } from '../dispatch/invocation.ts';
+import { kernelOf, maskedEvent, unlockFor } from '../dispatch/invocation.ts';
 import { changedMeanwhile, requireSecret } from '../secrets/lookup.ts';
 import { secretThisTick, valuesThisTick } from '../secrets/per-tick-cache.ts';
 import type { Secret } from '../secrets/rows.ts';
@@ -149,7 +149,7 @@ export class Access {
 
   /** No lease is handed out before its audit row is on the disk. */
   async #issue(covered: Covered[], fetched: Fetched, purpose: Purpose): Promise<Lease[]> {
-    const { autoLock, batchedLog, file, leases } = kernelOf(this.#call);
+    const { autoLock, batchedLog, file, givenValues, leases } = kernelOf(this.#call);
     const { lastsUntil } = purpose;
     const vault = file.openAhead();
     const opened = covered.map((each) => ({
@@ -157,7 +157,7 @@ export class Access {
       values: (lastsUntil ? valuesThisTick : fieldValues)(vault, each, fetched),
     }));
     const events = covered.map((each) =>
-      callerEvent(this.#call.caller, purpose.action, {
+      maskedEvent(this.#call, purpose.action, {
         secret: each.secret.id,
         requester: each.requester,
         detail: purpose.detail(each),
@@ -169,6 +169,9 @@ export class Access {
     }
     const issued = opened.map((each) => leases.issue(each, lastsUntil));
     autoLock.noteUse();
+    for (const { secret, values } of purpose.level === 'use' ? [] : opened) {
+      givenValues.note(this.#call.caller, secret, values);
+    }
     if (!lastsUntil) {
       this.#endingWithHandler.push(...issued);
       return issued;

@@ -75,6 +75,6 @@ export function identify(read: Processes['read'], peer: number | undefined): Cal
     started: agent.started,
     program: agent.program,
     cwd: chain[0]?.cwd ?? agent.cwd,
-    chain: chain.map((facts) => ({ pid: facts.pid, name: nameOf(facts) })),
+    chain: chain.map((facts) => ({ pid: facts.pid, name: nameOf(facts), started: facts.started })),
   };
 }

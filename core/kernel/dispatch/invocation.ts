@@ -5,6 +5,7 @@ import type { MethodName, Output } from '../../protocol/methods.ts';
 import type { AuditEvent } from '../audit/append.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
 import type { SealedChange } from '../audit/batched-log.ts';
+import type { Found } from '../callers/given-values.ts';
 import type { Clock } from '../clock.ts';
 import type { Kernel } from '../kernel.ts';
 import type { Jobs } from '../vault/slices.ts';
@@ -40,8 +41,29 @@ export function requireCaller({ signal }: Invocation): void {
   }
 }
 
+/** The caller's own text without the secrets that it may have put into it by mistake. */
+export function masked(call: Invocation, text: string): string {
+  return kernelOf(call).givenValues.masked(call.caller, text);
+}
+
+export function secretsIn(call: Invocation, text: string): Found[] {
+  return kernelOf(call).givenValues.find(call.caller, text);
+}
+
+export function maskedEvent(
+  call: Invocation,
+  action: string,
+  facts: Omit<AuditEvent, 'action'> = {},
+): AuditEvent {
+  const detail = Object.entries(facts.detail ?? {}).map(([key, value]) => [
+    key,
+    typeof value === 'string' ? masked(call, value) : value,
+  ]);
+  return callerEvent(call.caller, action, { ...facts, detail: Object.fromEntries(detail) });
+}
+
 export function audit(call: Invocation, action: string, facts?: Omit<AuditEvent, 'action'>): void {
-  appendAudit(call.file.open(), callerEvent(call.caller, action, facts));
+  appendAudit(call.file.open(), maskedEvent(call, action, facts));
 }
 
 /** For what narrows access: that must work on a full disk, or with no usable vault at all. */
@@ -51,7 +73,7 @@ export function auditIfPossible(
   ...facts: Omit<AuditEvent, 'action'>[]
 ): void {
   try {
-    const events = (facts.length > 0 ? facts : [{}]).map((each) => callerEvent(call.caller, action, each));
+    const events = (facts.length > 0 ? facts : [{}]).map((each) => maskedEvent(call, action, each));
     appendAudit(call.file.open(), ...events);
   } catch {
     // The next call that needs the vault reports what is wrong with it.
@@ -60,7 +82,7 @@ export function auditIfPossible(
 
 /** For what has happened already, or was refused. The row joins the next commit. */
 export function auditSoon(call: Invocation, action: string, facts?: Omit<AuditEvent, 'action'>): void {
-  kernelOf(call).batchedLog.note(callerEvent(call.caller, action, facts));
+  kernelOf(call).batchedLog.note(maskedEvent(call, action, facts));
 }
 
 /** Commits the row together with those of other calls, and resolves once it is on the disk. */
@@ -69,7 +91,7 @@ export function auditTogether(
   action: string,
   facts?: Omit<AuditEvent, 'action'>,
 ): Promise<void> {
-  return kernelOf(call).batchedLog.record(callerEvent(call.caller, action, facts));
+  return kernelOf(call).batchedLog.record(maskedEvent(call, action, facts));
 }
 
 /** Has a sealed record written with the next commit that is made while unlocked. */

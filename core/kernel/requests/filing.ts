@@ -4,7 +4,7 @@ import type { Input } from '../../protocol/methods.ts';
 import type { RequestView } from '../../protocol/views.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
-import { kernelOf } from '../dispatch/invocation.ts';
+import { kernelOf, masked } from '../dispatch/invocation.ts';
 import type { Kernel } from '../kernel.ts';
 import type { Vault } from '../vault/vault.ts';
 import { type AccessRequest, type Filing, type Item, statusOf, toRequestView } from './queue.ts';
@@ -56,12 +56,24 @@ function withTokenApproval(item: Item, call: Invocation): Item {
     : item;
 }
 
+/** The approval stays bound to the real text, through the digest. */
+function maskedClaims(
+  call: Invocation,
+  { requester = call.caller.name, reason, command, exact }: Claims,
+): Omit<Filing, 'caller' | 'items'> {
+  return {
+    requester: masked(call, requester),
+    reason: reason ? masked(call, reason) : null,
+    command: command === undefined ? undefined : masked(call, command),
+    exact: exact && { ...exact, facts: exact.facts.map(([label, text]) => [label, masked(call, text)]) },
+  };
+}
+
 /** Identical pending requests from one caller are one request. */
 export function submitRequest(call: Invocation, claims: Claims, asked: Item[]): RequestView {
   const { caller } = call;
   const kernel = kernelOf(call);
-  const { requester = caller.name, reason, command, exact } = claims;
-  const items = exact ? asked : asked.map((item) => withTokenApproval(item, call));
-  const filing = { requester, reason: reason || null, command, exact, caller, items };
+  const items = claims.exact ? asked : asked.map((item) => withTokenApproval(item, call));
+  const filing = { ...maskedClaims(call, claims), caller, items };
   return toRequestView(kernel.session.requests.findTwin(filing) ?? fileRequest(kernel, filing));
 }

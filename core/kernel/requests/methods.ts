@@ -5,10 +5,11 @@ import { sameRules } from '../../protocol/rules/change.ts';
 import type { Holder } from '../approvals/approvals.ts';
 import { type AuditEvent, appendAudit, callerEvent } from '../audit/append.ts';
 import type { Handlers, HandlersOf } from '../dispatch/handler.ts';
-import { audit, auditIfPossible, type Invocation, kernelOf } from '../dispatch/invocation.ts';
+import { audit, auditIfPossible, type Invocation, kernelOf, masked } from '../dispatch/invocation.ts';
 import type { Proof } from '../presence/proof.ts';
 import { putSecret } from '../secrets/changes.ts';
 import { findSecret, offeredFields, requireUsable } from '../secrets/lookup.ts';
+import { refuseSecretsInMetadata } from '../secrets/public-metadata.ts';
 import type { Secret } from '../secrets/rows.ts';
 import { type ApprovedItem, type Decision, prepareDecision, termsFor } from './decision.ts';
 import { submitRequest } from './filing.ts';
@@ -116,7 +117,14 @@ export const requestsMethods: Handlers<'requests'> & HandlersOf<'secrets.request
       submitRequest(call, input, itemsFor(call.file.open(), input.references, input.level)),
   },
   'secrets.ask': {
-    handle: (call, input) => submitRequest(call, input, [itemToSupply(call.file.open(), input)]),
+    handle(call, input) {
+      refuseSecretsInMetadata(call, {
+        id: [input.id],
+        "field's name": input.fields,
+        rules: [JSON.stringify(input.rules ?? {})],
+      });
+      return submitRequest(call, input, [itemToSupply(call.file.open(), input)]);
+    },
   },
   'requests.list': {
     handle: (call, { all }) => kernelOf(call).session.requests[all ? 'all' : 'pending']().map(toRequestView),
@@ -151,7 +159,7 @@ export const requestsMethods: Handlers<'requests'> & HandlersOf<'secrets.request
       const { requests } = kernelOf(call).session;
       const request = requests.get(id);
       const items = selectItems(request, selection);
-      requests.deny(items, note || undefined);
+      requests.deny(items, note ? masked(call, note) : undefined);
       auditIfPossible(call, 'request.deny', ...items.map((item) => factsAbout(request, item)));
       return toRequestView(request);
     },

@@ -67,6 +67,12 @@ function purposeWarnings({ exact, items }: Filing): Warning[] {
   ];
 }
 
+/** The human approves the real text, so a mark must not pass for something harmless. */
+function maskWarnings({ exact }: Filing): Warning[] {
+  const text = `Each [REDACTED] in this ${exact?.kind} stands for a secret, or for text that looks like one, and is not shown.`;
+  return exact?.facts.some(([, fact]) => fact.includes('[REDACTED:')) ? [{ kind: 'masked', text }] : [];
+}
+
 function isWithin(folder: string, path: string): boolean {
   const way = relative(folder, path);
   return !isAbsolute(way) && way.split(sep)[0] !== '..';
@@ -103,6 +109,7 @@ export function warningsFor(vault: Vault, filing: Filing): Warning[] {
   };
   return [
     ...purposeWarnings(filing),
+    ...maskWarnings(filing),
     ...programWarnings(filing),
     ...unboundWarnings(filing),
     ...identityWarnings(filing),

@@ -1,9 +1,11 @@
 /** The broker's half of `doctor`. */
+
 import { statSync } from 'node:fs';
 import type { Invocation, Vault } from '../../kernel/api.ts';
 import {
   copiesOf,
   damaged,
+  hasCredential,
   hasSlot,
   listedView,
   matchingRows,
@@ -97,6 +99,15 @@ async function keychain(vault: Vault): Promise<Finding> {
   return { status: 'ok', detail: 'reachable' };
 }
 
+function exposedUrl({ id }: SecretView): Check {
+  return {
+    name: 'metadata',
+    status: 'warn',
+    detail: `the URL of ${id} holds a password, which every agent can list`,
+    hint: `Replace that password, and clear the URL: agent-password secret put ${id} --url ''`,
+  };
+}
+
 export interface DoctorServices {
   appDir: string;
   host: {
@@ -137,6 +148,7 @@ export async function runChecks({ file, caller, services }: Invocation<DoctorSer
       await check('keychain', () => keychain(file.open())),
       await check('presence', () => ({ status: 'ok', detail: presence.means })),
       ...presetChecks(secrets),
+      ...secrets.filter(({ url }) => hasCredential(url ?? '')).map(exposedUrl),
     );
   }
   return checks;

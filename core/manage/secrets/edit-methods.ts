@@ -9,12 +9,15 @@ import {
   endGrantsOnFields,
   findSecret,
   type Invocation,
+  isSecretField,
   metadataAfter,
   type Need,
   type Plan,
   type Proof,
   presenceFor,
   putSecret,
+  refuseSecretsInMetadata,
+  refuseValueAsName,
   requireFields,
   requireSecret,
   type SecretChange,
@@ -62,6 +65,26 @@ function redefinedFields(change: SecretChange, before: Secret, after: Secret): s
   return [...change.removeFields, ...retargeted, ...lostCodes];
 }
 
+/** What a secret has already is left alone, so that it can still be edited. */
+function checkMetadata(call: Invocation, input: Input<'secret.put'>, current: Secret | undefined): void {
+  const { id, title, service, username, url, tags = [], fields, rules } = input;
+  const onlyNew = (...texts: (string | undefined)[]): string[] =>
+    texts.flatMap((text) => (!text || current?.metadataText.includes(JSON.stringify(text)) ? [] : [text]));
+  const parts = {
+    id: current ? [] : [id],
+    title: onlyNew(title),
+    service: onlyNew(service),
+    username: onlyNew(username),
+    URL: onlyNew(url),
+    tag: onlyNew(...tags),
+    "field's name": onlyNew(...fields.map(({ name }) => name), ...input.generate),
+    rules: rules ? [JSON.stringify({ ...rules, ca: undefined })] : [],
+  };
+  const values = fields.filter(({ name, value }) => isSecretField(id, name, value)).map(({ value }) => value);
+  refuseValueAsName(fields);
+  refuseSecretsInMetadata(call, parts, values);
+}
+
 async function planPut(call: Invocation, input: Input<'secret.put'>): Promise<Plan<SecretView>> {
   const { file } = call;
   checkPrograms(input);
@@ -71,6 +94,7 @@ async function planPut(call: Invocation, input: Input<'secret.put'>): Promise<Pl
   }));
   const change = { ...input, fields: [...input.fields, ...generated] };
   const planned = findSecret(file.open(), change.id);
+  checkMetadata(call, input, planned);
   if (change.rules) {
     await checkRules(metadataAfter(change, planned), change);
   }

@@ -10,6 +10,7 @@ import {
   type Invocation,
   type Proof,
   presenceFor,
+  refuseSecretsInMetadata,
   requireSame,
   requireSecret,
   sealSecret,
@@ -101,6 +102,7 @@ export const historyMethods: HandlersOf<`secret.${Name}`, RenameServices> = {
       const planned = requireSecret(call.file.open(), id);
       const refuseIfTaken = (): void => refuseTakenId(call.file.open(), to, 'Choose another id.');
       refuseIfTaken();
+      refuseSecretsInMetadata(call, { id: [to] });
       return {
         needs: presenceFor(`rename the secret ${id} to ${to}`),
         run: (proof: Proof) =>
