@@ -155,11 +155,3 @@ export function allForms(value: string): string[] {
   const unguessable = (parts: string[]): string[] => parts.filter((part) => isUnguessable(part));
   return formsWithParts(value, { secrets: unguessable(secrets), lines: unguessable(lines) });
 }
-
-export function innerSecrets(value: string): string[] {
-  return partsOf(value).secrets.filter((secret) => isUnguessable(secret));
-}
-
-export function tellingLines(value: string): string[] {
-  return partsOf(value).lines.filter((line) => isUnguessable(line));
-}

@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { findValues } from '../../core/kernel/scan/search.ts';
+import { storedValues } from '../../core/kernel/scan/stored-values.ts';
 import { brokerWithSecrets, rejectsWith } from '../support/broker.ts';
 import { needs } from '../support/needs.ts';
 import { CLI, userWithSecrets, VALUES } from '../support/user.ts';
@@ -92,4 +94,24 @@ test('scan is no way to guess a short password, a part of a value, or at any spe
   await rejectsWith('limit', scan(' '.repeat(MIB)), /512 MiB an hour/);
   world.pass(3600);
   assert.equal((await scan(VALUES.slack)).found.length, 1);
+});
+
+test('each field is searched, scans at once get their own findings, and a lock ends a scan', async (t) => {
+  const world = await brokerWithSecrets(t);
+  const fields = {
+    first: 'q8Zl0c4uX1pTn7Vw2YhR',
+    host: 'j5Kd3FgBm6SeQ2wE4rT6',
+    last: 'y8UiO0pA1sD3fG5hJ7kL',
+  };
+  await world.put('several', fields);
+  const scan = (text) => world.call('secrets.scan', { pieces: [Buffer.from(text).toString('base64')] });
+  const results = await Promise.all(Object.values(fields).map(scan));
+  assert.deepEqual(
+    results.map(({ found }) => found.map(({ field }) => field)),
+    [['first'], [], ['last']],
+  );
+  const values = storedValues(() => world.broker.file.open());
+  assert.equal(values.next().done, false);
+  await world.call('vault.lock');
+  await rejectsWith('locked', findValues([Buffer.from(fields.last)], values));
 });

@@ -10,6 +10,7 @@ import { soakDamage } from './damage.ts';
 import { soakFullDisk, soakUnwritable } from './disk.ts';
 import { soakLimits } from './limits.ts';
 import { requireSteady, soakLoad } from './load.ts';
+import { soakScanning } from './scanning.ts';
 
 const PARTS = {
   crashes: { wants: [], run: (t, seed) => soakCrashes(t, { seed, vaults: 4, kills: 125 }) },
@@ -23,6 +24,7 @@ const PARTS = {
   },
   crowding: { wants: ['prlimit'], run: soakCrowding },
   limits: { wants: ['prlimit'], run: (t) => soakLimits(t, { withLargest: true }) },
+  scan: { wants: ['prlimit'], run: soakScanning },
 };
 
 function refuse(problem) {

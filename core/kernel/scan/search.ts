@@ -26,6 +26,9 @@ const PATTERNS_PER_STEP = 256;
 const LONGEST_PARSED = 65_536;
 const LINE_OF_A_KEY = /^[\w+/=-]{32,}$/;
 
+/** Searches take turns, so that many scans at once need no more memory than one. */
+let previousSearch: Promise<unknown> = Promise.resolve();
+
 /** People choose passwords, and much of a card number is known, so for those length is not enough. */
 function isSearched({ id, field, value }: StoredValue): boolean {
   const isPatterned = /pass|pwd/i.test(`${id}:${field}`) || !/[A-Za-z]/.test(value);
@@ -121,25 +124,25 @@ function* search(index: TextIndex, values: Iterable<StoredValue | undefined>): S
   };
 }
 
-/** `values` should decrypt lazily, and may yield `undefined` to allow a pause. Other calls are answered meanwhile. */
-export async function findValues(
-  pieces: Buffer[],
-  values: Iterable<StoredValue | undefined>,
-): Promise<Result> {
-  const index = new TextIndex(pieces);
-  const steps = search(index, values);
+async function runInSlices(steps: Steps<Result>): Promise<Result> {
   const pause = pacer();
-  try {
-    for (let step = steps.next(); ; step = steps.next()) {
-      if (step.done) {
-        return step.value;
-      }
-      const paused = pause();
-      if (paused) {
-        await paused;
-      }
+  for (let step = steps.next(); ; step = steps.next()) {
+    if (step.done) {
+      return step.value;
     }
-  } finally {
-    index.wipe();
+    const paused = pause();
+    if (paused) {
+      await paused;
+    }
   }
+}
+
+/** `values` should decrypt lazily, and may yield `undefined` to allow a pause. Other calls are answered meanwhile. */
+export function findValues(pieces: Buffer[], values: Iterable<StoredValue | undefined>): Promise<Result> {
+  const turn = previousSearch.then(() => {
+    const index = new TextIndex(pieces);
+    return runInSlices(search(index, values)).finally(() => index.wipe());
+  });
+  previousSearch = turn.catch(() => undefined);
+  return turn;
 }

@@ -1,0 +1,129 @@
+/** `scan` against large vaults, beside an export, which reads the vault once. The broker's memory is capped. */
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { createHash, randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { exchangeBytes } from '../../core/socket/bytes-client.ts';
+import { PROOF } from '../support/broker.ts';
+import { MIB, newRig, secretOf } from './rig.ts';
+
+/** In MiB, as for the other limits. */
+const CAP = 768;
+const PLANTED = 'planted-Xq7Lw2Zr9Tb4Vn6K';
+const TEXT_BYTES = { '12 bytes': 12, '4 KiB': 4096 };
+/** A scan's CPU time over an export's. With 4 KiB of text, each of a value's 16,000 lines is looked up too. */
+const MOST_COST = { '12 bytes': 1.25, '4 KiB': 2 };
+/** The longest wait of another caller, as a share of the scan's time. */
+const MOST_WAIT = 0.25;
+const POLL_MS = 50;
+
+const keyFile = () =>
+  randomBytes(48 * 16_000)
+    .toString('base64')
+    .replace(/.{64}/g, '$&\n');
+const smallValue = (index) => createHash('sha256').update(String(index)).digest('base64');
+
+const VAULTS = {
+  '10 × 1 MiB': { count: 10, perImport: 10, makeValue: keyFile },
+  '100,000 small': { count: 100_000, perImport: 50_000, makeValue: smallValue },
+  '260 × 1 MiB': { count: 260, perImport: 20, makeValue: keyFile },
+};
+
+async function filledRig(t, { count, perImport, makeValue }) {
+  const rig = await newRig(t, { nodeFlags: [`--max-old-space-size=${CAP * 0.75}`] });
+  await rig.start();
+  await rig.prove('vault.unlock');
+  await rig.import([secretOf('planted', PLANTED)]);
+  for (let first = 0; first < count; first += perImport) {
+    const indexes = Array.from({ length: perImport }, (_, offset) => first + offset);
+    await rig.import(indexes.map((index) => secretOf(`stored/${index}`, makeValue(index))));
+  }
+  return rig;
+}
+
+/** A new process, so that its peak memory and its compiled code owe nothing to earlier work. */
+async function restart(rig) {
+  await rig.end('SIGTERM');
+  await rig.start();
+  await rig.prove('vault.unlock');
+}
+
+function cpuNanoseconds(rig) {
+  return Number(readFileSync(`/proc/${rig.pid}/schedstat`, 'utf8').split(' ')[0]);
+}
+
+async function cpuOf(rig, work) {
+  const before = cpuNanoseconds(rig);
+  await work();
+  return cpuNanoseconds(rig) - before;
+}
+
+async function exportAll(rig) {
+  const { bytes } = await exchangeBytes(await rig.connect(), 'secrets.export', { format: 'json', ...PROOF });
+  let length = 0;
+  for await (const chunk of bytes) {
+    length += chunk.length;
+  }
+  assert.ok(length > MIB);
+}
+
+async function scanText(rig, size) {
+  const text = Buffer.from(randomBytes(size).toString('base64', 0, size).slice(0, size));
+  const offset = size - PLANTED.length;
+  const expected = offset < 0 ? [] : [{ piece: 0, offset, id: 'planted', field: 'value' }];
+  text.write(PLANTED, Math.max(0, offset));
+  const { found } = await rig.call('secrets.scan', { pieces: [text.toString('base64')] });
+  assert.deepEqual(found, expected);
+}
+
+/** Another caller asks again and again during the scan. Returns its longest wait as a share of the scan's time. */
+async function longestWaitDuring(rig, scanning) {
+  const began = performance.now();
+  let isDone = false;
+  let longest = 0;
+  const done = scanning.finally(() => {
+    isDone = true;
+  });
+  const ask = async () => {
+    while (!isDone) {
+      const asked = performance.now();
+      await rig.call('broker.status');
+      longest = Math.max(longest, performance.now() - asked);
+      await sleep(POLL_MS);
+    }
+  };
+  await Promise.all([done, ask()]);
+  return { longest, share: longest / (performance.now() - began) };
+}
+
+async function measure(t, name, vault) {
+  const rig = await filledRig(t, vault);
+  await restart(rig);
+  const reading = await cpuOf(rig, () => exportAll(rig));
+  await restart(rig);
+  execFileSync('prlimit', [`--pid=${rig.pid}`, `--data=${Math.ceil(rig.memory('VmData') + CAP) * MIB}`]);
+  const figures = {};
+  for (const [label, size] of Object.entries(TEXT_BYTES)) {
+    const cost = (await cpuOf(rig, () => scanText(rig, size))) / reading;
+    figures[`${name}: CPU, scan of ${label} / export`] = cost.toFixed(2);
+    assert.ok(cost <= MOST_COST[label], `${name}, ${label}: ${cost} exports`);
+  }
+  const before = cpuNanoseconds(rig);
+  const { longest, share } = await longestWaitDuring(rig, scanText(rig, 10 * MIB));
+  figures[`${name}: CPU, scan of 10 MiB / export`] = ((cpuNanoseconds(rig) - before) / reading).toFixed(2);
+  figures[`${name}: longest wait / that scan`] = `${share.toFixed(3)} (${Math.round(longest)} ms)`;
+  assert.ok(share <= MOST_WAIT, `${name}: another caller waited for ${share} of the scan`);
+  figures[`${name}: peak memory / cap`] = (rig.memory('VmHWM') / CAP).toFixed(2);
+  await rig.assertChain();
+  await rig.end('SIGTERM');
+  return figures;
+}
+
+export async function soakScanning(t) {
+  const figures = {};
+  for (const [name, vault] of Object.entries(VAULTS)) {
+    Object.assign(figures, await measure(t, name, vault));
+  }
+  return figures;
+}
