@@ -155,3 +155,8 @@ export function allForms(value: string): string[] {
   const unguessable = (parts: string[]): string[] => parts.filter((part) => isUnguessable(part));
   return formsWithParts(value, { secrets: unguessable(secrets), lines: unguessable(lines) });
 }
+
+/** All the secrets inside a value, guessable ones too. Only for a caller who was given the value. */
+export function innerSecrets(value: string): string[] {
+  return partsOf(value).secrets;
+}
