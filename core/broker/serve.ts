@@ -22,14 +22,35 @@ export interface RunningBroker {
 const START_ATTEMPTS = 300;
 const START_PAUSE_MS = 50;
 
+/** Less than the 10 s after which service managers such as Docker kill a process. */
+const RENEWAL_WAIT_MS = 8000;
+
+function resolvesInTime(promise: Promise<unknown>, milliseconds: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, milliseconds, false);
+    void promise.then(() => resolve(true)).finally(() => clearTimeout(timer));
+  });
+}
+
+/** Access ends first. An OAuth refresh may then finish, since its server has already retired the stored token. */
 async function shutDown(broker: Broker, listener: SocketListener, guard: FolderGuard): Promise<void> {
   guard.stopWatching();
   listener.endCalls();
   broker.network.close();
   broker.batchedLog.flush();
+  // One last try for a renewed value that could not be written before.
+  broker.leases.review();
+  broker.file.lock();
+  broker.leases.review();
+  const { finished } = broker.leases.renewals;
+  if (finished && !(await resolvesInTime(finished, RENEWAL_WAIT_MS))) {
+    console.error(
+      `${new Date().toISOString()} The broker stopped while an OAuth server had not answered a refresh. ` +
+        'If the server rotated the refresh token, store a new one.',
+    );
+  }
   listener.close();
   broker.file.close();
-  broker.leases.review();
   guard.releaseLock();
 }
 

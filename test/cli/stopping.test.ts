@@ -142,6 +142,14 @@ for (const [code, hide] of Object.entries({ ENOENT: rmSync, ECONNREFUSED: leaveD
   });
 }
 
+test('broker stop gives up on a suspended broker, and says why', needs(), async (t) => {
+  const { user, pid } = await servingUser(t);
+  process.kill(pid, 'SIGSTOP');
+  const { message, hint } = await user.fails(6, 'broker stop');
+  process.kill(pid, 'SIGCONT');
+  assert.match(`${message} ${hint}`, /has not answered in 15 s, and was not stopped.*suspended/);
+});
+
 test('a broker whose checkout was moved says to restart it, and so does doctor', needs(), async (t) => {
   const user = newUser(t);
   const [before, after] = [join(user.dir, 'before'), join(user.dir, 'after')];

@@ -2,20 +2,23 @@
 import { Failure } from '../../protocol/errors.ts';
 import { appendAudit } from '../audit/append.ts';
 import { readFields } from '../secrets/decrypt.ts';
-import { changedMeanwhile, requireSecret } from '../secrets/lookup.ts';
+import { changedMeanwhile, findSecret, requireSecret } from '../secrets/lookup.ts';
 import { referenceOf, type Secret } from '../secrets/rows.ts';
 import { withMetadata, writeVersion } from '../secrets/writes.ts';
-import type { Vault } from '../vault/vault.ts';
+import { type Keys, keysOf, type Vault } from '../vault/vault.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
+import {
+  deleteSealedRenewal,
+  newRenewalKey,
+  type RenewalKey,
+  type RenewedField,
+  readSealedRenewals,
+  writeSealedRenewal,
+} from './sealed-renewals.ts';
 
 export interface Rotation {
   from: string;
   to: string;
-}
-
-interface Unsaved extends Rotation {
-  planned: Secret;
-  name: string;
 }
 
 /** The same across renewals, and different once the human has set a value or a rule, or removed a field. */
@@ -33,7 +36,7 @@ function writeRenewal(vault: Vault, current: Secret, name: string, values: Map<s
     updatedBy: 'broker',
     change,
   };
-  // A renewal takes the place and the number of the one before it, or hourly ones would push out all the history.
+  // Consecutive renewals share one version. Otherwise hourly renewals would push everything else out of the history.
   const next = metadata.change === change ? version : version + 1;
   vault.transaction(() => {
     writeVersion(vault, withMetadata({ ...current, version: next }, renewed), values);
@@ -43,77 +46,123 @@ function writeRenewal(vault: Vault, current: Secret, name: string, values: Map<s
 
 export class Renewals {
   readonly #file: VaultFile;
-  /** By uid. The server has already retired the old value, so one that could not be written must not be lost too. */
-  readonly #unsaved = new Map<string, Unsaved>();
+  /** By uid. The server has already retired the old value, so a new one is kept until it can be written. */
+  readonly #unsaved = new Map<string, RenewedField>();
   readonly #turns = new Map<string, Promise<unknown>>();
+  /** By uid, for each renewal that has read a stored value, which the server may be replacing right now. */
+  readonly #underWay = new Map<string, RenewalKey>();
+  /** Each unlock and each rotation brings a new object. */
+  #lastKeys: Keys | undefined;
 
   constructor(file: VaultFile) {
     this.#file = file;
   }
 
-  /** Also across a lock or a change of rules. A server that sees one refresh token twice may revoke them all. */
+  /** Resolves once no server can still replace a stored value. Undefined if none can now. */
+  get finished(): Promise<unknown> | undefined {
+    const turns = [...this.#underWay.keys()].map((uid) => this.#turns.get(uid));
+    return turns.length > 0 ? Promise.all(turns) : undefined;
+  }
+
+  /** Runs one renewal of a secret at a time, since a server that sees a refresh token twice may revoke them all. */
   inTurn<Result>({ uid }: Secret, renew: () => Promise<Result>): Promise<Result> {
     const result = (this.#turns.get(uid) ?? Promise.resolve()).then(renew);
-    const ended = (): void => undefined;
+    const ended = (): void => {
+      this.#underWay.get(uid)?.key.fill(0);
+      this.#underWay.delete(uid);
+    };
     this.#turns.set(uid, result.then(ended, ended));
     return result;
   }
 
-  /** Undefined for a field that is kept elsewhere. */
+  /** Call within a turn. Undefined for a field that refers to another store. */
   latest(planned: Secret, name: string): string | undefined {
-    this.#save(planned);
-    const current = this.#current(planned);
+    this.#save(planned.uid);
+    const vault = this.#file.open();
+    vault.requireUnlocked();
+    const current = requireSecret(vault, planned.id);
     if (credentialKey(current) !== credentialKey(planned)) {
       throw changedMeanwhile(planned.id);
     }
-    return referenceOf(current, name) ? undefined : readFields(this.#file.open(), current, [name]).get(name);
+    if (referenceOf(current, name)) {
+      return undefined;
+    }
+    this.#underWay.set(planned.uid, newRenewalKey(vault, planned.uid));
+    return readFields(vault, current, [name]).get(name);
   }
 
+  /** Throws if the vault is locked or cannot be written, so that the call ends. The new value is kept all the same. */
   replace(planned: Secret, name: string, rotation: Rotation): void {
+    const { id, uid } = planned;
     if (referenceOf(planned, name)) {
       throw new Failure(
         'external',
-        `The server replaced ${planned.id}:${name}, which is kept elsewhere and cannot be updated.`,
+        `The server replaced ${id}:${name}, which is kept elsewhere and cannot be updated.`,
         'Store that field in the vault.',
       );
     }
-    this.#unsaved.set(planned.uid, { planned, name, ...rotation });
-    this.#save(planned);
+    const renewal = { name, ...rotation };
+    const key = this.#underWay.get(uid);
+    this.#unsaved.set(uid, renewal);
+    if (key && !this.#file.unlocked) {
+      writeSealedRenewal(this.#file.open(), uid, key, renewal);
+      this.#unsaved.delete(uid);
+      this.#file.open().requireUnlocked();
+    }
+    this.#save(uid);
   }
 
-  /** For values that arrived while the vault was locked, or could not be written. */
+  /** Writes the values that arrived while the vault was locked or unwritable. Call only while it is unlocked. */
   saveWaiting(): void {
-    for (const { planned } of this.#unsaved.values()) {
+    try {
+      this.#noticeNewKeys();
+    } catch {
+      // The vault cannot be read now. The next review tries again.
+    }
+    for (const uid of this.#unsaved.keys()) {
       try {
-        this.#save(planned);
+        this.#save(uid);
       } catch {
-        // It stays, and the secret's next renewal reports why.
+        // The value is kept, and the secret's next renewal reports the failure.
       }
     }
   }
 
-  /** A value that the human has set meanwhile wins. Any other change to the secret is no reason to lose it. */
-  #save(planned: Secret): void {
-    const unsaved = this.#unsaved.get(planned.uid);
+  #noticeNewKeys(): void {
+    const vault = this.#file.openAhead();
+    if (keysOf(vault) === this.#lastKeys) {
+      return;
+    }
+    for (const [uid, renewal] of readSealedRenewals(vault)) {
+      this.#unsaved.set(uid, this.#unsaved.get(uid) ?? renewal);
+    }
+    for (const uid of this.#underWay.keys()) {
+      this.#underWay.set(uid, newRenewalKey(vault, uid));
+    }
+    this.#lastKeys = keysOf(vault);
+  }
+
+  /** A value that the human has set meanwhile wins. No other change, such as a rename, loses the renewed value. */
+  #save(uid: string): void {
+    const unsaved = this.#unsaved.get(uid);
     if (!unsaved) {
       return;
     }
-    const { name, from, to } = unsaved;
     const vault = this.#file.open();
-    const current = this.#current(planned);
-    const values = readFields(vault, current, current.metadata.fields);
-    if (values.get(name) === from) {
-      writeRenewal(vault, current, name, values.set(name, to));
+    vault.requireUnlocked();
+    const id = vault.sql('SELECT id FROM secrets WHERE uid = ?').pluck().get(uid);
+    // A purged secret has no row, and its value is dropped. A deleted secret's value waits for a restore.
+    if (typeof id === 'string') {
+      const current = findSecret(vault, id);
+      if (current?.uid !== uid) {
+        throw changedMeanwhile(id);
+      }
+      const values = readFields(vault, current, current.metadata.fields);
+      if (values.get(unsaved.name) === unsaved.from) {
+        writeRenewal(vault, current, unsaved.name, values.set(unsaved.name, unsaved.to));
+      }
     }
-    this.#unsaved.delete(planned.uid);
-  }
-
-  #current(planned: Secret): Secret {
-    this.#file.open().requireUnlocked();
-    const current = requireSecret(this.#file.open(), planned.id);
-    if (current.uid !== planned.uid) {
-      throw changedMeanwhile(planned.id);
-    }
-    return current;
+    deleteSealedRenewal(vault, uid);
+    this.#unsaved.delete(uid);
   }
 }

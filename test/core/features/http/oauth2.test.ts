@@ -208,6 +208,45 @@ test('a refresh token that arrives while the vault is locked is stored at the ne
   assert.equal(world.upstream.connections, 0);
 });
 
+const waitingRows = (world) => world.query("SELECT name, value FROM meta WHERE name GLOB 'renewal:*'");
+
+const BEFORE_THE_LOCK = {
+  'nothing else': () => 'api',
+  'a new vault key': (world) => world.call('vault.rotateKey', PROOF).then(() => 'api'),
+  'a rename': (world) =>
+    world.call('secret.rename', { id: 'api', to: 'renamed', ...PROOF }).then(() => 'renamed'),
+};
+
+for (const [name, change] of Object.entries(BEFORE_THE_LOCK)) {
+  test(`a refresh token that arrives after ${name} and a lock survives a restart`, async (t) => {
+    const { world, release } = await heldRenewal(t);
+    const id = await change(world);
+    await world.call('vault.lock');
+    await release();
+    assert.equal(waitingRows(world).length, 1);
+    world.restart();
+    assert.equal((await world.values(id)).refresh_token, 'rotated-1');
+    assert.deepEqual(waitingRows(world), []);
+  });
+}
+
+test('a waiting refresh token that was edited, or put back later, changes nothing', async (t) => {
+  const { world, release } = await heldRenewal(t);
+  await world.call('vault.lock');
+  await release();
+  const [{ name, value }] = waitingRows(world);
+  const restartWith = (text) =>
+    world.restart(() => world.edit('INSERT OR REPLACE INTO meta VALUES (?, ?)', name, text));
+  for (const edited of ['', 'rubbish', value.slice(0, -2), value.split(' ').reverse().join(' ')]) {
+    restartWith(edited);
+    assert.equal((await world.values('api')).refresh_token, REFRESHING.refresh_token);
+  }
+  await world.put('api', { refresh_token: 'from-the-human' }, PROOF);
+  restartWith(value);
+  assert.equal((await world.values('api')).refresh_token, 'from-the-human');
+  assert.deepEqual(waitingRows(world), []);
+});
+
 test('a change of rules during a renewal neither loses the refresh token nor spends it twice', async (t) => {
   const { world, release, spent } = await heldRenewal(t);
   await world.setRules({ rate: '100/min' });
