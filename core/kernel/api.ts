@@ -93,10 +93,10 @@ export {
   toSecretView,
 } from './secrets/lookup.ts';
 export { recordThisTick, secretThisTick } from './secrets/per-tick-cache.ts';
-export { isSecretField } from './secrets/public-fields.ts';
 export { hasCredential, refuseSecretsInMetadata, refuseValueAsName } from './secrets/public-metadata.ts';
 export {
   checkedSecret,
+  isSecretField,
   type Metadata,
   metadataSchema,
   referenceOf,

@@ -1,14 +1,14 @@
-/** The name, input and output of every method. The broker's table gives each an authority and a handler. */
+/** The name, input and output of every method. The kernel's method table gives each its authority and transports. */
 import type * as z from 'zod';
 import { AUDIT_METHODS } from './methods/audit.ts';
-import { CALLING_METHODS } from './methods/calls.ts';
-import { KEEPING_METHODS } from './methods/keeping.ts';
+import { HTTP_METHODS } from './methods/calls.ts';
+import { IMPORT_EXPORT_METHODS } from './methods/keeping.ts';
 import { PROXY_METHODS } from './methods/proxy.ts';
 import { REMOTE_METHODS } from './methods/remote.ts';
 import { REQUEST_METHODS } from './methods/requests.ts';
 import { SECRET_METHODS } from './methods/secrets.ts';
 import { TOOL_METHODS } from './methods/tools.ts';
-import { USING_METHODS } from './methods/using.ts';
+import { PROJECT_METHODS } from './methods/using.ts';
 import { VAULT_METHODS } from './methods/vault.ts';
 
 export const METHODS = {
@@ -16,9 +16,9 @@ export const METHODS = {
   ...SECRET_METHODS,
   ...REQUEST_METHODS,
   ...AUDIT_METHODS,
-  ...USING_METHODS,
-  ...KEEPING_METHODS,
-  ...CALLING_METHODS,
+  ...PROJECT_METHODS,
+  ...IMPORT_EXPORT_METHODS,
+  ...HTTP_METHODS,
   ...PROXY_METHODS,
   ...TOOL_METHODS,
   ...REMOTE_METHODS,

@@ -2,7 +2,6 @@
 import * as z from 'zod';
 import * as input from './inputs.ts';
 import { LIMITS } from './limits.ts';
-import { KEEPING_METHODS } from './methods/keeping.ts';
 
 const nothing = z.strictObject({});
 const done = z.void();

@@ -121,7 +121,7 @@ test(
     assert.equal((await send('chat/completions', HELLO)).status, 401);
     await app.button('Stop the listener').click();
     await app.sees('The listener is off');
-    await assert.rejects(send('chat/completions', HELLO));
+    await assert.rejects(send('chat/completions', HELLO), /fetch failed|ECONNREFUSED/);
     assert.deepEqual(violations, []);
   },
 );

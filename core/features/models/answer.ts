@@ -47,7 +47,7 @@ export class Answer {
   usage: Usage | undefined;
   /** For where there is no count. */
   roughTokens = 0;
-  /** It said so before any output, and so bills nothing. */
+  /** The provider refused before any output, and so bills nothing. */
   wasRefused = false;
   #counted: Usage | undefined;
   #isFinished = false;

@@ -1,15 +1,15 @@
-/** One route's try at a chat request. It ends in an answer that has begun, or throws with nothing sent on. */
+/** Tries a chat request on one route. Returns an answer that has begun, or throws before the caller has got any of it. */
 
 import { toFailure } from '../../kernel/api.ts';
 import { hasCode } from '../../protocol/errors.ts';
 import { Answer, providerFailure } from './answer.ts';
-import { Bill, type Order } from './bill.ts';
+import { Bill, type RoutedRequest } from './bill.ts';
 import { envelopeOf } from './envelope.ts';
 import { callProvider } from './provider-call.ts';
 import { type Reply, refusalOf } from './refusal.ts';
 import type { Routing } from './routing.ts';
 
-/** While another route waits. A plain answer begins only when it is finished. */
+/** Applies while there is another route to try. An answer that is not streamed arrives only once it is complete. */
 const USUAL_TIMEOUT_SECONDS = { streamed: 60, plain: 300 };
 
 /** The status has gone out, so a failure now is an event, which OpenAI's clients raise as an error. */
@@ -28,9 +28,9 @@ async function* continued(
   }
 }
 
-export async function attempt(order: Order, routing: Routing, isLast: boolean): Promise<Reply> {
-  const { call, request, route } = order;
-  const bill = new Bill(order);
+export async function attempt(routed: RoutedRequest, routing: Routing, isLast: boolean): Promise<Reply> {
+  const { call, request, route } = routed;
+  const bill = new Bill(routed);
   const answer = new Answer();
   const ended = new AbortController();
   const seconds =
@@ -42,7 +42,7 @@ export async function attempt(order: Order, routing: Routing, isLast: boolean): 
   const hangUp = (): void => ended.abort(call.signal.reason);
   call.signal.addEventListener('abort', hangUp);
   /** Whether the provider may be working on it, and so may bill it. */
-  let isAtWork = false;
+  let mayBeBilled = false;
   let isRefusal = false;
   const noteFailure = (error: unknown): void => {
     if (
@@ -54,11 +54,11 @@ export async function attempt(order: Order, routing: Routing, isLast: boolean): 
   };
   try {
     const onSent = (): void => {
-      isAtWork = true;
+      mayBeBilled = true;
     };
-    const head = await callProvider({ ...order, call: { ...call, signal: ended.signal } }, bill, onSent);
+    const head = await callProvider({ ...routed, call: { ...call, signal: ended.signal } }, bill, onSent);
     isRefusal = head.status < 200 || head.status >= 300;
-    isAtWork = !isRefusal;
+    mayBeBilled = !isRefusal;
     if (isRefusal) {
       bill.cancel();
       return await refusalOf(route, head);
@@ -82,7 +82,7 @@ export async function attempt(order: Order, routing: Routing, isLast: boolean): 
     return { status: 200, type: 'text/event-stream', body: continued(first, pieces, onEnd) };
   } catch (error) {
     noteFailure(error);
-    if (isAtWork && !answer.wasRefused) {
+    if (mayBeBilled && !answer.wasRefused) {
       bill.charge(answer);
     } else {
       bill.cancel();

@@ -8,11 +8,11 @@ import { type Answer, CHARACTERS_A_TOKEN, type Usage } from './answer.ts';
 import { askedTokens, mostInputTokens } from './limits.ts';
 import type { ChatInvocation } from './services.ts';
 
-/** For a budget, an answer needs a bound. Every model accepts this one. */
+/** A budget needs a limit on the answer's length, and every model accepts this limit. */
 const USUAL_ANSWER_TOKENS = 4096;
 const SHORTEST_ANSWER_TOKENS = 16;
 
-export interface Order {
+export interface RoutedRequest {
   call: ChatInvocation;
   request: ChatRequest;
   model: Model;
@@ -24,7 +24,7 @@ function costOf({ prices }: Route, { input, output }: Usage): number {
   return prices ? Math.ceil(input * prices.input + output * prices.output) : 0;
 }
 
-function overBudget({ call: { token } }: Order, cost: number): Failure {
+function overBudget({ call: { token } }: RoutedRequest, cost: number): Failure {
   const { budget = 0 } = token.terms;
   const left = Math.max(0, budget - (token.spent - token.reserved) / MICROS);
   if (cost / MICROS <= left) {
@@ -44,17 +44,17 @@ function overBudget({ call: { token } }: Order, cost: number): Failure {
 export class Bill {
   /** For each choice. Undefined where nothing bounds the answer. */
   readonly mostTokens: number | undefined;
-  readonly #order: Order;
+  readonly #routed: RoutedRequest;
   /** Only under a budget. */
   readonly #worst: Usage | undefined;
   #settle: ((cost: number) => void) | undefined;
 
   /** Throws if the budget has no room. It never waits, so two calls cannot be given the same room. */
-  constructor(order: Order) {
-    const { call, request, model, route } = order;
+  constructor(routed: RoutedRequest) {
+    const { call, request, model, route } = routed;
     const { budget, maxTokens } = call.token.terms;
     const choices = request.n ?? 1;
-    this.#order = order;
+    this.#routed = routed;
     this.mostTokens = askedTokens(request) ?? (maxTokens && Math.floor(maxTokens / choices));
     if (budget !== undefined) {
       const input = mostInputTokens(request, model);
@@ -68,11 +68,11 @@ export class Bill {
     }
     const cost = this.#worst ? costOf(route, this.#worst) : 0;
     if (budget !== undefined && call.token.spent + cost > Math.round(budget * MICROS)) {
-      throw overBudget(order, cost);
+      throw overBudget(routed, cost);
     }
     this.#settle = call.token.setAside(cost);
     if (cost > 0) {
-      // It is committed with the call's audit row, and so before the call is sent.
+      // The reservation is committed with the call's audit row, and so before the call is sent.
       writeSoon(call, call.token);
     }
   }
@@ -87,7 +87,7 @@ export class Bill {
     if (!this.#settle) {
       return;
     }
-    const { call, request, model, route } = this.#order;
+    const { call, request, model, route } = this.#routed;
     const { input, output } = usage ??
       this.#worst ?? {
         input: Math.ceil(JSON.stringify(request.messages).length / CHARACTERS_A_TOKEN),
@@ -105,7 +105,7 @@ export class Bill {
   }
 
   #close(micros: number): void {
-    const { call } = this.#order;
+    const { call } = this.#routed;
     this.#settle?.(micros);
     this.#settle = undefined;
     writeSoon(call, call.token);

@@ -10,8 +10,8 @@ import { openModel } from './records.ts';
 import type { Reply } from './refusal.ts';
 import type { ChatInvocation } from './services.ts';
 
-/** What is wrong with one route and need not be with the next. If all fail, the earliest kind here is told. */
-const OF_ONE_ROUTE: ErrorCode[] = [
+/** Errors after which the next route is tried. If every route fails, the error that comes first in this list is reported. */
+const FAILOVER_CODES: ErrorCode[] = [
   'upstream',
   'rate_limited',
   'over_budget',
@@ -53,13 +53,15 @@ async function firstToAnswer(call: ChatInvocation, request: ChatRequest): Promis
     try {
       return await attempt({ call, request, model, route }, routing, route === routes.at(-1));
     } catch (error) {
-      if (call.signal.aborted || !hasCode(error, ...OF_ONE_ROUTE)) {
+      if (call.signal.aborted || !hasCode(error, ...FAILOVER_CODES)) {
         throw error;
       }
       failures.push(error);
     }
   }
-  throw failures.sort((left, right) => OF_ONE_ROUTE.indexOf(left.code) - OF_ONE_ROUTE.indexOf(right.code))[0];
+  throw failures.sort(
+    (left, right) => FAILOVER_CODES.indexOf(left.code) - FAILOVER_CODES.indexOf(right.code),
+  )[0];
 }
 
 export async function chat(call: ChatInvocation, request: ChatRequest): Promise<Output<'models.chat'>> {

@@ -4,12 +4,12 @@ import type { Bytes } from '../../protocol/bytes.ts';
 import type { Auth } from '../../protocol/rules/auth.ts';
 import { makeCall } from '../http/make-call.ts';
 import type { HttpPlan } from '../http/plan.ts';
-import type { Bill, Order } from './bill.ts';
+import type { Bill, RoutedRequest } from './bill.ts';
 import { providerRequest } from './provider-request.ts';
 import type { Head } from './refusal.ts';
 
 /** Anthropic and Google take a key in a header of their own, but at this endpoint as a bearer token. */
-function authFor({ call, route }: Order): Auth | undefined {
+function authFor({ call, route }: RoutedRequest): Auth | undefined {
   const auth = secretThisTick(call.file.openAhead(), route.secret).metadata.rules?.auth;
   const isNative = auth?.scheme === 'header' && Object.values(auth.options).join() === '{value}';
   return isNative && ['anthropic', 'google'].includes(route.provider)
@@ -17,8 +17,8 @@ function authFor({ call, route }: Order): Auth | undefined {
     : undefined;
 }
 
-export async function callProvider(order: Order, bill: Bill, onSent: () => void): Promise<Head> {
-  const { call, request, model, route } = order;
+export async function callProvider(routed: RoutedRequest, bill: Bill, onSent: () => void): Promise<Head> {
+  const { call, request, model, route } = routed;
   const rest: Pick<Head, 'chunks' | 'scrub'> = { chunks: [], scrub: (text) => text };
   const plan: HttpPlan = {
     id: route.secret,
@@ -31,7 +31,7 @@ export async function callProvider(order: Order, bill: Bill, onSent: () => void)
     body: providerRequest(request, model, route, bill.mostTokens),
     followRedirects: false,
     model: model.name,
-    auth: authFor(order),
+    auth: authFor(routed),
     onSent,
     onAnswer(scrubber) {
       rest.scrub = (text) => scrubber.text(text);

@@ -12,7 +12,7 @@ import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
 
 export interface Variable extends NamedField {
-  /** It came with a whole secret, so the human may leave it out. */
+  /** The caller named the whole secret and not this field, so the human may leave the field out. */
   isOptional: boolean;
 }
 

@@ -261,7 +261,7 @@ export class Leases {
       }
     };
     return {
-      // One that waited for its turn must not reach the server once nobody may use the secret.
+      // A renewal that waited for its turn must not reach the server once nobody may use the secret.
       inTurn: (renew) =>
         this.renewals.inTurn(secret, () => {
           requireInUse();

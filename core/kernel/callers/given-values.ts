@@ -8,9 +8,8 @@ import { innerSecrets } from '../../masking/forms.ts';
 import { isMaskable, SHORTEST_MASKED } from '../../masking/settings.ts';
 import { findShapes } from '../../masking/shapes.ts';
 import type { Caller } from '../../protocol/views.ts';
-import { isSecretField } from '../secrets/public-fields.ts';
 import type { Secret } from '../secrets/rows.ts';
-import { referenceOf } from '../secrets/rows.ts';
+import { isSecretField, referenceOf } from '../secrets/rows.ts';
 import { agentKey } from './identify.ts';
 
 export interface Found {

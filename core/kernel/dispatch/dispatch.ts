@@ -165,7 +165,7 @@ export function createDispatch<Services>(
     }
     const { authority, readOnly }: MethodRow = METHOD_TABLE[name];
     try {
-      // So that the log and the usage are whole for whoever reads them, and before a lock.
+      // Write the pending audit rows and usage first, since this call may read them or lock the vault.
       if (context.transport !== 'network' && !(authority === 'lease' && readOnly)) {
         kernel.batchedLog.flush();
       }

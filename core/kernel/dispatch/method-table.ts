@@ -12,7 +12,7 @@ export interface MethodRow {
   authority: 'open' | 'session' | 'unlock' | 'lease' | 'presence';
   /** On `network`, a method is also held to its token's scope, by `tokens/reach.ts`. */
   transports: readonly Transport[];
-  /** It changes nothing that the window shows. */
+  /** The method changes nothing that the window shows. */
   readOnly?: true;
 }
 

@@ -12,7 +12,7 @@ import { newVaultId } from '../vault/vault-file.ts';
 import { keychainItemFor, newKeychainSlot } from './keychain.ts';
 import { newPassphraseSlot, newRecoverySlot, type SlotKey } from './slots.ts';
 
-/** A keychain that was asked for must work. One that is only the default is left out if it does not. */
+/** If the user asked for the keychain, its failure is an error. If it is only the default, the vault does without. */
 async function initialKeychainSlots(kernel: Kernel, vaultId: string, asked?: boolean): Promise<SlotKey[]> {
   if (!(asked ?? kernel.host.keychainByDefault)) {
     return [];

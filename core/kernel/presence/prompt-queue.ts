@@ -4,7 +4,7 @@ import { type Clock, elapsed, type Moment } from '../clock.ts';
 
 const PROMPT_TIMEOUT_MS = 2 * 60_000;
 const REST_AFTER_REFUSAL_MS = 10_000;
-/** An agent can ask from a new process each time, or hang up first. So this many in a row rest every agent. */
+/** An agent can ask from a new process each time, or hang up first. So after this many in a row, every agent has to wait. */
 const MISSES_BEFORE_ALL_REST = 3;
 const REST_FOR_ALL_MS = 60_000;
 const MOST_WAITING = 64;

@@ -9,9 +9,9 @@ export interface Action {
   context: string[];
   /** Every thing that it touches. No prompt may leave one out. */
   items: string[];
-  /** It grants access, so where there is an app a native dialog or the OS prompt must name it. */
+  /** The action grants access, so in the app a native dialog or the OS prompt must describe it. */
   grants?: boolean;
-  /** It needs the key and nothing more, so no dialog need come first. */
+  /** The action only unlocks the vault, so no dialog has to come first. */
   onlyUnlocks?: boolean;
 }
 

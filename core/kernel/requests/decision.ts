@@ -11,7 +11,7 @@ import { type AccessRequest, type Item, pendingItems, selectItems } from './queu
 
 type Choices = Input<'requests.approve'>;
 
-/** An approval of one call or command that is not taken up must not lie in wait. */
+/** An approval of an exact call or command expires after this long if it is not used. */
 const EXACT_SECONDS = 15 * 60;
 const LONGEST_PROGRAM = 160;
 const LONGEST_COMMAND = 240;
@@ -70,7 +70,7 @@ function itemLine({ item, level, fields }: ApprovedItem): string {
   return `${item.number}. ${item.id} (${level}): ${describeFields(item, fields)}${rules}`;
 }
 
-/** An approval of one call serves it once. So does that of a command, unless the human gives it a time. */
+/** An approval of an exact call is for one use. So is an approval of an exact command, unless the human sets a duration. */
 export function termsFor({ exact, caller }: AccessRequest, given: Choices): Choices {
   // What a token asked for goes to that token alone.
   const choices = caller.remote ? { ...given, thisAgent: true } : given;

@@ -69,7 +69,7 @@ export function itemFacts(secret: Secret, fields: string[]): Facts {
   };
 }
 
-/** One item a secret, with its fields spelled out, so that a field added later is not covered. */
+/** Makes one item for each secret and lists its fields, so that a field added later is not covered. */
 export function itemsFor(vault: Vault, references: readonly string[], level: Level): Item[] {
   const items = new Map<string, Item>();
   for (const reference of [...new Set(references)].map(parseReference)) {

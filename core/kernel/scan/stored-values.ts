@@ -2,8 +2,7 @@
 import { hasCode } from '../../protocol/errors.ts';
 import { openFields } from '../secrets/decrypt.ts';
 import { allIds, findSecret } from '../secrets/lookup.ts';
-import { isSecretField } from '../secrets/public-fields.ts';
-import { referenceOf, type Secret } from '../secrets/rows.ts';
+import { isSecretField, referenceOf, type Secret } from '../secrets/rows.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { StoredValue } from './search.ts';
 

@@ -125,7 +125,7 @@ export function toSecretView({ id, version, metadata, state }: Secret): SecretVi
   };
 }
 
-/** One bad row must not hide the rest of the vault, so it is listed as damaged, with nothing it claims. */
+/** One bad row must not hide the rest of the vault, so it is listed as damaged, without its metadata. */
 export function listedView(vault: Vault, row: SecretRow): SecretView {
   try {
     return toSecretView(checkedSecret(vault, row));

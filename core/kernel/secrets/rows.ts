@@ -1,6 +1,7 @@
 /** A secret's rows, and the checks that bind them together. */
 
 import * as z from 'zod';
+import { looksSecret } from '../../formats/dotenv/secrecy.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { parseTarget } from '../../protocol/external.ts';
 import { fieldName, project, spelling } from '../../protocol/inputs.ts';
@@ -135,4 +136,12 @@ export function checkedSecret(vault: Vault, row: SecretRow): Secret {
     `The secret ${row.id} uses a feature of a newer agent-password.`,
     'Upgrade agent-password to use it.',
   );
+}
+
+const PUBLIC_FIELDS = ['username', 'user', 'host', 'port', 'database', 'public_key'];
+
+/** False for what only says where and who. Masking or reporting `postgres` or `alice` would be noise. */
+export function isSecretField(id: string, field: string, value: string): boolean {
+  const isUserName = field === 'value' && /(^|[/_])USER(NAME)?$/i.test(id) && !looksSecret('', value);
+  return !PUBLIC_FIELDS.includes(field) && !isUserName;
 }

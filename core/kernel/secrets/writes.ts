@@ -108,7 +108,7 @@ export function writeRow(vault: Vault, secret: Secret, proof: Proof | undefined)
   return secret;
 }
 
-/** It only narrows access, so it needs no proof. */
+/** Disabling only narrows access, so it needs no proof. */
 export function disableSecret(vault: Vault, id: string): Secret {
   const current = requireSecret(vault, id);
   const disabled = { ...current, state: { ...current.state, disabled: true as const } };

@@ -20,7 +20,7 @@ export interface Reach<Name extends MethodName> {
   narrow?(call: TokenInvocation, input: Input<Name>): Input<Name>;
   /** Leaves only what the token may see. */
   filter?(call: TokenInvocation, output: Output<Name>): Output<Name>;
-  /** The level `write`, which `check` demands, stands in for presence. */
+  /** `check` demands the level `write`, which takes the place of a proof of presence. */
   takesWrite?: true;
 }
 
@@ -98,7 +98,7 @@ export const REACH: { [Name in MethodName]?: Reach<Name> } = {
         }))
         .filter(({ routes }) => routes.length > 0),
   },
-  // It takes only routes whose secret is in scope.
+  // The handler tries only the routes whose secret is in scope.
   'models.chat': {},
 
   'secret.put': {

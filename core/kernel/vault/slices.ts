@@ -9,7 +9,7 @@ export interface Progress {
   total: number;
 }
 
-/** Returns a step to await often. It lets others in once a slice is used up. */
+/** Returns a function to await often, which yields to other calls once a time slice is used up. */
 export function pacer(): () => Promise<void> | undefined {
   let sliceEnd = performance.now() + SLICE_MS;
   const startNextSlice = (): void => {

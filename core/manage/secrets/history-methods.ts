@@ -31,7 +31,7 @@ export function refuseTakenId(vault: Vault, id: string, hint: string): void {
   }
 }
 
-/** Commits a change with its audit row. What was approved was the secret as it stood, so its grants end. */
+/** Commits a change with its audit row. The secret's grants end, since they were for its earlier state. */
 function change(
   call: Invocation,
   planned: Secret,
@@ -118,7 +118,7 @@ export const historyMethods: HandlersOf<`secret.${Name}`, RenameServices> = {
   'secret.disable': {
     plan(call, { id }) {
       const planned = requireSecret(call.file.open(), id);
-      // It narrows access, and needs the key only to sign the row.
+      // Disabling narrows access, and needs the key only to sign the row.
       return {
         needs: { kind: 'unlock', purpose: `disable ${id}` },
         run: () => disable(call, planned),

@@ -112,7 +112,7 @@ function needFor({ companyProxy: proxy }: Change, weakened: string[]): Need {
 }
 
 export const settingsMethods: Handlers<'settings', SettingsServices> = {
-  // It fails while locked and raises no prompt, since the window fetches it after every change, locking too.
+  // Fails while locked and raises no prompt, since the window fetches the settings after every change, a lock included.
   'settings.get': { handle: currentSettings },
   'settings.set': {
     plan(call, change) {

@@ -1,4 +1,4 @@
-/** The methods that read the audit log. */
+/** The methods of the audit log. */
 import * as z from 'zod';
 import * as input from '../inputs.ts';
 import { LIMITS } from '../limits.ts';
@@ -37,4 +37,19 @@ export const AUDIT_METHODS = {
     output: z.object({ actions: z.array(z.string()), requesters: z.array(z.string()) }),
   },
   'audit.verify': { input: nothing, output: view.auditVerdict },
+
+  /** Sends bytes: the file, oldest row first. */
+  'audit.export': {
+    input: z.strictObject({ format: z.enum(['csv', 'json']), since: time.optional() }),
+    output: z.object({ rows: z.int() }),
+  },
+  'audit.prune': {
+    input: z.strictObject({
+      before: time,
+      dryRun: z.boolean().default(false),
+      /** Prune even though the chain is broken among the rows that go. */
+      force: z.boolean().default(false),
+    }),
+    output: z.object({ pruned: z.int(), kept: z.int() }),
+  },
 } as const;

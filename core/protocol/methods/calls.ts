@@ -19,7 +19,7 @@ export const responseView = z.object({
   headers: z.array(z.tuple([z.string(), z.string()])),
 });
 
-export const CALLING_METHODS = {
+export const HTTP_METHODS = {
   /** Takes bytes, if the call has a body. Sends bytes. */
   'http.call': {
     input: z.strictObject({

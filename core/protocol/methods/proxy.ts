@@ -2,7 +2,6 @@
 import * as z from 'zod';
 import * as input from '../inputs.ts';
 import { LIMITS } from '../limits.ts';
-import { USING_METHODS } from './using.ts';
 
 /** A line that `proxy.open` sends. */
 export type ProxyEvent =

@@ -64,4 +64,28 @@ export const SECRET_METHODS = {
     input: z.strictObject({ id: input.id, fields: input.fieldNames.default([]) }),
     output: values,
   },
+
+  /** Newest first. */
+  'secret.history': { input: byId, output: z.array(view.versionView) },
+  'secret.rollback': { input: byId.extend({ version: input.serial }), output: view.secretView },
+  'secret.rename': { input: byId.extend({ to: input.id }), output: view.secretView },
+  'secret.disable': { input: byId, output: view.secretView },
+  'secret.enable': { input: byId, output: view.secretView },
+  /** Of several deleted secrets with the id, the last deleted, unless `deletedAt` picks one. */
+  'secret.restore': {
+    input: byId.extend({ as: input.id.optional(), deletedAt: input.time.optional() }),
+    output: view.secretView,
+  },
+  /** Erases the earlier versions of a secret. */
+  'secret.purgeHistory': { input: byId, output: z.object({ id: z.string(), versions: z.int() }) },
+  /** Last deleted first. */
+  'secrets.deleted': {
+    input: z.strictObject({ glob: input.pattern.default('*') }),
+    output: z.array(view.deletedView),
+  },
+  /** Erases deleted secrets. */
+  'secrets.purge': {
+    input: z.strictObject({ glob: input.pattern, deletedAt: input.time.optional() }),
+    output: z.object({ purged: z.array(z.string()) }),
+  },
 } as const;

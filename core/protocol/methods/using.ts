@@ -1,4 +1,4 @@
-/** The methods behind `run`, `protect`, `unprotect` and `scan`. */
+/** The methods that give values to programs and take them out of files: `run`, `protect`, `unprotect` and `scan`. */
 import * as z from 'zod';
 import { exactCommand, variable } from '../exact.ts';
 import * as input from '../inputs.ts';
@@ -22,7 +22,7 @@ const injected = z.object({
   missing: z.array(z.string()),
 });
 
-export const USING_METHODS = {
+export const PROJECT_METHODS = {
   'secrets.inject': {
     input: z.strictObject({
       references: input.listOf(input.text(1000), LIMITS.itemsInRequest, 'item').default([]),

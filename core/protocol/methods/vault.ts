@@ -27,6 +27,10 @@ export const VAULT_METHODS = {
     input: z.strictObject({ to: z.enum(['app', 'terminal']) }),
     output: z.object({ requests: z.array(view.requestView) }),
   },
+  'broker.progress': {
+    input: nothing,
+    output: z.object({ job: z.object({ name: z.string(), done: z.int(), total: z.int() }).nullable() }),
+  },
   'broker.check': { input: nothing, output: z.array(view.checkView) },
 
   'vault.init': {
@@ -55,4 +59,18 @@ export const VAULT_METHODS = {
   'session.status': { input: nothing, output: view.sessionView },
   'session.clear': { input: nothing, output: view.sessionView },
   'session.close': { input: nothing, output: view.sessionView },
+
+  /** The passphrase must come with the call. */
+  'vault.rotateKey': {
+    input: nothing,
+    output: z.object({ recoveryCode: z.string(), secrets: z.int(), warnings: z.array(z.string()) }),
+  },
+  /** The automatic daily copies, newest first. It works while the vault is damaged or missing. */
+  'vault.copies': { input: nothing, output: z.array(view.copyView) },
+  /** The copy's passphrase must come with the call. By default it takes the newest good copy. */
+  'vault.restoreCopy': {
+    input: z.strictObject({ name: input.text(100).optional() }),
+    /** `keptAs` is where the file that was replaced is now. */
+    output: z.object({ copy: view.copyView, keptAs: z.string().nullable() }),
+  },
 } as const;

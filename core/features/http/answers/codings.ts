@@ -3,7 +3,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { pipeline, type Transform } from 'node:stream';
 import * as zlib from 'node:zlib';
 import type { Pairs } from '../request.ts';
-import { withheld } from './withheld.ts';
+import { withheld } from './filtering.ts';
 
 export type Decoder = Transform & zlib.Zlib;
 

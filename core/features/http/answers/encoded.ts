@@ -7,8 +7,7 @@ import { finished } from 'node:stream/promises';
 import type { Failure } from '../../../protocol/errors.ts';
 import type { Filter, Scrubber } from '../scrubbing/scrubber.ts';
 import { type Decoder, newDecoder } from './codings.ts';
-import { filtered, matchFailure, unchanging } from './filtering.ts';
-import { withheld } from './withheld.ts';
+import { filtered, matchFailure, unchanging, withheld } from './filtering.ts';
 
 const MIB = 1024 * 1024;
 /** More than a block of zlib or Zstandard. One of Brotli may hold 16 MiB. */

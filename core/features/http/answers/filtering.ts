@@ -1,7 +1,8 @@
 /** Running a body through a filter, either to redact it or to make sure that nothing in it needs redacting. */
+
 import type { Failure } from '../../../protocol/errors.ts';
+import { ByteQueue } from '../personal/byte-queue.ts';
 import type { Filter, Scrubber } from '../scrubbing/scrubber.ts';
-import { withheld } from './withheld.ts';
 
 export function matchFailure(url: URL, { scrubsPersonalData }: Scrubber): Failure {
   return withheld(
@@ -13,21 +14,20 @@ export function matchFailure(url: URL, { scrubsPersonalData }: Scrubber): Failur
 
 /** Lets out what `filter` lets out, and throws where that differs from the input. */
 export function unchanging(filter: Filter, failure: () => Failure): Filter {
-  let pending: Buffer = Buffer.alloc(0);
+  const pending = new ByteQueue();
   const checked = (output: Buffer, expected: Buffer): Buffer => {
     if (!output.equals(expected)) {
       throw failure();
     }
-    pending = pending.subarray(output.length);
     return output;
   };
   return {
     push(chunk) {
-      pending = Buffer.concat([pending, chunk]);
+      pending.add(chunk);
       const output = filter.push(chunk);
-      return checked(output, pending.subarray(0, output.length));
+      return checked(output, pending.take(Math.min(output.length, pending.length)));
     },
-    end: () => checked(filter.end(), pending),
+    end: () => checked(filter.end(), pending.take(pending.length)),
   };
 }
 
@@ -43,4 +43,9 @@ export async function* filtered(source: AsyncIterable<Buffer>, filter: Filter): 
   if (rest.length > 0) {
     yield rest;
   }
+}
+
+/** `problem` follows the host's name. It must not hold a size or a position, which could tell of the secret. */
+export function withheld({ host }: URL, problem: string, hint = 'The call itself was made.'): Failure {
+  return new Failure('upstream', `${host} ${problem}, so the answer is withheld.`, hint);
 }

@@ -5,7 +5,7 @@
  */
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import { withheld } from './withheld.ts';
+import { withheld } from './filtering.ts';
 
 const TAIL_BYTES = 24;
 /** How long bytes past the declared length may take to follow a body that ends inside a token. */

@@ -2,6 +2,7 @@
 import type { Failure } from '../../../protocol/errors.ts';
 import type { Received } from '../connections/send.ts';
 import type { OutboundRequest } from '../request.ts';
+import { withheld } from './filtering.ts';
 import { declaredLength } from './framing.ts';
 import { offersRanges } from './kinds.ts';
 import {
@@ -16,7 +17,6 @@ import {
   widened,
   withRange,
 } from './ranges.ts';
-import { withheld } from './withheld.ts';
 
 /** Signing may add a token or a signature to what is scrubbed, once the range is fixed. This leaves room for them. */
 const LEAST_MARGIN = 32 * 1024;

@@ -10,14 +10,13 @@ import type { Filter, Scrubber } from '../scrubbing/scrubber.ts';
 import { wholeBody } from '../whole-body.ts';
 import { codingsOf, decoded, requireDecodable } from './codings.ts';
 import { cleanEncoded } from './encoded.ts';
-import { filtered, matchFailure, unchanging } from './filtering.ts';
+import { filtered, matchFailure, unchanging, withheld } from './filtering.ts';
 import { declaredLength, endsInsideToken, endsWithConnection } from './framing.ts';
 import { type Fidelity, isUnfit, scrubbedHeaders } from './headers.ts';
 import { isBinary, isDownload, isEventStream, isPageOfRows } from './kinds.ts';
 import { cleanPart, sliced } from './part.ts';
 import { contentRange, isWhole, rangeOf, servedOf } from './ranges.ts';
 import type { Answered, Part } from './receive.ts';
-import { withheld } from './withheld.ts';
 
 export interface OutboundResponse {
   status: number;

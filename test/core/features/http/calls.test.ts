@@ -257,7 +257,7 @@ test("another agent's grant does not serve, and revoking ends a stream", async (
   const body = await world.stream('/');
   assert.equal(String((await body.next()).value), 'data: 1\n\n');
   await world.call('grants.revoke', { id: 'api' });
-  await assert.rejects(body.next());
+  await assert.rejects(body.next(), { code: 'not_approved' });
 });
 
 test('a body longer than declared never reaches the server as another request', async (t) => {
@@ -293,7 +293,7 @@ test('a stream ends when its grant for one use is revoked, when its time is up, 
     await world.call('session.create');
     assert.equal(String((await body.next()).value), 'data: 1\n\n');
     await end();
-    await assert.rejects(body.next());
+    await assert.rejects(body.next(), { message: /^The (grant ended|vault was locked) during the call/ });
   }
 });
 

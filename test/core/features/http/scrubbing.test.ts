@@ -77,7 +77,7 @@ test('headers, a cut answer and a broken one give nothing away', async (t) => {
     for await (const chunk of body) {
       received.push(chunk);
     }
-  });
+  }, { code: 'upstream' });
   assert.doesNotMatch(received.join(''), /Planted/);
 
   upstream.answer = (_request, response) => response.socket.end('Planted-0123456789 is no HTTP\r\n\r\n');

@@ -131,7 +131,7 @@ test('a refusal costs nothing, a count costs what it says, and no count costs th
   const request = { ...HELLO, max_tokens: 100 };
   for (const status of [200, 400, 500]) {
     provider.answer = refuse(status, { error: { message: 'too long' } });
-    await assert.rejects(chat.create(request));
+    await assert.rejects(chat.create(request), { status: status === 400 ? 400 : 502 });
   }
   assert.equal(await spent(), 0);
 

@@ -86,7 +86,7 @@ test('a rotation whose commit fails leaves the broker on the old key', async (t)
   world.edit(
     "CREATE TRIGGER full BEFORE INSERT ON audit WHEN new.action = 'vault.rotateKey' BEGIN SELECT raise(ABORT, 'no'); END",
   );
-  await assert.rejects(world.call('vault.rotateKey', PROOF));
+  await assert.rejects(world.call('vault.rotateKey', PROOF), { code: 'vault_damaged' });
   assert.deepEqual(world.contents(), before);
   assert.deepEqual(await world.values('slack'), { token: VALUES.slack });
 });
