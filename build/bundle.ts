@@ -81,7 +81,7 @@ const BUNDLES: BuildOptions[] = [
       get: 'cli/bundles/get.ts',
       run: 'cli/bundles/run.ts',
       replies: 'cli/replies.ts',
-      readers: 'cli/moving/readers.ts',
+      readers: 'cli/import-export/readers.ts',
       'tool-readers': 'cli/tools/tool-readers.ts',
       mcp: 'cli/mcp/mcp.ts',
       hook: 'cli/agents/hook.ts',
@@ -106,7 +106,7 @@ const BUNDLES: BuildOptions[] = [
     entryPoints: {
       main: 'electron/main.ts',
       preload: 'electron/preload.ts',
-      reader: 'electron/moving/reader.ts',
+      reader: 'electron/import-export/reader.ts',
       'agent-setup': 'electron/agents/setup-helper.ts',
     },
     outdir: 'dist/app',

@@ -1,7 +1,7 @@
 /** Run by each Node that may run the CLI, with the folder and the names of its bundles. */
 import { renameSync, writeFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
-import { cachePath, compileBundle } from '../cli/code-cache.ts';
+import { cachePath, compileBundle } from '../cli/bundles/code-cache.ts';
 
 const [folder = '', ...names] = process.argv.slice(2);
 for (const name of names) {

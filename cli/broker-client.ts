@@ -5,7 +5,7 @@ import type { MethodName, Output, Params } from '../core/protocol/methods.ts';
 import { connectToBroker, exchange } from '../core/socket/client.ts';
 import type { Remote } from '../core/socket/remote.ts';
 import { readLineFile } from './options/files.ts';
-import { askPassphraseFor } from './questions.ts';
+import { askPassphraseFor } from './terminal/questions.ts';
 
 function isText(value: unknown): boolean {
   return typeof value === 'string';

@@ -2,10 +2,10 @@ import { Failure, systemCode } from '../core/protocol/errors.ts';
 import { quoted } from '../core/protocol/text.ts';
 import { VERSION } from '../core/protocol/version.ts';
 import { resolveAppDir } from '../core/socket/address.ts';
-import { parseArguments, splitCommand, usageFailure } from './arguments.ts';
 import { BrokerClient } from './broker-client.ts';
 import type { Command } from './command.ts';
 import { remoteOf, takesRemote } from './options/remote.ts';
+import { parseArguments, splitCommand, usageFailure } from './parsing/arguments.ts';
 import { Printer } from './printer.ts';
 import { commandHelp, overview } from './text/help.ts';
 

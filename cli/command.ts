@@ -1,6 +1,7 @@
 /** What a command declares. Parsing, help and completion all come from this. */
-import type { Arguments } from './arguments.ts';
+
 import type { BrokerClient } from './broker-client.ts';
+import type { Arguments } from './parsing/arguments.ts';
 import type { Printer } from './printer.ts';
 
 export interface Option {

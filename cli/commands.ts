@@ -1,28 +1,28 @@
 import { confined } from './agents/confinement.ts';
+import { callsCommands } from './calls/commands.ts';
 import type { Command } from './command.ts';
 import { agentsCommands } from './commands/agents.ts';
 import { auditCommands } from './commands/audit.ts';
+import { backupCommands } from './commands/backup.ts';
 import { brokerCommands } from './commands/broker.ts';
-import { callsCommands } from './commands/calls.ts';
 import { doctor } from './commands/doctor.ts';
-import { generate } from './commands/generate.ts';
 import { grantsCommands } from './commands/grants.ts';
-import { historyCommands } from './commands/history.ts';
-import { modelsCommands } from './commands/models.ts';
-import { movingCommands } from './commands/moving.ts';
 import { requestsCommands } from './commands/requests.ts';
-import { safekeepingCommands } from './commands/safekeeping.ts';
-import { secretCommands } from './commands/secret.ts';
-import { secretsCommands } from './commands/secrets.ts';
-import { secretsGet } from './commands/secrets-get.ts';
-import { serveCommands } from './commands/serve.ts';
 import { sessionCommands } from './commands/session.ts';
 import { settingsCommands } from './commands/settings.ts';
-import { tokenCommands } from './commands/token.ts';
-import { toolsCommands } from './commands/tools.ts';
 import { vaultCommands } from './commands/vault.ts';
-import { completionScript, SHELLS } from './completion.ts';
+import { importExportCommands } from './import-export/commands.ts';
 import { alsoRemote } from './options/remote.ts';
+import { completionScript, SHELLS } from './parsing/completion.ts';
+import { modelsCommands } from './remote/model-commands.ts';
+import { serveCommands } from './remote/serve-commands.ts';
+import { tokenCommands } from './remote/token-commands.ts';
+import { secretCommands } from './secrets/edit-commands.ts';
+import { generate } from './secrets/generate-command.ts';
+import { secretsGet } from './secrets/get-command.ts';
+import { historyCommands } from './secrets/history-commands.ts';
+import { secretsCommands } from './secrets/request-commands.ts';
+import { toolsCommands } from './tools/commands.ts';
 
 /** The commands that work with --url. */
 const FOR_TOKENS =
@@ -55,13 +55,13 @@ export const COMMANDS: readonly Command[] = [
   ...secretCommands,
   ...historyCommands,
   generate,
-  ...movingCommands,
+  ...importExportCommands,
   ...tokenCommands,
   ...serveCommands,
   ...modelsCommands,
   ...sessionCommands,
   ...vaultCommands,
-  ...safekeepingCommands,
+  ...backupCommands,
   ...settingsCommands,
   ...auditCommands,
   ...brokerCommands,

@@ -1,6 +1,6 @@
 /** The executable. It only picks a bundle, because parsing one is most of what a short command costs. */
 import { isAgent } from '../core/agents/names.ts';
-import { loadBundle } from './code-cache.ts';
+import { loadBundle } from './bundles/code-cache.ts';
 
 const [command, second = '', ...rest] = process.argv.slice(2);
 

@@ -3,9 +3,9 @@ import { LIMITS } from '../core/protocol/limits.ts';
 import { quoted } from '../core/protocol/text.ts';
 import type { RequestView } from '../core/protocol/views.ts';
 import { pause } from '../core/socket/client.ts';
-import type { Arguments } from './arguments.ts';
 import type { BrokerClient } from './broker-client.ts';
 import type { Context } from './command.ts';
+import type { Arguments } from './parsing/arguments.ts';
 import { requestText } from './text/request.ts';
 
 export const DEFAULT_WAIT_SECONDS = 300;

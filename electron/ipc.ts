@@ -3,17 +3,17 @@ import { type IpcMainInvokeEvent, ipcMain } from 'electron';
 import type { Broker } from '../core/broker/broker.ts';
 import { methodNamed } from '../core/kernel/dispatch/dispatch.ts';
 import { toFailure } from '../core/kernel/dispatch/failures.ts';
-import { INVOKE_CHANNEL } from '../core/protocol/channels.ts';
 import { Failure } from '../core/protocol/errors.ts';
 import { parseInput } from '../core/protocol/inputs.ts';
 import type { MethodName, Params } from '../core/protocol/methods.ts';
+import { INVOKE_CHANNEL } from '../core/protocol/window/channels.ts';
 import {
   type CommandInput,
   type CommandOutput,
   isWindowCommand,
   WINDOW_COMMANDS,
   type WindowCommand,
-} from '../core/protocol/window.ts';
+} from '../core/protocol/window/commands.ts';
 import { inProcessClient } from '../core/transports/in-process.ts';
 import { PAGE_URL } from './page.ts';
 import type { MainWindow } from './window.ts';

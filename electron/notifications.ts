@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { Notification } from 'electron';
 import type { Broker } from '../core/broker/broker.ts';
-import { describeWish } from '../core/protocol/describe.ts';
+import { describeWish } from '../core/display/requests.ts';
 import { counted, quoted, shortened } from '../core/protocol/text.ts';
 import type { RequestView } from '../core/protocol/views.ts';
 import type { MainWindow } from './window.ts';

@@ -1,5 +1,5 @@
 import { contextBridge, ipcRenderer } from 'electron';
-import { EVENT_CHANNEL, INVOKE_CHANNEL } from '../core/protocol/channels.ts';
+import { EVENT_CHANNEL, INVOKE_CHANNEL } from '../core/protocol/window/channels.ts';
 
 contextBridge.exposeInMainWorld('bridge', {
   invoke: (name: string, params: unknown): Promise<unknown> =>

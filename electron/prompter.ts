@@ -2,7 +2,7 @@
 import { dialog } from 'electron';
 import type { Action, Prompter } from '../core/kernel/presence/prompts.ts';
 import { Failure } from '../core/protocol/errors.ts';
-import type { PromptView } from '../core/protocol/window.ts';
+import type { PromptView } from '../core/protocol/window/commands.ts';
 import { dialogPages } from './dialog-pages.ts';
 import type { MainWindow } from './window.ts';
 

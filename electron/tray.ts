@@ -9,10 +9,10 @@ import {
   Tray,
 } from 'electron';
 import type { Broker } from '../core/broker/broker.ts';
+import { describeCaller, describeWish } from '../core/display/requests.ts';
 import { toFailure } from '../core/kernel/dispatch/failures.ts';
 import type { Prompter } from '../core/kernel/presence/prompts.ts';
 import { type AccessRequest, pendingItems } from '../core/kernel/requests/queue.ts';
-import { describeCaller, describeWish } from '../core/protocol/describe.ts';
 import { counted, quoted, visible } from '../core/protocol/text.ts';
 import { inProcessClient } from '../core/transports/in-process.ts';
 import type { MainWindow } from './window.ts';

@@ -8,7 +8,7 @@ import {
   type WindowCommand,
   type WindowEvent,
   windowEvent,
-} from '../core/protocol/window.ts';
+} from '../core/protocol/window/commands.ts';
 
 declare const bridge: {
   invoke(name: string, params: unknown): Promise<unknown>;

@@ -1,11 +1,11 @@
 import './theme.css';
-import './parts/controls.css';
-import './parts/layout.css';
-import './parts/tables.css';
-import './parts/groups.css';
+import './parts/controls/controls.css';
+import './parts/layout/layout.css';
+import './parts/layout/tables.css';
+import './parts/layout/groups.css';
 import { createRoot } from 'react-dom/client';
 import { onEvent } from './bridge.ts';
-import { followRequests } from './requests/selection.ts';
+import { followRequests } from './requests/selection/selection.ts';
 import { App } from './shell/App.tsx';
 import { showUnlock } from './shell/navigation.ts';
 import { refresh } from './store.ts';

@@ -2,7 +2,7 @@
 import { mock } from 'node:test';
 import { prepareAppFolder } from '../../core/broker/app-folder.ts';
 import { createBroker } from '../../core/broker/broker.ts';
-import { generatePassword } from '../../core/protocol/generate.ts';
+import { generatePassword } from '../../core/passwords/generate.ts';
 import type { Params } from '../../core/protocol/methods.ts';
 import { type InProcessClient, inProcessClient } from '../../core/transports/in-process.ts';
 import { addDemoModels, spendForADay } from './models.ts';

@@ -3,7 +3,7 @@ import { readSync, writeSync } from 'node:fs';
 import { answerEvent } from '../../core/agents/hook/answers.ts';
 import type { Agent } from '../../core/agents/names.ts';
 import { homeFolder } from '../../core/socket/address.ts';
-import { whenReady } from '../when-ready.ts';
+import { whenReady } from '../terminal/when-ready.ts';
 
 const CHUNK_BYTES = 64 * 1024;
 

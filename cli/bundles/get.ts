@@ -1,5 +1,5 @@
 import { runCommandLine } from '../command-line.ts';
-import { secretsGet } from '../commands/secrets-get.ts';
 import { alsoRemote } from '../options/remote.ts';
+import { secretsGet } from '../secrets/get-command.ts';
 
 runCommandLine([alsoRemote(secretsGet)], { callsFirst: true });

@@ -1,16 +1,16 @@
 /** What `http` and `tools call` share: waiting for an approval of one call, and printing the answer. */
 import { STATUS_CODES } from 'node:http';
 import { answerJson } from '../../core/formats/http-bodies.ts';
-import type { Bytes } from '../../core/protocol/bytes.ts';
 import { Failure, hasCode } from '../../core/protocol/errors.ts';
 import { LIMITS } from '../../core/protocol/limits.ts';
 import type { Output, Params } from '../../core/protocol/methods.ts';
 import { visible } from '../../core/protocol/text.ts';
+import type { Bytes } from '../../core/protocol/wire/bytes.ts';
 import { exchangeBytes } from '../../core/socket/bytes-client.ts';
 import { type BrokerClient, checked } from '../broker-client.ts';
 import type { Context } from '../command.ts';
 import { withProxyAdvice } from '../environment-proxy.ts';
-import { toStdout } from '../stdout.ts';
+import { toStdout } from '../terminal/stdout.ts';
 import { requireApproved, waitFor, waitSeconds } from '../waiting.ts';
 
 export type CallingMethod = 'http.call' | 'tools.call';

@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
 import { fileChunks, readWhole } from '../../core/files/read-file.ts';
 import { guessedType } from '../../core/formats/http-bodies.ts';
-import type { Bytes } from '../../core/protocol/bytes.ts';
 import { LIMITS } from '../../core/protocol/limits.ts';
-import type { Arguments } from '../arguments.ts';
+import type { Bytes } from '../../core/protocol/wire/bytes.ts';
 import type { Context } from '../command.ts';
 import { refuseTwoStdins } from '../options/files.ts';
+import type { Arguments } from '../parsing/arguments.ts';
 import { callThroughBroker, patienceOf, printAnswer } from './calling.ts';
 
 interface Body {

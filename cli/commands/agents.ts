@@ -2,8 +2,8 @@ import { AGENTS, agentNamed, isAgent, SCOPES, TITLES } from '../../core/agents/n
 import { Failure } from '../../core/protocol/errors.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { SetupOrder, SetupReport } from '../agents/setup.ts';
+import { inOtherBundle } from '../bundles/other-bundle.ts';
 import type { Command } from '../command.ts';
-import { inOtherBundle } from '../other-bundle.ts';
 import { paint, table } from '../printer.ts';
 
 const AGENT = `<${AGENTS.join('|')}>`;

@@ -2,9 +2,9 @@ import { Failure, isRecord } from '../../core/protocol/errors.ts';
 import { counted } from '../../core/protocol/text.ts';
 import type { AuditRowView } from '../../core/protocol/views.ts';
 import type { Command } from '../command.ts';
+import { OUTPUT_OPTIONS } from '../import-export/commands.ts';
 import { momentOption } from '../options/dates.ts';
 import { localTime } from '../printer.ts';
-import { OUTPUT_OPTIONS } from './moving.ts';
 
 function rowCells({ seq, at, action, secret, requester, detail }: AuditRowView): string[] {
   const caller = isRecord(detail.caller) ? String(detail.caller.name) : '';
@@ -69,7 +69,7 @@ export const auditCommands: Command[] = [
       ...OUTPUT_OPTIONS,
     },
     examples: ['agent-password audit export --format csv -o audit.csv'],
-    run: async (context) => (await import('../moving/export.ts')).exportAudit(context),
+    run: async (context) => (await import('../import-export/export.ts')).exportAudit(context),
   },
   {
     name: 'audit prune',
@@ -84,7 +84,7 @@ export const auditCommands: Command[] = [
       const { args, print } = context;
       const before = momentOption(args, 'older-than', 'age') ?? '';
       const dryRun = args.has('dry-run');
-      const { bulkCall } = await import('../moving/bulk-call.ts');
+      const { bulkCall } = await import('../import-export/bulk-call.ts');
       const { result } = await bulkCall(context, 'audit.prune', { before, dryRun, force: args.has('force') });
       const what = `${counted(result.pruned, 'row')} from before ${localTime(before)}`;
       print.done(

@@ -1,4 +1,4 @@
-import { briefCaller } from '../../core/protocol/describe.ts';
+import { briefCaller } from '../../core/display/requests.ts';
 import { counted } from '../../core/protocol/text.ts';
 import type { GrantView } from '../../core/protocol/views.ts';
 import type { Command } from '../command.ts';

@@ -1,13 +1,13 @@
-import { briefCaller } from '../../core/protocol/describe.ts';
+import { briefCaller } from '../../core/display/requests.ts';
 import { parseDuration } from '../../core/protocol/duration.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { LEVELS } from '../../core/protocol/levels.ts';
 import { shortened } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
-import type { Arguments } from '../arguments.ts';
 import type { Command, Context } from '../command.ts';
+import type { Arguments } from '../parsing/arguments.ts';
 import type { Cell } from '../printer.ts';
-import { askForValues, onTerminal, readStdinValue } from '../questions.ts';
+import { askForValues, onTerminal, readStdinValue } from '../terminal/questions.ts';
 import { requestText, statusCell } from '../text/request.ts';
 import { DEFAULT_WAIT_SECONDS, reportOutcome, waitSeconds } from '../waiting.ts';
 

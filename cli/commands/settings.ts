@@ -1,12 +1,12 @@
 import { describeDuration, parseDuration } from '../../core/protocol/duration.ts';
 import type { Output, Params } from '../../core/protocol/methods.ts';
-import type { Arguments } from '../arguments.ts';
 import { certificatesInText } from '../certificates.ts';
 import type { Command, Option } from '../command.ts';
 import { unusedProxyAdvice } from '../environment-proxy.ts';
 import { readTextFile, refuseTwoStdins } from '../options/files.ts';
+import type { Arguments } from '../parsing/arguments.ts';
 import { table } from '../printer.ts';
-import { readStdinValue } from '../questions.ts';
+import { readStdinValue } from '../terminal/questions.ts';
 
 const SWITCH = { value: 'state', choices: ['on', 'off'] } as const;
 

@@ -1,11 +1,11 @@
-import { KEYCHAIN_WARNING } from '../../core/protocol/describe.ts';
+import { KEYCHAIN_WARNING } from '../../core/display/requests.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import type { VaultView } from '../../core/protocol/views.ts';
 import type { Command, Context, Option } from '../command.ts';
 import { readLineFile } from '../options/files.ts';
 import { table } from '../printer.ts';
-import { choosePassphrase, onTerminal } from '../questions.ts';
-import type { Terminal } from '../terminal.ts';
+import { choosePassphrase, onTerminal } from '../terminal/questions.ts';
+import type { Terminal } from '../terminal/terminal.ts';
 import { printRecoveryCode } from '../text/recovery.ts';
 
 const NEW_PASSPHRASE_FILE: Record<string, Option> = {

@@ -9,7 +9,7 @@ import { Failure } from '../../core/protocol/errors.ts';
 import { visible } from '../../core/protocol/text.ts';
 import { resolveAppDir } from '../../core/socket/address.ts';
 import { Printer } from '../printer.ts';
-import { openTerminal } from '../terminal.ts';
+import { openTerminal } from '../terminal/terminal.ts';
 import { runConsole } from './console.ts';
 
 const FAREWELLS = {

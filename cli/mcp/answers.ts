@@ -1,8 +1,8 @@
 /** A call through the broker, and as much of its answer as a model can use. */
 import type { CallToolResult } from '@modelcontextprotocol/server';
-import type { Bytes } from '../../core/protocol/bytes.ts';
 import { hasCode } from '../../core/protocol/errors.ts';
 import type { Params } from '../../core/protocol/methods.ts';
+import type { Bytes } from '../../core/protocol/wire/bytes.ts';
 import { type Answer, type CallingMethod, callThroughBroker } from '../calls/calling.ts';
 import { awaitingApproval, MOST_TEXT, result } from './results.ts';
 import type { Work } from './tool.ts';

@@ -1,5 +1,5 @@
 /** Options that name a moment: a date, or a span from now. */
-import type { Arguments } from '../arguments.ts';
+import type { Arguments } from '../parsing/arguments.ts';
 
 const SPAN = /^(\d{1,9}(mo|[ywdhms]))+$/;
 const SECONDS: Record<string, number> = { w: 7 * 86_400, d: 86_400, h: 3600, m: 60, s: 1 };

@@ -4,7 +4,7 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { readProblem } from '../../core/files/read-file.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { LIMITS } from '../../core/protocol/limits.ts';
-import { whenReady } from '../when-ready.ts';
+import { whenReady } from '../terminal/when-ready.ts';
 
 const FINAL_NEWLINE = /\r?\n$/;
 /** Room for a final CRLF, and one byte more to tell that the limit was passed. */

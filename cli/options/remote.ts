@@ -3,8 +3,8 @@ import { Failure } from '../../core/protocol/errors.ts';
 import { isTokenText, TOKEN_PREFIX } from '../../core/protocol/remote/names.ts';
 import { isLoopbackName } from '../../core/protocol/rules/hosts.ts';
 import type { Remote } from '../../core/socket/remote.ts';
-import type { Arguments } from '../arguments.ts';
 import type { Command, Option } from '../command.ts';
+import type { Arguments } from '../parsing/arguments.ts';
 import { readTextFile } from './files.ts';
 
 export const REMOTE_OPTIONS: Record<string, Option> = {

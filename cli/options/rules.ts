@@ -1,10 +1,11 @@
 /** The options that set a secret's rules. */
+
+import { PRESETS } from '../../core/presets/presets.ts';
 import type { Params } from '../../core/protocol/methods.ts';
 import { SCHEME_NAMES } from '../../core/protocol/rules/auth.ts';
 import { PERSONAL_DATA } from '../../core/protocol/rules/names.ts';
-import { PRESETS } from '../../core/protocol/rules/presets.ts';
-import type { Arguments } from '../arguments.ts';
 import type { Option } from '../command.ts';
+import type { Arguments } from '../parsing/arguments.ts';
 import { readWholeFile } from './files.ts';
 
 type RulesChange = NonNullable<Params<'secret.put'>['rules']>;

@@ -6,10 +6,10 @@ import { describeDuration } from '../../core/protocol/duration.ts';
 import { Failure, systemCode } from '../../core/protocol/errors.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { Context } from '../command.ts';
-import { launchBeside, launchOnNodePipes, launchUnmasked, loadDirectSpawn } from './beside.ts';
 import { cannotRun } from './find-program.ts';
 import type { Job, Launched } from './job.ts';
 import { type Ending, endLike } from './signals.ts';
+import { launchOnNodePipes, launchPiped, launchUnmasked, loadDirectSpawn } from './spawn-piped.ts';
 
 const KILL_AFTER_MS = 5000;
 
@@ -46,7 +46,7 @@ async function launchMasked(job: Job): Promise<Launched> {
   }
   // A job in the background, or in a pipeline, must leave the keyboard alone.
   const isInteractive = libc.isTerminal(0) && libc.isTerminal(1) && libc.isInForeground(0);
-  return isInteractive ? (await import('./on-terminal.ts')).launchOnTerminal(job) : launchBeside(libc, job);
+  return isInteractive ? (await import('./on-terminal.ts')).launchOnTerminal(job) : launchPiped(libc, job);
 }
 
 function spawnFailure(name: string, error: unknown): Failure {

@@ -2,11 +2,11 @@
 import { spawn } from 'node:child_process';
 import { existsSync, writeSync } from 'node:fs';
 import { systemCode } from '../../core/protocol/errors.ts';
-import { isSameFile, outputTo, terminalOutput } from './beside.ts';
 import type { Job, Launched } from './job.ts';
 import * as libc from './libc.ts';
 import { Relay } from './relay.ts';
 import { onSignals } from './signals.ts';
+import { isSameFile, outputTo, terminalOutput } from './spawn-piped.ts';
 
 const SETSID = '/usr/bin/setsid';
 const CTRL_Z = 0x1a;

@@ -1,4 +1,4 @@
-/** `run` as its own bundle has it: without the proxy's code, which `cli/commands/run.ts` adds. */
+/** `run` as its own bundle has it: without the proxy's code, which `cli/run/command.ts` adds. */
 import { ENV_SYNTAXES } from '../../core/protocol/references.ts';
 import type { Command, Option } from '../command.ts';
 import { DEFAULT_WAIT_SECONDS } from '../waiting.ts';

@@ -1,6 +1,6 @@
-import { oldness } from '../../core/protocol/ages.ts';
-import { describeCaller, describeFields, describeWish } from '../../core/protocol/describe.ts';
-import { describeRules } from '../../core/protocol/rules/describe.ts';
+import { oldness } from '../../core/display/ages.ts';
+import { describeCaller, describeFields, describeWish } from '../../core/display/requests.ts';
+import { describeRules } from '../../core/display/rules.ts';
 import { quoted } from '../../core/protocol/text.ts';
 import type { ItemView, RequestView } from '../../core/protocol/views.ts';
 import { type Cell, type Colour, paint, table } from '../printer.ts';

@@ -1,7 +1,7 @@
 /** A secret's metadata, as a row of a list and in full. */
-import { describeAge, describeExpiry, expiryState } from '../../core/protocol/ages.ts';
-import { codeFields } from '../../core/protocol/otp.ts';
-import { ruleFacts } from '../../core/protocol/rules/describe.ts';
+import { describeAge, describeExpiry, expiryState } from '../../core/display/ages.ts';
+import { ruleFacts } from '../../core/display/rules.ts';
+import { codeFields } from '../../core/protocol/secrets/otp.ts';
 import { shortened } from '../../core/protocol/text.ts';
 import type { SecretView } from '../../core/protocol/views.ts';
 import { type Cell, localTime, table } from '../printer.ts';

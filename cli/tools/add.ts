@@ -1,9 +1,9 @@
 import { readWhole } from '../../core/files/read-file.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { counted } from '../../core/protocol/text.ts';
+import { inOtherBundle } from '../bundles/other-bundle.ts';
 import type { Context } from '../command.ts';
 import { refuseTwoStdins } from '../options/files.ts';
-import { inOtherBundle } from '../other-bundle.ts';
 
 const LARGEST_FILE = 32 * 1024 * 1024;
 const MOST_REASONS_IN_ERROR = 5;

@@ -1,5 +1,5 @@
 import { isRecord } from '../protocol/errors.ts';
-import type { Target } from '../protocol/external.ts';
+import type { Target } from '../protocol/secrets/external.ts';
 import type { Problem, Provider } from './provider.ts';
 
 type AwsTarget = Extract<Target, { program: 'aws' }>;

@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { Bytes } from '../protocol/bytes.ts';
+import type { Bytes } from '../protocol/wire/bytes.ts';
 import { checkWriteTarget, writeFailure } from './write-target.ts';
 
 /** Run it before the human is asked too, so that a bad path wastes no proof. */

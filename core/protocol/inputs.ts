@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { Failure } from './errors.ts';
-import { parseTarget, TARGET_RULE } from './external.ts';
 import { LEVELS } from './levels.ts';
 import { LIMITS } from './limits.ts';
 import { ENV_SYNTAXES, FIELD_RULE, ID_RULE, isFieldName, isId, isPattern } from './references.ts';
+import { parseTarget, TARGET_RULE } from './secrets/external.ts';
 import { counted, shortened, visible } from './text.ts';
 
 // The page's content security policy forbids the generated code that zod would otherwise try.

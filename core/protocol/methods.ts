@@ -1,14 +1,14 @@
 /** The name, input and output of every method. The kernel's method table gives each its authority and transports. */
 import type * as z from 'zod';
 import { AUDIT_METHODS } from './methods/audit.ts';
-import { HTTP_METHODS } from './methods/calls.ts';
-import { IMPORT_EXPORT_METHODS } from './methods/keeping.ts';
+import { HTTP_METHODS } from './methods/http.ts';
+import { IMPORT_EXPORT_METHODS } from './methods/import-export.ts';
+import { PROJECT_METHODS } from './methods/projects.ts';
 import { PROXY_METHODS } from './methods/proxy.ts';
 import { REMOTE_METHODS } from './methods/remote.ts';
 import { REQUEST_METHODS } from './methods/requests.ts';
 import { SECRET_METHODS } from './methods/secrets.ts';
 import { TOOL_METHODS } from './methods/tools.ts';
-import { PROJECT_METHODS } from './methods/using.ts';
 import { VAULT_METHODS } from './methods/vault.ts';
 
 export const METHODS = {

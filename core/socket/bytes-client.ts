@@ -2,9 +2,9 @@
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { pipeline } from 'node:stream/promises';
-import { BYTES_TYPE, type Bytes, splitFirstLine } from '../protocol/bytes.ts';
 import { Failure, failureFromBody, isRecord, unreadableReply } from '../protocol/errors.ts';
 import type { MethodName, Params } from '../protocol/methods.ts';
+import { BYTES_TYPE, type Bytes, splitFirstLine } from '../protocol/wire/bytes.ts';
 import { type BrokerSocket, stoppedEarly } from './client.ts';
 
 export interface ByteReply {

@@ -3,10 +3,10 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import { pipeline } from 'node:stream/promises';
-import { BYTES_TYPE, type Bytes, splitFirstLine } from '../protocol/bytes.ts';
 import { Failure, messageTooLarge } from '../protocol/errors.ts';
-import { requireModestShape } from '../protocol/json-shape.ts';
 import { LIMITS } from '../protocol/limits.ts';
+import { BYTES_TYPE, type Bytes, splitFirstLine } from '../protocol/wire/bytes.ts';
+import { requireModestShape } from '../protocol/wire/json-shape.ts';
 
 /** Called with the size of each chunk that is kept in memory. It throws to refuse the message. */
 export type Hold = (bytes: number) => void;

@@ -1,7 +1,7 @@
 /** What passes between the main process and the helper process that sets up agents. */
 import * as z from 'zod';
 import { AGENTS, SETUP_VARIABLES } from '../../core/agents/names.ts';
-import { WINDOW_COMMANDS } from '../../core/protocol/window.ts';
+import { WINDOW_COMMANDS } from '../../core/protocol/window/commands.ts';
 
 export const setupRequest = z.object({
   home: z.string(),

@@ -1,7 +1,7 @@
 import './access.css';
 import type { ReactNode } from 'react';
 import { call } from '../bridge.ts';
-import { useQuery } from '../parts/use-query.ts';
+import { useQuery } from '../parts/hooks/use-query.ts';
 import { Tokens } from '../tokens/Tokens.tsx';
 import { Grants } from './Grants.tsx';
 

@@ -1,15 +1,15 @@
 import type { ReactNode } from 'react';
-import { briefCaller, describeTerm } from '../../core/protocol/describe.ts';
+import { briefCaller, describeTerm } from '../../core/display/requests.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { GrantView } from '../../core/protocol/views.ts';
 import { call } from '../bridge.ts';
-import { Columns } from '../parts/Columns.tsx';
 import { ExactFacts } from '../parts/ExactFacts.tsx';
-import { Group } from '../parts/Group.tsx';
-import { Problem } from '../parts/Problem.tsx';
+import { useQuery } from '../parts/hooks/use-query.ts';
+import { type Task, useTask } from '../parts/hooks/use-task.ts';
+import { Columns } from '../parts/layout/Columns.tsx';
+import { Group } from '../parts/layout/Group.tsx';
+import { Problem } from '../parts/notices/Problem.tsx';
 import { ageText, useNow } from '../parts/time.ts';
-import { useQuery } from '../parts/use-query.ts';
-import { type Task, useTask } from '../parts/use-task.ts';
 
 const TICK_MS = 5000;
 const COLUMNS = ['Secret', 'Held by', 'Level', 'For', 'Last used'];

@@ -1,9 +1,9 @@
 import './activity.css';
 import { type ReactNode, useState } from 'react';
 import { call } from '../bridge.ts';
-import { PAGE_ROWS, Pager } from '../parts/Pager.tsx';
-import { Problem } from '../parts/Problem.tsx';
-import { useQuery } from '../parts/use-query.ts';
+import { PAGE_ROWS, Pager } from '../parts/controls/Pager.tsx';
+import { useQuery } from '../parts/hooks/use-query.ts';
+import { Problem } from '../parts/notices/Problem.tsx';
 import { Chart } from './Chart.tsx';
 import { ExportLog } from './ExportLog.tsx';
 import { Filters } from './Filters.tsx';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { call } from '../bridge.ts';
-import { useQuery } from '../parts/use-query.ts';
+import { useQuery } from '../parts/hooks/use-query.ts';
 import { actionName } from './action-names.ts';
 import { chartEdges, columnsOf, type Filter } from './filter.ts';
 

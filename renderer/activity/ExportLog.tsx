@@ -1,14 +1,14 @@
 import { type ReactNode, useState } from 'react';
 import { counted } from '../../core/protocol/text.ts';
-import type { CommandOutput } from '../../core/protocol/window.ts';
+import type { CommandOutput } from '../../core/protocol/window/commands.ts';
 import { command } from '../bridge.ts';
-import { Choice } from '../parts/Choice.tsx';
-import { Field } from '../parts/Field.tsx';
-import { FormActions } from '../parts/FormActions.tsx';
-import { Outcome } from '../parts/Outcome.tsx';
+import { Choice } from '../parts/controls/Choice.tsx';
+import { Field } from '../parts/controls/Field.tsx';
+import { FormActions } from '../parts/controls/FormActions.tsx';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Sheet } from '../parts/layout/Sheet.tsx';
+import { Outcome } from '../parts/notices/Outcome.tsx';
 import { withTilde } from '../parts/paths.ts';
-import { Sheet } from '../parts/Sheet.tsx';
-import { useTask } from '../parts/use-task.ts';
 import { startOf } from './filter.ts';
 
 const FORMATS = { csv: 'CSV, for a spreadsheet', json: 'JSON' };

@@ -1,7 +1,7 @@
 import type { ChangeEvent, ReactNode } from 'react';
 import { visible } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
-import { useQuery } from '../parts/use-query.ts';
+import { useQuery } from '../parts/hooks/use-query.ts';
 import { actionName } from './action-names.ts';
 import { type Filter, NO_CALLS } from './filter.ts';
 

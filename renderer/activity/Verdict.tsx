@@ -3,7 +3,7 @@ import { type ReactNode, useEffect } from 'react';
 import { create } from 'zustand';
 import { counted } from '../../core/protocol/text.ts';
 import { asFailure, call } from '../bridge.ts';
-import { IconButton } from '../parts/IconButton.tsx';
+import { IconButton } from '../parts/controls/IconButton.tsx';
 
 interface Checked {
   state: 'unchecked' | 'checking' | 'intact' | 'broken';

@@ -1,6 +1,7 @@
 /** The rows that have a second line, which are mostly calls. The file is not trusted, so any member may be odd. */
+
+import { describeLimits, dollars } from '../../core/display/tokens-and-models.ts';
 import { describeDuration } from '../../core/protocol/duration.ts';
-import { describeLimits, dollars } from '../../core/protocol/remote/describe.ts';
 import { newToken } from '../../core/protocol/remote/tokens.ts';
 import type { AuditRowView } from '../../core/protocol/views.ts';
 

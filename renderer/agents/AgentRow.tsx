@@ -1,8 +1,8 @@
 import { CircleCheck, CircleDashed, RefreshCw, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { visible } from '../../core/protocol/text.ts';
-import type { AgentView } from '../../core/protocol/window.ts';
-import { Caution } from '../parts/Caution.tsx';
+import type { AgentView } from '../../core/protocol/window/commands.ts';
+import { Caution } from '../parts/notices/Caution.tsx';
 import { withTilde } from '../parts/paths.ts';
 
 function State({ detected, isSetUp, problems }: AgentView): ReactNode {

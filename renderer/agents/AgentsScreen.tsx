@@ -1,9 +1,9 @@
 import './agents.css';
 import type { ReactNode } from 'react';
 import { command } from '../bridge.ts';
-import { Problem } from '../parts/Problem.tsx';
-import { useQuery } from '../parts/use-query.ts';
-import { useTask } from '../parts/use-task.ts';
+import { useQuery } from '../parts/hooks/use-query.ts';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Problem } from '../parts/notices/Problem.tsx';
 import { AgentRow } from './AgentRow.tsx';
 
 export function AgentsScreen(): ReactNode {

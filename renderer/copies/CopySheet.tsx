@@ -4,13 +4,13 @@ import type { Output } from '../../core/protocol/methods.ts';
 import { counted, visible } from '../../core/protocol/text.ts';
 import type { CopyView } from '../../core/protocol/views.ts';
 import { call } from '../bridge.ts';
-import { Field } from '../parts/Field.tsx';
-import { FormActions } from '../parts/FormActions.tsx';
-import { Outcome } from '../parts/Outcome.tsx';
+import { Field } from '../parts/controls/Field.tsx';
+import { FormActions } from '../parts/controls/FormActions.tsx';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Sheet } from '../parts/layout/Sheet.tsx';
+import { Outcome } from '../parts/notices/Outcome.tsx';
 import { withTilde } from '../parts/paths.ts';
-import { Sheet } from '../parts/Sheet.tsx';
 import { dateText } from '../parts/time.ts';
-import { useTask } from '../parts/use-task.ts';
 
 interface Offer {
   copy: CopyView;

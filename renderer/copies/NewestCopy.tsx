@@ -2,8 +2,8 @@ import type { ReactNode } from 'react';
 import { type Failure, hasCode } from '../../core/protocol/errors.ts';
 import { counted } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
+import { useQuery } from '../parts/hooks/use-query.ts';
 import { dateText } from '../parts/time.ts';
-import { useQuery } from '../parts/use-query.ts';
 import { offerCopy } from './CopySheet.tsx';
 
 const WITHOUT_A_COPY =

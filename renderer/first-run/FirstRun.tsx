@@ -2,11 +2,11 @@ import { KeyRound } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { call } from '../bridge.ts';
 import { NewestCopy } from '../copies/NewestCopy.tsx';
-import { chooseBackup } from '../moving/opening.ts';
-import { Centered } from '../parts/Centered.tsx';
-import { useNewPassphrase } from '../parts/NewPassphrase.tsx';
-import { Problem } from '../parts/Problem.tsx';
-import { useTask } from '../parts/use-task.ts';
+import { chooseBackup } from '../import-export/opening.ts';
+import { useNewPassphrase } from '../parts/controls/NewPassphrase.tsx';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Centered } from '../parts/layout/Centered.tsx';
+import { Problem } from '../parts/notices/Problem.tsx';
 import { showRecoveryCode } from './RecoveryCode.tsx';
 
 export function FirstRun(): ReactNode {

@@ -3,11 +3,11 @@ import { LifeBuoy } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { create } from 'zustand';
 import { command } from '../bridge.ts';
-import { Centered } from '../parts/Centered.tsx';
-import { CopyButton } from '../parts/CopyButton.tsx';
-import { Remarks } from '../parts/Remarks.tsx';
-import { useShortLife } from '../parts/use-short-life.ts';
-import { useTask } from '../parts/use-task.ts';
+import { CopyButton } from '../parts/controls/CopyButton.tsx';
+import { useShortLife } from '../parts/hooks/use-short-life.ts';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Centered } from '../parts/layout/Centered.tsx';
+import { Remarks } from '../parts/notices/Remarks.tsx';
 
 /** The work that led to a new code. */
 interface Occasion {

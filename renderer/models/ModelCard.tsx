@@ -1,12 +1,12 @@
 import { Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { describePrices } from '../../core/protocol/remote/describe.ts';
+import { describePrices } from '../../core/display/tokens-and-models.ts';
 import type { Model, Route } from '../../core/protocol/remote/models.ts';
 import { visible } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
-import { IconButton } from '../parts/IconButton.tsx';
-import { Problem } from '../parts/Problem.tsx';
-import { useTask } from '../parts/use-task.ts';
+import { IconButton } from '../parts/controls/IconButton.tsx';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Problem } from '../parts/notices/Problem.tsx';
 
 function notesOn({ speed, quality, timeoutSeconds }: Route): string {
   return [

@@ -1,10 +1,10 @@
 import './models.css';
 import { type ReactNode, useState } from 'react';
 import { call } from '../bridge.ts';
-import { Group } from '../parts/Group.tsx';
-import { Problem } from '../parts/Problem.tsx';
-import { usePaged } from '../parts/use-paged.tsx';
-import { useQuery } from '../parts/use-query.ts';
+import { usePaged } from '../parts/hooks/use-paged.tsx';
+import { useQuery } from '../parts/hooks/use-query.ts';
+import { Group } from '../parts/layout/Group.tsx';
+import { Problem } from '../parts/notices/Problem.tsx';
 import { ModelCard } from './ModelCard.tsx';
 import { NewRoute } from './NewRoute.tsx';
 import { Spending } from './Spending.tsx';

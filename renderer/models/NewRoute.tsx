@@ -5,15 +5,15 @@ import type { Strategy } from '../../core/protocol/remote/names.ts';
 import { PROVIDER_NAMES, PROVIDERS, type ProviderName } from '../../core/protocol/remote/providers.ts';
 import { counted } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
-import { Choice } from '../parts/Choice.tsx';
-import { Field } from '../parts/Field.tsx';
-import { FormActions } from '../parts/FormActions.tsx';
-import { Outcome } from '../parts/Outcome.tsx';
-import { Remarks } from '../parts/Remarks.tsx';
-import { Sheet } from '../parts/Sheet.tsx';
-import { useDraft } from '../parts/use-draft.ts';
-import { useQuery } from '../parts/use-query.ts';
-import { useTask } from '../parts/use-task.ts';
+import { Choice } from '../parts/controls/Choice.tsx';
+import { Field } from '../parts/controls/Field.tsx';
+import { FormActions } from '../parts/controls/FormActions.tsx';
+import { useDraft } from '../parts/hooks/use-draft.ts';
+import { useQuery } from '../parts/hooks/use-query.ts';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Sheet } from '../parts/layout/Sheet.tsx';
+import { Outcome } from '../parts/notices/Outcome.tsx';
+import { Remarks } from '../parts/notices/Remarks.tsx';
 import { changeOf, NEW_ROUTE, ROUTE_LABELS } from './draft.ts';
 
 const PROVIDER_TITLES = Object.fromEntries(

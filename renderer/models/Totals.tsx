@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
-import { dollars } from '../../core/protocol/remote/describe.ts';
+import { dollars } from '../../core/display/tokens-and-models.ts';
 import { visible } from '../../core/protocol/text.ts';
-import { Columns } from '../parts/Columns.tsx';
-import { usePaged } from '../parts/use-paged.tsx';
+import { usePaged } from '../parts/hooks/use-paged.tsx';
+import { Columns } from '../parts/layout/Columns.tsx';
 import type { Grouping, Series } from './breakdown.ts';
 
 const COUNTS = ['calls', 'inputTokens', 'outputTokens'] as const;

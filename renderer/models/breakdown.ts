@@ -1,7 +1,7 @@
 /** A month's usage as the chart and its table show it. Days and months are in UTC, as budgets are. */
-import { dollars } from '../../core/protocol/remote/describe.ts';
+import { dollars } from '../../core/display/tokens-and-models.ts';
+import { totalsOf } from '../../core/display/usage-totals.ts';
 import type { UsageRow } from '../../core/protocol/remote/models.ts';
-import { totalsOf } from '../../core/protocol/remote/totals.ts';
 import { counted } from '../../core/protocol/text.ts';
 
 export type Grouping = 'token' | 'model';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { describeExpiry, expiryState } from '../../core/protocol/ages.ts';
+import { describeExpiry, expiryState } from '../../core/display/ages.ts';
 import { dateText } from './time.ts';
 
 export function Expiry({ at, now }: { at: string; now: number }): ReactNode {

@@ -1,11 +1,11 @@
 import './prompt.css';
 import { type ReactNode, useState } from 'react';
-import type { PromptView } from '../../core/protocol/window.ts';
+import type { PromptView } from '../../core/protocol/window/commands.ts';
 import { command } from '../bridge.ts';
-import { Field } from '../parts/Field.tsx';
-import { FormActions } from '../parts/FormActions.tsx';
-import { Sheet } from '../parts/Sheet.tsx';
-import { useTask } from '../parts/use-task.ts';
+import { Field } from '../parts/controls/Field.tsx';
+import { FormActions } from '../parts/controls/FormActions.tsx';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Sheet } from '../parts/layout/Sheet.tsx';
 import { resumeKeys } from '../typing-guard.ts';
 
 /** The main process words the prompt and knows what it is for. This only collects the passphrase. */

@@ -1,25 +1,32 @@
 import { Fingerprint, KeyRound } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { describeWish } from '../../core/protocol/describe.ts';
+import { describeWish } from '../../core/display/requests.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
 import { call } from '../bridge.ts';
-import { Caution } from '../parts/Caution.tsx';
 import { ExactFacts } from '../parts/ExactFacts.tsx';
-import { Problem } from '../parts/Problem.tsx';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Caution } from '../parts/notices/Caution.tsx';
+import { Problem } from '../parts/notices/Problem.tsx';
 import { ageText, useNow } from '../parts/time.ts';
-import { useTask } from '../parts/use-task.ts';
 import { useBroker } from '../store.ts';
-import { type Choices, fieldsToType, NO_CHOICES, narrowingOf, toApproval, toggled } from './choices.ts';
 import { DenySheet } from './DenySheet.tsx';
 import { ItemRow } from './ItemRow.tsx';
 import { Levels } from './Levels.tsx';
 import { Origin } from './Origin.tsx';
 import { Supply } from './Supply.tsx';
-import { changeChoices, deciding, useSelection } from './selection.ts';
+import {
+  type Choices,
+  fieldsToType,
+  NO_CHOICES,
+  narrowingOf,
+  toApproval,
+  toggled,
+} from './selection/choices.ts';
+import { changeChoices, deciding, useSelection } from './selection/selection.ts';
+import type { Typed } from './selection/typed-selection.ts';
+import { useApprovalKeys } from './selection/use-approval-keys.ts';
 import { Terms } from './Terms.tsx';
-import type { Typed } from './typed-selection.ts';
-import { useApprovalKeys } from './use-approval-keys.ts';
 
 interface HintProps {
   typed: Typed | undefined;

@@ -3,11 +3,11 @@ import { LIMITS } from '../../core/protocol/limits.ts';
 import { quoted } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
 import { call } from '../bridge.ts';
-import { Field } from '../parts/Field.tsx';
-import { FormActions } from '../parts/FormActions.tsx';
-import { Sheet } from '../parts/Sheet.tsx';
-import { useTask } from '../parts/use-task.ts';
-import { deciding } from './selection.ts';
+import { Field } from '../parts/controls/Field.tsx';
+import { FormActions } from '../parts/controls/FormActions.tsx';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Sheet } from '../parts/layout/Sheet.tsx';
+import { deciding } from './selection/selection.ts';
 
 export function DenySheet({ request, onClose }: { request: RequestView; onClose(): void }): ReactNode {
   const [note, setNote] = useState('');

@@ -1,12 +1,12 @@
 import type { ReactNode } from 'react';
-import { oldness } from '../../core/protocol/ages.ts';
+import { oldness } from '../../core/display/ages.ts';
 import { LEVELS, type Level, levelCovers } from '../../core/protocol/levels.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { ItemView } from '../../core/protocol/views.ts';
 import { Expiry } from '../parts/Expiry.tsx';
-import { type Narrowing, toggled } from './choices.ts';
 import { ItemRules } from './ItemRules.tsx';
 import { LEVEL_TEXT } from './Levels.tsx';
+import { type Narrowing, toggled } from './selection/choices.ts';
 
 interface Props {
   item: ItemView;

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
+import { ASK_LABEL, ruleFacts } from '../../core/display/rules.ts';
 import type { Level } from '../../core/protocol/levels.ts';
-import { ASK_LABEL, ruleFacts } from '../../core/protocol/rules/describe.ts';
 import type { Rules } from '../../core/protocol/rules/schema.ts';
 import { AskedCalls } from '../rules/AskedCalls.tsx';
 import { ToolList } from '../rules/ToolList.tsx';

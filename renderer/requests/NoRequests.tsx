@@ -1,8 +1,8 @@
 import { Inbox } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { call } from '../bridge.ts';
-import { Centered } from '../parts/Centered.tsx';
-import { useQuery } from '../parts/use-query.ts';
+import { useQuery } from '../parts/hooks/use-query.ts';
+import { Centered } from '../parts/layout/Centered.tsx';
 import { goTo } from '../shell/navigation.ts';
 import { useBroker } from '../store.ts';
 import { FirstSecret } from '../vault/FirstSecret.tsx';

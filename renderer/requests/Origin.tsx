@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { describeCaller } from '../../core/protocol/describe.ts';
+import { describeCaller } from '../../core/display/requests.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
 import { withTilde } from '../parts/paths.ts';

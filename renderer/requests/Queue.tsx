@@ -5,7 +5,7 @@ import type { RequestView } from '../../core/protocol/views.ts';
 import { Avatar } from '../parts/Avatar.tsx';
 import { ageText, useNow } from '../parts/time.ts';
 import { RemoteMark } from './RemoteMark.tsx';
-import { showRequest } from './selection.ts';
+import { showRequest } from './selection/selection.ts';
 
 export function Queue({ requests, shownId }: { requests: RequestView[]; shownId: number }): ReactNode {
   const now = useNow();

@@ -4,7 +4,7 @@ import { useBroker } from '../store.ts';
 import { Approval } from './Approval.tsx';
 import { NoRequests } from './NoRequests.tsx';
 import { Queue } from './Queue.tsx';
-import { shownAmong, showRequest, useSelection } from './selection.ts';
+import { shownAmong, showRequest, useSelection } from './selection/selection.ts';
 
 export function Requests(): ReactNode {
   const requests = useBroker((state) => state.requests);

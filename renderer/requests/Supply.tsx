@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { EditorField } from '../vault/EditorField.tsx';
+import { EditorField } from '../vault/editor/EditorField.tsx';
 
 interface Props {
   fields: string[];

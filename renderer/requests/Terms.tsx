@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { Exact } from '../../core/protocol/exact.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
-import { type Choices, type Term, termOf, termsOffered } from './choices.ts';
+import { type Choices, type Term, termOf, termsOffered } from './selection/choices.ts';
 
 interface Props {
   choices: Choices;

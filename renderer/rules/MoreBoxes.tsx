@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { PERSONAL_DATA, type PersonalData } from '../../core/protocol/rules/names.ts';
-import { Tick } from '../parts/Tick.tsx';
+import { Tick } from '../parts/controls/Tick.tsx';
 import { bound, type FormProps } from './form-props.ts';
 import { RuleBox } from './RuleBox.tsx';
 

@@ -1,6 +1,6 @@
 import { Sparkles, Undo2 } from 'lucide-react';
 import { type ReactNode, useId } from 'react';
-import { PRESETS } from '../../core/protocol/rules/presets.ts';
+import { PRESETS } from '../../core/presets/presets.ts';
 import { type RulesDraft, setRulesDraft, withPreset } from './editing.ts';
 import { suggestedPreset } from './suggestion.ts';
 

@@ -1,8 +1,8 @@
 import './rules.css';
 import { Route, ShieldAlert } from 'lucide-react';
 import { Fragment, type ReactNode } from 'react';
-import { ASK_LABEL, ruleFacts } from '../../core/protocol/rules/describe.ts';
-import { presetUpdateFor } from '../../core/protocol/rules/preset-updates.ts';
+import { ASK_LABEL, ruleFacts } from '../../core/display/rules.ts';
+import { presetUpdateFor } from '../../core/presets/preset-updates.ts';
 import type { SecretView } from '../../core/protocol/views.ts';
 import { AskedCalls } from './AskedCalls.tsx';
 import { startAddingAsks, startEditingRules } from './editing.ts';

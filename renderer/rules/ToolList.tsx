@@ -1,11 +1,11 @@
 import './tools.css';
 import type { ReactNode } from 'react';
+import { toolDetails } from '../../core/display/tools.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { Tool } from '../../core/protocol/tools/definition.ts';
-import { toolDetails } from '../../core/protocol/tools/describe.ts';
 import { call } from '../bridge.ts';
-import { Problem } from '../parts/Problem.tsx';
-import { useQuery } from '../parts/use-query.ts';
+import { useQuery } from '../parts/hooks/use-query.ts';
+import { Problem } from '../parts/notices/Problem.tsx';
 import { useBroker } from '../store.ts';
 
 interface Props {

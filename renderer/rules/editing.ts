@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import { PRESETS } from '../../core/protocol/rules/presets.ts';
+import { PRESETS } from '../../core/presets/presets.ts';
 import type { Rules } from '../../core/protocol/rules/schema.ts';
 import type { SecretView } from '../../core/protocol/views.ts';
 import { type Boxes, boxesOf, changedParts, linesOf } from './boxes.ts';

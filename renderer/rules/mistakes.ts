@@ -1,8 +1,8 @@
 /** What is wrong with the form, box by box. The broker checks it all again. */
 import type { Failure } from '../../core/protocol/errors.ts';
-import { codeFields } from '../../core/protocol/otp.ts';
 import { type Auth, authFields } from '../../core/protocol/rules/auth.ts';
 import { type Rules, rules as rulesSchema } from '../../core/protocol/rules/schema.ts';
+import { codeFields } from '../../core/protocol/secrets/otp.ts';
 import { quoted } from '../../core/protocol/text.ts';
 import type { SecretView } from '../../core/protocol/views.ts';
 import { mistakeForWindow } from '../parts/wording.ts';

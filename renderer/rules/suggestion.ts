@@ -1,5 +1,5 @@
+import { PRESETS, type Preset } from '../../core/presets/presets.ts';
 import { parseHost } from '../../core/protocol/rules/hosts.ts';
-import { PRESETS, type Preset } from '../../core/protocol/rules/presets.ts';
 import type { SecretView } from '../../core/protocol/views.ts';
 
 type Clues = Pick<SecretView, 'id' | 'title' | 'service' | 'url'>;

@@ -1,10 +1,10 @@
 import { type ReactNode, useState } from 'react';
 import { call } from '../bridge.ts';
-import { Field } from '../parts/Field.tsx';
-import { FormActions } from '../parts/FormActions.tsx';
-import { useNewPassphrase } from '../parts/NewPassphrase.tsx';
-import { Sheet } from '../parts/Sheet.tsx';
-import { useTask } from '../parts/use-task.ts';
+import { Field } from '../parts/controls/Field.tsx';
+import { FormActions } from '../parts/controls/FormActions.tsx';
+import { useNewPassphrase } from '../parts/controls/NewPassphrase.tsx';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Sheet } from '../parts/layout/Sheet.tsx';
 
 export function ChangePassphrase({
   onCancel,

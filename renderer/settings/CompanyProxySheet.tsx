@@ -1,13 +1,13 @@
 import { type ReactNode, useId, useState } from 'react';
-import { type CompanyProxyView, directHost, proxyUrl } from '../../core/protocol/company-proxy.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { parseInput } from '../../core/protocol/inputs.ts';
+import { type CompanyProxyView, directHost, proxyUrl } from '../../core/protocol/settings/company-proxy.ts';
 import { call } from '../bridge.ts';
-import { Field } from '../parts/Field.tsx';
-import { FormActions } from '../parts/FormActions.tsx';
-import { Sheet } from '../parts/Sheet.tsx';
-import { Tick } from '../parts/Tick.tsx';
-import { useTask } from '../parts/use-task.ts';
+import { Field } from '../parts/controls/Field.tsx';
+import { FormActions } from '../parts/controls/FormActions.tsx';
+import { Tick } from '../parts/controls/Tick.tsx';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Sheet } from '../parts/layout/Sheet.tsx';
 
 interface Props {
   current: CompanyProxyView | undefined;

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { describeDuration } from '../../core/protocol/duration.ts';
-import type { Settings } from '../../core/protocol/settings.ts';
+import type { Settings } from '../../core/protocol/settings/locking.ts';
 import { call } from '../bridge.ts';
 import type { GroupProps } from './group-props.ts';
 import { Group, Setting, SwitchSetting } from './Setting.tsx';

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import type { CompanyProxyView } from '../../core/protocol/company-proxy.ts';
+import type { CompanyProxyView } from '../../core/protocol/settings/company-proxy.ts';
 import { call } from '../bridge.ts';
 import { CompanyProxySheet } from './CompanyProxySheet.tsx';
 import type { GroupProps } from './group-props.ts';

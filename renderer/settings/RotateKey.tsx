@@ -2,10 +2,10 @@ import { type ReactNode, useState } from 'react';
 import { counted } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
 import { showRecoveryCode } from '../first-run/RecoveryCode.tsx';
-import { Field } from '../parts/Field.tsx';
-import { FormActions } from '../parts/FormActions.tsx';
-import { Sheet } from '../parts/Sheet.tsx';
-import { useTask } from '../parts/use-task.ts';
+import { Field } from '../parts/controls/Field.tsx';
+import { FormActions } from '../parts/controls/FormActions.tsx';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Sheet } from '../parts/layout/Sheet.tsx';
 
 export function RotateKey({ onCancel }: { onCancel(): void }): ReactNode {
   const [passphrase, setPassphrase] = useState('');

@@ -3,8 +3,8 @@ import { LIMITS } from '../../core/protocol/limits.ts';
 import { counted } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
 import { offerCopy } from '../copies/CopySheet.tsx';
+import { useQuery } from '../parts/hooks/use-query.ts';
 import { dateText } from '../parts/time.ts';
-import { useQuery } from '../parts/use-query.ts';
 import { RotateKey } from './RotateKey.tsx';
 import { Group, Setting } from './Setting.tsx';
 

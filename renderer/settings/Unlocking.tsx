@@ -1,9 +1,9 @@
 import { type ReactNode, useState } from 'react';
-import { KEYCHAIN_WARNING } from '../../core/protocol/describe.ts';
+import { KEYCHAIN_WARNING } from '../../core/display/requests.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { call, command } from '../bridge.ts';
 import { showRecoveryCode } from '../first-run/RecoveryCode.tsx';
-import { Caution } from '../parts/Caution.tsx';
+import { Caution } from '../parts/notices/Caution.tsx';
 import { useBroker } from '../store.ts';
 import { ChangePassphrase } from './ChangePassphrase.tsx';
 import type { GroupProps } from './group-props.ts';

@@ -1,5 +1,5 @@
 import type { Output } from '../../core/protocol/methods.ts';
-import type { SystemView } from '../../core/protocol/window.ts';
+import type { SystemView } from '../../core/protocol/window/commands.ts';
 
 /** What each group of settings is given. */
 export interface GroupProps {

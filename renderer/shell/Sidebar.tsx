@@ -2,7 +2,7 @@ import { KeyRound, Lock, LockOpen } from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
 import { call } from '../bridge.ts';
 import { useRecoveryCode } from '../first-run/RecoveryCode.tsx';
-import { useTask } from '../parts/use-task.ts';
+import { useTask } from '../parts/hooks/use-task.ts';
 import { useBroker } from '../store.ts';
 import { RESUME_KEY, useTypingGuard } from '../typing-guard.ts';
 import { goTo, isSheetOpen, useNavigation } from './navigation.ts';

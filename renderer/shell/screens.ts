@@ -13,8 +13,8 @@ import type { ComponentType } from 'react';
 import { AccessScreen } from '../access/AccessScreen.tsx';
 import { ActivityScreen } from '../activity/ActivityScreen.tsx';
 import { AgentsScreen } from '../agents/AgentsScreen.tsx';
+import { ImportExportScreen } from '../import-export/ImportExportScreen.tsx';
 import { ModelsScreen } from '../models/ModelsScreen.tsx';
-import { MovingScreen } from '../moving/MovingScreen.tsx';
 import { Requests } from '../requests/Requests.tsx';
 import { SettingsScreen } from '../settings/SettingsScreen.tsx';
 import { VaultScreen } from '../vault/VaultScreen.tsx';
@@ -28,7 +28,7 @@ export const SCREENS: Record<ScreenName, { icon: LucideIcon; Component: Componen
   Activity: { icon: ChartColumn, Component: ActivityScreen },
   Models: { icon: Cpu, Component: ModelsScreen },
   Agents: { icon: Bot, Component: AgentsScreen },
-  'Import & backup': { icon: ArrowDownUp, Component: MovingScreen },
+  'Import & backup': { icon: ArrowDownUp, Component: ImportExportScreen },
   Settings: { icon: Settings, Component: SettingsScreen },
 };
 

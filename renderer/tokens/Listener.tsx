@@ -3,8 +3,8 @@ import { type ListenerView, parseListen } from '../../core/protocol/remote/liste
 import { DEFAULT_LISTEN } from '../../core/protocol/remote/names.ts';
 import { visible } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
-import { Problem } from '../parts/Problem.tsx';
-import { useTask } from '../parts/use-task.ts';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Problem } from '../parts/notices/Problem.tsx';
 
 const DEFAULT_PORT = String(parseListen(DEFAULT_LISTEN)?.port);
 

@@ -1,14 +1,14 @@
 import { type ReactNode, useState } from 'react';
+import { TOKEN_POWERS } from '../../core/display/tokens-and-models.ts';
 import type { Output } from '../../core/protocol/methods.ts';
-import { TOKEN_POWERS } from '../../core/protocol/remote/describe.ts';
 import { TOKEN_LEVELS, type TokenLevel } from '../../core/protocol/remote/names.ts';
 import { call } from '../bridge.ts';
-import { Choice } from '../parts/Choice.tsx';
-import { Field } from '../parts/Field.tsx';
-import { FormActions } from '../parts/FormActions.tsx';
-import { Sheet } from '../parts/Sheet.tsx';
-import { useDraft } from '../parts/use-draft.ts';
-import { useTask } from '../parts/use-task.ts';
+import { Choice } from '../parts/controls/Choice.tsx';
+import { Field } from '../parts/controls/Field.tsx';
+import { FormActions } from '../parts/controls/FormActions.tsx';
+import { useDraft } from '../parts/hooks/use-draft.ts';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Sheet } from '../parts/layout/Sheet.tsx';
 import { LIFETIMES, NEW_TOKEN, TOKEN_LABELS, termsOf } from './draft.ts';
 import { ShownOnce } from './ShownOnce.tsx';
 

@@ -1,13 +1,13 @@
 import type { ReactNode } from 'react';
 import type { Output } from '../../core/protocol/methods.ts';
 import { command } from '../bridge.ts';
-import { CopyButton } from '../parts/CopyButton.tsx';
-import { Done } from '../parts/Outcome.tsx';
-import { Problem } from '../parts/Problem.tsx';
-import { Remarks } from '../parts/Remarks.tsx';
+import { CopyButton } from '../parts/controls/CopyButton.tsx';
+import { useShortLife } from '../parts/hooks/use-short-life.ts';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Done } from '../parts/notices/Outcome.tsx';
+import { Problem } from '../parts/notices/Problem.tsx';
+import { Remarks } from '../parts/notices/Remarks.tsx';
 import { dateText } from '../parts/time.ts';
-import { useShortLife } from '../parts/use-short-life.ts';
-import { useTask } from '../parts/use-task.ts';
 
 interface Props {
   created: Output<'token.create'>;

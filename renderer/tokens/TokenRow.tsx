@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
-import { describeLimits, dollars, TOKEN_POWERS } from '../../core/protocol/remote/describe.ts';
+import { describeLimits, dollars, TOKEN_POWERS } from '../../core/display/tokens-and-models.ts';
 import type { TokenView } from '../../core/protocol/remote/tokens.ts';
 import { call } from '../bridge.ts';
+import type { Task } from '../parts/hooks/use-task.ts';
 import { ageText, dateText, timeLeftText } from '../parts/time.ts';
-import type { Task } from '../parts/use-task.ts';
 
 export const TOKEN_COLUMNS = ['Token', 'Level', 'Expires', 'This month', 'Last used'];
 

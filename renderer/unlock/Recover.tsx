@@ -2,11 +2,11 @@ import { LifeBuoy } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { call } from '../bridge.ts';
 import { showRecoveryCode } from '../first-run/RecoveryCode.tsx';
-import { Centered } from '../parts/Centered.tsx';
-import { Field } from '../parts/Field.tsx';
-import { FormActions } from '../parts/FormActions.tsx';
-import { useNewPassphrase } from '../parts/NewPassphrase.tsx';
-import { useTask } from '../parts/use-task.ts';
+import { Field } from '../parts/controls/Field.tsx';
+import { FormActions } from '../parts/controls/FormActions.tsx';
+import { useNewPassphrase } from '../parts/controls/NewPassphrase.tsx';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Centered } from '../parts/layout/Centered.tsx';
 
 export function Recover({ onCancel }: { onCancel(): void }): ReactNode {
   const [recoveryCode, setRecoveryCode] = useState('');

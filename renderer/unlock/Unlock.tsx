@@ -3,10 +3,10 @@ import { type ReactNode, useEffect, useState } from 'react';
 import { create } from 'zustand';
 import { call } from '../bridge.ts';
 import { isDamage, NewestCopy } from '../copies/NewestCopy.tsx';
-import { Centered } from '../parts/Centered.tsx';
-import { Field } from '../parts/Field.tsx';
-import { Problem } from '../parts/Problem.tsx';
-import { useTask } from '../parts/use-task.ts';
+import { Field } from '../parts/controls/Field.tsx';
+import { useTask } from '../parts/hooks/use-task.ts';
+import { Centered } from '../parts/layout/Centered.tsx';
+import { Problem } from '../parts/notices/Problem.tsx';
 import { Recover } from './Recover.tsx';
 
 /** While the form holds typing, a request must not take its place. */

@@ -5,16 +5,16 @@ import { LIMITS } from '../../core/protocol/limits.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { DeletedView } from '../../core/protocol/views.ts';
 import { call } from '../bridge.ts';
-import { IconButton } from '../parts/IconButton.tsx';
-import { Done } from '../parts/Outcome.tsx';
-import { Problem } from '../parts/Problem.tsx';
-import { Sheet } from '../parts/Sheet.tsx';
+import { IconButton } from '../parts/controls/IconButton.tsx';
+import { usePaged } from '../parts/hooks/use-paged.tsx';
+import { useQuery } from '../parts/hooks/use-query.ts';
+import { type Task, useTask } from '../parts/hooks/use-task.ts';
+import { Sheet } from '../parts/layout/Sheet.tsx';
+import { Done } from '../parts/notices/Outcome.tsx';
+import { Problem } from '../parts/notices/Problem.tsx';
 import { dateText } from '../parts/time.ts';
-import { usePaged } from '../parts/use-paged.tsx';
-import { useQuery } from '../parts/use-query.ts';
-import { type Task, useTask } from '../parts/use-task.ts';
-import { checkedId } from './draft.ts';
-import { selectSecret } from './editing.ts';
+import { checkedId } from './editor/draft.ts';
+import { selectSecret } from './editor/editing.ts';
 
 function Row({ secret, task }: { secret: DeletedView; task: Task }): ReactNode {
   const { id, deletedAt, restorableUntil, damaged } = secret;

@@ -2,13 +2,13 @@ import type { ReactNode } from 'react';
 import { visible } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
 import { Expiry } from '../parts/Expiry.tsx';
-import { Done } from '../parts/Outcome.tsx';
-import { Problem } from '../parts/Problem.tsx';
-import { Sheet } from '../parts/Sheet.tsx';
+import { usePaged } from '../parts/hooks/use-paged.tsx';
+import { useQuery } from '../parts/hooks/use-query.ts';
+import { Sheet } from '../parts/layout/Sheet.tsx';
+import { Done } from '../parts/notices/Outcome.tsx';
+import { Problem } from '../parts/notices/Problem.tsx';
 import { useNow } from '../parts/time.ts';
-import { usePaged } from '../parts/use-paged.tsx';
-import { useQuery } from '../parts/use-query.ts';
-import { selectSecret } from './editing.ts';
+import { selectSecret } from './editor/editing.ts';
 
 async function soonestFirst(): Promise<{ id: string; expiresAt: string }[]> {
   return (await call('secrets.list', {}))

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
-import { chooseImport } from '../moving/opening.ts';
+import { chooseImport } from '../import-export/opening.ts';
 import { goTo } from '../shell/navigation.ts';
-import { startAdding } from './editing.ts';
+import { startAdding } from './editor/editing.ts';
 
 function addSecret(): void {
   goTo('Vault');

@@ -1,10 +1,10 @@
 import { type ReactNode, useEffect, useRef } from 'react';
-import { oldness } from '../../core/protocol/ages.ts';
+import { oldness } from '../../core/display/ages.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { SecretView } from '../../core/protocol/views.ts';
 import { Expiry } from '../parts/Expiry.tsx';
 import { useNow } from '../parts/time.ts';
-import { selectSecret } from './editing.ts';
+import { selectSecret } from './editor/editing.ts';
 import { lookOf } from './templates.ts';
 
 /** The one thing that matters most about its state. */

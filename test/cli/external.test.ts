@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { parseTarget } from '../../core/protocol/external.ts';
+import { parseTarget } from '../../core/protocol/secrets/external.ts';
 import { needs } from '../support/needs.ts';
 import { until } from '../support/processes.ts';
 import { filesHolding } from '../support/scratch.ts';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { cachePath, compileBundle } from '../../cli/code-cache.ts';
+import { cachePath, compileBundle } from '../../cli/bundles/code-cache.ts';
 import { packagedLauncher } from '../support/launcher.ts';
 import { needs } from '../support/needs.ts';
 import { CLI, newUser, userWithSecrets } from '../support/user.ts';

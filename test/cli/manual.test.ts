@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import { globSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { parseArguments, splitCommand } from '../../cli/arguments.ts';
 import { COMMANDS } from '../../cli/commands.ts';
+import { parseArguments, splitCommand } from '../../cli/parsing/arguments.ts';
 import { ROOT } from '../support/user.ts';
 
 const CALL = /(?:^|[|(&;$] *)agent-password ((?:'[^']*'|"[^"]*"|(?! #| \d?[<>])[^|)&;'"\n])*)/gm;

@@ -1,8 +1,8 @@
 /** What becomes of secrets that were stored from an earlier version of a preset. */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { EARLIER_PRESETS } from '../../core/protocol/rules/earlier-presets.ts';
-import { PRESETS } from '../../core/protocol/rules/presets.ts';
+import { EARLIER_PRESETS } from '../../core/presets/earlier-presets.ts';
+import { PRESETS } from '../../core/presets/presets.ts';
 import { connectToBroker, exchange } from '../../core/socket/client.ts';
 import { needs } from '../support/needs.ts';
 import { userWithSecrets } from '../support/user.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { parseArgs } from 'node:util';
-import { tokenize } from '../../cli/tokenize.ts';
+import { tokenize } from '../../cli/parsing/tokenize.ts';
 
 const OURS = {
   quiet: { short: 'q' },

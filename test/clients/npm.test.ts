@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { EARLIER_PRESETS } from '../../core/protocol/rules/earlier-presets.ts';
+import { EARLIER_PRESETS } from '../../core/presets/earlier-presets.ts';
 import { QUIET, sameBothWays, succeed } from '../support/clients.ts';
 import { needs } from '../support/needs.ts';
 import { presetUser, TOKEN } from '../support/preset-user.ts';

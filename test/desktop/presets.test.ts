@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { EARLIER_PRESETS } from '../../core/protocol/rules/earlier-presets.ts';
-import { PRESETS } from '../../core/protocol/rules/presets.ts';
+import { EARLIER_PRESETS } from '../../core/presets/earlier-presets.ts';
+import { PRESETS } from '../../core/presets/presets.ts';
 import { connectToBroker, exchange } from '../../core/socket/client.ts';
 import { appWithSecrets, needsDesktop } from '../support/desktop.ts';
 import { PASSPHRASE } from '../support/scratch.ts';

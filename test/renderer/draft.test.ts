@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { chartEdges, NO_FILTER } from '../../renderer/activity/filter.ts';
-import { draftField, draftOf, toChange, withTemplate } from '../../renderer/vault/draft.ts';
+import { draftField, draftOf, toChange, withTemplate } from '../../renderer/vault/editor/draft.ts';
 
 const STORED = {
   id: 'github',

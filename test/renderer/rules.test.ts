@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { PRESETS } from '../../core/presets/presets.ts';
 import { rulesAfter } from '../../core/protocol/rules/change.ts';
-import { PRESETS } from '../../core/protocol/rules/presets.ts';
 import { boxesOf, changeIn, rulesIn } from '../../renderer/rules/boxes.ts';
 import { withPreset } from '../../renderer/rules/editing.ts';
 import { mistakesIn } from '../../renderer/rules/mistakes.ts';

@@ -6,7 +6,7 @@ import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { VaultFile } from '../../core/kernel/vault/vault-file.ts';
-import { jsonLines } from '../../core/protocol/lines.ts';
+import { jsonLines } from '../../core/protocol/wire/lines.ts';
 import { exchangeBytes } from '../../core/socket/bytes-client.ts';
 import { connectToBroker, exchange, stoppedEarly } from '../../core/socket/client.ts';
 import { fieldsOf, PROOF } from '../support/broker.ts';

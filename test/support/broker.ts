@@ -6,7 +6,7 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import Sqlite from 'better-sqlite3';
 import { createBroker } from '../../core/broker/broker.ts';
-import { jsonLines } from '../../core/protocol/lines.ts';
+import { jsonLines } from '../../core/protocol/wire/lines.ts';
 import { createQuickVault } from './quick-slot.ts';
 import { PASSPHRASE, scratch } from './scratch.ts';
 import { VALUES } from './user.ts';

@@ -6,7 +6,7 @@ import { constantValue, type SyntaxName } from '../../../core/formats/dotenv/syn
 import { Failure } from '../../../core/protocol/errors.ts';
 import type { Spelling } from '../../../core/protocol/inputs.ts';
 import { ENV_SYNTAXES, ID_RULE, isId } from '../../../core/protocol/references.ts';
-import type { Arguments } from '../../arguments.ts';
+import type { Arguments } from '../../parsing/arguments.ts';
 import type { LoadedEnvFile } from '../files.ts';
 import { steersPrograms } from '../steering-variables.ts';
 import type { Readers } from './file-readers.ts';

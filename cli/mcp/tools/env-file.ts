@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import * as z from 'zod';
 import { ENV_FORMATS, type EnvFormat, envFileText } from '../../../core/formats/env-writer.ts';
 import { Failure } from '../../../core/protocol/errors.ts';
-import { checkEnvFileTarget, writeEnvFile } from '../../env-file.ts';
+import { checkEnvFileTarget, writeEnvFile } from '../../secrets/env-file.ts';
 import { envTarget } from '../env-target.ts';
 import { inside } from '../project.ts';
 import { result } from '../results.ts';

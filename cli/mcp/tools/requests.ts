@@ -1,9 +1,9 @@
 /** Asking the human. Both tools return at once. */
 import * as z from 'zod';
+import { PRESETS } from '../../../core/presets/presets.ts';
 import { LEVELS, type Level } from '../../../core/protocol/levels.ts';
 import { parseReference, SECRET_TYPES } from '../../../core/protocol/references.ts';
 import { SCHEME_NAMES } from '../../../core/protocol/rules/auth.ts';
-import { PRESETS } from '../../../core/protocol/rules/presets.ts';
 import type { RulesChange } from '../../../core/protocol/rules/schema.ts';
 import type { RequestView } from '../../../core/protocol/views.ts';
 import type { BrokerClient } from '../../broker-client.ts';

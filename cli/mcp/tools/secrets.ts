@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { describeRules } from '../../../core/protocol/rules/describe.ts';
+import { describeRules } from '../../../core/display/rules.ts';
 import type { SecretView } from '../../../core/protocol/views.ts';
 import { page, result } from '../results.ts';
 import { declareTool, ONLY_LOOKS } from '../tool.ts';

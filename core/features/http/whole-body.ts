@@ -1,6 +1,6 @@
-import type { Bytes } from '../../protocol/bytes.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
+import type { Bytes } from '../../protocol/wire/bytes.ts';
 
 function answerTooLarge(): Failure {
   return new Failure('upstream', 'The answer is over the limit of 16 MiB.', 'Ask for less, or for a stream.');

@@ -1,4 +1,7 @@
 /** Adding a route to a model. The same proof lets the route's secret go to the provider. */
+
+import { describeRules } from '../../display/rules.ts';
+import { modelLines } from '../../display/tokens-and-models.ts';
 import {
   audit,
   endGrantsOn,
@@ -14,11 +17,9 @@ import {
 import { Failure } from '../../protocol/errors.ts';
 import { parseInput } from '../../protocol/inputs.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
-import { modelLines } from '../../protocol/remote/describe.ts';
 import { MODEL_LIMITS, type Model, model, type Route } from '../../protocol/remote/models.ts';
 import { PROVIDERS } from '../../protocol/remote/providers.ts';
 import { rulesAfter, sameRules } from '../../protocol/rules/change.ts';
-import { describeRules } from '../../protocol/rules/describe.ts';
 import { hostsCover } from '../../protocol/rules/hosts.ts';
 import { parseRoute, routeCovers } from '../../protocol/rules/routes.ts';
 import type { Rules, RulesChange } from '../../protocol/rules/schema.ts';

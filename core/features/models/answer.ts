@@ -1,9 +1,9 @@
 /** Reads a provider's answer, whole or as events, for its token counts and for failures that came with a 200. */
 import { createParser } from 'eventsource-parser';
-import type { Bytes } from '../../protocol/bytes.ts';
 import { Failure, isRecord } from '../../protocol/errors.ts';
 import { parseJson } from '../../protocol/json.ts';
 import { LIMITS } from '../../protocol/limits.ts';
+import type { Bytes } from '../../protocol/wire/bytes.ts';
 import { wholeBody } from '../http/whole-body.ts';
 
 export interface Usage {

@@ -1,8 +1,8 @@
 /** What one call to a provider may cost, set aside before it is sent, and what it did cost. */
 
+import { dollars } from '../../display/tokens-and-models.ts';
 import { auditSoon, MICROS, writeSoon } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
-import { dollars } from '../../protocol/remote/describe.ts';
 import type { ChatRequest, Model, Route } from '../../protocol/remote/models.ts';
 import { type Answer, CHARACTERS_A_TOKEN, type Usage } from './answer.ts';
 import { askedTokens, mostInputTokens } from './limits.ts';

@@ -1,7 +1,7 @@
 /** A chat request as a call on the one outbound path. */
 import { secretThisTick } from '../../kernel/api.ts';
-import type { Bytes } from '../../protocol/bytes.ts';
 import type { Auth } from '../../protocol/rules/auth.ts';
+import type { Bytes } from '../../protocol/wire/bytes.ts';
 import { makeCall } from '../http/make-call.ts';
 import type { HttpPlan } from '../http/plan.ts';
 import type { Bill, RoutedRequest } from './bill.ts';

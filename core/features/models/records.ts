@@ -1,9 +1,9 @@
 /** Models, and what was spent on them, as sealed records. */
 import * as z from 'zod';
+import { totalsOf } from '../../display/usage-totals.ts';
 import type { Vault } from '../../kernel/api.ts';
 import { deleteRecord, namesOfRecords, openRecord, writeRecord } from '../../kernel/api.ts';
 import { type Model, model, type UsageRow, usageRow } from '../../protocol/remote/models.ts';
-import { totalsOf } from '../../protocol/remote/totals.ts';
 
 const storedDay = z.object({ rows: z.array(usageRow) });
 

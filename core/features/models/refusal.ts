@@ -1,8 +1,9 @@
 /** What becomes of a provider's answer that is no success. */
-import type { Bytes } from '../../protocol/bytes.ts';
+
 import { Failure } from '../../protocol/errors.ts';
 import { parseJson } from '../../protocol/json.ts';
 import type { Route } from '../../protocol/remote/models.ts';
+import type { Bytes } from '../../protocol/wire/bytes.ts';
 import { wholeBody } from '../http/whole-body.ts';
 import { providerFailure } from './answer.ts';
 import { providerEnvelope } from './envelope.ts';

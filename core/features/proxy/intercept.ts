@@ -2,13 +2,13 @@
 
 import type { IncomingMessage } from 'node:http';
 import type { ByteChannel, Invocation } from '../../kernel/api.ts';
-import type { Bytes } from '../../protocol/bytes.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { Output } from '../../protocol/methods.ts';
 import { hostsCover } from '../../protocol/rules/hosts.ts';
 import { quoted, shortened } from '../../protocol/text.ts';
 import type { RequestView } from '../../protocol/views.ts';
+import type { Bytes } from '../../protocol/wire/bytes.ts';
 import type { Draft } from '../http/request.ts';
 import { headerPairs, relay } from './listener/answers.ts';
 import type { Intercepted } from './listener/listener.ts';

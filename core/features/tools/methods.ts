@@ -1,5 +1,6 @@
 /** Named calls with bounds. The code that checks them loads at the first use. */
 
+import { toolLines } from '../../display/tools.ts';
 import type { Handlers, LeaseInvocation, Vault } from '../../kernel/api.ts';
 import {
   audit,
@@ -16,7 +17,6 @@ import type { Input, Output } from '../../protocol/methods.ts';
 import type { Rules } from '../../protocol/rules/schema.ts';
 import { counted } from '../../protocol/text.ts';
 import { TOOL_LIMITS, type Tool } from '../../protocol/tools/definition.ts';
-import { toolLines } from '../../protocol/tools/describe.ts';
 import type { RawCallServices } from '../http/methods.ts';
 import { sendCall } from '../http/methods.ts';
 import type { HttpPlan } from '../http/plan.ts';

@@ -1,5 +1,5 @@
 /** One row a secret. The usual columns are for other programs; `fields` makes the row exact. */
-import type { PortableSecret } from '../../protocol/portable.ts';
+import type { PortableSecret } from '../../protocol/secrets/portable.ts';
 import { csvLine, looksLikeFormula } from './csv-text.ts';
 import { type Member, orderedObject, referencesOf } from './json.ts';
 

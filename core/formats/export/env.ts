@@ -1,5 +1,5 @@
 import { Failure, hasCode } from '../../protocol/errors.ts';
-import type { PortableSecret } from '../../protocol/portable.ts';
+import type { PortableSecret } from '../../protocol/secrets/portable.ts';
 import { counted } from '../../protocol/text.ts';
 import { dotenvValue } from '../env-writer.ts';
 import { variableName } from '../variable-names.ts';

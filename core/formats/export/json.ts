@@ -1,4 +1,4 @@
-import type { PortableSecret } from '../../protocol/portable.ts';
+import type { PortableSecret } from '../../protocol/secrets/portable.ts';
 
 export type Member = [name: string, value: string | null];
 

@@ -1,5 +1,5 @@
 /** Secrets as the text of an export file. No warning or error holds a value. */
-import type { ExportFormat, PortableSecret } from '../../protocol/portable.ts';
+import type { ExportFormat, PortableSecret } from '../../protocol/secrets/portable.ts';
 import { csvExport } from './csv.ts';
 import { envExport } from './env.ts';
 import { jsonText } from './json.ts';

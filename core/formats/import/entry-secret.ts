@@ -1,6 +1,6 @@
 /** What an entry becomes: which of its parts are public, and what its fields and its id are called. */
 import { LIMITS } from '../../protocol/limits.ts';
-import type { PortableSecret } from '../../protocol/portable.ts';
+import type { PortableSecret } from '../../protocol/secrets/portable.ts';
 import { DistinctNames, fieldSlug, idSlug } from './distinct-names.ts';
 import type { Entry, Labelled } from './entry.ts';
 import { hasScheme, hostOf, publicUrl } from './public-url.ts';

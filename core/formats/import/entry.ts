@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { LIMITS } from '../../protocol/limits.ts';
-import type { PortableSecret } from '../../protocol/portable.ts';
+import type { PortableSecret } from '../../protocol/secrets/portable.ts';
 import { quoted } from '../../protocol/text.ts';
 
 export type Labelled = [label: string, value: string];

@@ -1,8 +1,8 @@
 /** Collects what an importer finds, and turns it into valid secrets with distinct ids. */
 import { Failure } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
-import { type PortableSecret, portableSecret, type Skipped } from '../../protocol/portable.ts';
 import { ID_RULE, isId } from '../../protocol/references.ts';
+import { type PortableSecret, portableSecret, type Skipped } from '../../protocol/secrets/portable.ts';
 import { counted, quoted, shortened, visible } from '../../protocol/text.ts';
 import { DistinctNames, idSlug } from './distinct-names.ts';
 import type { Entry } from './entry.ts';

@@ -3,8 +3,8 @@
 import type { Exact } from '../../protocol/exact.ts';
 import type { Level } from '../../protocol/levels.ts';
 import { levelCovers } from '../../protocol/levels.ts';
+import { globCovers } from '../../protocol/secrets/wildcards.ts';
 import type { Caller, GrantView } from '../../protocol/views.ts';
-import { globCovers } from '../../protocol/wildcards.ts';
 import { isSameAgent } from '../callers/identify.ts';
 import type { Clock, Moment } from '../clock.ts';
 import { elapsed } from '../clock.ts';

@@ -1,7 +1,7 @@
 /** Which of the fields that a caller wants its approvals cover. This is the one place that answers that. */
 
 import type { Level } from '../../protocol/levels.ts';
-import { seedFieldFor } from '../../protocol/otp.ts';
+import { seedFieldFor } from '../../protocol/secrets/otp.ts';
 import type { CallerContext } from '../dispatch/context.ts';
 import { offeredFields, requireFields, requireUsable } from '../secrets/lookup.ts';
 import type { Secret } from '../secrets/rows.ts';

@@ -1,9 +1,9 @@
 /** What a transport hands to `dispatch`: who is calling, and the way for bulk data beside the call's JSON. */
 
 import type { Duplex } from 'node:stream';
-import type { Bytes } from '../../protocol/bytes.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Caller } from '../../protocol/views.ts';
+import type { Bytes } from '../../protocol/wire/bytes.ts';
 import type { AccessToken } from '../tokens/access-token.ts';
 
 /** Takes the secret out of a stream. */

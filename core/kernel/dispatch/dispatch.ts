@@ -1,12 +1,12 @@
 /** Every transport leads here: validate the input, enforce the method's row in the table, and only then run it. */
 
 import * as z from 'zod';
-import type { Bytes } from '../../protocol/bytes.ts';
 import { Failure, isRecord } from '../../protocol/errors.ts';
 import { parseInput, passphrase } from '../../protocol/inputs.ts';
 import type { Input, MethodName, Output } from '../../protocol/methods.ts';
 import { isMethodName, METHODS } from '../../protocol/methods.ts';
 import { quoted } from '../../protocol/text.ts';
+import type { Bytes } from '../../protocol/wire/bytes.ts';
 import { Access } from '../approvals/authorize.ts';
 import type { Kernel } from '../kernel.ts';
 import { withCopyOnOffer } from '../keys/restore-copy.ts';

@@ -1,6 +1,6 @@
 /** Keeps the settings at hand, and locks the vault when they say so. */
 
-import { DEFAULT_SETTINGS, type Settings, settingsView } from '../../protocol/settings.ts';
+import { DEFAULT_SETTINGS, type Settings, settingsView } from '../../protocol/settings/locking.ts';
 import { appendAudit } from '../audit/append.ts';
 import { type Clock, elapsed, type Moment } from '../clock.ts';
 import { readRecord, writeRecord } from '../vault/records.ts';

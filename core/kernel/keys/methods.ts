@@ -1,4 +1,4 @@
-import { KEYCHAIN_WARNING } from '../../protocol/describe.ts';
+import { KEYCHAIN_WARNING } from '../../display/requests.ts';
 import type { VaultView } from '../../protocol/views.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
 import type { Handlers, Plan } from '../dispatch/handler.ts';

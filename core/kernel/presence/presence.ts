@@ -1,5 +1,5 @@
 /** The one place that decides whether the human is there. Every method resolves on proof and throws without. */
-import { describeCaller } from '../../protocol/describe.ts';
+import { describeCaller } from '../../display/requests.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
 import { agentKey } from '../callers/identify.ts';

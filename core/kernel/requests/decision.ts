@@ -1,10 +1,10 @@
 /** Fixes what an approval will do, before the human is asked to prove presence for it. */
-import { describeCaller, describeFields, describeTerm } from '../../protocol/describe.ts';
+import { describeCaller, describeFields, describeTerm } from '../../display/requests.ts';
+import { describeRules } from '../../display/rules.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { exactLines } from '../../protocol/exact.ts';
 import { type Level, levelCovers } from '../../protocol/levels.ts';
 import type { Input } from '../../protocol/methods.ts';
-import { describeRules } from '../../protocol/rules/describe.ts';
 import { counted, quoted, visible } from '../../protocol/text.ts';
 import type { Action } from '../presence/prompts.ts';
 import { type AccessRequest, type Item, pendingItems, selectItems } from './queue.ts';

@@ -3,9 +3,9 @@ import { Failure } from '../../protocol/errors.ts';
 import type { Level } from '../../protocol/levels.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { Input } from '../../protocol/methods.ts';
-import { seedFieldFor } from '../../protocol/otp.ts';
 import { isGlob, parseReference, type Reference } from '../../protocol/references.ts';
 import { rulesAfter } from '../../protocol/rules/change.ts';
+import { seedFieldFor } from '../../protocol/secrets/otp.ts';
 import {
   findSecret,
   matchingRows,

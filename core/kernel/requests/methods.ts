@@ -1,4 +1,4 @@
-import { describeFields } from '../../protocol/describe.ts';
+import { describeFields } from '../../display/requests.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
 import { sameRules } from '../../protocol/rules/change.ts';

@@ -1,7 +1,7 @@
 /** What the human should know before approving. These are hints: no grant depends on them. */
 import { isAbsolute, relative, sep } from 'node:path';
 import { COMMAND_LABELS, factOf, OUTSIDE_SANDBOX } from '../../protocol/exact.ts';
-import { isSeedField } from '../../protocol/otp.ts';
+import { isSeedField } from '../../protocol/secrets/otp.ts';
 import { counted, quoted, visible } from '../../protocol/text.ts';
 import type { Warning } from '../../protocol/views.ts';
 import { findSecret } from '../secrets/lookup.ts';

@@ -1,12 +1,12 @@
 /** Creating and changing secrets. */
 
+import { describeRules, removedRestrictions } from '../../display/rules.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Spelling } from '../../protocol/inputs.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { Input } from '../../protocol/methods.ts';
 import { SECRET_TYPES } from '../../protocol/references.ts';
 import { rulesAfter, sameRules } from '../../protocol/rules/change.ts';
-import { describeRules, removedRestrictions } from '../../protocol/rules/describe.ts';
 import { quoted, shortened } from '../../protocol/text.ts';
 import { type Proof, requireProof } from '../presence/proof.ts';
 import type { Vault } from '../vault/vault.ts';

@@ -1,9 +1,9 @@
 /** Looking secrets up. Nothing here decrypts. */
 
 import * as z from 'zod';
-import { describeExpiry } from '../../protocol/ages.ts';
+import { describeExpiry } from '../../display/ages.ts';
 import { Failure } from '../../protocol/errors.ts';
-import { codeFields } from '../../protocol/otp.ts';
+import { codeFields } from '../../protocol/secrets/otp.ts';
 import type { SecretView } from '../../protocol/views.ts';
 import { damaged } from '../vault/failures.ts';
 import { parseRow, type Vault } from '../vault/vault.ts';

@@ -3,11 +3,11 @@
 import * as z from 'zod';
 import { looksSecret } from '../../formats/dotenv/secrecy.ts';
 import { Failure } from '../../protocol/errors.ts';
-import { parseTarget } from '../../protocol/external.ts';
 import { fieldName, project, spelling } from '../../protocol/inputs.ts';
 import { parseJson } from '../../protocol/json.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { rules } from '../../protocol/rules/schema.ts';
+import { parseTarget } from '../../protocol/secrets/external.ts';
 import { digest, mac, type Part, sameBytes } from '../vault/cipher.ts';
 import { tampered } from '../vault/failures.ts';
 import { blob, type Keys, keysOf, type Vault } from '../vault/vault.ts';

@@ -1,6 +1,6 @@
 /** What a field stands for when it is used: its stored value, a value kept elsewhere, or a TOTP code. */
 import { Failure } from '../../protocol/errors.ts';
-import { seedFieldFor } from '../../protocol/otp.ts';
+import { seedFieldFor } from '../../protocol/secrets/otp.ts';
 import type { Vault } from '../vault/vault.ts';
 import { readFields } from './decrypt.ts';
 import { changedMeanwhile } from './lookup.ts';

@@ -1,6 +1,6 @@
 import { Failure } from '../../protocol/errors.ts';
 import type { TokenTerms, TokenView } from '../../protocol/remote/tokens.ts';
-import { globCovers } from '../../protocol/wildcards.ts';
+import { globCovers } from '../../protocol/secrets/wildcards.ts';
 import { type Clock, elapsed, type Moment } from '../clock.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { StoredToken } from './records.ts';

@@ -1,11 +1,11 @@
+import { describeLimits, TOKEN_POWERS } from '../../display/tokens-and-models.ts';
 import { describeDuration } from '../../protocol/duration.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
-import { describeLimits, TOKEN_POWERS } from '../../protocol/remote/describe.ts';
 import { limitsModels, type TokenTerms } from '../../protocol/remote/tokens.ts';
+import { globCovers } from '../../protocol/secrets/wildcards.ts';
 import { counted } from '../../protocol/text.ts';
-import { globCovers } from '../../protocol/wildcards.ts';
 import { callerEvent } from '../audit/append.ts';
 import type { Handlers, Plan } from '../dispatch/handler.ts';
 import { audit, type Invocation, kernelOf } from '../dispatch/invocation.ts';

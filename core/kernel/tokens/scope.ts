@@ -4,7 +4,7 @@ import { Failure } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { Input } from '../../protocol/methods.ts';
 import { isGlob, parseReference } from '../../protocol/references.ts';
-import { globCovers } from '../../protocol/wildcards.ts';
+import { globCovers } from '../../protocol/secrets/wildcards.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
 import { allIds, offeredFields, requireSecret } from '../secrets/lookup.ts';
 import { idsWithTags } from '../secrets/selection.ts';

@@ -2,8 +2,8 @@
 
 import { pacer } from '../../kernel/api.ts';
 import { parseJson } from '../../protocol/json.ts';
-import { linesOf } from '../../protocol/lines.ts';
 import type { Output } from '../../protocol/methods.ts';
+import { linesOf } from '../../protocol/wire/lines.ts';
 import type { ImportedSecret } from '../import-export/imported-secrets.ts';
 
 import { BackupReader, damagedBackup, newerBackup } from './container.ts';

@@ -1,6 +1,7 @@
 /** The broker's half of `doctor`. */
 
 import { statSync } from 'node:fs';
+import { describeCaller } from '../../display/requests.ts';
 import type { Invocation, Vault } from '../../kernel/api.ts';
 import {
   copiesOf,
@@ -14,7 +15,6 @@ import {
   toFailure,
   verifyAudit,
 } from '../../kernel/api.ts';
-import { describeCaller } from '../../protocol/describe.ts';
 import type { Failure } from '../../protocol/errors.ts';
 import { counted } from '../../protocol/text.ts';
 import type { Check, SecretView } from '../../protocol/views.ts';

@@ -1,6 +1,6 @@
 /** Tells the human, in `doctor`, of secrets whose preset has since become stricter. It changes nothing. */
 import { shellWord } from '../../formats/shell-word.ts';
-import { type PresetUpdate, presetUpdateFor } from '../../protocol/rules/preset-updates.ts';
+import { type PresetUpdate, presetUpdateFor } from '../../presets/preset-updates.ts';
 import type { Rules } from '../../protocol/rules/schema.ts';
 import type { Check, SecretView } from '../../protocol/views.ts';
 

@@ -16,8 +16,8 @@ import {
   type SecretRow,
 } from '../../kernel/api.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
-import type { PortableSecret } from '../../protocol/portable.ts';
 import { isGlob, SECRET_TYPES } from '../../protocol/references.ts';
+import type { PortableSecret } from '../../protocol/secrets/portable.ts';
 import { counted, visible } from '../../protocol/text.ts';
 
 function rowsFor(vault: Vault, globs: string[]): SecretRow[] {

@@ -3,11 +3,11 @@ import { incomingBytes, type Proof, pacer } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { parseInput } from '../../protocol/inputs.ts';
 import { parseJson } from '../../protocol/json.ts';
-import { requireModestShape } from '../../protocol/json-shape.ts';
 import { LIMITS } from '../../protocol/limits.ts';
-import { linesOf } from '../../protocol/lines.ts';
-import { portableSecret } from '../../protocol/portable.ts';
+import { portableSecret } from '../../protocol/secrets/portable.ts';
 import { counted } from '../../protocol/text.ts';
+import { requireModestShape } from '../../protocol/wire/json-shape.ts';
+import { linesOf } from '../../protocol/wire/lines.ts';
 import { fromPortable, type ImportedSecret } from './imported-secrets.ts';
 import { applyMerge, planMerge, riskyParts } from './merge.ts';
 

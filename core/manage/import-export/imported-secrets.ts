@@ -19,7 +19,7 @@ import {
 } from '../../kernel/api.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
-import type { PortableSecret } from '../../protocol/portable.ts';
+import type { PortableSecret } from '../../protocol/secrets/portable.ts';
 
 export interface Content {
   version: number;

@@ -1,5 +1,6 @@
 /** Bringing many secrets into a vault, for an import or a restore: one plan, one proof, one transaction. */
 
+import { describeRules } from '../../display/rules.ts';
 import type { Action, Vault } from '../../kernel/api.ts';
 import {
   type AuditEvent,
@@ -24,8 +25,7 @@ import {
 import { Failure, systemCode } from '../../protocol/errors.ts';
 import { parseJson } from '../../protocol/json.ts';
 import type { Output } from '../../protocol/methods.ts';
-import type { OnConflict } from '../../protocol/portable.ts';
-import { describeRules } from '../../protocol/rules/describe.ts';
+import type { OnConflict } from '../../protocol/secrets/portable.ts';
 import { counted } from '../../protocol/text.ts';
 import type { Caller } from '../../protocol/views.ts';
 import { deletedRows, deleteSecret, isOverdue } from '../secrets/deleted.ts';

@@ -1,6 +1,7 @@
 /** The broker's half of `protect` and `unprotect`. */
 
 import { createHash } from 'node:crypto';
+import { describeFields } from '../../display/requests.ts';
 import type { Handler, HandlersOf, Vault } from '../../kernel/api.ts';
 import {
   appendAudit,
@@ -21,7 +22,6 @@ import {
   type SecretRow,
   singleField,
 } from '../../kernel/api.ts';
-import { describeFields } from '../../protocol/describe.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
 import { counted, quoted } from '../../protocol/text.ts';

@@ -1,3 +1,4 @@
+import { describeRules } from '../../display/rules.ts';
 import { checkRules } from '../../features/http/rules/rule-checks.ts';
 import type { HandlersOf, Secret } from '../../kernel/api.ts';
 import {
@@ -23,11 +24,10 @@ import {
   type SecretChange,
   toSecretView,
 } from '../../kernel/api.ts';
-import { generatePassword, PASSWORD_LENGTH } from '../../protocol/generate.ts';
+import { generatePassword, PASSWORD_LENGTH } from '../../passwords/generate.ts';
 import type { Input } from '../../protocol/methods.ts';
-import { codeFields } from '../../protocol/otp.ts';
 import { sameRules } from '../../protocol/rules/change.ts';
-import { describeRules } from '../../protocol/rules/describe.ts';
+import { codeFields } from '../../protocol/secrets/otp.ts';
 import type { SecretView } from '../../protocol/views.ts';
 import { checkPrograms, referenceLines } from './references.ts';
 

@@ -3,8 +3,8 @@
 import { isAbsolute, parse } from 'node:path';
 import type { Metadata } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
-import { parseTarget } from '../../protocol/external.ts';
 import type { Input } from '../../protocol/methods.ts';
+import { parseTarget } from '../../protocol/secrets/external.ts';
 import { visible } from '../../protocol/text.ts';
 
 export function referenceLines(id: string, references: Metadata['references'] = {}): string[] {

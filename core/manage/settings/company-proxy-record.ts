@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import type { Vault } from '../../kernel/api.ts';
 import { amendCopies, deleteRecord, namesOfRecords, openRecord, writeRecord } from '../../kernel/api.ts';
-import { type CompanyProxy, companyProxy } from '../../protocol/company-proxy.ts';
+import { type CompanyProxy, companyProxy } from '../../protocol/settings/company-proxy.ts';
 
 /** Every change of the setting has an audit row with this action. */
 export const PROXY_CHANGE = 'settings.proxy';

@@ -1,8 +1,8 @@
 /** Keeps the company proxy's setting at hand, and says what a change of it means. */
 import { X509Certificate } from 'node:crypto';
 import type { VaultSource } from '../../kernel/api.ts';
-import type { CompanyProxy, CompanyProxyView } from '../../protocol/company-proxy.ts';
 import { Failure } from '../../protocol/errors.ts';
+import type { CompanyProxy, CompanyProxyView } from '../../protocol/settings/company-proxy.ts';
 import { visible } from '../../protocol/text.ts';
 import { readCompanyProxy } from './company-proxy-record.ts';
 

@@ -7,11 +7,11 @@ import {
   presenceFor,
   writeSettings,
 } from '../../kernel/api.ts';
-import type { CompanyProxy } from '../../protocol/company-proxy.ts';
 import { describeDuration } from '../../protocol/duration.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
-import type { Settings } from '../../protocol/settings.ts';
+import type { CompanyProxy } from '../../protocol/settings/company-proxy.ts';
+import type { Settings } from '../../protocol/settings/locking.ts';
 import { type CompanyProxySetting, describeProxy } from './company-proxy.ts';
 import { eraseEarlierProxies, PROXY_CHANGE, writeCompanyProxy } from './company-proxy-record.ts';
 

@@ -1,7 +1,9 @@
 /** The method behind `run --proxy`. */
+
 import * as z from 'zod';
 import * as input from '../inputs.ts';
 import { LIMITS } from '../limits.ts';
+import { PROJECT_METHODS } from './projects.ts';
 
 /** A line that `proxy.open` sends. */
 export type ProxyEvent =
@@ -15,7 +17,7 @@ export type ProxyEvent =
 export const PROXY_METHODS = {
   /** Sends bytes for as long as the proxy is open: lines of JSON, each a `ProxyEvent`. */
   'proxy.open': {
-    input: USING_METHODS['secrets.inject'].input.extend({
+    input: PROJECT_METHODS['secrets.inject'].input.extend({
       /** Refuse the hosts that no rule covers. */
       only: z.boolean().default(false),
       /** With this, what is not approved becomes one request, and the call fails as `pending`. */

@@ -4,7 +4,7 @@ import { nothing, serial } from '../inputs.ts';
 import { listenerConfig, listenerView } from '../remote/listen.ts';
 import { chatRequest, model, modelChange, modelName, usageRow } from '../remote/models.ts';
 import { newToken, tokenName, tokenView } from '../remote/tokens.ts';
-import { responseView } from './calls.ts';
+import { responseView } from './http.ts';
 
 const warnings = z.array(z.string());
 

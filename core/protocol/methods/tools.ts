@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { isRecord } from '../errors.ts';
 import { listOf } from '../inputs.ts';
 import { TOOL_LIMITS, tool, toolName } from '../tools/definition.ts';
-import { pairs, responseView } from './calls.ts';
+import { pairs, responseView } from './http.ts';
 
 const names = z.array(z.string());
 

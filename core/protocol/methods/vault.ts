@@ -1,8 +1,8 @@
 /** The methods of the broker, the vault, its settings and the session. */
 import * as z from 'zod';
-import { companyProxyChange, companyProxyView } from '../company-proxy.ts';
 import * as input from '../inputs.ts';
-import { settingsView } from '../settings.ts';
+import { companyProxyChange, companyProxyView } from '../settings/company-proxy.ts';
+import { settingsView } from '../settings/locking.ts';
 import * as view from '../views.ts';
 
 const { nothing } = input;

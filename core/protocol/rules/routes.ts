@@ -1,5 +1,5 @@
 /** The calls in a secret's rules: `GET /repos/**`, `GET,POST /issues/*`, `PUT /{keys,hooks}`, `DELETE`, `/search`. */
-import { matchesAll } from '../wildcards.ts';
+import { matchesAll } from '../secrets/wildcards.ts';
 
 export const ROUTE_RULE =
   "write known methods in upper case, a path, or both, as in 'GET /repos/**'; * stands for text within one part of the path, ** for any parts, and {a,b} for a part that is a or b";

@@ -3,9 +3,9 @@
 import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import type * as z from 'zod';
-import type { Bytes } from '../../protocol/bytes.ts';
 import { parseInput } from '../../protocol/inputs.ts';
 import type { MethodName, Output, Params } from '../../protocol/methods.ts';
+import type { Bytes } from '../../protocol/wire/bytes.ts';
 import { parseBody, readBody } from '../http-messages.ts';
 import type { Admission } from './gate.ts';
 import type { NetworkParts } from './parts.ts';

@@ -8,10 +8,10 @@ import type { CallerContext } from '../../kernel/dispatch/context.ts';
 import type { Dispatcher } from '../../kernel/dispatch/dispatch.ts';
 import { methodNamed } from '../../kernel/dispatch/dispatch.ts';
 import { toFailure } from '../../kernel/dispatch/failures.ts';
-import { BYTES_TYPE, type Bytes } from '../../protocol/bytes.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { isOutputOf, type MethodName } from '../../protocol/methods.ts';
 import type { Caller } from '../../protocol/views.ts';
+import { BYTES_TYPE, type Bytes } from '../../protocol/wire/bytes.ts';
 import {
   type Hold,
   onceClosed,

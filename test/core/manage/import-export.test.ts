@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as fc from 'fast-check';
 import { readImport } from '../../../core/formats/import/read.ts';
-import { jsonLines } from '../../../core/protocol/lines.ts';
+import { jsonLines } from '../../../core/protocol/wire/lines.ts';
 import {
   brokerWithSecrets,
   fakeHuman,

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { generatePassword } from '../../../core/protocol/generate.ts';
+import { generatePassword } from '../../../core/passwords/generate.ts';
 
 test('a generated password has its length and every class, and no look-alikes', () => {
   for (let round = 0; round < 200; round += 1) {

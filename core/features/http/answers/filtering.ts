@@ -1,7 +1,7 @@
 /** Running a body through a filter, either to redact it or to make sure that nothing in it needs redacting. */
 
-import type { Failure } from '../../../protocol/errors.ts';
-import { ByteQueue } from '../personal/byte-queue.ts';
+import { Failure } from '../../../protocol/errors.ts';
+import { ByteQueue } from '../scrubbing/byte-queue.ts';
 import type { Filter, Scrubber } from '../scrubbing/scrubber.ts';
 
 export function matchFailure(url: URL, { scrubsPersonalData }: Scrubber): Failure {

@@ -4,8 +4,8 @@ import { request as httpRequest, type IncomingMessage, STATUS_CODES } from 'node
 import { request as httpsRequest } from 'node:https';
 import { isIP, type Socket } from 'node:net';
 import { connect, createSecureContext, rootCertificates, type SecureContext, type TLSSocket } from 'node:tls';
-import type { CompanyProxy } from '../../../protocol/company-proxy.ts';
 import { Failure, systemCode } from '../../../protocol/errors.ts';
+import type { CompanyProxy } from '../../../protocol/settings/company-proxy.ts';
 import { isLoopback, isWithinAny, type Resolve, systemResolve } from './addresses.ts';
 
 /** `hostname` has no brackets. */

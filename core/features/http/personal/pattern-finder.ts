@@ -4,7 +4,7 @@
  */
 import { type Context, createContext, Script } from 'node:vm';
 import { Failure, systemCode } from '../../../protocol/errors.ts';
-import { ByteQueue } from './byte-queue.ts';
+import { ByteQueue } from '../scrubbing/byte-queue.ts';
 import type { Pattern } from './pattern.ts';
 import type { Finder, Found } from './redactor.ts';
 

@@ -1,6 +1,7 @@
 /** Redacts the matches of several finders in a stream. Each finder sees the original bytes, and overlapping matches become one mark. */
+
+import { ByteQueue } from '../scrubbing/byte-queue.ts';
 import type { Filter } from '../scrubbing/scrubber.ts';
-import { ByteQueue } from './byte-queue.ts';
 
 export type Found = (start: number, end: number) => void;
 

@@ -6,7 +6,7 @@
 import { isUtf8 } from 'node:buffer';
 import { parseMutations } from '../../../protocol/rules/mutations.ts';
 import type { Rules } from '../../../protocol/rules/schema.ts';
-import { matchesAll } from '../../../protocol/wildcards.ts';
+import { matchesAll } from '../../../protocol/secrets/wildcards.ts';
 import type { OutboundRequest } from '../request.ts';
 import { decoded } from './paths.ts';
 

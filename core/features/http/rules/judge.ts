@@ -1,7 +1,8 @@
 /** Judges a request by a secret's rules. */
+
+import { presetUpdateFor } from '../../../presets/preset-updates.ts';
 import { hostsCover } from '../../../protocol/rules/hosts.ts';
 import { parseMutations } from '../../../protocol/rules/mutations.ts';
-import { presetUpdateFor } from '../../../protocol/rules/preset-updates.ts';
 import { parseRoute, type Route, routeCovers, WEBSOCKET } from '../../../protocol/rules/routes.ts';
 import type { Rules } from '../../../protocol/rules/schema.ts';
 import { shortened } from '../../../protocol/text.ts';

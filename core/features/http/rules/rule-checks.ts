@@ -1,9 +1,9 @@
 /** What a schema cannot tell of rules, checked before they are stored so that the mistake shows at once. */
 import { X509Certificate } from 'node:crypto';
 import { Failure } from '../../../protocol/errors.ts';
-import { codeFields } from '../../../protocol/otp.ts';
 import { AUTH_SCHEMES, authFields } from '../../../protocol/rules/auth.ts';
 import type { Rules } from '../../../protocol/rules/schema.ts';
+import { codeFields } from '../../../protocol/secrets/otp.ts';
 import { schemeNamed } from '../auth/schemes.ts';
 import { personalDataFilters } from '../personal/filters.ts';
 

@@ -2,8 +2,8 @@
 import { once } from 'node:events';
 import { type IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import type { Bytes } from '../../../protocol/bytes.ts';
 import type { ErrorCode, Failure } from '../../../protocol/errors.ts';
+import type { Bytes } from '../../../protocol/wire/bytes.ts';
 import type { Pairs } from '../../http/request.ts';
 
 const FORBIDDEN = 403;

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { prepareRequest } from '../../../../core/features/http/request.ts';
 import { mayRunMutation, mutationsToAskFor } from '../../../../core/features/http/rules/graphql.ts';
-import { PRESETS } from '../../../../core/protocol/rules/presets.ts';
+import { PRESETS } from '../../../../core/presets/presets.ts';
 import { rules as rulesSchema } from '../../../../core/protocol/rules/schema.ts';
 import { rejectsWith } from '../../../support/broker.ts';
 import { callingWorld } from '../../../support/calling.ts';

@@ -4,10 +4,10 @@ import { prepareRequest } from '../../../../core/features/http/request.ts';
 import { judge } from '../../../../core/features/http/rules/judge.ts';
 import { checkRules } from '../../../../core/features/http/rules/rule-checks.ts';
 import { presetChecks } from '../../../../core/manage/doctor/preset-checks.ts';
-import { EARLIER_PRESETS } from '../../../../core/protocol/rules/earlier-presets.ts';
+import { EARLIER_PRESETS } from '../../../../core/presets/earlier-presets.ts';
+import { presetUpdateFor } from '../../../../core/presets/preset-updates.ts';
+import { PRESETS } from '../../../../core/presets/presets.ts';
 import { defaultOrigin } from '../../../../core/protocol/rules/hosts.ts';
-import { presetUpdateFor } from '../../../../core/protocol/rules/preset-updates.ts';
-import { PRESETS } from '../../../../core/protocol/rules/presets.ts';
 import { rules as rulesSchema } from '../../../../core/protocol/rules/schema.ts';
 import { verdict } from '../../../support/verdicts.ts';
 

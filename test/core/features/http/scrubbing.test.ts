@@ -73,11 +73,14 @@ test('headers, a cut answer and a broken one give nothing away', async (t) => {
   upstream.answer = (_request, response) => response.write('a Planted-012345678', () => response.destroy());
   const body = await world.stream('/');
   const received = [];
-  await assert.rejects(async () => {
-    for await (const chunk of body) {
-      received.push(chunk);
-    }
-  }, { code: 'upstream' });
+  await assert.rejects(
+    async () => {
+      for await (const chunk of body) {
+        received.push(chunk);
+      }
+    },
+    { code: 'upstream' },
+  );
   assert.doesNotMatch(received.join(''), /Planted/);
 
   upstream.answer = (_request, response) => response.socket.end('Planted-0123456789 is no HTTP\r\n\r\n');

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { writeExport } from '../../../../core/formats/export/write.ts';
 import { Failure } from '../../../../core/protocol/errors.ts';
-import { portableSecret } from '../../../../core/protocol/portable.ts';
+import { portableSecret } from '../../../../core/protocol/secrets/portable.ts';
 import { fixture, read, refuses, zipOf } from './reading.ts';
 
 const MIB = 1024 * 1024;

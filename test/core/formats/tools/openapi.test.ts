@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { stringify } from 'yaml';
+import { toolLines } from '../../../../core/display/tools.ts';
 import { readTools } from '../../../../core/formats/tools/read.ts';
-import { toolLines } from '../../../../core/protocol/tools/describe.ts';
 
 const ref = (name) => ({ $ref: `#/components/schemas/${name}` });
 const bodyOf = (schema) => ({ content: { 'application/json': { schema } } });

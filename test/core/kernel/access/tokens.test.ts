@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import Sqlite from 'better-sqlite3';
 import * as fc from 'fast-check';
-import { globCovers } from '../../../../core/protocol/wildcards.ts';
+import { globCovers } from '../../../../core/protocol/secrets/wildcards.ts';
 import { fakeHuman, PROOF, rejectsWith, testBroker } from '../../../support/broker.ts';
 import { remoteWorld } from '../../../support/remote.ts';
 import { filesHolding, PASSPHRASE } from '../../../support/scratch.ts';

@@ -1,0 +1,17 @@
+import type { Command } from '../command.ts';
+import { plainRun } from './plain-command.ts';
+
+export { DIALECT } from './plain-command.ts';
+
+export const run: Command = {
+  ...plainRun,
+  async run(context) {
+    const isProxied = context.args.has('proxy') || context.args.has('proxy-only');
+    if (isProxied && context.broker.remote) {
+      throw context.args.failure(
+        "The proxy runs only on the broker's machine. With --url, use http or plain run.",
+      );
+    }
+    return isProxied ? (await import('./proxy/execute.ts')).executeWithProxy(context) : plainRun.run(context);
+  },
+};

@@ -1,0 +1,75 @@
+/** Sentences that the terminal, the native dialogs and the page all use. Their output is safe to show. */
+import { describeDuration } from '../protocol/duration.ts';
+import type { Exact } from '../protocol/exact.ts';
+import { counted, visible } from '../protocol/text.ts';
+import type { Caller, ItemView } from '../protocol/views.ts';
+
+const LONGEST_PATH = 60;
+
+export const KEYCHAIN_WARNING =
+  'On Linux and Windows, and on macOS outside the signed app, any program that you run can read ' +
+  'the keychain item, and with it the whole vault.';
+
+/** The end of a path is what names the project. */
+function endOf(path: string): string {
+  return path.length > LONGEST_PATH ? `…${path.slice(1 - LONGEST_PATH).toWellFormed()}` : path;
+}
+
+export function describeCaller(caller: Caller): string {
+  if (caller.remote) {
+    return visible(`remote: the token ${caller.remote.token}, from ${caller.remote.address}`);
+  }
+  if (!caller.verified) {
+    return 'unverified: the system cannot name this caller';
+  }
+  const process = `${visible(caller.name)} (pid ${caller.pid})`;
+  return caller.cwd === null ? process : `${process} in ${endOf(visible(caller.cwd))}`;
+}
+
+export function describeTerm(term: { once: boolean; seconds?: number | undefined }): string {
+  const duration = term.seconds === undefined ? undefined : describeDuration(term.seconds);
+  if (term.once) {
+    return duration ? `one use within ${duration}` : 'one use';
+  }
+  return duration ?? 'this session';
+}
+
+/** Fields of an item, each with where it comes from if that is not plain. */
+export function describeFields(
+  { references = {}, codes = [] }: Pick<ItemView, 'references' | 'codes'>,
+  fields: string[],
+): string {
+  const described = fields.map((name) => {
+    const code = codes.includes(name) ? ' (the current code only)' : '';
+    return Object.hasOwn(references, name) ? `${name}${code} from ${references[name]}` : name + code;
+  });
+  return visible(described.join(', '));
+}
+
+export function describeBackup({
+  secrets,
+  deleted,
+  auditRows,
+}: {
+  secrets: number;
+  deleted: number;
+  auditRows: number;
+}): string {
+  return [
+    counted(secrets, 'secret'),
+    ...(deleted > 0 ? [counted(deleted, 'deleted secret')] : []),
+    ...(auditRows > 0 ? [counted(auditRows, 'audit row')] : []),
+  ].join(', ');
+}
+
+const EXACT_WISHES: Record<Exact['kind'], string> = { call: 'to make one call', command: 'to run a command' };
+
+/** What follows the requester's name wherever a request is shown. */
+export function describeWish({ exact, items }: { exact?: Exact | undefined; items: unknown[] }): string {
+  return `wants ${exact ? EXACT_WISHES[exact.kind] : counted(items.length, 'secret')}`;
+}
+
+/** For a table's cell. */
+export function briefCaller({ verified, name, pid, remote }: Caller): string {
+  return verified ? `${name} (${remote ? 'remote' : `pid ${pid}`})` : name;
+}

@@ -1,0 +1,181 @@
+/** What crosses IPC besides broker methods: the page's commands to the main process, and its events. */
+
+import * as z from 'zod';
+import * as input from '../inputs.ts';
+import { LIMITS } from '../limits.ts';
+import { AUDIT_METHODS } from '../methods/audit.ts';
+import { IMPORT_EXPORT_METHODS } from '../methods/import-export.ts';
+
+const nothing = z.strictObject({});
+const done = z.void();
+
+const promptView = z.object({
+  id: z.number(),
+  summary: z.string(),
+  items: z.array(z.string()),
+  context: z.array(z.string()),
+});
+
+const systemView = z.object({
+  startsAtLogin: z.boolean(),
+  cli: z.object({ path: z.string(), state: z.enum(['absent', 'ours', 'foreign']) }),
+  osPrompt: z.object({ name: z.string(), works: z.boolean() }),
+  needsPolkitAction: z.boolean(),
+  canSeeScreenLock: z.boolean(),
+  keychainIsPrivate: z.boolean(),
+});
+
+const agentView = z.object({
+  name: z.string(),
+  title: z.string(),
+  detected: z.boolean(),
+  isSetUp: z.boolean(),
+  files: z.array(z.string()),
+  /** One without a remedy is mended by setting up again. */
+  problems: z.array(z.object({ text: z.string(), remedy: z.string().optional() })),
+});
+
+const texts = z.array(z.string());
+const onConflict = z.enum(['skip', 'overwrite']);
+const merged = IMPORT_EXPORT_METHODS['secrets.import'].output;
+/** Null when the human cancels the dialog. */
+const chosenName = z.string().nullable();
+const savedAt = { path: z.string() };
+const backupKey = z.strictObject({ filePassphrase: input.passphrase.optional() });
+
+const fileBytes = z
+  .instanceof(Uint8Array)
+  .refine((bytes) => bytes.length <= LIMITS.importBytes, 'is over the limit of 256 MiB');
+
+export const importRequest = z.strictObject({
+  fileName: input.text(1000),
+  bytes: fileBytes,
+  prefix: input.text(LIMITS.idLength).optional(),
+  dialect: z.enum(['dotenv', 'compose']).optional(),
+  encoding: input.text(40).optional(),
+  password: input.passphrase.optional(),
+  keyFile: fileBytes.optional(),
+});
+
+export const importSummary = merged.pick({ skipped: true, warnings: true }).extend({
+  format: z.string(),
+  formatName: z.string(),
+  encrypted: z.boolean(),
+});
+
+/** What any agent could list once it is imported, and never a value. */
+const importEntry = z.object({
+  id: input.id,
+  title: z.string(),
+  username: z.string(),
+  tags: texts,
+  fields: texts,
+  taken: z.boolean(),
+});
+
+/** The page names no path. The main process asks for each in a native dialog. */
+const FILE_COMMANDS = {
+  'import.read': {
+    input: importRequest,
+    output: importSummary.extend({ reading: input.serial, entries: z.array(importEntry) }),
+  },
+  /** `reading` ties the import to the preview that the human saw. */
+  'import.run': {
+    input: z.strictObject({
+      reading: input.serial,
+      ids: input.listOf(input.id, LIMITS.secretsInImport, 'secret'),
+      onConflict,
+    }),
+    output: merged,
+  },
+  'import.cancel': { input: nothing, output: done },
+
+  'save.secrets': {
+    input: IMPORT_EXPORT_METHODS['secrets.export'].input,
+    output: IMPORT_EXPORT_METHODS['secrets.export'].output.extend(savedAt).nullable(),
+  },
+  'save.audit': {
+    input: AUDIT_METHODS['audit.export'].input,
+    output: AUDIT_METHODS['audit.export'].output.extend(savedAt).nullable(),
+  },
+  'save.backup': {
+    input: z.strictObject({
+      filePassphrase: input.newPassphrase.optional(),
+      keyFile: z.enum(['new', 'existing']).optional(),
+      audit: z.boolean(),
+    }),
+    output: IMPORT_EXPORT_METHODS['backup.create'].output
+      .extend({ ...savedAt, keyPath: z.string().optional() })
+      .nullable(),
+  },
+
+  'restore.choose': { input: nothing, output: chosenName },
+  /** A backup that was dropped on the page. */
+  'restore.take': { input: z.strictObject({ bytes: fileBytes }), output: done },
+  'restore.chooseKeyFile': { input: nothing, output: chosenName },
+  'restore.verify': { input: backupKey, output: IMPORT_EXPORT_METHODS['backup.verify'].output },
+  'restore.run': {
+    input: backupKey.extend({
+      onConflict,
+      dryRun: z.boolean(),
+      newPassphrase: input.newPassphrase.optional(),
+    }),
+    output: IMPORT_EXPORT_METHODS['backup.restore'].output,
+  },
+  'restore.cancel': { input: nothing, output: done },
+} as const;
+
+export const WINDOW_COMMANDS = {
+  'window.state': {
+    input: nothing,
+    output: z.object({
+      prompt: promptView.nullable(),
+      home: z.string(),
+      platform: z.string(),
+      notForRelease: z.boolean(),
+    }),
+  },
+  'prompt.answer': {
+    input: z.strictObject({ id: input.serial, passphrase: input.passphrase }),
+    output: done,
+  },
+  'prompt.cancel': { input: z.strictObject({ id: input.serial }), output: done },
+  /** For text that the page already shows, so it needs no proof. */
+  'clipboard.copyText': { input: z.strictObject({ text: input.fieldValue }), output: done },
+  'clipboard.copyField': { input: z.strictObject({ id: input.id, field: input.fieldName }), output: done },
+  'system.state': { input: nothing, output: systemView },
+  'system.startAtLogin': { input: z.strictObject({ enabled: z.boolean() }), output: done },
+  'system.installCli': { input: nothing, output: done },
+  'system.installPolkit': { input: nothing, output: done },
+  'agents.state': { input: nothing, output: z.object({ agents: z.array(agentView), hasCli: z.boolean() }) },
+  'agents.setUp': { input: z.strictObject({ agent: z.string(), remove: z.boolean() }), output: done },
+  ...FILE_COMMANDS,
+} as const;
+
+export type WindowCommand = keyof typeof WINDOW_COMMANDS;
+export type CommandInput<Name extends WindowCommand> = z.output<(typeof WINDOW_COMMANDS)[Name]['input']>;
+export type CommandOutput<Name extends WindowCommand> = z.output<(typeof WINDOW_COMMANDS)[Name]['output']>;
+export type PromptView = z.infer<typeof promptView>;
+export type ImportRequest = z.infer<typeof importRequest>;
+export type ImportSummary = z.infer<typeof importSummary>;
+export type ImportEntry = z.infer<typeof importEntry>;
+export type AgentView = z.infer<typeof agentView>;
+export type SystemView = z.infer<typeof systemView>;
+
+export function isWindowCommand(name: string): name is WindowCommand {
+  return Object.hasOwn(WINDOW_COMMANDS, name);
+}
+
+export const windowEvent = z.discriminatedUnion('kind', [
+  /** Fetch the state again. */
+  z.object({ kind: z.literal('changed') }),
+  /** The window came forward unasked, perhaps under someone's typing, and perhaps for a new request. */
+  z.object({ kind: z.literal('raised'), request: z.number().optional() }),
+  /** The human picked this request in the tray or a notification. */
+  z.object({ kind: z.literal('picked'), request: z.number() }),
+  /** The human clicked the notification that asks for an unlock. */
+  z.object({ kind: z.literal('unlocking') }),
+  z.object({ kind: z.literal('hidden') }),
+]);
+
+export type WindowEvent = z.infer<typeof windowEvent>;

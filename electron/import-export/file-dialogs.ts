@@ -1,0 +1,59 @@
+/** The only source of paths: the page can name none. Undefined means that the human cancelled. */
+import { realpathSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
+import { dialog } from 'electron';
+import { checkSaveTarget, saveFile } from '../../core/files/save-file.ts';
+import type { ByteChannel } from '../../core/kernel/dispatch/context.ts';
+import { Failure } from '../../core/protocol/errors.ts';
+import type { Bytes } from '../../core/protocol/wire/bytes.ts';
+import { homeFolder } from '../../core/socket/address.ts';
+import type { MainWindow } from '../window.ts';
+
+export interface FileDialogs {
+  toOpen(title: string): Promise<string | undefined>;
+  /** The suggested name gets today's date. The dialog itself asks before it names a file that exists. */
+  toSave(title: string, name: string, extension: string): Promise<string | undefined>;
+}
+
+export function fileDialogs({ browser }: MainWindow, appDir: string): FileDialogs {
+  return {
+    async toOpen(title) {
+      const { canceled, filePaths } = await dialog.showOpenDialog(browser, {
+        title,
+        properties: ['openFile', 'showHiddenFiles', 'dontAddToRecent'],
+      });
+      return canceled ? undefined : filePaths[0];
+    },
+    async toSave(title, name, extension) {
+      const [today] = new Date().toISOString().split('T');
+      const { canceled, filePath } = await dialog.showSaveDialog(browser, {
+        title,
+        defaultPath: join(homeFolder(), `${name}-${today}.${extension}`),
+        properties: ['createDirectory', 'showOverwriteConfirmation', 'dontAddToRecent'],
+      });
+      if (canceled || !filePath) {
+        return undefined;
+      }
+      checkSaveTarget(filePath, true);
+      if ((realpathSync(dirname(filePath)) + sep).startsWith(realpathSync(appDir) + sep)) {
+        throw new Failure('bad_input', "That is the vault's own folder.", 'Choose another.');
+      }
+      return filePath;
+    },
+  };
+}
+
+/** Writes the file that a method sends. */
+export async function saveFrom<Result>(
+  path: string,
+  method: (channel: ByteChannel) => Promise<Result>,
+): Promise<Result & { path: string }> {
+  let sent: Bytes = [];
+  const result = await method({
+    send(bytes) {
+      sent = bytes;
+    },
+  });
+  await saveFile(path, sent, true);
+  return { ...result, path };
+}

@@ -1,0 +1,66 @@
+import './import-export.css';
+import { FileDown } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { Group, Setting } from '../settings/Setting.tsx';
+import { useBroker } from '../store.ts';
+import { BackupSheet } from './backup/BackupSheet.tsx';
+import { ExportSheet } from './ExportSheet.tsx';
+import { Import } from './Import.tsx';
+import { useImporting } from './importing.ts';
+import { chooseBackup, chooseImport } from './opening.ts';
+
+function Overview(): ReactNode {
+  const [sheet, setSheet] = useState<'backup' | 'export'>();
+  const isEmpty = useBroker((state) => state.vault?.secrets === 0);
+  const close = (): void => setSheet(undefined);
+  return (
+    <section className="screen" aria-label="Import and backup">
+      <header>
+        <h1>Import & backup</h1>
+      </header>
+      <div className="drop-zone">
+        <FileDown size={28} />
+        <h2>Drop a file anywhere on this window</h2>
+        <p className="muted small">
+          A .env, JSON or CSV file, or an export of 1Password, Bitwarden, KeePass, LastPass, Proton Pass,
+          Dashlane, NordPass, Chrome, Firefox or Safari. You see a preview first.
+        </p>
+        {/* biome-ignore lint/a11y/noAutofocus: it is what the human most likely came for */}
+        <button type="button" className="primary" autoFocus onClick={chooseImport}>
+          Choose a file…
+        </button>
+      </div>
+      <Group title="Backups">
+        <Setting title="Make a backup" about="One encrypted file with every secret and its history.">
+          <button type="button" onClick={() => setSheet('backup')}>
+            Back up…
+          </button>
+        </Setting>
+        <Setting title="Use a backup" about="Check that one is whole, or bring its secrets into this vault.">
+          <div className="inline">
+            <button type="button" onClick={() => chooseBackup('verify')}>
+              Verify…
+            </button>
+            <button type="button" onClick={() => chooseBackup('restore')}>
+              Restore…
+            </button>
+          </div>
+        </Setting>
+      </Group>
+      <Group title="Moving out">
+        <Setting title="Export in plain text" about="For another program. The file is not encrypted.">
+          <button type="button" disabled={isEmpty} onClick={() => setSheet('export')}>
+            Export…
+          </button>
+        </Setting>
+      </Group>
+      {sheet === 'backup' && <BackupSheet onClose={close} />}
+      {sheet === 'export' && <ExportSheet onClose={close} />}
+    </section>
+  );
+}
+
+export function ImportExportScreen(): ReactNode {
+  const file = useImporting((state) => state.file);
+  return file ? <Import key={`${file.name} ${file.lastModified}`} name={file.name} /> : <Overview />;
+}
