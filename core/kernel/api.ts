@@ -3,6 +3,7 @@
  * gives a key, adds an approval, or decrypts or changes a stored secret without a `Lease` or a `Proof`, and
  * those two come only from `dispatch`.
  */
+import * as revocable from './audit/revocable.ts';
 import * as records from './vault/records.ts';
 import type { Vault } from './vault/vault.ts';
 
@@ -25,6 +26,7 @@ export { type AuditRow, auditRow, BREAK_ACTION, CHAIN_ORIGIN, writeAnchor } from
 export { cutBefore, pruneAudit } from './audit/prune.ts';
 export { verifyAudit } from './audit/verify.ts';
 export { Rates } from './callers/rates.ts';
+export { type Clock, type Moment, steadyElapsed, systemClock } from './clock.ts';
 // A handler and its call.
 export { type ByteChannel, byteSender, incomingBytes } from './dispatch/context.ts';
 export { toFailure } from './dispatch/failures.ts';
@@ -121,9 +123,10 @@ export {
   withMetadata,
   writeRow,
 } from './secrets/writes.ts';
-export { type AccessToken, MICROS, monthOf } from './tokens/access-token.ts';
+export { type AccessToken, MICROS } from './tokens/access-token.ts';
 export { withToken } from './tokens/admit.ts';
 export { beyondToken } from './tokens/scope.ts';
+export { monthOf } from './tokens/spending.ts';
 export { deriveKey, digest, KEY_BYTES, type Part, seal, unseal } from './vault/cipher.ts';
 export { amendCopies, copiesOf, isSameDay, takeCopy } from './vault/copies.ts';
 export { requireSoundPages } from './vault/database.ts';
@@ -139,4 +142,7 @@ type FeatureRecord = 'tool' | 'model' | 'usage' | 'proxy';
 export const openRecord: (vault: Vault, kind: FeatureRecord, name: string) => unknown = records.openRecord;
 export const writeRecord: (vault: Vault, kind: FeatureRecord, name: string, value: object) => void =
   records.writeRecord;
+export const openRevocable: (vault: Vault, kind: 'proxy', name: string) => unknown = revocable.openRevocable;
+export const replaceRevocable: (vault: Vault, kind: 'proxy', name: string, value?: object) => void =
+  revocable.replaceRevocable;
 export const deleteRecord: (vault: Vault, kind: FeatureRecord, name: string) => void = records.deleteRecord;

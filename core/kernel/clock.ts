@@ -27,6 +27,12 @@ export function systemClock(): Moment {
   return { ...now, sinceBoot: lastRead.sinceBoot };
 }
 
+/** The time that has certainly passed, whatever was done to the date. */
+export function steadyElapsed(from: Moment, to: Moment): number {
+  return Math.max(to.monotonic - from.monotonic, to.sinceBoot - from.sinceBoot);
+}
+
+/** The longest time that may have passed. Use it only where an early end can be mended by asking again. */
 export function elapsed(from: Moment, to: Moment): number {
-  return Math.max(to.date - from.date, to.monotonic - from.monotonic, to.sinceBoot - from.sinceBoot);
+  return Math.max(to.date - from.date, steadyElapsed(from, to));
 }

@@ -19,7 +19,7 @@ export interface RoutedRequest {
   route: Route;
 }
 
-/** A price for a million tokens is also millionths of a dollar for one. */
+/** In millionths of a dollar: prices are in dollars for a million tokens. */
 function costOf({ prices }: Route, { input, output }: Usage): number {
   return prices ? Math.ceil(input * prices.input + output * prices.output) : 0;
 }
@@ -68,6 +68,8 @@ export class Bill {
     }
     const cost = this.#worst ? costOf(route, this.#worst) : 0;
     if (budget !== undefined && call.token.spent + cost > Math.round(budget * MICROS)) {
+      // Reading the sum may have moved it out of a month that a wrong date gave it.
+      writeSoon(call, call.token);
       throw overBudget(routed, cost);
     }
     this.#settle = call.token.setAside(cost);

@@ -3,7 +3,16 @@ import type { Caller } from '../../protocol/views.ts';
 import { damaged } from '../vault/failures.ts';
 import { inBatches, mapInSlices } from '../vault/slices.ts';
 import { blob, type ChainPoint, parseRow, type Vault } from '../vault/vault.ts';
-import { BREAK_ACTION, CHAIN_ORIGIN, linkFor, logHolds, readAnchor, writeAnchor } from './chain.ts';
+import {
+  BREAK_ACTION,
+  CHAIN_ORIGIN,
+  type ChainHead,
+  linkFor,
+  logHolds,
+  readAnchor,
+  writeAnchor,
+} from './chain.ts';
+import { inForceAtUnlock } from './revocable.ts';
 
 /** Names and numbers only: no value may ever be put in an event. */
 export interface AuditEvent {
@@ -33,7 +42,7 @@ export function appendAudit(vault: Vault, ...events: AuditEvent[]): void {
 export function appendAllToAudit(vault: Vault, events: readonly AuditEvent[]): void {
   vault.transaction(() => {
     const last = lastInFile(vault);
-    let head = vault.auditHead ?? last;
+    let head: ChainHead = vault.auditHead ?? last;
     for (const event of events) {
       const row = {
         seq: Math.max(head.seq, last.seq) + 1,
@@ -44,7 +53,7 @@ export function appendAllToAudit(vault: Vault, events: readonly AuditEvent[]): v
         detail: JSON.stringify(event.detail ?? {}),
         keyed: vault.unlocked ? (1 as const) : (0 as const),
       };
-      head = { seq: row.seq, link: linkFor(vault, head.link, row) };
+      head = { seq: row.seq, link: linkFor(vault, head.link, row), inForce: head.inForce };
       vault
         .sql('INSERT INTO audit VALUES (:seq, :at, :action, :secret, :requester, :detail, :keyed, :link)')
         .run({ ...row, link: head.link });
@@ -66,11 +75,19 @@ export async function appendInBatches(vault: Vault, events: readonly AuditEvent[
 
 /**
  * The first append after an unlock. It would vouch for whatever the log holds by now, so a log that was
- * cut or rewritten while locked is recorded as broken first.
+ * cut or rewritten while locked is recorded as broken first. It also seals the revocations made while locked.
  */
 export function resumeAudit(vault: Vault, event: AuditEvent): void {
   const end = readAnchor(vault, 'end');
-  if (logHolds(vault, end)) {
+  // A keyed row after the anchor means that an older anchor was put back, with its list of records in force.
+  const isIntact =
+    logHolds(vault, end) && !vault.sql('SELECT 1 FROM audit WHERE seq > ? AND keyed = 1').get(end?.seq);
+  const head: ChainHead = {
+    ...(vault.auditHead ?? lastInFile(vault)),
+    inForce: inForceAtUnlock(vault, isIntact ? end?.inForce : []),
+  };
+  vault.auditHead = head;
+  if (isIntact) {
     appendAudit(vault, event);
   } else {
     appendAudit(vault, { action: BREAK_ACTION, detail: { expectedRow: end?.seq ?? null } }, event);

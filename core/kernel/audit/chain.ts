@@ -23,9 +23,19 @@ export const auditRow = z.object({
 
 export type AuditRow = z.infer<typeof auditRow>;
 
-const storedPoint = z
-  .object({ seq: z.int(), link: z.hex() })
-  .transform(({ seq, link }): ChainPoint => ({ seq, link: Buffer.from(link, 'hex') }));
+/** The newest row that this process wrote, with the serial of each revocable record that is in force. */
+export interface ChainHead extends ChainPoint {
+  inForce?: ReadonlyMap<string, string> | undefined;
+}
+
+/** Only the end anchor has `inForce`, and the first release wrote none. */
+const storedAnchor = z.object({
+  seq: z.int(),
+  link: z.hex().transform((link): Buffer => Buffer.from(link, 'hex')),
+  inForce: z.array(z.string()).optional(),
+});
+
+type Anchor = z.output<typeof storedAnchor>;
 
 const retiredKeys = z.object({ keys: z.array(z.object({ lastSeq: z.int(), key: z.hex() })) });
 
@@ -65,14 +75,15 @@ export function retireAuditKey(vault: Vault): StoredRecord {
   return { kind: 'audit', name: 'keys', value: { keys: [...retiredAuditKeys(vault), retiring] } };
 }
 
-export function writeAnchor(vault: Vault, name: 'start' | 'end', point: ChainPoint): void {
-  writeRecord(vault, 'audit', name, { seq: point.seq, link: point.link.toString('hex') });
+export function writeAnchor(vault: Vault, name: 'start' | 'end', point: ChainHead): void {
+  const inForce = name === 'end' ? [...(point.inForce?.values() ?? [])] : undefined;
+  writeRecord(vault, 'audit', name, { seq: point.seq, link: point.link.toString('hex'), inForce });
 }
 
 /** Undefined when the record was removed or edited. */
-export function readAnchor(vault: Vault, name: 'start' | 'end'): ChainPoint | undefined {
+export function readAnchor(vault: Vault, name: 'start' | 'end'): Anchor | undefined {
   try {
-    return readRecord(vault, 'audit', name, storedPoint);
+    return readRecord(vault, 'audit', name, storedAnchor);
   } catch (error) {
     if (hasCode(error, 'tampered')) {
       return undefined;

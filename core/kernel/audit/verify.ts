@@ -44,7 +44,7 @@ export async function verifyAudit(vault: Vault, onRow?: (row: AuditRow) => void)
   if (!start || vault.sql('SELECT 1 FROM audit WHERE seq <= ?').get(start.seq)) {
     return broken(1, 'the start of the log was changed');
   }
-  let point = start;
+  let point: ChainPoint = start;
   for (;;) {
     // The log may have been pruned, or the key rotated, since the last batch.
     const startNow = readAnchor(vault, 'start') ?? start;

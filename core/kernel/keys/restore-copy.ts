@@ -3,11 +3,12 @@
 import { chmodSync, copyFileSync } from 'node:fs';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { CopyView } from '../../protocol/views.ts';
+import { carryRevocations } from '../audit/revocable.ts';
 import type { Handler } from '../dispatch/handler.ts';
 import { audit, kernelOf } from '../dispatch/invocation.ts';
-import { listCopies, requireReadableSecrets, toCopyView } from '../vault/copies.ts';
+import { listCopies, requireReadableSecrets, toCopyView, tryOnFile } from '../vault/copies.ts';
 import { removeDatabase, syncFile } from '../vault/database.ts';
-import { openVault } from '../vault/vault.ts';
+import { keysOf, openVault } from '../vault/vault.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
 import { openWithPassphrase } from './slots.ts';
 
@@ -20,7 +21,7 @@ function* goodCopies(file: VaultFile, name?: string): Generator<CopyView> {
   }
 }
 
-/** Points a failure that means a lost vault to the newest good copy, if there is one. */
+/** If the vault is damaged or missing, the failure's hint names the newest good copy. */
 export function withCopyOnOffer(file: VaultFile, failure: Failure): Failure {
   try {
     const [copy] = hasCode(failure, 'vault_damaged', 'no_vault') ? goodCopies(file) : [];
@@ -54,6 +55,11 @@ async function stage(file: VaultFile, copy: CopyView, passphrase: string): Promi
       );
     }
     await requireReadableSecrets(draft);
+    // If the vault is too damaged to say, the copy still lacks the records that each revocation deleted from it.
+    tryOnFile(file.path, (current) => {
+      current.acceptKey(Buffer.from(keysOf(draft).vault));
+      carryRevocations(current, draft);
+    });
   } finally {
     draft.close();
   }

@@ -1,18 +1,17 @@
 import { Failure } from '../../protocol/errors.ts';
 import type { TokenTerms, TokenView } from '../../protocol/remote/tokens.ts';
 import { globCovers } from '../../protocol/secrets/wildcards.ts';
-import { type Clock, elapsed, type Moment } from '../clock.ts';
+import { type Clock, type Moment, steadyElapsed } from '../clock.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { StoredToken } from './records.ts';
 import { writeToken } from './records.ts';
+import { monthOf, refunded, type Spending, spendingIn } from './spending.ts';
 
 export const MICROS = 1_000_000;
 
 const LAST_USE_PRECISION_MS = 60_000;
-
-export function monthOf(date: number): string {
-  return new Date(date).toISOString().slice(0, 7);
-}
+/** How far the date may be before a token's creation, as it is after a mistake about the time zone. */
+const DATE_TOLERANCE_MS = 24 * 3600_000;
 
 /** One token while the broker runs: what it may do, what it has spent, and its calls under way. */
 export class AccessToken {
@@ -34,9 +33,23 @@ export class AccessToken {
     return this.stored.terms;
   }
 
-  /** Setting the date back does not extend it while the broker runs. */
+  /**
+   * The date and the steady clocks each give a limit, and the nearer one counts. So setting the date back extends
+   * nothing while the broker runs, and a date that is too late ends the token only until it is corrected.
+   */
+  get millisecondsLeft(): number {
+    const { createdAt, expiresAt } = this.stored;
+    const now = this.#clock();
+    // Either the date was set back before a restart, or it was too late when the token was created.
+    if (Math.max(this.#loadedAt.date, now.date) < createdAt - DATE_TOLERANCE_MS) {
+      return 0;
+    }
+    const leftWhenLoaded = expiresAt - Math.max(this.#loadedAt.date, createdAt);
+    return Math.min(expiresAt - now.date, leftWhenLoaded - steadyElapsed(this.#loadedAt, now));
+  }
+
   get isExpired(): boolean {
-    return elapsed(this.#loadedAt, this.#clock()) >= this.stored.expiresAt - this.#loadedAt.date;
+    return this.millisecondsLeft <= 0;
   }
 
   get hasEnded(): boolean {
@@ -49,8 +62,7 @@ export class AccessToken {
 
   /** Millionths of a US dollar this month. */
   get spent(): number {
-    const { month, micros } = this.stored.spent;
-    return monthOf(this.#clock().date) > month ? 0 : micros;
+    return this.#spending().micros;
   }
 
   sees(id: string): boolean {
@@ -89,13 +101,22 @@ export class AccessToken {
     }
   }
 
+  /** Undoes an expiry that a wrong date caused. */
+  resume(): void {
+    if (!this.isRevoked) {
+      this.#ending = undefined;
+    }
+  }
+
   /** Counts the most that a call can cost, until the function that it returns is told the real cost. */
   setAside(micros: number): (cost: number) => void {
-    const month = this.#spend(micros);
+    const { month } = this.#spending();
+    this.#spend(micros);
     this.reserved += micros;
     return (cost) => {
       this.reserved -= micros;
-      this.#spend(cost - (this.#spend(0) === month ? micros : 0));
+      this.stored.spent = refunded(this.stored.spent, month, micros);
+      this.#spend(cost);
     };
   }
 
@@ -111,15 +132,28 @@ export class AccessToken {
     };
   }
 
-  /** Returns the month that it counted towards, which never goes back. */
-  #spend(micros: number): string {
-    const month = monthOf(Math.max(this.#clock().date, Date.parse(this.stored.spent.month)));
-    this.stored.spent = { month, micros: this.spent + micros };
-    return month;
+  /** A move to an earlier month is kept at once, so that the month after it starts afresh even with no budget left. */
+  #spending(): Spending {
+    const spending = spendingIn(monthOf(this.#clock().date), this.stored.spent);
+    if (spending.month < this.stored.spent.month) {
+      this.stored.spent = spending;
+    }
+    return spending;
+  }
+
+  #spend(micros: number): void {
+    const spending = this.#spending();
+    if (micros > 0) {
+      this.stored.spent = { ...spending, micros: spending.micros + micros };
+    }
   }
 
   #refusal(): Failure {
     const message = `The token ${this.terms.name} ${this.#ending ?? 'has expired'}.`;
-    return new Failure('bad_token', message, 'The human can make another: agent-password token create');
+    const isDateInDoubt = !this.isRevoked && this.#clock().date < this.stored.expiresAt;
+    const hint = isDateInDoubt
+      ? "The date on the broker's computer is wrong, or was. The human can correct it and restart the broker, or make another token."
+      : 'The human can make another: agent-password token create';
+    return new Failure('bad_token', message, hint);
   }
 }

@@ -7,12 +7,13 @@ import { limitsModels, type TokenTerms } from '../../protocol/remote/tokens.ts';
 import { globCovers } from '../../protocol/secrets/wildcards.ts';
 import { counted } from '../../protocol/text.ts';
 import { callerEvent } from '../audit/append.ts';
+import { replaceRevocable } from '../audit/revocable.ts';
 import type { Handlers, Plan } from '../dispatch/handler.ts';
 import { audit, type Invocation, kernelOf } from '../dispatch/invocation.ts';
 import type { Kernel } from '../kernel.ts';
 import { idsForPrompt } from '../presence/prompts.ts';
 import { allIds } from '../secrets/lookup.ts';
-import { tokenLabel, tokenNames, withdrawToken, writeToken } from './records.ts';
+import { revokeToken, tokenLabel, tokenNames } from './records.ts';
 
 /** An expired token gives up its name. */
 function requireRoom({ tokens }: Kernel, name: string): void {
@@ -68,8 +69,7 @@ function planCreation(
       const { token, text } = kernel.tokens.create(terms, seconds, (stored) =>
         vault.transaction(() => {
           audit(call, 'token.create', { requester: tokenLabel(terms.name), detail: { ...terms, seconds } });
-          stored.since = vault.auditHead?.seq ?? 0;
-          writeToken(vault, stored);
+          return { ...stored, ...replaceRevocable(vault, 'token', terms.name, stored) };
         }),
       );
       return { ...token.toView(), token: text, warnings };
@@ -88,11 +88,11 @@ export const tokenMethods: Handlers<'token'> = {
   'token.revoke': {
     handle(call, { name }) {
       const { tokens, file } = kernelOf(call);
-      // In memory first, so that it ends even on a full disk.
+      // In memory first, so that the token ends even on a full disk.
       if (!tokens.revoke(name) && !tokenNames(file.open()).includes(name)) {
         throw new Failure('not_found', `There is no token ${name}.`, 'See them: agent-password token list');
       }
-      withdrawToken(file.open(), name, callerEvent(call.caller, 'token.revoke'));
+      revokeToken(file.open(), name, callerEvent(call.caller, 'token.revoke'));
       return { name, revoked: true };
     },
   },

@@ -6,8 +6,9 @@ import type { Clock, Moment } from '../clock.ts';
 import { elapsed } from '../clock.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
-import { AccessToken, monthOf } from './access-token.ts';
+import { AccessToken } from './access-token.ts';
 import { readTokens, type StoredToken } from './records.ts';
+import { monthOf } from './spending.ts';
 
 const BETWEEN_NOTICES_MS = 10 * 60_000;
 
@@ -17,7 +18,7 @@ function hashOf(text: string): string {
 
 /**
  * The vault's tokens. They are read once and then kept, so that a locked vault still knows its callers, and no edit
- * to the file revives a token or refills a budget. Revoked ones stay, to be told why they are refused.
+ * to the file revives a token or refills a budget. Revoked tokens stay, so that a refusal can name the cause.
  */
 export class Tokens {
   readonly #file: VaultFile;
@@ -46,33 +47,37 @@ export class Tokens {
     if (this.#file.unlocked) {
       this.#load();
     }
-    return this.#byHash.get(hashOf(text));
+    const token = this.#byHash.get(hashOf(text));
+    if (token && !token.isRevoked && !token.isExpired) {
+      // A date that was wrong for a while may have ended the token, or only its approval.
+      token.resume();
+      this.#approve(token);
+    }
+    return token;
   }
 
-  /** `store` must commit it, or throw. */
+  /** `store` must commit the record and return it, or throw. */
   create(
     terms: TokenTerms,
     seconds: number,
-    store: (token: StoredToken) => void,
+    store: (token: Omit<StoredToken, 'since'>) => StoredToken,
   ): { token: AccessToken; text: string } {
     this.#load();
     const text = TOKEN_PREFIX + randomBytes(32).toString('base64url');
     const { date } = this.#clock();
-    const stored = {
+    const stored = store({
       terms,
       id: randomBytes(8).toString('hex'),
       hash: hashOf(text),
-      since: 0,
       createdAt: date,
       expiresAt: date + seconds * 1000,
       spent: { month: monthOf(date), micros: 0 },
-    };
-    store(stored);
+    });
     this.revoke(terms.name);
     return { token: this.#admit(stored), text };
   }
 
-  /** In memory only. False if there was none. */
+  /** In memory only. False if no token has that name. */
   revoke(name: string): boolean {
     const token = this.#unrevoked().find(({ terms }) => terms.name === name);
     if (token) {
@@ -99,21 +104,30 @@ export class Tokens {
     this.#lastLockedOut = undefined;
   }
 
-  /** Its scope becomes an approval like any other. At the level `list` it approves nothing. */
   #admit(stored: StoredToken): AccessToken {
-    const { level, scope } = stored.terms;
     const token = new AccessToken(stored, this.#clock);
     this.#byHash.set(stored.hash, token);
-    if (level !== 'list') {
-      this.#session.approvals.addPatterns({
-        holder: { kind: 'token', tokenId: stored.id },
-        scope: { kind: 'patterns', globs: scope },
-        level: level === 'use' ? 'use' : 'read',
+    this.#approve(token);
+    return token;
+  }
+
+  /** The token's scope becomes an approval like any other, unless it is one already. The level `list` needs none. */
+  #approve({ stored: { id, terms }, millisecondsLeft }: AccessToken): void {
+    const { approvals } = this.#session;
+    const isApproved = approvals
+      .live()
+      .some(
+        ({ holder, scope }) => scope.kind === 'patterns' && holder.kind === 'token' && holder.tokenId === id,
+      );
+    if (terms.level !== 'list' && !isApproved) {
+      approvals.addPatterns({
+        holder: { kind: 'token', tokenId: id },
+        scope: { kind: 'patterns', globs: terms.scope },
+        level: terms.level === 'use' ? 'use' : 'read',
         once: false,
-        seconds: (stored.expiresAt - this.#clock().date) / 1000,
+        seconds: millisecondsLeft / 1000,
       });
     }
-    return token;
   }
 
   #unrevoked(): AccessToken[] {
@@ -126,7 +140,7 @@ export class Tokens {
     this.#onEnd();
   }
 
-  /** Again only when a daily copy has taken the vault's place. */
+  /** Reads the records once, and again only when a daily copy has taken the vault's place. */
   #load(): void {
     const vault = this.#file.open();
     if (vault === this.#source) {

@@ -1,5 +1,15 @@
 /** The automatic copies of the vault file in `copies/`, one for each of the last days on which it was used. */
-import { closeSync, mkdirSync, openSync, readdirSync, renameSync, statSync } from 'node:fs';
+import {
+  closeSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Failure, systemCode } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
@@ -15,6 +25,8 @@ import { openVault, type Vault } from './vault.ts';
 /** The start of the vault's id, so that a new vault never pushes out the copies of a lost one; and the time. */
 const COPY_NAME = /^vault-([0-9a-f]{8})-(\d{4}-\d\d-\d\d)T(\d\d)(\d\d)(\d\d)Z\.db$/;
 const ID_DIGITS = 8;
+/** The copies' names, a line each, last taken first. Their dates cannot give the order, since a date may be wrong. */
+const ORDER_FILE = 'order';
 
 export interface Copy {
   name: string;
@@ -38,7 +50,23 @@ function namesIn(folder: string): string[] {
   }
 }
 
-/** Newest first. */
+function recordedOrder(folder: string): string[] {
+  const path = join(folder, ORDER_FILE);
+  try {
+    return statSync(path).isFile() ? readFileSync(path, 'utf8').split('\n') : [];
+  } catch {
+    // The dates then give the order, and no copy is lost.
+    return [];
+  }
+}
+
+function recordOrder(folder: string, names: string[]): void {
+  const path = join(folder, ORDER_FILE);
+  rmSync(path, { force: true, recursive: true });
+  writeFileSync(path, names.join('\n'), { flag: 'wx', mode: 0o600, flush: true });
+}
+
+/** Last taken first. Copies that the order does not name come after the others, by date. */
 export function listCopies(vaultPath: string): Copy[] {
   const folder = folderBeside(vaultPath);
   const copies = namesIn(folder).flatMap((name) => {
@@ -46,15 +74,19 @@ export function listCopies(vaultPath: string): Copy[] {
     const takenAt = new Date(`${day}T${time.join(':')}Z`).toJSON();
     return idStart && takenAt ? [{ name, path: join(folder, name), idStart, takenAt }] : [];
   });
-  return copies.sort((left, right) => right.takenAt.localeCompare(left.takenAt));
+  const order = recordedOrder(folder);
+  const place = ({ name }: Copy): number => (order.includes(name) ? order.indexOf(name) : order.length);
+  return copies.sort(
+    (left, right) => place(left) - place(right) || right.takenAt.localeCompare(left.takenAt),
+  );
 }
 
 export function copiesOf(vault: Vault): Copy[] {
   return listCopies(vault.database.name).filter(({ idStart }) => vault.id.startsWith(idStart));
 }
 
-/** Undefined when the copy cannot be used. */
-function tryOnCopy<Result>(path: string, work: (copy: Vault) => Result): Result | undefined {
+/** Opens a vault's file for the length of `work`. Undefined when the file cannot be used. */
+export function tryOnFile<Result>(path: string, work: (copy: Vault) => Result): Result | undefined {
   let copy: Vault | undefined;
   try {
     copy = openVault(path);
@@ -76,7 +108,7 @@ export function toCopyView({ name, path, takenAt }: Copy): CopyView {
   const { size, mtimeMs } = statSync(path);
   const stamp = `${size}/${mtimeMs}`;
   if (verdicts.get(path)?.stamp !== stamp) {
-    const secrets = tryOnCopy(path, (copy) => {
+    const secrets = tryOnFile(path, (copy) => {
       requireSoundPages(copy.database);
       return countSecrets(copy);
     });
@@ -112,6 +144,7 @@ export async function takeCopy(vault: Vault): Promise<void> {
   }
   const now = new Date().toISOString();
   const name = `vault-${vault.id.slice(0, ID_DIGITS)}-${now.replace(/:|\.\d+/g, '')}.db`;
+  recordOrder(folder, [name, ...listCopies(vault.database.name).map((copy) => copy.name)]);
   renameSync(draft, join(folder, name));
   syncFolder(folder);
   const others = copiesOf(vault).filter((copy) => copy.name !== name);
@@ -134,11 +167,11 @@ export function removeCopies(vault: Vault): void {
 
 /**
  * What is erased from the vault, such as a purged secret or the slot of an old passphrase, must not live on
- * in its copies. One that cannot be amended is removed.
+ * in its copies. A copy that cannot be amended is removed.
  */
 export function amendCopies(vault: Vault, amend: (copy: Vault) => void): void {
   for (const { path } of copiesOf(vault)) {
-    const isAmended = tryOnCopy(path, (copy) => {
+    const isAmended = tryOnFile(path, (copy) => {
       copy.transaction(() => amend(copy));
       return true;
     });

@@ -34,11 +34,14 @@ import {
 import { refuseTakenId } from './history-methods.ts';
 import { referenceLines } from './references.ts';
 
-function restorable(vault: Vault, glob: string, deletedAt?: string): SecretRow[] {
+function deletedMatching(vault: Vault, glob: string, deletedAt?: string): SecretRow[] {
   return deletedRows(vault, glob).filter(
-    (row) =>
-      !isRowOverdue(vault, row) && (deletedAt === undefined || row.deletedAt === Date.parse(deletedAt)),
+    (row) => deletedAt === undefined || row.deletedAt === Date.parse(deletedAt),
   );
+}
+
+function restorable(vault: Vault, glob: string, deletedAt?: string): SecretRow[] {
+  return deletedMatching(vault, glob, deletedAt).filter((row) => !isRowOverdue(vault, row));
 }
 
 function noneDeleted(glob: string): Failure {
@@ -49,7 +52,7 @@ function noneDeleted(glob: string): Failure {
   );
 }
 
-/** `before` joins the same commit. */
+/** The events in `before` are logged first, in the same commit. */
 function purge(call: Invocation, rows: SecretRow[], before: AuditEvent[] = []): void {
   const vault = call.file.open();
   const events = rows.map(({ id }) => callerEvent(call.caller, 'secret.purge', { secret: id }));
@@ -142,7 +145,8 @@ const restore: Handler<'secret.restore'> = {
 const purgeDeleted: Handler<'secrets.purge'> = {
   plan(call, { glob, deletedAt }) {
     const { file } = call;
-    const planned = restorable(file.open(), glob, deletedAt);
+    // Overdue secrets are included, since the broker waits a while before it purges them by itself.
+    const planned = deletedMatching(file.open(), glob, deletedAt);
     if (planned.length === 0) {
       throw noneDeleted(glob);
     }
@@ -151,7 +155,7 @@ const purgeDeleted: Handler<'secrets.purge'> = {
       needs: presenceFor(`erase ${counted(planned.length, 'deleted secret')} for good`, [ids]),
       run() {
         const named = new Set(planned.map(({ uid, id }) => `${uid} ${id}`));
-        // One that was restored meanwhile stays.
+        // A secret that was restored meanwhile stays.
         const rows = deletedRows(file.open(), glob).filter(({ uid, id }) => named.has(`${uid} ${id}`));
         file.open().requireUnlocked();
         purge(call, rows);

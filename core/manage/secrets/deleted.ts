@@ -15,6 +15,8 @@ import { LIMITS } from '../../protocol/limits.ts';
 import type { DeletedView } from '../../protocol/views.ts';
 
 const RESTORABLE_MS = LIMITS.daysToRestore * 24 * 3600 * 1000;
+/** The most that a deletion's audit row is dated before the deletion. */
+const AUDIT_ROW_LEAD_MS = 60_000;
 
 export function restorableUntil(deletedAt: number): number {
   return deletedAt + RESTORABLE_MS;
@@ -24,9 +26,29 @@ export function isOverdue({ deletedAt }: { deletedAt: number }): boolean {
   return deletedAt > 0 && restorableUntil(deletedAt) <= Date.now();
 }
 
+/**
+ * A deletion that seems long past may have been made while the date was wrong. If the log has it after a row of
+ * the last 30 days, it is at least as recent as that row.
+ */
+function countedFrom(vault: Vault, { id, deletedAt }: SecretRow): number {
+  if (!isOverdue({ deletedAt })) {
+    return deletedAt;
+  }
+  const now = Date.now();
+  const earlierRowAt = vault
+    .sql(
+      `SELECT at FROM (SELECT at, seq FROM audit WHERE at > :from AND at <= :now ORDER BY at LIMIT 1)
+       WHERE seq < (SELECT max(seq) FROM audit INDEXED BY audit_by_secret
+         WHERE secret = :id AND action = 'secret.delete' AND at BETWEEN :rowFrom AND :deletedAt)`,
+    )
+    .pluck()
+    .get({ from: now - RESTORABLE_MS, now, id, rowFrom: deletedAt - AUDIT_ROW_LEAD_MS, deletedAt });
+  return typeof earlierRowAt === 'number' ? earlierRowAt : deletedAt;
+}
+
 /** Verify the MAC before trusting `deleted_at`: an edit or a flipped bit can make a live secret look long deleted. */
 export function isRowOverdue(vault: Vault, row: SecretRow): boolean {
-  return isOverdue(row) && !listedView(vault, row).damaged;
+  return isOverdue({ deletedAt: countedFrom(vault, row) }) && !listedView(vault, row).damaged;
 }
 
 /** Last deleted first, with those that are overdue and not yet purged. */
@@ -41,7 +63,7 @@ export function toDeletedView(vault: Vault, row: SecretRow): DeletedView {
   return {
     ...listedView(vault, row),
     deletedAt: new Date(row.deletedAt).toISOString(),
-    restorableUntil: new Date(restorableUntil(row.deletedAt)).toISOString(),
+    restorableUntil: new Date(restorableUntil(countedFrom(vault, row))).toISOString(),
   };
 }
 

@@ -1,14 +1,30 @@
 /** What the broker does by itself: it keeps the day's copy current, and purges what was deleted long ago. */
 
-import type { Jobs, Vault, VaultSource } from '../../kernel/api.ts';
-import { amendCopies, appendAllToAudit, isSameDay, takeCopy, toFailure } from '../../kernel/api.ts';
+import type { Clock, Jobs, Moment, SecretRow, Vault, VaultSource } from '../../kernel/api.ts';
+import {
+  amendCopies,
+  appendAllToAudit,
+  isSameDay,
+  steadyElapsed,
+  systemClock,
+  takeCopy,
+  toFailure,
+} from '../../kernel/api.ts';
 import type { Failure } from '../../protocol/errors.ts';
 import { deletedRows, isRowOverdue, purgeSecrets } from '../secrets/deleted.ts';
 
 const SETTLE_MS = 1000;
 /** A large vault is copied less often, so that copying takes a small share of the time. */
 const REST_FACTOR = 30;
+const LONGEST_REST_MS = 30_000;
 const REST_AFTER_FAILURE_MS = 60_000;
+/** A purge cannot be undone, so a secret must stay overdue this long. A date that is briefly wrong erases nothing. */
+const PURGE_DELAY_MS = 3600_000;
+
+/** A pause of the process can make one turn seem long, so the shorter of the last two counts. */
+export function restAfter(turnMs: number, previousTurnMs: number): number {
+  return Math.min(Math.min(turnMs, previousTurnMs) * REST_FACTOR, LONGEST_REST_MS);
+}
 
 /** Erases from the vault, and then from its copies. `record` writes the audit rows. */
 export function eraseEverywhere(vault: Vault, erase: (each: Vault) => void, record: () => void): void {
@@ -20,8 +36,7 @@ export function eraseEverywhere(vault: Vault, erase: (each: Vault) => void, reco
   amendCopies(vault, erase);
 }
 
-function purgeOverdue(vault: Vault): void {
-  const rows = deletedRows(vault, '*').filter((row) => isRowOverdue(vault, row));
+function purgeOverdue(vault: Vault, rows: SecretRow[]): void {
   if (rows.length > 0) {
     const events = rows.map(({ id }) => ({
       action: 'secret.purge',
@@ -47,17 +62,25 @@ export class Upkeep {
   failure: Failure | undefined;
   readonly #file: VaultSource;
   readonly #jobs: Jobs;
+  readonly #clock: Clock;
   #timer: NodeJS.Timeout | undefined;
   #restUntil = 0;
+  #lastTurnMs = 0;
+  /** The secrets that wait for their purge, and when they were found overdue. */
+  #overdue: { uids: Set<string>; since: Moment } | undefined;
   #last: { vault: Vault; writes: number; at: string } | undefined;
 
-  constructor(file: VaultSource, jobs: Jobs) {
+  constructor(file: VaultSource, jobs: Jobs, clock: Clock = systemClock) {
+    this.#clock = clock;
     this.#file = file;
     this.#jobs = jobs;
   }
 
   /** Call after anything that may have changed or unlocked the vault. No timer runs while nothing is due. */
   notice(): void {
+    if (this.#overdue && this.#clock().date < this.#overdue.since.date) {
+      this.#overdue = undefined;
+    }
     if (this.#timer === undefined && this.#isDue()) {
       const delay = Math.max(SETTLE_MS, this.#restUntil - performance.now());
       this.#timer = setTimeout(() => void this.#takeTurn(), delay).unref();
@@ -69,7 +92,7 @@ export class Upkeep {
     return this.#jobs.run('daily copy', async () => {
       const vault = this.#file.open();
       vault.requireUnlocked();
-      purgeOverdue(vault);
+      this.#purgeOrWait(vault);
       const last = { vault, writes: vault.secretWrites, at: new Date().toISOString() };
       // An emptied vault must not take the place of today's copy.
       if (vault.sql('SELECT 1 FROM secrets').get() !== undefined) {
@@ -79,13 +102,28 @@ export class Upkeep {
     });
   }
 
+  #isPurgeDue(): boolean {
+    return this.#overdue !== undefined && steadyElapsed(this.#overdue.since, this.#clock()) >= PURGE_DELAY_MS;
+  }
+
+  #purgeOrWait(vault: Vault): void {
+    const rows = deletedRows(vault, '*').filter((row) => isRowOverdue(vault, row));
+    const waiting = rows.filter(({ uid }) => this.#overdue?.uids.has(uid));
+    if (waiting.length > 0 && !this.#isPurgeDue()) {
+      return;
+    }
+    purgeOverdue(vault, waiting);
+    const uids = new Set(rows.map(({ uid }) => uid).filter((uid) => !this.#overdue?.uids.has(uid)));
+    this.#overdue = uids.size > 0 ? { uids, since: this.#clock() } : undefined;
+  }
+
   #isDue(): boolean {
     const last = this.#last;
     const isCurrent =
       last?.vault.unlocked &&
       last.writes === last.vault.secretWrites &&
       isSameDay(last.at, new Date().toISOString());
-    return this.#file.unlocked && !isCurrent;
+    return this.#file.unlocked && (!isCurrent || this.#isPurgeDue());
   }
 
   async #takeTurn(): Promise<void> {
@@ -93,7 +131,9 @@ export class Upkeep {
     try {
       await this.run();
       this.failure = undefined;
-      this.#restUntil = performance.now() + (performance.now() - start) * REST_FACTOR;
+      const turnMs = performance.now() - start;
+      this.#restUntil = performance.now() + restAfter(turnMs, this.#lastTurnMs);
+      this.#lastTurnMs = turnMs;
     } catch (error) {
       // Being locked or stopped meanwhile is no failure.
       this.failure = this.#file.unlocked ? toFailure(error) : undefined;

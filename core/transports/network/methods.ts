@@ -1,7 +1,7 @@
 import { callerEvent } from '../../kernel/audit/append.ts';
 import type { Handlers } from '../../kernel/dispatch/handler.ts';
 import { audit } from '../../kernel/dispatch/invocation.ts';
-import { hasListener, withdrawListener, writeListener } from '../../kernel/tokens/records.ts';
+import { hasListener, revokeListener, writeListener } from './record.ts';
 import type { NetworkSwitch } from './switch.ts';
 
 export const serveMethods: Handlers<'serve', { network: NetworkSwitch }> = {
@@ -21,7 +21,7 @@ export const serveMethods: Handlers<'serve', { network: NetworkSwitch }> = {
             const vault = file.open();
             vault.transaction(() => {
               audit(call, 'serve.start', { detail: { listen: bound.listen, tls: bound.tls !== undefined } });
-              writeListener(vault, { config: bound, since: vault.auditHead?.seq ?? 0 });
+              writeListener(vault, bound);
             });
           });
           return network.status();
@@ -31,9 +31,10 @@ export const serveMethods: Handlers<'serve', { network: NetworkSwitch }> = {
   },
   'serve.stop': {
     async handle({ file, caller, services: { network } }) {
-      await network.stop(() => {
-        if (hasListener(file.open())) {
-          withdrawListener(file.open(), callerEvent(caller, 'serve.stop'));
+      await network.stop((wasRunning) => {
+        // A running listener's record may have been taken out of the file, to be put back later.
+        if (wasRunning || hasListener(file.open())) {
+          revokeListener(file.open(), callerEvent(caller, 'serve.stop'));
         }
       });
       return network.status();

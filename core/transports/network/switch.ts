@@ -1,9 +1,9 @@
 /** Turns the network listener on and off. None of its code runs until the human has turned it on. */
 
 import { toFailure } from '../../kernel/dispatch/failures.ts';
-import { hasListener, readListener } from '../../kernel/tokens/records.ts';
 import type { ListenerConfig, ListenerView } from '../../protocol/remote/listen.ts';
 import type { NetworkParts } from './parts.ts';
+import { hasListener, readListener } from './record.ts';
 import type { NetworkListener } from './server.ts';
 
 const OFF = { running: false, url: null, listen: null, tls: false, hosts: [] };
@@ -37,7 +37,7 @@ export class NetworkSwitch {
     return { ...OFF, problem: isWaiting ? 'It starts when the vault is unlocked.' : this.#problem };
   }
 
-  /** `store` is told the port that was bound. If either step fails, the listener before is back. */
+  /** `store` is told the port that was bound. If either step fails, the previous listener is started again. */
   start(config: ListenerConfig, store: (bound: ListenerConfig) => void): Promise<void> {
     return this.#inTurn(async () => {
       const before = this.#listener?.config;
@@ -51,23 +51,24 @@ export class NetworkSwitch {
     });
   }
 
-  stop(forget: () => void): Promise<void> {
+  stop(revoke: (wasRunning: boolean) => void): Promise<void> {
     return this.#inTurn(() => {
+      const wasRunning = this.#listener !== undefined;
       this.#close();
-      forget();
+      revoke(wasRunning);
     });
   }
 
-  /** At each unlock, since its settings are sealed. */
+  /** Call at each unlock, since the listener's settings are sealed. */
   resume(): void {
     void this.#inTurn(async () => {
       if (!this.#listener) {
-        await this.#reopen(() => readListener(this.#parts.file.open())?.config);
+        await this.#reopen(() => readListener(this.#parts.file.open()));
       }
     });
   }
 
-  /** For good, as the broker stops. */
+  /** Closes the listener for good, when the broker stops. */
   close(): void {
     this.#isShutDown = true;
     this.#close();

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { Upkeep } from '../../../core/manage/upkeep/upkeep.ts';
 import { brokerWithSecrets, fakeHuman, PROOF, rejectsWith } from '../../support/broker.ts';
 import { filesHolding } from '../../support/scratch.ts';
 import { VALUES } from '../../support/user.ts';
@@ -82,7 +83,10 @@ test('a deleted secret comes back with its history for 30 days, and is then eras
   t.mock.timers.tick(30 * DAY_MS);
   assert.deepEqual(await world.call('secrets.deleted'), []);
   await rejectsWith('not_found', world.call('secret.restore', { id: 'notion', ...PROOF }));
-  await world.broker.upkeep.run();
+  const upkeep = new Upkeep(world.broker.file, world.broker.jobs, world.broker.clock);
+  await upkeep.run();
+  world.pass(3600);
+  await upkeep.run();
   assert.deepEqual(holders(world, sealed), []);
 });
 

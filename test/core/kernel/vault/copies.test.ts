@@ -82,7 +82,8 @@ test('an old passphrase stops opening the copies, and a planted copy is not swap
 
   const agents = await brokerWithSecrets(t);
   agents.restart();
-  copyFileSync(agents.path, join(world.appDir, 'copies', 'vault-00000000-2099-01-01T000000Z.db'));
-  await rejectsWith('conflict', world.call('vault.restoreCopy', PROOF), /another vault/);
+  const name = 'vault-00000000-2099-01-01T000000Z.db';
+  copyFileSync(agents.path, join(world.appDir, 'copies', name));
+  await rejectsWith('conflict', world.call('vault.restoreCopy', { name, ...PROOF }), /another vault/);
   assert.equal((await world.call('vault.status')).secrets, 4);
 });

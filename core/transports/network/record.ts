@@ -1,0 +1,35 @@
+/** The sealed record that turns the network listener on again after a restart. */
+import * as z from 'zod';
+import type { Vault } from '../../kernel/api.ts';
+import { type AuditEvent, appendAudit } from '../../kernel/audit/append.ts';
+import {
+  openRevocable,
+  REVOCATION_ROWS,
+  replaceRevocable,
+  revokeRecord,
+} from '../../kernel/audit/revocable.ts';
+import { namesOfRecords } from '../../kernel/vault/records.ts';
+import { type ListenerConfig, listenerConfig } from '../../protocol/remote/listen.ts';
+
+const KIND = 'listener';
+const NAME = 'network';
+
+const stored = z.object({ config: listenerConfig });
+
+/** Works while the vault is locked, and so cannot tell whether the record is in force. */
+export function hasListener(vault: Vault): boolean {
+  return namesOfRecords(vault, KIND).length > 0;
+}
+
+export function readListener(vault: Vault): ListenerConfig | undefined {
+  return stored.safeParse(openRevocable(vault, KIND, NAME)).data?.config;
+}
+
+/** Call it in the transaction of the `serve.start` audit row, after that row. */
+export function writeListener(vault: Vault, config: ListenerConfig): void {
+  replaceRevocable(vault, KIND, NAME, { config });
+}
+
+export function revokeListener(vault: Vault, event: AuditEvent): void {
+  revokeRecord(vault, KIND, NAME, () => appendAudit(vault, { ...event, ...REVOCATION_ROWS.listener() }));
+}
