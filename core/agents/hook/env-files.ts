@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { ENV_FILE_HEADER } from '../../files/env-file-header.ts';
 import { LARGEST_ENV_FILE, readEnv } from '../../formats/dotenv/reader.ts';
-import { looksSecret, referenceIn } from '../../formats/dotenv/secrecy.ts';
+import { looksSecret, referenceIn, withoutVariables } from '../../formats/dotenv/secrecy.ts';
 import { shortened } from '../../protocol/text.ts';
 import { isEnvName } from '../names.ts';
 
@@ -52,11 +52,15 @@ export function envFileAt(path: string): EnvFileFacts | undefined {
       return undefined;
     }
     const inVault = entries.filter(({ value, isHidden }) => isHidden || referenceIn(value) !== undefined);
+    // A marked line holds a reference or a template, unless somebody has pasted a new value into it.
+    const names = new Set(entries.map(({ name }) => name));
     return {
       path,
       text: source.text,
       plaintext: entries
-        .filter(({ name, value, isHidden }) => !isHidden && looksSecret(name, value))
+        .filter(({ name, value, isHidden }) =>
+          looksSecret(name, isHidden ? withoutVariables(value, names) : value),
+        )
         .map(({ name, start, end }) => ({ name, lines: linesAround(source.text, start, end) })),
       inVault: [...new Set(inVault.map(({ name }) => name))],
       showsReferences: inVault.some(({ isHidden }) => !isHidden),

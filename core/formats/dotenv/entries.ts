@@ -1,13 +1,23 @@
-export const DIALECTS = ['dotenv', 'compose'] as const;
+import type { SyntaxName } from './syntaxes.ts';
+
+/** The two loaders whose way of dividing a file into statements we have. Every other is read as dotenv divides it. */
+export const DIALECTS = ['dotenv', 'compose'] as const satisfies SyntaxName[];
 
 export type Dialect = (typeof DIALECTS)[number];
 
 /** A line that starts with this is a comment to every loader, and a variable to `run`. */
 export const HIDDEN_MARK = '#vault:';
 
-/** Above the mark may stand the bare name, which makes Compose pass the variable on to a container. */
-const MARK_BEFORE_VARIABLE =
-  /(?<=(?:^|[\r\n])[ \t]*)(?:([\w.-]+)\r?\n)?#vault:(?=(?:export[ \t]+)?\1(?:(?<=[\w.-])|[\w.-]+)[ \t]*[=:])/y;
+const AT_LINE_START = String.raw`(?<=(?:^|[\r\n])[ \t]*)`;
+const NAME = String.raw`[\w.-]+`;
+
+function markBefore(name: string): string {
+  return String.raw`${HIDDEN_MARK}(?=(?:export[ \t]+)?${name}[ \t]*[=:])`;
+}
+
+/** The bare name above the mark makes Compose pass the variable on to a container. */
+const NAME_AND_MARK = String.raw`(?<bare>${NAME})\r?\n${markBefore(String.raw`\k<bare>`)}`;
+const MARK_BEFORE_VARIABLE = new RegExp(`${AT_LINE_START}(?:${NAME_AND_MARK}|${markBefore(NAME)})`, 'y');
 
 export interface Statement {
   line: number;

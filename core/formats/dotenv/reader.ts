@@ -45,7 +45,7 @@ function dialectWarning(entry: EnvEntry, text: string): EnvWarning | undefined {
   });
   if (!isQuoted && text[end] === '#') {
     return {
-      ...warning('is cut at an unquoted #, which Compose would keep. Quote the value.'),
+      ...warning('is cut at an unquoted #, which some loaders would keep. Quote the value.'),
       doubtful: entry,
     };
   }
@@ -56,10 +56,10 @@ function dialectWarning(entry: EnvEntry, text: string): EnvWarning | undefined {
     };
   }
   if (!written.startsWith("'") && /\$[A-Za-z_{$]/.test(value)) {
-    return warning('has a $, which is kept as it is but which Compose would expand.');
+    return warning('has a $, which is kept as it is but which some loaders would expand.');
   }
   if (written.startsWith('"') ? /\\[^nr]/.test(written) : isQuoted && written.includes("\\'")) {
-    return warning('has a backslash, which is kept as it is but which Compose would read as an escape.');
+    return warning('has a backslash, which is kept as it is but which some loaders would read as an escape.');
   }
   return undefined;
 }

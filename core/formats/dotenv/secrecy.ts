@@ -61,3 +61,8 @@ export function looksSecret(name: string, written: string): boolean {
   const isUuid = /[0-9a-f]{8}(-[0-9a-f]{4}){3}-/i.test(value);
   return isUuid || /[!%^\n]/.test(value) || !value.split(/[^\p{L}\p{N}]+/u).every(isOrdinaryWord);
 }
+
+/** The text without each `$NAME` of these variables, since a template holds no more than its own text. */
+export function withoutVariables(text: string, names: ReadonlySet<string>): string {
+  return text.replace(/\$(\w+)/g, (whole, name: string) => (names.has(name) ? '' : whole));
+}
