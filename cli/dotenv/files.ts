@@ -13,6 +13,8 @@ export interface LoadedEnvFile extends EnvFile {
   lines: EnvLine[];
   /** The one that the command was given, or else the one that the file names. */
   dialect: SyntaxName | undefined;
+  /** It is the main checkout's, and the git worktree that the program runs in lacks it. */
+  isBorrowed?: boolean;
 }
 
 function readBytes(path: string): Buffer {
@@ -65,7 +67,7 @@ export function loadRegularEnvFile(path: string, dialect: SyntaxName | undefined
 }
 
 export function isProtected({ lines }: LoadedEnvFile): boolean {
-  return lines.some(({ reference }) => reference !== undefined);
+  return lines.some(({ reference, entry }) => reference !== undefined || entry.isHidden);
 }
 
 /** A link is followed, so that no plain text stays behind in its target. */

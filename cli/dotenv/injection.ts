@@ -2,19 +2,29 @@
  * Decides which variables `run` sets from the env files. It predicts what each reading gave the program before the
  * files were protected, sets what all readings agree on, and then checks that the loader will not undo that.
  */
+
+import { basename } from 'node:path';
+import { layerNamed } from '../../core/files/env-layers.ts';
 import type { Environment } from '../../core/formats/dotenv/compose-dialect.ts';
 import { type EnvLine, usesVariable, variablesUsedBy } from '../../core/formats/dotenv/lines.ts';
 import { Loading, type Resolve } from '../../core/formats/dotenv/loading.ts';
 import { REFERENCE_PREFIX } from '../../core/formats/dotenv/secrecy.ts';
 import { expandsTemplates, SYNTAXES } from '../../core/formats/dotenv/syntaxes.ts';
-import { MODE_VARIABLES } from './loaders.ts';
-import { altered, disagreement, notPassedOn, overridden, type Problem, unpredictable } from './problems.ts';
+import { type Container, MODE_VARIABLES } from './loaders.ts';
+import {
+  altered,
+  disagreement,
+  notPassedOn,
+  overridden,
+  type Problem,
+  shadowed,
+  unpredictable,
+} from './problems.ts';
 import type { Reading } from './readings.ts';
 
 export interface Injection {
-  values: Map<string, { value: string; line: EnvLine }>;
-  /** Plain settings on which the readings differ, and which the program's own loader will set. */
-  disputed: string[];
+  /** `loaderSetsIt` marks a plain setting that the program's own loader can see. */
+  values: Map<string, { value: string; line: EnvLine; loaderSetsIt: boolean }>;
   /** Lines that only `run` could have set, and that it may not. */
   withheld: EnvLine[];
   problems: Problem[];
@@ -24,6 +34,8 @@ export interface Surroundings {
   environment: Environment;
   resolve: Resolve;
   mayBeSet(name: string): boolean;
+  /** Plain settings that the program's loader can see are left to it. */
+  leavesSettings: boolean;
 }
 
 /** What one reading says of one variable. */
@@ -36,6 +48,26 @@ export interface Verdict {
 /** No loader can give the program this line's value. */
 function needsRun(line: EnvLine | undefined): line is EnvLine {
   return line !== undefined && (line.reference !== undefined || line.entry.isHidden);
+}
+
+function isOfAnotherMode({ path }: EnvLine, { mode }: Reading): boolean {
+  return (layerNamed(basename(path))?.mode ?? mode.name) !== mode.name;
+}
+
+function preferring(verdicts: Verdict[], isPreferred: (verdict: Verdict) => boolean): Verdict[] {
+  return verdicts.some(isPreferred) ? verdicts.filter(isPreferred) : verdicts;
+}
+
+/** Of the loaders that were only found in the project, one whose files lack the variable has no say on it. */
+function withoutSilentGuesses(verdicts: Verdict[]): Verdict[] {
+  const silent = verdicts.filter(
+    ({ reading, line, outcome }) => reading.loader.isGuess && !line && outcome?.value === undefined,
+  );
+  // What only a script for another mode loads is not for this command.
+  const isForAnother = verdicts.every(
+    ({ reading, line }) => !line || (reading.loader.isGuess && isOfAnotherMode(line, reading)),
+  );
+  return silent.length > 0 && isForAnother ? [] : verdicts.filter((verdict) => !silent.includes(verdict));
 }
 
 /** The readings that have a say: one folder's or container's files say nothing of another's variables. */
@@ -51,12 +83,22 @@ function verdictsOn(name: string, loadings: Map<Reading, Loading>): Verdict[] {
     !ofContainers.some(({ reading }) => reading.container?.interpolated.includes(name));
   const ofPrograms = onlyContainers ? [] : all.filter(({ reading }) => !reading.container);
   const folders = new Set(ofPrograms.flatMap(({ reading, line }) => (line ? [reading.launch.folder] : [])));
-  return [...ofPrograms.filter(({ reading }) => folders.has(reading.launch.folder)), ...ofContainers];
+  const inFolders = ofPrograms.filter(({ reading }) => folders.has(reading.launch.folder));
+  const using = preferring(inFolders, ({ reading }) => reading.loader.uses?.(name) ?? true);
+  return [...withoutSilentGuesses(using), ...ofContainers];
+}
+
+function isSeenByLoader({ reading, line }: Verdict): boolean {
+  return line !== undefined && !line.isHidden && !reading.loader.isStandIn;
+}
+
+function isBorrowed({ reading, line }: Verdict): boolean {
+  return reading.files.some((file) => file.isBorrowed && file.path === line?.path);
 }
 
 function chooseValues(loadings: Map<Reading, Loading>, { mayBeSet }: Surroundings): Injection {
-  const injection: Injection = { values: new Map(), disputed: [], withheld: [], problems: [] };
-  const setsItsOwnMode = [...loadings.keys()].some(({ mode }) => mode.isImplied);
+  const injection: Injection = { values: new Map(), withheld: [], problems: [] };
+  const setsItsOwnMode = [...loadings.keys()].some(({ launch }) => launch.setsMode);
   for (const name of new Set([...loadings.values()].flatMap(({ winners }) => [...winners.keys()]))) {
     const verdicts = verdictsOn(name, loadings);
     const chosen = verdicts.find(({ line }) => needsRun(line)) ?? verdicts.find(({ line }) => line);
@@ -64,20 +106,24 @@ function chooseValues(loadings: Map<Reading, Loading>, { mayBeSet }: Surrounding
       continue;
     }
     const { line, outcome } = chosen;
+    const isSetting: boolean = !needsRun(line);
     const unknown = verdicts.find((each) => each.outcome === undefined);
     const other = verdicts.find((each) => each.outcome?.value !== outcome?.value);
-    if (!mayBeSet(name) || (setsItsOwnMode && MODE_VARIABLES.includes(name) && !needsRun(line))) {
+    const isAgreed = outcome?.value !== undefined && !unknown && !other;
+    const isLost = verdicts.some(isBorrowed);
+    const loaderSetsIt = isSetting && !isLost && verdicts.some(isSeenByLoader);
+    if (!mayBeSet(name) || (setsItsOwnMode && MODE_VARIABLES.includes(name) && isSetting)) {
       injection.withheld.push(...[line].filter(needsRun));
-    } else if (outcome?.value !== undefined && !unknown && !other) {
-      injection.values.set(name, { value: outcome.value, line });
-    } else if (needsRun(line)) {
-      injection.problems.push(
-        unknown
-          ? unpredictable(unknown.line ?? line, unknown.reading)
-          : disagreement(line, chosen, other ?? chosen),
-      );
-    } else if (!unknown) {
-      injection.disputed.push(name);
+    } else if (isAgreed) {
+      injection.values.set(name, { value: outcome.value as string, line, loaderSetsIt });
+    } else if (!loaderSetsIt) {
+      const problem = unknown
+        ? unpredictable(unknown.line ?? line, unknown.reading)
+        : disagreement(line, chosen, other ?? chosen);
+      // A command goes on without a plain setting, unless it would have had it in the main checkout.
+      const goesOn = isSetting && !(isLost && !unknown && !chosen.reading.loader.isStandIn);
+      const message = goesOn ? `${name} is not set. ${problem.message}` : problem.message;
+      injection.problems.push({ ...problem, message, isCertain: !goesOn });
     }
   }
   return injection;
@@ -97,7 +143,7 @@ function withInjected(environment: Environment, { values }: Injection): Environm
  * Takes back the plain settings that would change what the loader does: those that it would expand a second time,
  * and those that are used by a template which it still has to expand itself.
  */
-function leaveToLoader(reading: Reading, environment: Environment, injection: Injection): void {
+function protectTemplates(reading: Reading, environment: Environment, injection: Injection): void {
   const after = loadingUnderRun(reading, withInjected(environment, injection));
   const { values } = injection;
   const isPlain = (name: string): boolean =>
@@ -117,11 +163,42 @@ function leaveToLoader(reading: Reading, environment: Environment, injection: In
   }
 }
 
-function containerProblems(reading: Reading, before: Loading): Problem[] {
-  const { container } = reading;
+/**
+ * Takes back every plain setting that the loader can see, so that it sets them exactly as before. Only a template
+ * stays that would come out differently beside the injected variables.
+ */
+function leaveSettings(readings: Reading[], environment: Environment, injection: Injection): void {
+  const settings = [...injection.values].filter(([, { loaderSetsIt }]) => loaderSetsIt);
+  for (const [name] of settings) {
+    injection.values.delete(name);
+  }
+  const templates = settings.filter(([, { line }]) => line.text.includes('$'));
+  for (;;) {
+    const loadings = readings.map((reading) =>
+      loadingUnderRun(reading, withInjected(environment, injection)),
+    );
+    const changed = templates.find(
+      ([name, { value }]) =>
+        !injection.values.has(name) &&
+        loadings.some((after) => after.winners.has(name) && after.outcome(name)?.value !== value),
+    );
+    if (changed === undefined) {
+      return;
+    }
+    injection.values.set(...changed);
+  }
+}
+
+/** A container gets its secrets by name from our environment, in which the shell's value wins over the file's. */
+function containerProblems(container: Container, before: Loading): Problem[] {
   return [...before.winners.values()]
-    .filter((line) => needsRun(line) && !line.isPassedOn && !container?.named.includes(line.name))
-    .flatMap((line) => (container ? [notPassedOn(line, container)] : []));
+    .filter((line) => needsRun(line) && !container.named.includes(line.name))
+    .flatMap((line) => {
+      if (!line.isPassedOn) {
+        return [notPassedOn(line, container)];
+      }
+      return before.decidingLine(line.name) ? [] : [shadowed(line, container)];
+    });
 }
 
 function loaderProblems(reading: Reading, before: Loading, after: Loading, { values }: Injection): Problem[] {
@@ -152,15 +229,17 @@ export function planInjection(readings: Reading[], surroundings: Surroundings): 
     }),
   );
   const injection = chooseValues(loadings, surroundings);
-  for (const reading of readings.filter(
-    ({ container, stack }) => !container && expandsTemplates(stack.syntax),
-  )) {
-    leaveToLoader(reading, environment, injection);
+  const expanding = readings.filter(({ container, stack }) => !container && expandsTemplates(stack.syntax));
+  for (const reading of expanding) {
+    protectTemplates(reading, environment, injection);
+  }
+  if (surroundings.leavesSettings) {
+    leaveSettings(expanding, environment, injection);
   }
   for (const [reading, before] of loadings) {
     const canInterfere = reading.stack.overriding.size > 0 || expandsTemplates(reading.stack.syntax);
     if (reading.container) {
-      injection.problems.push(...containerProblems(reading, before));
+      injection.problems.push(...containerProblems(reading.container, before));
     } else if (canInterfere) {
       injection.problems.push(
         ...loaderProblems(

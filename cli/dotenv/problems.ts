@@ -1,10 +1,12 @@
 /** Why a program would not get the value that it had before, and which line to change. No value is ever quoted. */
 import { basename, relative } from 'node:path';
+import { layerNamed } from '../../core/files/env-layers.ts';
 import { type EnvLine, placeOf } from '../../core/formats/dotenv/lines.ts';
+import { isSyntaxName } from '../../core/formats/dotenv/syntaxes.ts';
 import { shellWord } from '../../core/formats/shell-word.ts';
 import { ENV_SYNTAXES } from '../../core/protocol/references.ts';
 import type { Verdict } from './injection.ts';
-import { type Container, callConcerning } from './loaders.ts';
+import { type Container, callConcerning, type Launch } from './loaders.ts';
 import { isVisibleReference, type Reading } from './readings.ts';
 
 export interface Problem {
@@ -16,6 +18,8 @@ export interface Problem {
   isCertain: boolean;
   /** Nothing is wrong but that the loader is not known yet. */
   needsDialect?: boolean;
+  /** Set where the variable would not reach this container. */
+  container?: Container;
 }
 
 const NAME_THE_LOADER = `Name the program's loader with --dialect ${ENV_SYNTAXES.join('|')}`;
@@ -24,17 +28,8 @@ function protectAgain({ path }: EnvLine): string {
   return `Run: agent-password protect ${shellWord(path)}`;
 }
 
-export function describeReading({ loader, order, mode, container }: Reading): string {
-  if (container || loader.orders.length === 1 || loader.layers?.local === false) {
-    return loader.name;
-  }
-  const withLocal =
-    mode.name === 'test' ? 'that skips .env.local in tests' : `that puts .env.local over .env.${mode.name}`;
-  return `${loader.name} ${order === 'local over mode' ? withLocal : `that puts .env.${mode.name} over .env.local`}`;
-}
-
 export function unpredictable(line: EnvLine, reading: Reading): Problem {
-  const isUnknown = reading.stack.syntax === 'unknown';
+  const isUnknown = !isSyntaxName(reading.stack.syntax);
   return {
     line,
     message: isUnknown
@@ -48,35 +43,74 @@ export function unpredictable(line: EnvLine, reading: Reading): Problem {
   };
 }
 
-export function disagreement(line: EnvLine, first: Verdict, second: Verdict): Problem {
-  const folders = [first, second].map(({ reading }) => relative(process.cwd(), reading.launch.folder) || '.');
-  const differ = {
-    folder: folders[0] !== folders[1],
-    mode: first.reading.mode.name !== second.reading.mode.name,
-    container: first.reading.container !== undefined || second.reading.container !== undefined,
+function envFileOptions({ files }: Reading): string {
+  return files.map(({ path }) => `--env-file ${shellWord(path)}`).join(' ');
+}
+
+/** What sets two readings apart, and how the user can settle it. No one option is right for steps that differ. */
+function difference(first: Reading, second: Reading): { names: string[]; hint: string } {
+  const both = [first, second];
+  const folders = both.map(({ launch }) => relative(process.cwd(), launch.folder) || '.');
+  const names = both.map(({ loader }) => loader.name);
+  if (first.container || second.container) {
+    return {
+      names,
+      hint: 'Containers get their secrets through one environment, so give the two variables different names.',
+    };
+  }
+  if (folders[0] !== folders[1]) {
+    return {
+      names: folders.map((folder) => `the program in ${folder}`),
+      hint: `Start agent-password run in each folder: ${folders.join(', ')}.`,
+    };
+  }
+  if (first.launch !== second.launch) {
+    return {
+      names: both.map(
+        ({ launch, mode }) =>
+          `${launch.command}${first.mode.name === second.mode.name ? '' : ` (mode ${mode.name})`}`,
+      ),
+      hint: 'These steps need different values. Inside the script, put agent-password run -- before each step.',
+    };
+  }
+  const [one, other] = both.map(envFileOptions);
+  const nameTheFiles = `Name the files that it loads, from the lowest to the highest: either ${one} or ${other}`;
+  const isOpenToDialect = first.loader.isStandIn || first.loader.syntax !== second.loader.syntax;
+  return {
+    names,
+    hint:
+      one === other
+        ? `${NAME_THE_LOADER}.`
+        : isOpenToDialect
+          ? `${nameTheFiles}. Or add --dialect next or --dialect vite, for the order of either.`
+          : nameTheFiles,
   };
-  const [one, other] = [first, second].map(({ reading, line: taken }, index) => {
-    const who = differ.folder
-      ? `the program in ${folders[index]}`
-      : differ.mode
-        ? `the mode ${reading.mode.name}`
-        : describeReading(reading);
-    const what = taken ? `line ${taken.entry.line} of ${taken.path}` : 'no line';
-    return first.line === second.line ? who : `${who} takes ${what}`;
-  });
-  const files = first.reading.files.map(({ path }) => `--env-file ${shellWord(path)}`).join(' ');
-  const hint =
-    (differ.container &&
-      'Containers get their secrets through one environment, so give the two variables different names.') ||
-    (differ.folder && `Start agent-password run in each folder: ${folders.join(', ')}.`) ||
-    (differ.mode && 'Start agent-password run for each step by itself, or choose one mode with --mode.') ||
-    `${NAME_THE_LOADER}, or its files from the lowest to the highest, as in: ${files}`;
-  const detail =
-    first.line === second.line ? `${one} and ${other} read it differently` : `${one}, and ${other}`;
+}
+
+export function disagreement(line: EnvLine, first: Verdict, second: Verdict): Problem {
+  const { names, hint } = difference(first.reading, second.reading);
+  const [one, other] = [first, second].map(({ line: taken }) =>
+    taken ? `line ${taken.entry.line} of ${taken.path}` : 'no line',
+  );
+  const byEach =
+    one === other
+      ? `${names.join(' and ')} read ${one} differently`
+      : `${names[0]} takes ${one}, and ${names[1]} takes ${other}`;
+  const detail = names[0] === names[1] && one !== other ? `${names[0]} may take ${one} or ${other}` : byEach;
   return {
     line,
     message: `It is not clear which value of ${line.name} the command needs: ${detail}.`,
     hint,
+    isCertain: true,
+  };
+}
+
+/** `other` is the line of another mode for the same secret. */
+export function unclearMode(other: EnvLine, { command, modeHint }: Launch): Problem {
+  return {
+    line: other,
+    message: `It is not clear in which mode ${command} runs: "${modeHint}" suggests another than development, and ${other.path} has its own ${other.name}.`,
+    hint: `Add --mode ${layerNamed(basename(other.path))?.mode}, or --mode development.`,
     isCertain: true,
   };
 }
@@ -103,11 +137,22 @@ export function altered(line: EnvLine, by: EnvLine, { loader, launch }: Reading)
   };
 }
 
-export function notPassedOn(line: EnvLine, { place, isCompose }: Container): Problem {
+export function notPassedOn(line: EnvLine, container: Container): Problem {
+  const { place, composeFile } = container;
   return {
     line,
     message: `${place} hands ${line.path} to a container, which would get ${line.isHidden ? 'nothing' : 'the reference'} for ${line.name}.`,
-    hint: isCompose ? protectAgain(line) : `Add -e ${line.name} to that command.`,
+    hint: composeFile ? protectAgain(line) : `Add -e ${line.name} to that command.`,
+    container,
     isCertain: true,
+  };
+}
+
+export function shadowed(line: EnvLine, { place }: Container): Problem {
+  return {
+    line,
+    message: `${line.name} is set already, so the container of ${place} gets that value, and not the one of ${line.path}.`,
+    hint: `For the file's value, start with: env -u ${line.name}`,
+    isCertain: false,
   };
 }

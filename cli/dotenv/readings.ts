@@ -1,32 +1,27 @@
-/** The ways in which a command's programs may read the env files: one for each loader and order of layers. */
-import { existsSync } from 'node:fs';
-import { basename, join, relative } from 'node:path';
-import { type LayerFile, projectLayers } from '../../core/files/env-layers.ts';
+/** The ways in which a command's programs may read the env files: one for each loader and list of files. */
+import { basename, dirname, join, resolve } from 'node:path';
 import { type EnvLine, isUndisputed, usesVariable } from '../../core/formats/dotenv/lines.ts';
 import type { Stack } from '../../core/formats/dotenv/loading.ts';
 import type { SyntaxName } from '../../core/formats/dotenv/syntaxes.ts';
-import { hasCode } from '../../core/protocol/errors.ts';
-import { homeFolder } from '../../core/socket/address.ts';
-import { isPipe, isProtected, type LoadedEnvFile, loadEnvFile } from './files.ts';
+import { type EnvFiles, hasNamedEnvFile, unseen } from './env-files.ts';
+import { isProtected, type LoadedEnvFile } from './files.ts';
 import {
   type Container,
   callConcerning,
   DEFAULT_MODE,
+  EITHER_ORDER,
   inDialect,
   type Launch,
   LOADERS,
   type Loader,
-  layersOf,
   MODE_VARIABLES,
   type Mode,
   modeInVariables,
-  type Order,
 } from './loaders.ts';
 
 export interface Reading {
   launch: Launch;
   loader: Loader;
-  order: Order;
   mode: Mode;
   /** From the lowest to the highest. */
   files: LoadedEnvFile[];
@@ -38,51 +33,8 @@ export interface Reading {
 export interface Choices {
   mode: string | undefined;
   dialect: SyntaxName | undefined;
-}
-
-/** Each env file is read once. One that cannot be read is the program's own business, unless a dialect was named. */
-export class EnvFiles {
-  readonly #dialect: SyntaxName | undefined;
-  readonly #files = new Map<string, LoadedEnvFile | undefined>();
-  readonly #layers = new Map<string, LayerFile[]>();
-
-  constructor(dialect: SyntaxName | undefined) {
-    this.#dialect = dialect;
-  }
-
-  /** Lets a file be tried out before it is saved. */
-  set(path: string, file: LoadedEnvFile): void {
-    this.#files.set(path, file);
-  }
-
-  at(path: string): LoadedEnvFile | undefined {
-    if (!this.#files.has(path)) {
-      this.#files.set(path, existsSync(path) && !isPipe(path) ? this.#load(path) : undefined);
-    }
-    return this.#files.get(path);
-  }
-
-  layersFrom(folder: string): LayerFile[] {
-    const layers = this.#layers.get(folder) ?? projectLayers(folder, homeFolder());
-    this.#layers.set(folder, layers);
-    return layers;
-  }
-
-  isProtected(path: string): boolean {
-    const file = this.at(path);
-    return file !== undefined && isProtected(file);
-  }
-
-  #load(path: string): LoadedEnvFile | undefined {
-    try {
-      return loadEnvFile(relative(process.cwd(), path), this.#dialect);
-    } catch (error) {
-      if (hasCode(error, 'bad_input', 'limit') && this.#dialect === undefined) {
-        return undefined;
-      }
-      throw error;
-    }
-  }
+  /** Forces the search for loaders, which is otherwise left out for a plain `.env` on its own. */
+  needsLoader: boolean;
 }
 
 /** A reference in the form that loaders can read. */
@@ -101,12 +53,16 @@ export function dependsOnLoader({ lines }: LoadedEnvFile): boolean {
   );
 }
 
-/** The same file, for a program whose loader does not read it. */
-function unseen(file: LoadedEnvFile): LoadedEnvFile {
-  return { ...file, lines: file.lines.map((line) => ({ ...line, isHidden: true })) };
+/** Whether these files are protected, and could come out differently by the loader or the mode. */
+export function leavesChoices(files: LoadedEnvFile[]): boolean {
+  const hasSeveral = new Set(files.map(({ path }) => path)).size > 1;
+  return (
+    files.some(isProtected) &&
+    (hasSeveral || files.some((file) => basename(file.path) !== '.env' || dependsOnLoader(file)))
+  );
 }
 
-export function readingOf(parts: Omit<Reading, 'stack'>): Reading {
+function readingOf(parts: Omit<Reading, 'stack'>): Reading {
   const { loader, files } = parts;
   const overriding = files.filter(({ path }) => callConcerning(loader.overriding, basename(path)));
   const stack = {
@@ -117,52 +73,65 @@ export function readingOf(parts: Omit<Reading, 'stack'>): Reading {
   return { ...parts, stack };
 }
 
-/** A nearer folder's files go over those of a folder further up. */
-function filesInOrder(
-  layers: LayerFile[],
-  loader: Loader,
-  order: Order,
-  mode: string,
-  envFiles: EnvFiles,
-): LoadedEnvFile[] {
-  const folders = [...new Set(layers.map(({ folder }) => folder))].reverse();
-  return folders.flatMap((folder) =>
-    layersOf(loader, order, mode).flatMap((wanted) => {
-      const layer = layers.find(
-        (each) => each.folder === folder && each.mode === wanted.mode && each.isLocal === wanted.isLocal,
-      );
-      const file = layer && envFiles.at(layer.path);
-      return file === undefined ? [] : [layer?.isBorrowed ? unseen(file) : file];
-    }),
+/** Without those that would give the same result as an earlier one. */
+export function distinct(readings: Reading[]): Reading[] {
+  const keys = readings.map(({ launch, loader, stack, files, container }) =>
+    JSON.stringify([
+      [launch.folder, launch.isRecognised, launch.setsMode],
+      [stack.syntax, loader.isStandIn, loader.isGuess, container?.place],
+      files.map(({ path }) => path),
+      [...stack.overriding],
+    ]),
   );
+  return readings.filter((_, index) => keys.indexOf(keys[index] ?? '') === index);
 }
 
 /** Where nothing else names the mode, a NODE_ENV in `.env` does, since the program will see it. */
-function modeOf(launch: Launch, layers: LayerFile[], envFiles: EnvFiles, given: string | undefined): Mode {
-  if (given !== undefined) {
-    return { ...launch.mode, name: given, reason: 'from --mode' };
-  }
-  if (launch.mode.reason !== DEFAULT_MODE.reason) {
-    return launch.mode;
-  }
-  const entries = layers.flatMap(({ mode, path }) =>
-    mode === undefined ? (envFiles.at(path)?.entries ?? []) : [],
-  );
+function modeInFiles(folder: string, envFiles: EnvFiles): Mode | undefined {
+  const entries = envFiles
+    .layersFrom(folder)
+    .flatMap(({ mode, path }) => (mode === undefined ? (envFiles.at(path)?.entries ?? []) : []));
   const found = modeInVariables(Object.fromEntries(entries.map(({ name, value }) => [name, value])));
-  return found ? { ...found, reason: `${found.reason} in the files` } : DEFAULT_MODE;
+  return found && { ...found, reason: `${found.reason} in the files` };
 }
 
-/** `--mode` asks for layers, even of a loader that would read only `.env`. */
-function loadersFor(launch: Launch, files: LoadedEnvFile[], { mode, dialect }: Choices): Loader[] {
-  const inFiles = files.find((file) => file.dialect !== undefined)?.dialect;
-  return launch.loaders().map((loader) => {
-    const loadsItself = launch.isRecognised && loader.layers === undefined && loader.orders.length === 1;
-    const chosen = inDialect(loader, dialect ?? (loadsItself ? undefined : inFiles));
-    const lacksMode =
-      mode !== undefined &&
-      !layersOf(chosen, chosen.orders[0] ?? 'no layers', mode).some((layer) => layer.mode);
-    return lacksMode ? { ...chosen, layers: undefined, orders: LOADERS.unknown.orders } : chosen;
+/** The files of these names in the folders above the program's, and at a monorepo's root, from the outermost. */
+function outerFiles(names: string[], folder: string, envFiles: EnvFiles): LoadedEnvFile[] {
+  const atStart = envFiles.filesFrom(process.cwd()).some(isProtected)
+    ? envFiles.layersFrom(process.cwd())
+    : [];
+  const folders = new Set([...envFiles.layersFrom(folder), ...atStart].map((layer) => layer.folder));
+  folders.delete(folder);
+  return [...folders]
+    .reverse()
+    .flatMap((outer) => names.flatMap((name) => envFiles.ownOrBorrowed(join(outer, name)) ?? []));
+}
+
+/** A project's only `.env` serves every command. So do the visible references in it, where no loader names a file. */
+function alwaysUsed(paths: string[], envFiles: EnvFiles): LoadedEnvFile[] {
+  const files = envFiles.filesFrom(process.cwd());
+  return files.filter(
+    (file) =>
+      basename(file.path) === '.env' &&
+      (files.length === 1 ? isProtected(file) : paths.length === 0 && file.lines.some(isVisibleReference)),
+  );
+}
+
+function filesFor(paths: string[], loaded: string[], launch: Launch, envFiles: EnvFiles): LoadedEnvFile[] {
+  const names = paths.filter((path) => dirname(path) === launch.folder).map((path) => basename(path));
+  const lower = [...alwaysUsed(paths, envFiles), ...outerFiles(names, launch.folder, envFiles)].map(unseen);
+  const own = [...paths, ...launch.paths].flatMap((path) => {
+    const file = envFiles.ownOrBorrowed(path);
+    return file === undefined ? [] : [[...loaded, ...launch.paths].includes(path) ? file : unseen(file)];
   });
+  const all = [...lower, ...own];
+  return all.filter((file) => all.findLast(({ path }) => path === file.path) === file);
+}
+
+/** `--mode` picks among a loader's lists, and asks for the layers even of a loader that would not read them. */
+function listsOfMode(lists: string[][], folder: string, mode: string): string[][] {
+  const fitting = lists.filter((paths) => paths.some((path) => basename(path).split('.').includes(mode)));
+  return fitting.length > 0 ? fitting : EITHER_ORDER(folder, mode);
 }
 
 /** In a service's `env_file`, Compose takes a variable from the project's `.env` first, which is not modelled. */
@@ -176,67 +145,75 @@ function besideProjectFile(file: LoadedEnvFile, projectFile: LoadedEnvFile | und
 
 function containerReadings(launch: Launch, mode: Mode, envFiles: EnvFiles): Reading[] {
   return launch.containers.map((container) => {
-    const projectFile = container.isCompose ? envFiles.at(join(launch.folder, '.env')) : undefined;
+    const projectFile = container.composeFile ? envFiles.at(join(launch.folder, '.env')) : undefined;
     const files = container.paths
       .flatMap((path) => envFiles.at(path) ?? [])
       .map((file) => besideProjectFile(file, projectFile));
-    const loader = { ...(container.isCompose ? LOADERS.compose : LOADERS.dotenv), name: container.place };
-    return readingOf({ launch, loader, order: 'no layers', mode, files, container });
+    const loader = { ...(container.composeFile ? LOADERS.compose : LOADERS.dotenv), name: container.place };
+    return readingOf({ launch, loader, mode, files, container });
   });
 }
 
-/** `needsLoader` forces the search for loaders, which is otherwise left out for a plain `.env` on its own. */
-export function readingsOf(
-  launch: Launch,
-  envFiles: EnvFiles,
-  choices: Choices,
-  needsLoader: boolean,
-): Reading[] {
-  const layers = envFiles.layersFrom(launch.folder);
-  // From a monorepo's root, the root's own protected files lie under those of each package.
-  const outer = envFiles
-    .layersFrom(process.cwd())
-    .filter(({ path }) => !layers.some((layer) => layer.path === path));
-  const below = outer.some(({ path }) => envFiles.isProtected(path)) ? outer : [];
-  const named = launch.paths.flatMap((path) => envFiles.at(path) ?? []);
-  const all = [...[...below, ...layers].flatMap(({ path }) => envFiles.at(path) ?? []), ...named];
-  const mode = modeOf(launch, layers, envFiles, choices.mode);
-  const containers = containerReadings(launch, mode, envFiles);
-  if (!all.some(isProtected)) {
-    return containers;
-  }
-  const isPlain =
-    all.length === 1 && all.every((file) => basename(file.path) === '.env' && !dependsOnLoader(file));
-  const loaders = isPlain && !needsLoader ? [LOADERS.unknown] : loadersFor(launch, all, choices);
-  // The released form of reference was always filled in, whichever files the command named.
-  const released = filesInOrder(layers, LOADERS.unknown, 'only .env', mode.name, envFiles).filter(
-    ({ lines }) => lines.some(isVisibleReference),
-  );
-  const own = loaders.flatMap((loader) =>
-    loader.orders.map((order) => {
-      const layered = filesInOrder(layers, loader, order, mode.name, envFiles);
-      const lower = [
-        ...filesInOrder(below, loader, order, mode.name, envFiles),
-        ...(order === 'no layers' ? released : []),
-      ];
-      const isNamed = ({ path }: LoadedEnvFile): boolean => named.some((file) => file.path === path);
-      const files = [...[...lower.map(unseen), ...layered].filter((file) => !isNamed(file)), ...named];
-      return readingOf({ launch, loader, order, mode, files });
-    }),
-  );
-  return [...own, ...containers];
+function filesNear({ folder, paths }: Launch, envFiles: EnvFiles): LoadedEnvFile[] {
+  const named = paths.flatMap((path) => envFiles.at(path) ?? []);
+  return [...envFiles.filesFrom(folder), ...envFiles.filesFrom(process.cwd()), ...named];
 }
 
-/** Without those that would give the same result as an earlier one. */
-export function distinct(readings: Reading[]): Reading[] {
-  const keyOf = ({ launch, stack, files, container }: Reading): string =>
-    JSON.stringify([
-      launch.folder,
-      stack.syntax,
-      files.map(({ path }) => path),
-      [...stack.overriding],
-      container?.place,
-    ]);
-  const keys = readings.map(keyOf);
-  return readings.filter((_, index) => keys.indexOf(keys[index] ?? '') === index);
+function loadersOf(launch: Launch, searches: boolean): Loader[] {
+  return launch.loaders.length > 0 ? launch.loaders : searches ? launch.searchLoaders() : [LOADERS.none];
+}
+
+function launchReadings(launch: Launch, envFiles: EnvFiles, choices: Choices): Reading[] {
+  const { folder } = launch;
+  const given = choices.mode === undefined ? undefined : { name: choices.mode, reason: 'from --mode' };
+  const mode = given ?? launch.mode ?? modeInFiles(folder, envFiles) ?? DEFAULT_MODE;
+  const inFiles = filesNear(launch, envFiles).find((file) => file.dialect !== undefined)?.dialect;
+  const readings = loadersOf(launch, choices.needsLoader).flatMap((found) => {
+    const isFramework = found.knowsLayers && launch.loaders.includes(found);
+    const loader = inDialect(found, choices.dialect ?? (isFramework ? undefined : inFiles));
+    const lists = loader.fileLists(folder, mode.name);
+    return (given ? listsOfMode(lists, folder, mode.name) : lists).map((paths) =>
+      readingOf({ launch, loader, mode, files: filesFor(paths, lists.flat(), launch, envFiles) }),
+    );
+  });
+  // A program that may load nothing at all takes what it is given.
+  const withFiles = readings.filter(({ files }) => files.length > 0);
+  return [...(withFiles.length > 0 ? withFiles : readings), ...containerReadings(launch, mode, envFiles)];
+}
+
+export function readingsOf(launches: Launch[], envFiles: EnvFiles, choices: Choices): Reading[] {
+  const near = launches.flatMap((launch) => filesNear(launch, envFiles));
+  const needsLoader =
+    choices.needsLoader ||
+    leavesChoices(near) ||
+    (near.some(isProtected) && launches.some(({ folder }) => hasNamedEnvFile(folder)));
+  // One --mode must not give `npm test && npm run build` the production database for its tests.
+  const stepsDiffer = new Set(launches.flatMap(({ mode }) => mode?.name ?? [])).size > 1;
+  const mode = stepsDiffer ? undefined : choices.mode;
+  const all = launches.flatMap((launch) =>
+    launchReadings(launch, envFiles, { ...choices, mode, needsLoader }),
+  );
+  const withLoader = new Set(
+    all.flatMap(({ loader, launch }) => (loader.isStandIn || loader.uses ? [] : [launch.folder])),
+  );
+  return distinct(all.filter(({ loader, launch }) => !loader.isStandIn || !withLoader.has(launch.folder)));
+}
+
+/** With `--env-file` the files and their order are given, and only the loader's syntax is open. */
+export function namedReadings(launches: Launch[], files: LoadedEnvFile[], needsLoader: boolean): Reading[] {
+  const dialect = files.find((file) => file.dialect)?.dialect;
+  const readings = launches.flatMap((found) => {
+    const launch = { ...found, folder: process.cwd() };
+    const mode = launch.mode ?? DEFAULT_MODE;
+    return [
+      ...loadersOf(launch, needsLoader).map((loader) =>
+        readingOf({ launch, loader: inDialect(loader, dialect), mode, files }),
+      ),
+      ...launch.containers.map((container) => {
+        const handed = files.filter(({ path }) => container.paths.includes(resolve(path)));
+        return readingOf({ launch, loader: LOADERS.compose, mode, files: handed, container });
+      }),
+    ];
+  });
+  return distinct(readings);
 }

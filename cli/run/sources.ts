@@ -82,8 +82,8 @@ export async function gatherSources(context: Context): Promise<Sources> {
           }
         }
       }
-      const { variables: set, exposed } = await project.values({ ...process.env, ...given }, stored);
-      return { env: { ...process.env, ...set, ...given }, exposed };
+      const { environment, exposed } = await project.values({ ...process.env, ...given }, stored);
+      return { env: { ...environment, ...given }, exposed };
     },
   };
 }

@@ -1,6 +1,6 @@
 /** The project around a folder. `run` and the agents' hook have to agree on it. */
 import { existsSync, readFileSync, statSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 
 /**
  * The folder and those above it, up to the root of its git repository. Outside one, or in one that starts above
@@ -36,4 +36,11 @@ export function mainCheckoutOf(root: string): string | undefined {
     // A submodule has such a marker too, and no `commondir`.
     return undefined;
   }
+}
+
+/** For a path in a linked git worktree, the same place in the main checkout. */
+export function inMainCheckout(path: string, home: string): string | undefined {
+  const root = projectFolders(dirname(path), home).at(-1) ?? dirname(path);
+  const checkout = mainCheckoutOf(root);
+  return checkout && join(checkout, relative(root, path));
 }

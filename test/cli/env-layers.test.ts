@@ -4,43 +4,16 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { succeed } from '../support/clients.ts';
-import { writeProject } from '../support/env-project.ts';
+import { protectedProject, TOOLS, writeProject } from '../support/env-project.ts';
 import { needs } from '../support/needs.ts';
 import { userWithSecrets } from '../support/user.ts';
 
-/** Stands for a tool that only has to be found, and prints what `run` gave it. */
-const SHOW = '#!/usr/bin/env python3\nimport os\nprint(os.environ.get("API_TOKEN"), os.environ.get("DB"))\n';
 const LAYERS = {
   '.env': 'API_TOKEN=planted-base\nDB=main\n',
   '.env.local': 'API_TOKEN=planted-local\n',
   '.env.test': 'DB=test\n',
   '.env.production': 'API_TOKEN=planted-production\nDB=live\n',
 };
-
-async function protectedProject(
-  t,
-  files,
-  names = Object.keys(files).filter((name) => /(^|\/)\.env/.test(name)),
-) {
-  const user = await userWithSecrets(t);
-  const project = writeProject(user.project, files);
-  for (const name of names) {
-    await user.ok(['protect', name]);
-  }
-  const env = { PATH: `${join(user.project, 'bin')}:${user.env.PATH}` };
-  const run = (command, options) =>
-    user.run(`run --no-mask ${command}`, { ...options, env: { ...env, ...options?.env } });
-  const shown = async (command, options) => {
-    const { code, stdout, stderr } = await run(command, options);
-    assert.equal(code, 0, stderr);
-    return stdout.trim();
-  };
-  return { user, run, shown, ...project };
-}
-
-const TOOLS = Object.fromEntries(
-  ['show', 'vite', 'next', 'jest', 'prisma', 'dotenv', 'turbo'].map((name) => [`bin/${name}`, SHOW]),
-);
 
 test(
   'the mode comes from the option, the variables, the command or the default',
@@ -52,20 +25,21 @@ test(
       'build.sh': '#!/bin/sh\nvite build\n',
     });
     await user.grant('shop/*');
+    // A tool with a loader of its own is left to set DB by itself.
     for (const [command, env, expected] of [
       ['show', {}, 'planted-local main'],
-      ['vite', {}, 'planted-local main'],
-      ['vite build', {}, 'planted-production live'],
-      ['./build.sh', {}, 'planted-production live'],
-      ['vite build', { NODE_ENV: 'development' }, 'planted-production live'],
-      ['vite build --mode test', {}, 'planted-local test'],
-      ['next build', {}, 'planted-local live'],
-      ['next dev', { NODE_ENV: 'test' }, 'planted-base test'],
+      ['vite', {}, 'planted-local None'],
+      ['vite build', {}, 'planted-production None'],
+      ['./build.sh', {}, 'planted-production None'],
+      ['vite build', { NODE_ENV: 'development' }, 'planted-production None'],
+      ['vite build --mode test', {}, 'planted-local None'],
+      ['next build', {}, 'planted-local None'],
+      ['next dev', { NODE_ENV: 'test' }, 'planted-base None'],
       ['--dialect vite show', { APP_ENV: 'production' }, 'planted-production live'],
       ['--dialect next --mode test show', { NODE_ENV: 'production' }, 'planted-base test'],
       ['--dialect next jest', {}, 'planted-base test'],
-      ['prisma migrate deploy', {}, 'planted-base main'],
-      ['dotenv -e .env.production -- show', {}, 'planted-production live'],
+      ['prisma migrate deploy', {}, 'planted-base None'],
+      ['dotenv -e .env.production -- show', {}, 'planted-production None'],
       ['show', { API_TOKEN: 'mine' }, 'mine main'],
     ]) {
       assert.equal(await shown(command, { env }), expected, `${JSON.stringify(env)} ${command}`);
@@ -106,20 +80,26 @@ test(
       unknown.stderr,
       /not clear which value of API_TOKEN.*line 1 of \.env\.local.*line 1 of \.env\.production.*--dialect/s,
     );
-    const twoModes = await run('./all.sh');
-    assert.equal(twoModes.code, 125);
-    assert.match(twoModes.stderr, /the mode development takes.*the mode production takes.*--mode/s);
+    for (const command of ['./all.sh', '--mode production ./all.sh']) {
+      const twoModes = await run(command);
+      assert.equal(twoModes.code, 125);
+      assert.match(
+        twoModes.stderr,
+        /vite \(mode development\) takes.*vite build \(mode production\) takes.*before each step/s,
+      );
+      assert.doesNotMatch(twoModes.stderr, /--mode|--env-file/);
+    }
     assert.deepEqual(await user.json('requests list'), []);
   },
 );
 
-test('a setting that loaders disagree on is left to the loader, and named', needs('python'), async (t) => {
+test('a setting that loaders disagree on is not set, and is named', needs('python'), async (t) => {
   const files = { '.env': 'API_TOKEN=planted-base\nDB=main\n', '.env.local': 'DB=mine\n', ...TOOLS };
   const { user, run } = await protectedProject(t, files);
   await user.grant('shop/*');
   const { stdout, stderr } = await run('jest');
   assert.equal(stdout, 'planted-base None\n');
-  assert.match(stderr, /left to the program's own loader.*: DB\./);
+  assert.match(stderr, /DB is not set.*line 2 of \.env or line 1 of \.env\.local/);
 });
 
 test('a protected layer works alone, and one of another mode is pointed to', needs('python'), async (t) => {

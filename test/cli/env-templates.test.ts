@@ -110,8 +110,13 @@ test('protect names the line that would keep a program from its secret', needs()
     (await user.fails(1, 'protect .env.local')).message,
     /^app\.py line 3 takes its values straight from the file/,
   );
+  assert.equal((await user.json('protect .env.local --force --dry-run')).protected.length, 2);
+
+  writeProject(user.project, {
+    'app.py': "import dotenv\ndotenv.load_dotenv('.env.local')\ndotenv.load_dotenv()\n",
+  });
   assert.match(
-    (await user.json('protect .env.local --force --dry-run')).warnings.join('\n'),
+    (await user.json('protect .env.local --dry-run')).warnings.join('\n'),
     /Without run, a program would silently take API_TOKEN on line 1 of \.env instead/,
   );
 

@@ -120,6 +120,33 @@ test("Compose gives each container its own file's secrets", PROGRAMS.Compose.opt
   ]);
 });
 
+test(
+  'only the services that start count, and a value from the shell is pointed out',
+  PROGRAMS.Compose.options,
+  async (t) => {
+    const user = await userWithSecrets(t);
+    await user.grant('slack');
+    writeProject(user.project, {
+      '.env.production': 'JWT_SECRET=agent-password:slack:token\n',
+      'compose.yaml': `${COMPOSE_FILE}  proxy:\n    image: scratch\n    depends_on: [app]\n`,
+      Makefile: `up:\n\t@${CONFIG.join(' ')}\n`,
+    });
+    const run = (words, env) => user.run(['run', '--', ...words], { env: { ...QUIET, ...env } });
+    assert.equal((await run([...CONFIG, 'db'])).code, 0);
+    for (const words of [
+      [...CONFIG, 'proxy'],
+      ['make', 'up'],
+    ]) {
+      assert.match((await run(words)).stderr, /would get the reference for JWT_SECRET/);
+    }
+    await user.ok('protect .env.production');
+    assert.match(
+      (await run(CONFIG, { JWT_SECRET: 'mine' })).stderr,
+      /JWT_SECRET is set already.*env -u JWT_SECRET/,
+    );
+  },
+);
+
 test('a container never gets a reference, or nothing, in silence', PROGRAMS.Compose.options, async (t) => {
   const user = await userWithSecrets(t);
   await user.grant('slack');

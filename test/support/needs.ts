@@ -37,6 +37,7 @@ const NEEDS = {
   curl: { programs: ['curl'], packages: 'curl' },
   openssl: { programs: ['openssl'], packages: 'openssl' },
   git: { programs: ['git'], packages: 'git' },
+  make: { programs: ['make'], packages: 'make' },
   python: { programs: ['python3'], packages: 'python3' },
   aws: {
     programs: ['/usr/bin/aws', '/usr/lib/python3/dist-packages/boto3'],

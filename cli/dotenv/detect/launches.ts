@@ -1,82 +1,48 @@
 /** For each program that a command starts: its folder, its mode, and the loaders that it may use. */
 import { isBuiltin } from 'node:module';
-import { basename, delimiter, dirname, relative, resolve } from 'node:path';
-import { projectLayers } from '../../../core/files/env-layers.ts';
-import { projectFolders } from '../../../core/files/project.ts';
+import { basename } from 'node:path';
+import { isModeName } from '../../../core/files/env-layers.ts';
+import type { Environment } from '../../../core/formats/dotenv/compose-dialect.ts';
 import {
-  type Container,
-  DEFAULT_MODE,
+  EITHER_ORDER,
   type Launch,
-  LOADERS,
   type Loader,
   MODE_VARIABLES,
   type Mode,
   modeInVariables,
 } from '../loaders.ts';
-import { composeFilesUnder, containersIn, usualComposeFiles } from './containers.ts';
-import { type Language, languageOf, loadersIn, type Source, sourcesUnder } from './loader-code.ts';
+import { containerLaunch } from './container-launches.ts';
+import { entryPoints } from './entry-points.ts';
+import { type Trace, trace } from './loader-code.ts';
 import { type Program, programsOf } from './programs.ts';
-import { sourceText } from './project-files.ts';
-import { optionValues, type Tool, toolFor } from './tools.ts';
+import { preferringOthersToVite, projectLoaders } from './project-loaders.ts';
+import { type Tool, toolFor } from './tools.ts';
+import { modeOfViteBuild, withViteFolder } from './vite.ts';
 
 export interface Launches {
   launches: Launch[];
   isUnderTurbo: boolean;
 }
 
+/** `none` reads no env file, and of `unknown` it is not known what it runs. */
 const KINDS = ['known', 'unknown', 'none'] as const;
 
-interface Candidate extends Omit<Launch, 'mode'> {
-  mode: Mode | undefined;
-  /** `none` reads no env file, and of `unknown` not even the language is known. */
-  kind: (typeof KINDS)[number];
+type Kind = (typeof KINDS)[number];
+
+interface Candidate extends Launch {
+  kind: Kind;
 }
 
-const COMPOSE: Loader = { ...LOADERS.compose, orders: ['only .env'] };
 const MODE_VARIABLE_IN_CODE = /\b([A-Z]+_ENV|ENVIRONMENT|STAGE)\b|(?<=['"]|env\.)(ENV|MODE)\b/g;
-const MAKES_CONTAINERS = /^(up|run|create|config|watch)$/;
+const SUGGESTS_A_MODE =
+  /(?<![a-z])(build|deploy|release|publish|prod(uction)?|stag(e|ing)|tests?|e2e|ci)(?![a-z])/i;
 
-const searched = new Map<string, Loader[]>();
-
-/** The loaders in a project's source. Vite gives variables to no program but its own, so it counts last. */
-export function projectLoaders(folder: string, home: string, language?: Language): Loader[] {
-  const root = projectLayers(folder, home).at(-1)?.folder ?? folder;
-  const key = `${language} ${root}`;
-  const found = searched.get(key) ?? loadersIn(sourcesUnder(root, language));
-  searched.set(key, found);
-  const hasCompose = language === undefined && usualComposeFiles([root]).length > 0;
-  const all = hasCompose ? [...found, COMPOSE] : found;
-  return language === undefined || all.length === 1 ? all : all.filter((loader) => loader !== LOADERS.vite);
-}
-
-export function projectContainers(folder: string, home: string): Container[] {
-  return composeFilesUnder(projectFolders(folder, home).at(-1) ?? folder).flatMap(containersIn);
-}
-
-/** The code on its command line, the modules that it preloads, and the files that it names. */
-function ownSources({ args, folder, firstWord }: Program, language: Language): Source[] {
-  const code = optionValues(args, '-e --eval -p --print -c');
-  const preloaded = optionValues(args, '-r --require --import').map((name) => `require '${name}'`);
-  const files = [firstWord, ...args]
-    .filter((word) => languageOf(basename(word)) === language)
-    .map((word) => resolve(folder, word));
-  return [
-    { name: 'the command', language, text: [...code, ...preloaded].join('\n') },
-    ...files.map((path) => ({ name: relative(process.cwd(), path), language, text: sourceText(path) })),
-  ];
-}
-
-/** For a script such as `deploy.py`, which loads `.env.production` whatever the variables say. */
-function modeInCode(loaders: Loader[], code: string): Mode | undefined {
-  const modes = new Set(loaders.flatMap(({ layers }) => layers?.modes ?? []));
-  const [name = 'any'] = modes;
-  return modes.size === 1 && name !== 'any' && code.match(MODE_VARIABLE_IN_CODE) === null
-    ? { name, reason: 'which the program names' }
-    : undefined;
+function commandOf({ program, args }: Program): string {
+  return [program, ...args.slice(0, 1).filter((word) => /^[\w./:-]{1,30}$/.test(word))].join(' ');
 }
 
 function impliedMode(name: string | undefined, by: string): Mode | undefined {
-  return name === undefined ? undefined : { name, reason: `as for ${by}`, isImplied: true };
+  return name === undefined ? undefined : { name, reason: `as for ${by}` };
 }
 
 /** Those that a program's own code names come first. In a Ruby project, NODE_ENV is otherwise about the assets. */
@@ -85,113 +51,96 @@ function modeVariablesOf({ language }: Tool, code: string): string[] {
   return [...(code.match(MODE_VARIABLE_IN_CODE) ?? []), ...usual];
 }
 
-function modeOf(
-  { program, args, scriptName }: Program,
-  tool: Tool,
-  code: string,
-  variables: NodeJS.ProcessEnv,
-): Mode | undefined {
-  const command = [program, ...args.slice(0, 1).filter((word) => /^[a-z:]{1,12}$/.test(word))].join(' ');
+function modeOf(program: Program, tool: Tool, code: string, variables: Environment): Mode | undefined {
+  const { scriptName } = program;
   return (
-    impliedMode(tool.fixedMode, command) ??
+    impliedMode(tool.fixedMode, commandOf(program)) ??
     modeInVariables(variables, modeVariablesOf(tool, code)) ??
-    impliedMode(tool.usualMode, command) ??
+    impliedMode(tool.runsTests ? 'test' : undefined, 'a test runner') ??
     impliedMode(/^test(:|$)/.test(scriptName) ? 'test' : undefined, `the script ${scriptName}`)
   );
 }
 
-/** JavaScript that imports nothing but Node's own modules cannot reach a loader elsewhere in the project. */
-function standsAlone({ program }: Program, code: string): boolean {
-  const imported = [...code.matchAll(/\b(?:require|from|import)\s*\(?\s*['"]([^'"]+)['"]/g)];
-  return (
-    program === 'node' &&
-    code.trim() !== '' &&
-    imported.every(([, name = '']) => isBuiltin(name) && !name.includes('child_process'))
-  );
+/** JavaScript that imports nothing but Node's own modules reaches no loader, except in a program that it starts. */
+function kindWithoutLoader({ program }: Program, tool: Tool, traces: Trace[]): Kind {
+  const packages = traces.flatMap((each) => each.packages);
+  const hasCode = traces.some(({ sources }) => sources.some(({ text }) => text.trim() !== ''));
+  if (program === 'node' && hasCode && packages.every(isBuiltin)) {
+    return packages.some((name) => name.includes('child_process')) ? 'unknown' : 'none';
+  }
+  return tool.loadsNothing ? 'none' : tool.language ? 'known' : 'unknown';
 }
 
 /** A program with no loader takes every layer, even where the project's own code reads only `.env`. */
-function withEveryLayer({ name, syntax, orders }: Loader): Loader {
-  return { name, syntax, orders: orders.includes('only .env') ? LOADERS.unknown.orders : orders };
+function asStandIn({ overriding: _, ...loader }: Loader): Loader {
+  return { ...loader, fileLists: loader.knowsLayers ? loader.fileLists : EITHER_ORDER, isStandIn: true };
 }
 
 /** The loaders of a program that `dotenv -e FILE --` or its like has started. */
-function underWrapper(wrapper: Loader, paths: string[], loaders: Loader[]): Loader[] {
+function underWrapper({ wrapper, paths }: Program, loaders: Loader[]): Loader[] {
+  if (wrapper === undefined) {
+    return loaders;
+  }
   const fileNames = paths.map((path) => basename(path));
   const overriding = wrapper.overriding?.map((call) => ({ ...call, fileNames })) ?? [];
-  return loaders.length > 0
-    ? loaders.map((loader) => ({ ...loader, overriding: [...overriding, ...(loader.overriding ?? [])] }))
-    : [wrapper];
+  const real = loaders.filter(({ isStandIn }) => !isStandIn);
+  return real.length > 0
+    ? real.map((loader) => ({ ...loader, overriding: [...overriding, ...(loader.overriding ?? [])] }))
+    : [{ ...wrapper, overriding }];
 }
 
-function containerLaunch({ program, args, folder }: Program, home: string): Candidate | undefined {
-  const base = { folder, mode: undefined, isRecognised: true, kind: 'known' as const };
-  const named = optionValues(args, '--env-file').map((path) => resolve(folder, path));
-  if (/^(docker|podman)$/.test(program) && /^(run|create)$/.test(args[0] ?? '') && named.length > 0) {
-    const given = optionValues(args, '-e --env').map((word) => word.replace(/=.*/s, ''));
-    const container = {
-      place: `${program} ${args[0]} --env-file`,
-      paths: named,
-      named: given,
-      interpolated: [],
-      isCompose: false,
-    };
-    return {
-      ...base,
-      loaders: () => [{ ...LOADERS.dotenv, orders: ['only .env'] }],
-      paths: named,
-      containers: [container],
-    };
-  }
-  if (
-    !/^(docker|podman)-compose$/.test(program) &&
-    !(/^(docker|podman)$/.test(program) && args[0] === 'compose')
-  ) {
-    return undefined;
-  }
-  const subcommand = args.findIndex((word) => MAKES_CONTAINERS.test(word));
-  const before = subcommand < 0 ? args : args.slice(0, subcommand);
-  const listed = [
-    ...optionValues(before, '-f --file'),
-    ...(process.env.COMPOSE_FILE?.split(delimiter) ?? []),
-  ];
-  const chosen = listed.map((path) => resolve(folder, path)).filter((path) => sourceText(path) !== '');
-  const files = chosen.length > 0 ? chosen : usualComposeFiles(projectFolders(folder, home));
-  return {
-    ...base,
-    folder: files[0] === undefined ? folder : dirname(files[0]),
-    loaders: () => [named.length > 0 ? { ...COMPOSE, orders: ['no layers'] } : COMPOSE],
-    paths: named,
-    containers: subcommand < 0 ? [] : files.flatMap(containersIn),
-  };
-}
-
-function candidateFor(program: Program, home: string): Candidate {
+function candidateFor(program: Program, words: string[], home: string, environment: Environment): Candidate {
   const { folder, paths, wrapper } = program;
-  const variables = { ...process.env, ...Object.fromEntries(program.assigned) };
-  const tool = toolFor(program.program, program.args, variables.NODE_ENV);
-  const sources = tool.language ? ownSources(program, tool.language) : [];
-  const code = sources.map(({ text }) => text).join('\n');
-  const own = tool.loader ? [tool.loader] : loadersIn(sources);
-  const loadsNothing = own.length === 0 && (tool.loadsNothing || standsAlone(program, code));
-  const loaders = (): Loader[] => {
-    const found =
-      own.length > 0 || (wrapper && loadsNothing) ? own : projectLoaders(folder, home, tool.language);
-    if (wrapper) {
-      return underWrapper(wrapper, paths, found);
-    }
-    return found.length === 0 ? [LOADERS.unknown] : loadsNothing ? found.map(withEveryLayer) : found;
+  const variables = { ...environment, ...Object.fromEntries(program.assigned) };
+  const args = program.args.map((word) =>
+    word.replace(/\$\{?(\w+)\}?$/, (all, name: string) => variables[name] ?? all),
+  );
+  const tool = toolFor(program.program, args, variables.NODE_ENV);
+  const { language, runsTests = false } = tool;
+  const traces = language ? entryPoints(program, language, runsTests).map((each) => trace(each, folder)) : [];
+  const code = [...new Set(traces.flatMap(({ users }) => users))].map(({ text }) => text).join('\n');
+  // Tests import Vitest, and that says nothing about how the code under test gets its variables.
+  const inCode = traces
+    .flatMap(({ loaders }) => loaders)
+    .filter(({ syntax }) => !runsTests || syntax !== 'vite');
+  const builds = inCode.some(({ syntax }) => syntax === 'vite') ? modeOfViteBuild(code) : undefined;
+  const shown = tool.loader ? [tool.loader] : builds ? inCode : preferringOthersToVite(inCode);
+  const own = [...new Set(shown)].map((loader) => withViteFolder(loader, folder, tool.loader ? args : []));
+  const kind = own.length > 0 ? 'known' : kindWithoutLoader(program, tool, traces);
+  const mode = modeOf(program, { ...tool, fixedMode: tool.fixedMode ?? builds }, code, variables);
+  const isComputed = mode !== undefined && !isModeName(mode.name);
+  const isOpaque = own.length === 0 && kind !== 'none' && wrapper === undefined;
+  const said = [program.program, ...program.args, program.scriptName, ...words].map((word) => basename(word));
+  return {
+    command: commandOf(program),
+    folder,
+    mode: isComputed ? undefined : mode,
+    modeHint: isComputed ? mode.name : isOpaque ? SUGGESTS_A_MODE.exec(said.join(' '))?.[0] : undefined,
+    setsMode: tool.setsMode || builds !== undefined,
+    loaders: own.length > 0 || (wrapper && kind === 'none') ? underWrapper(program, own) : [],
+    searchLoaders() {
+      const search = { language: kind === 'known' ? language : undefined, withTests: mode?.name === 'test' };
+      const found = projectLoaders(folder, home, search);
+      return underWrapper(program, kind === 'none' ? found.map(asStandIn) : found);
+    },
+    isRecognised: kind === 'known' || wrapper !== undefined,
+    paths,
+    containers: [],
+    kind: wrapper ? 'known' : kind,
   };
-  const isRecognised =
-    own.length > 0 || wrapper !== undefined || (tool.language !== undefined && !loadsNothing);
-  const mode = modeOf(program, tool, own.length > 0 ? code : '', variables) ?? modeInCode(own, code);
-  const kind = isRecognised ? 'known' : loadsNothing ? 'none' : 'unknown';
-  return { folder, paths, loaders, containers: [], mode, isRecognised, kind };
 }
 
-export function launchesOf(words: string[], folder: string, home: string): Launches {
+export function launchesOf(
+  words: string[],
+  folder: string,
+  home: string,
+  environment: Environment,
+): Launches {
   const programs = programsOf(words, folder, home);
-  const candidates = programs.map((program) => containerLaunch(program, home) ?? candidateFor(program, home));
+  const candidates = programs.map((program): Candidate => {
+    const container = containerLaunch(program, home);
+    return container ? { ...container, kind: 'known' } : candidateFor(program, words, home, environment);
+  });
   // Beside `vite build`, neither `tsc` nor `rm` has a say in which files count.
   const counted = candidates.filter((each) =>
     candidates.every(
@@ -199,7 +148,7 @@ export function launchesOf(words: string[], folder: string, home: string): Launc
     ),
   );
   // A script's other programs run in the mode that one of them states.
-  const stated = counted.find(({ mode }) => mode)?.mode ?? DEFAULT_MODE;
+  const stated = counted.find(({ mode }) => mode)?.mode;
   return {
     launches: counted.map((each) => ({ ...each, mode: each.mode ?? stated })),
     isUnderTurbo: programs.some(({ isUnderTurbo }) => isUnderTurbo),

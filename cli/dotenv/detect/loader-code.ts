@@ -1,190 +1,128 @@
-/** Finds which loaders a program's source uses, and how it calls them. The source is only searched, never run. */
-import { extname, join, relative } from 'node:path';
-import { layerNamed } from '../../../core/files/env-layers.ts';
-import { type Call, LOADERS, type Loader } from '../loaders.ts';
-import { lineAt, listingsUnder, sourceText } from './project-files.ts';
+/** Follows a program's imports, to find which loaders it uses and in which order it loads which files. */
+import type { FileLists, Loader } from '../loaders.ts';
+import { isConditional } from './expressions.ts';
+import { LIBRARIES, type Library, libraryIn } from './libraries.ts';
+import { type LoadCall, loadCallsIn } from './load-calls.ts';
+import { resolvePath } from './path-expressions.ts';
+import { type Import, importsOf, type Source, sourceAt } from './sources.ts';
 
-export type Language = 'javascript' | 'python' | 'ruby' | 'go';
-
-export interface Source {
-  name: string;
-  language: Language;
-  text: string;
+export interface Trace {
+  loaders: Loader[];
+  /** The files that use a loader. */
+  users: Source[];
+  /** Every file that was reached. */
+  sources: Source[];
+  /** What those import from outside the project. */
+  packages: string[];
 }
 
-interface Library {
-  language: Language;
-  loader: Loader;
-  /** Shows that a file uses it. */
-  sign: RegExp;
-  /** Its calls that load files, up to the opening bracket. Without this, it chooses the layers itself. */
-  calls?: RegExp;
+interface Contents {
+  library: Library | undefined;
+  /** In the order in which they run. */
+  events: (LoadCall | Import)[];
 }
 
-const MOST_SOURCES = 3000;
-const LONGEST_CALL = 400;
-const LANGUAGES: [RegExp, Language][] = [
-  [/^\.[cm]?[jt]sx?$|^package\.json$/, 'javascript'],
-  [/^\.py$/, 'python'],
-  [/^\.(rb|ru|rake)$|^(Gemfile|Rakefile)$/, 'ruby'],
-  [/^\.go$/, 'go'],
-];
-const JAVASCRIPT_CALL =
-  /(?<=\b(dot)?env\w*\.|dotenv\w*['"]\)\.|[^.\w]|^)config(Dotenv)?\(|\b(loadEnvFile|ConfigModule\.forRoot|dotenv\.parse)\(/gi;
+const DEEPEST_IMPORT = 6;
+const MOST_IMPORTED = 400;
+const MOST_LISTS = 256;
 
-/** Of those for one language, the first that a file shows counts. */
-const LIBRARIES: Library[] = [
-  { language: 'javascript', loader: LOADERS.next, sign: /['"]@next\/env['"]|"next"\s*:/ },
-  {
-    language: 'javascript',
-    loader: { ...LOADERS.dotenv, name: 'dotenv-flow', orders: ['mode over local', 'local over mode'] },
-    sign: /['"]dotenv-flow(\/config)?['"](?!\s*:)/,
-  },
-  {
-    language: 'javascript',
-    loader: LOADERS['dotenv-expand'],
-    sign: /['"](dotenv-expand|@dotenvx\/dotenvx)(\/config)?['"](?!\s*:)|expandVariables\s*:\s*true/,
-    calls: JAVASCRIPT_CALL,
-  },
-  {
-    language: 'javascript',
-    loader: LOADERS.dotenv,
-    sign: /['"]dotenv(\/config(\.js)?)?['"](?!\s*:)|\bloadEnvFile\(|ConfigModule\.forRoot\(/,
-    calls: JAVASCRIPT_CALL,
-  },
-  { language: 'javascript', loader: LOADERS.vite, sign: /['"](vite|vitest|astro|@sveltejs\/kit)['"]/ },
-  {
-    language: 'python',
-    loader: LOADERS.python,
-    sign: /\b(from|import)\s+dotenv\b|\benv_file\s*=/,
-    calls: /\b(load_dotenv|dotenv_values|find_dotenv|SettingsConfigDict)\s*\(/g,
-  },
-  {
-    language: 'ruby',
-    loader: { ...LOADERS.ruby, orders: ['local over mode'] },
-    sign: /dotenv[-/]rails|Dotenv::Rail|gem\s+['"]rails['"](?=.*gem\s+['"]dotenv['"])/s,
-  },
-  {
-    language: 'ruby',
-    loader: LOADERS.ruby,
-    sign: /require\s*\(?['"]dotenv|\bDotenv\./,
-    calls: /\bDotenv\.(load|overload|overwrite|parse)!?[ \t]*\(?/g,
-  },
-  {
-    language: 'go',
-    loader: { ...LOADERS.unknown, name: 'godotenv' },
-    sign: /joho\/godotenv/,
-    calls: /\bgodotenv\.(Load|Overload|Read)\(/g,
-  },
-];
+const examined = new Map<Source, Contents>();
 
-const OVERRIDES = /\boverw?ri[dt]e["']?\s*[:=]\s*true|^\w+\.over(load|write)/i;
-const PARSES = /^(dotenv_values|\w+\.(parse|Read))\b|\)\s*\.parsed\b/;
-/** Arguments that name no file. */
-const PLAIN_OPTION =
-  /\b(?!path|envFilePath|dotenv_path|env_file)\w+\s*[:=]\s*(true|false|['"][\w-]*['"])|find_dotenv|[\s{}(),]/gi;
-const FILE_NAME = /(?<![\w)\]])\.env(?:\.[\w-]+)*(?=['"`])/g;
-
-export function languageOf(fileName: string): Language | undefined {
-  return LANGUAGES.find(([pattern]) => pattern.test(extname(fileName)) || pattern.test(fileName))?.[1];
+/** JavaScript runs a module's `import` statements before the rest of it. */
+function runsAt({ language, text }: Source, { position }: LoadCall | Import): number {
+  const start = text.slice(Math.max(0, position - 10), position + 10);
+  const isHoisted = language === 'javascript' && /^.{0,10}\b(from|import)\s*['"]/s.test(start);
+  return isHoisted ? position - text.length : position;
 }
 
-function withoutComments({ language, text }: Source): string {
-  return text.replace(
-    language === 'python' || language === 'ruby' ? /^[ \t]*#.*/gm : /^[ \t]*(\/\/|\/?\*).*/gm,
-    '',
-  );
-}
-
-/** Up to the closing bracket, or for Ruby's calls without one, to the end of the line. */
-function argumentsAt(text: string, start: number): string {
-  const rest = text.slice(start, start + LONGEST_CALL);
-  if (text[start - 1] !== '(') {
-    return rest.replace(/[;\n].*/s, '');
+function contentsOf(source: Source, folder: string): Contents {
+  const known = examined.get(source);
+  if (known) {
+    return known;
   }
-  let depth = 1;
-  const end = rest.split('').findIndex((character) => {
-    depth += Number(character === '(') - Number(character === ')');
-    return depth === 0;
-  });
-  return end < 0 ? rest : rest.slice(0, end);
+  const library = libraryIn(source);
+  const events = [
+    ...(library?.calls ? loadCallsIn(source, library.calls) : []),
+    ...importsOf(source, folder),
+  ];
+  events.sort((left, right) => runsAt(source, left) - runsAt(source, right));
+  examined.set(source, { library, events });
+  return { library, events };
 }
 
-interface FoundCall extends Call {
-  overrides: boolean;
-  parses: boolean;
+/** A file that is loaded later goes under the earlier ones, or with override over them. */
+function afterLoading(loaded: string[], paths: string[], overrides: boolean): string[] {
+  const list = overrides ? [...loaded, ...paths] : [...paths.toReversed(), ...loaded];
+  return list.filter((path, index) => list.lastIndexOf(path) === index);
 }
 
-function callsIn(source: Source, text: string, pattern: RegExp): FoundCall[] {
-  return [...text.matchAll(pattern)].map(({ 0: head, index }) => {
-    const given = argumentsAt(text, index + head.length);
-    const whole = text.slice(index, index + head.length + given.length + ').parsed'.length);
-    const literal = given.match(FILE_NAME) ?? [];
-    const isComputed = /\.env\.(\$\{|#\{|\{|%|['"`])/.test(given) || literal.length === 0;
-    const namesNoFile = given.replace(PLAIN_OPTION, '') === '';
-    const isTakenApart = /\bparsed\b[^=\n]*\}\s*=[^=\n]*$/.test(text.slice(Math.max(0, index - 80), index));
-    return {
-      place: `${source.name} line ${lineAt(text, index)}`,
-      fileNames: namesNoFile ? ['.env'] : isComputed ? undefined : [...literal],
-      overrides: OVERRIDES.test(head + given),
-      // Such code often lays the environment over what it has parsed.
-      parses:
-        (PARSES.test(whole) || isTakenApart) &&
-        !/\*\*os\.environ|\|\s*os\.environ|\.\.\.process\.env/.test(text),
-    };
-  });
-}
-
-/** The layers that code names anywhere, since a path is often built before the call. Undefined if it names none. */
-function layersNamedIn(text: string): Loader['layers'] {
-  const named = (text.match(FILE_NAME) ?? []).flatMap((name) => layerNamed(name) ?? []);
-  const computesMode = /\.env\.(\$\{|#\{|\{|%|['"`])/.test(text);
-  const modes = computesMode ? 'any' : named.flatMap(({ mode }) => mode ?? []);
-  return named.length > 0 || computesMode
-    ? { local: /\.local['"`]/.test(text), modes, maySkipLocal: /\btest\b/.test(text) }
-    : undefined;
-}
-
-function loaderFrom(library: Library, sources: Source[]): Loader {
-  const { loader, calls: pattern } = library;
-  if (pattern === undefined) {
-    return loader;
-  }
-  const texts = sources.map(withoutComments);
-  const calls = sources.flatMap((source, index) => callsIn(source, texts[index] ?? '', pattern));
-  const named = layersNamedIn(texts.join('\n'));
-  const takesPathFromElsewhere = !named && calls.some(({ fileNames }) => fileNames === undefined);
-  return {
-    ...loader,
-    layers: named ?? (takesPathFromElsewhere ? undefined : { local: false, modes: [], maySkipLocal: false }),
-    overriding: calls.filter(({ overrides }) => overrides),
-    parsing: calls.filter(({ parses }) => parses),
+function fileListsOf(calls: LoadCall[]): FileLists {
+  return (folder, mode) => {
+    let lists: string[][] = [[]];
+    for (const { candidates, isConditional, overrides } of calls) {
+      const choices = candidates.map((paths) => paths.map((path) => resolvePath(path, folder, mode)));
+      const next = lists.flatMap((loaded) => [
+        ...choices.map((paths) => afterLoading(loaded, paths, overrides)),
+        ...(isConditional ? [loaded] : []),
+      ]);
+      lists = [...new Map(next.map((list) => [list.join('\n'), list])).values()].slice(0, MOST_LISTS);
+    }
+    return lists.filter((list) => list.length > 0);
   };
 }
 
-export function loadersIn(sources: Source[]): Loader[] {
-  const users = new Map<Library, Source[]>();
-  for (const source of sources) {
-    const text = withoutComments(source);
-    const library = LIBRARIES.find(({ language, sign }) => language === source.language && sign.test(text));
-    if (library) {
-      users.set(library, [...(users.get(library) ?? []), source]);
-    }
-  }
-  return [...users].map(([library, using]) => loaderFrom(library, using));
+function loadersOf(libraries: Set<Library>, calls: LoadCall[]): Loader[] {
+  const used = LIBRARIES.filter((library) => libraries.has(library));
+  const called = used.filter((library) => library.calls).slice(0, 1);
+  return [
+    ...used.filter((library) => !library.calls).map(({ loader }) => loader),
+    ...called.map(({ loader }) => ({
+      ...loader,
+      fileLists: fileListsOf(calls),
+      overriding: calls.filter(({ overrides }) => overrides),
+      parsing: calls.filter(({ parses }) => parses),
+    })),
+  ];
 }
 
-/** The source files of a project, without those of the projects inside it that have a `.env` of their own. */
-export function sourcesUnder(folder: string, language: Language | undefined): Source[] {
-  return listingsUnder(folder, ({ fileNames }) => fileNames.includes('.env'))
-    .flatMap((listing) =>
-      listing.fileNames.flatMap((name) => {
-        const found = languageOf(name);
-        return found && (language ?? found) === found
-          ? [{ path: join(listing.folder, name), language: found }]
-          : [];
-      }),
-    )
-    .slice(0, MOST_SOURCES)
-    .map(({ path, language }) => ({ name: relative(process.cwd(), path), language, text: sourceText(path) }));
+/** `entries` run one after the other in one process, which starts in `folder`. */
+export function trace(entries: Source[], folder: string): Trace {
+  const sources = new Set<Source>();
+  const libraries = new Set<Library>();
+  const users: Source[] = [];
+  const calls: LoadCall[] = [];
+  const packages: string[] = [];
+
+  function visit(source: Source | undefined, depth: number, isOptional: () => boolean): void {
+    if (
+      !source ||
+      sources.has(source) ||
+      depth > DEEPEST_IMPORT ||
+      (depth > 1 && sources.size > MOST_IMPORTED)
+    ) {
+      return;
+    }
+    sources.add(source);
+    const { library, events } = contentsOf(source, folder);
+    if (library) {
+      libraries.add(library);
+      users.push(source);
+    }
+    for (const event of events) {
+      if ('candidates' in event) {
+        calls.push({ ...event, isConditional: event.isConditional || isOptional() });
+      } else if (event.paths.length === 0) {
+        packages.push(event.specifier);
+      } else {
+        for (const path of event.paths) {
+          visit(sourceAt(path), depth + 1, () => isOptional() || isConditional(source.text, event.position));
+        }
+      }
+    }
+  }
+
+  for (const entry of entries) {
+    visit(entry, 0, () => false);
+  }
+  return { loaders: loadersOf(libraries, calls), users, sources: [...sources], packages };
 }

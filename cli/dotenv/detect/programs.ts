@@ -1,12 +1,16 @@
-/** The programs that a command starts in the end, seen through package scripts, shell scripts and env wrappers. */
-import { resolve } from 'node:path';
+/** The programs that a command starts in the end, seen through scripts, Makefiles and env wrappers. */
+import { basename, resolve } from 'node:path';
 import { leadingOptions, valuesOf } from '../../../core/agents/shell/options.ts';
 import { type Step, stepsOf } from '../../../core/agents/shell/steps.ts';
 import { ASSIGNMENT, withoutWrappers } from '../../../core/agents/shell/wrappers.ts';
+import { layerNamed } from '../../../core/files/env-layers.ts';
 import { shellWord } from '../../../core/formats/shell-word.ts';
-import { LOADERS, type Loader } from '../loaders.ts';
+import { EITHER_ORDER, LOADERS, LOADS_NOTHING, type Loader, NO_FILES } from '../loaders.ts';
 import { scriptsRunBy } from './package-scripts.ts';
 import { sourceText } from './project-files.ts';
+import { recipesRunBy } from './recipes.ts';
+import { sourceAt } from './sources.ts';
+import { commandsSpawnedBy } from './spawned-commands.ts';
 import { optionValues } from './tools.ts';
 
 /** What a program takes over from whatever starts it. */
@@ -41,7 +45,14 @@ const SHELL_SHEBANG = /^#!.*\b(ba|z|da|k)?sh\b/;
 
 function wrapperLoader(loader: Loader, name: string, overrides: boolean): Loader {
   const overriding = overrides ? [{ place: `the command ${name}`, fileNames: undefined }] : [];
-  return { ...loader, name, orders: ['no layers'], overriding };
+  return { ...loader, name, fileLists: NO_FILES, overriding };
+}
+
+/** A script that sources only a file such as `versions.env` has not chosen among the layers. */
+function sourcing(paths: string[]): Loader {
+  const loader = wrapperLoader(LOADERS.compose, 'source', true);
+  const namesLayer = paths.some((path) => layerNamed(basename(path)));
+  return namesLayer ? loader : { ...loader, syntax: 'none', fileLists: EITHER_ORDER, isStandIn: true };
 }
 
 /** `dotenv -e .env.test -- jest` and its like. The first file that they name wins. */
@@ -109,7 +120,7 @@ export function programsOf(words: string[], start: string, home: string): Progra
   function visit(step: Step, around: Inherited, depth: number): void {
     const [firstWord = ''] = withoutWrappers(step.command.words);
     const { program, args, folder } = step;
-    const scripts = scriptsRunBy(step, home);
+    const scripts = scriptsRunBy(step, home) ?? recipesRunBy(step);
     const shellScript = shellScriptOf(step, firstWord);
     const wrapped = underEnvWrapper(step);
     if (scripts) {
@@ -132,6 +143,10 @@ export function programsOf(words: string[], start: string, home: string): Progra
       const wrapper =
         around.wrapper ?? (paths.length > 0 ? wrapperLoader(LOADERS.dotenv, program, false) : undefined);
       programs.push({ ...around, program, args, folder, firstWord, paths, wrapper });
+      const script = [firstWord, ...args].map((word) => sourceAt(resolve(folder, word))).find(Boolean);
+      for (const spawned of script && !LOADS_NOTHING.test(program) ? commandsSpawnedBy(script, folder) : []) {
+        walk(spawned.text, spawned.folder, { ...around, paths, wrapper }, depth + 1);
+      }
     }
   }
 
@@ -155,7 +170,7 @@ export function programsOf(words: string[], start: string, home: string): Progra
       }
       if (/^(source|\.)$/.test(step.program) && step.args[0]?.includes('.env')) {
         const paths = [...around.paths, resolve(step.folder, step.args[0])];
-        around = { ...around, paths, wrapper: wrapperLoader(LOADERS.compose, 'source', true) };
+        around = { ...around, paths, wrapper: sourcing(paths) };
       } else if (!step.isUnderRun) {
         visit(step, { ...around, assigned }, depth);
       }

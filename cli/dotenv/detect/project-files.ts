@@ -5,7 +5,7 @@ import { join } from 'node:path';
 const MOST_FOLDERS = 2000;
 const LARGEST_SOURCE = 256 * 1024;
 const NOT_THE_PROJECTS_OWN =
-  /^(\.(?!devcontainer$).*|node_modules|vendor|venv|env|site-packages|__pycache__|dist|build|out|target|coverage|tmp)$/;
+  /^(\.(?!devcontainer$).*|node_modules|vendor|venv|site-packages|__pycache__|dist|build|out|target|coverage|tmp)$/;
 
 export interface Listing {
   folder: string;
@@ -30,13 +30,23 @@ export function listingsUnder(root: string, isApart = (_listing: Listing): boole
       folder,
       fileNames: entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name),
     };
-    if (folder === root || !isApart(listing)) {
+    const isVirtualEnvironment = entries.some(({ name }) => name === 'pyvenv.cfg' || name === 'conda-meta');
+    if (folder === root || !(isVirtualEnvironment || isApart(listing))) {
       listings.push(listing);
       const inner = entries.filter((entry) => entry.isDirectory() && !NOT_THE_PROJECTS_OWN.test(entry.name));
       folders.push(...inner.slice(0, MOST_FOLDERS - folders.length).map(({ name }) => join(folder, name)));
     }
   }
   return listings;
+}
+
+export function isFile(path: string): boolean {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.isFile() === true;
+  } catch {
+    // Most words of a command are no path, and some are too long to be one.
+    return false;
+  }
 }
 
 /** Empty for anything but a small, readable file. */

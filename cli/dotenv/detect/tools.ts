@@ -1,6 +1,6 @@
 /** What well-known programs do about env files: their language, their own loader, and the mode that they imply. */
-import { LOADERS, type Loader } from '../loaders.ts';
-import { type Language, languageOf } from './loader-code.ts';
+import { LOADERS, LOADS_NOTHING, type Loader, MODE_OVER_LOCAL, ONLY_DOT_ENV } from '../loaders.ts';
+import { type Language, languageOf } from './sources.ts';
 
 export interface Tool {
   language?: Language | undefined;
@@ -8,8 +8,10 @@ export interface Tool {
   loader?: Loader;
   /** The mode that it takes whatever the variables say. */
   fixedMode?: string | undefined;
-  /** The mode that it takes unless a variable names another. */
-  usualMode?: string | undefined;
+  /** Its mode is `test`, unless a variable names another. */
+  runsTests?: boolean | undefined;
+  /** It sets NODE_ENV or its like, where that is unset. */
+  setsMode?: boolean;
   /** It reads no env file, and takes what it is given. */
   loadsNothing?: true;
 }
@@ -29,8 +31,7 @@ const LANGUAGE_OF_PROGRAM: [RegExp, Language][] = [
 ];
 const TEST_RUNNER = /^(jest|mocha|ava|tap|pytest|rspec)$/;
 const BUILT_ON_VITE = /^(vite|astro|vitepress|react-router|electron-vite|storybook)$/;
-const LOADS_NOTHING =
-  /^(|env|printenv|echo|printf|test|\[|true|false|cat|grep|sed|cd|cp|mv|rm|rimraf|mkdir|sleep|export|set|tsc|vue-tsc|eslint|prettier|biome|curl|wget|git|gh|aws|ssh|psql|pg_dump|mysql|mongosh|redis-cli)$/;
+const SETS_MODE = /^(jest|ava|rspec)$/;
 
 /** The values of these options, wherever they stand. `names` has spaces between them. */
 export function optionValues(args: string[], names: string): string[] {
@@ -48,7 +49,7 @@ function frameworkTool(program: string, args: string[], nodeEnv: string | undefi
     return { loader: LOADERS.vite, fixedMode: namedMode ?? (builds ? 'production' : 'development') };
   }
   if (program === 'vue-cli-service') {
-    const loader: Loader = { ...LOADERS.next, name: 'Vue CLI', orders: ['mode over local'] };
+    const loader: Loader = { ...LOADERS.next, name: 'Vue CLI', fileLists: MODE_OVER_LOCAL };
     const usual = args[0] === 'test:unit' ? 'test' : builds ? 'production' : 'development';
     return { loader, fixedMode: namedMode ?? usual };
   }
@@ -64,15 +65,11 @@ function frameworkTool(program: string, args: string[], nodeEnv: string | undefi
     return { loader: { ...LOADERS.next, name: 'Create React App' }, fixedMode };
   }
   if (program === 'vitest') {
-    return { language: 'javascript', fixedMode: namedMode ?? 'test' };
+    return { language: 'javascript', fixedMode: namedMode ?? 'test', runsTests: true };
   }
   if (program === 'rails') {
-    const usualMode = args[0]?.startsWith('test') ? 'test' : undefined;
-    return { language: 'ruby', fixedMode: optionValues(args, '-e --environment')[0], usualMode };
-  }
-  if (program === 'prisma') {
-    const loader: Loader = { ...LOADERS['dotenv-expand'], name: 'Prisma', orders: ['only .env'] };
-    return /^(generate|format|validate)$/.test(args[0] ?? '') ? { loadsNothing: true } : { loader };
+    const runsTests = args[0]?.startsWith('test');
+    return { language: 'ruby', fixedMode: optionValues(args, '-e --environment')[0], runsTests };
   }
   return undefined;
 }
@@ -81,10 +78,18 @@ export function toolFor(program: string, args: string[], nodeEnv: string | undef
   if (LOADS_NOTHING.test(program)) {
     return { loadsNothing: true };
   }
+  if (program === 'prisma') {
+    const loader: Loader = { ...LOADERS['dotenv-expand'], name: 'Prisma', fileLists: ONLY_DOT_ENV };
+    return /^(generate|format|validate)$/.test(args[0] ?? '') ? { loadsNothing: true } : { loader };
+  }
+  const framework = frameworkTool(program, args, nodeEnv);
+  if (framework) {
+    return { ...framework, setsMode: true };
+  }
   const language = LANGUAGE_OF_PROGRAM.find(([pattern]) => pattern.test(program))?.[1] ?? languageOf(program);
-  const isTest =
+  const runsTests =
     TEST_RUNNER.test(program) ||
     (language !== undefined &&
       args.slice(0, 3).some((word) => /^(--test|test(:\w+)?|pytest|unittest)$/.test(word)));
-  return frameworkTool(program, args, nodeEnv) ?? { language, usualMode: isTest ? 'test' : undefined };
+  return { language, runsTests, setsMode: SETS_MODE.test(program) };
 }

@@ -1,82 +1,88 @@
-/** Who reads a file that is about to be protected: the project's loaders, in each mode, and its containers. */
+/** Who reads a file that is about to be protected: the project's loaders, its containers and its scripts. */
 import { basename, dirname, resolve } from 'node:path';
 import { layerNamed } from '../../../core/files/env-layers.ts';
+import { projectFolders } from '../../../core/files/project.ts';
 import { homeFolder } from '../../../core/socket/address.ts';
+import type { TextReaders } from '../detect/text-readers.ts';
+import type { EnvFiles } from '../env-files.ts';
 import type { LoadedEnvFile } from '../files.ts';
 import {
   type Container,
   DEFAULT_MODE,
   inDialect,
-  type Launch,
   LOADERS,
   type Loader,
-  layersOf,
+  NO_FILES,
+  plainLaunch,
 } from '../loaders.ts';
-import { distinct, type EnvFiles, type Reading, readingsOf } from '../readings.ts';
+import { distinct, type Reading, readingsOf } from '../readings.ts';
 
-export interface Readers {
+export interface Readers extends TextReaders {
   loaders: Loader[];
   /** All of the project's, if one of them gets this file. */
   containers: Container[];
   isLayer: boolean;
+  /** Where its programs are started. */
+  folder: string;
 }
 
-/** No file can have this mode, so it tries the lower layers by themselves. */
-const MODE_WITHOUT_FILES = '*';
+const USUAL_MODES = [DEFAULT_MODE.name, 'test', 'production'];
 
 export async function readersOf(file: LoadedEnvFile): Promise<Readers> {
-  const { projectContainers, projectLoaders } = await import('../detect/detect.ts');
+  const { projectContainers, projectLoaders, textReadersOf, viteEnvFolder } = await import(
+    '../detect/detect.ts'
+  );
   const path = resolve(file.path);
   const layer = layerNamed(basename(path));
-  const found = projectLoaders(dirname(path), homeFolder());
-  const readsIt = (loader: Loader): boolean =>
-    loader.orders
-      .flatMap((order) => layersOf(loader, order, layer?.mode ?? DEFAULT_MODE.name))
-      .some(({ mode, isLocal }) => mode === layer?.mode && isLocal === layer?.isLocal);
-  const all = projectContainers(dirname(path), homeFolder());
+  const above = projectFolders(dirname(path), homeFolder());
+  const folder =
+    [...above, process.cwd()].find(
+      (each) => viteEnvFolder(each, []) === dirname(path) && each !== dirname(path),
+    ) ?? dirname(path);
+  const found = projectLoaders(folder, homeFolder(), { withTests: true });
+  const reading = found.filter(({ fileLists }) =>
+    fileLists(folder, layer?.mode ?? DEFAULT_MODE.name)
+      .flat()
+      .includes(path),
+  );
+  const all = projectContainers(folder, homeFolder());
   const containers = all.some(({ paths }) => paths.includes(path)) ? all : [];
-  const compose: Loader[] = containers.length > 0 ? [{ ...LOADERS.compose, orders: ['no layers'] }] : [];
-  const loaders = [
-    ...(layer && (found.some(readsIt) || compose.length > 0) ? found.filter(readsIt) : found),
-    ...compose,
-  ];
+  // A file that nothing is seen to load is tried out with each of the project's loaders.
+  const loaders =
+    containers.length > 0
+      ? [...reading.filter(({ isStandIn }) => !isStandIn), { ...LOADERS.compose, fileLists: NO_FILES }]
+      : reading.length > 0
+        ? reading
+        : found.map((loader) => ({ ...loader, fileLists: NO_FILES }));
   return {
-    loaders: (loaders.length > 0 ? loaders : [LOADERS.unknown]).map((loader) =>
-      inDialect(loader, file.dialect),
-    ),
+    loaders: loaders.map((loader) => inDialect(loader, file.dialect)),
     containers,
     isLayer: layer !== undefined,
+    folder,
+    ...textReadersOf(path, above.at(-1) ?? folder),
   };
 }
 
 /** Each reading that the file is part of. `envFiles` must have the file as it would be saved. */
 export function readingsWith(
   file: LoadedEnvFile,
-  { loaders, containers, isLayer }: Readers,
+  { loaders, containers, folder }: Readers,
   envFiles: EnvFiles,
 ): Reading[] {
   const path = resolve(file.path);
-  const folder = dirname(path);
   const modes = new Set([
-    DEFAULT_MODE.name,
-    MODE_WITHOUT_FILES,
-    ...envFiles.layersFrom(folder).flatMap(({ mode }) => mode ?? []),
+    ...USUAL_MODES,
+    ...envFiles.layersFrom(dirname(path)).flatMap(({ mode }) => mode ?? []),
   ]);
+  const choices = { mode: undefined, dialect: undefined, needsLoader: true };
   const launches = [...modes].flatMap((name) =>
-    loaders.map((loader): Launch => {
-      const isNamed = !isLayer || loader.orders.includes('no layers');
-      return {
-        ...{
-          folder,
-          containers,
-          isRecognised: true,
-          mode: { name, reason: '' },
-          paths: isNamed ? [path] : [],
-        },
-        loaders: () => [isNamed ? { ...loader, orders: ['no layers'] } : loader],
-      };
-    }),
+    loaders.map((loader) => ({
+      ...plainLaunch(loader.name, folder, { name, reason: 'as a trial' }),
+      loaders: [loader],
+      isRecognised: true,
+      paths: loader.fileLists === NO_FILES ? [path] : [],
+      containers,
+    })),
   );
-  const choices = { mode: undefined, dialect: undefined };
-  return distinct(launches.flatMap((launch) => readingsOf(launch, envFiles, choices, true)));
+  return distinct(launches.flatMap((launch) => readingsOf([launch], envFiles, choices)));
 }

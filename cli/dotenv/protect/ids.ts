@@ -43,8 +43,14 @@ async function takenPrefixes(
 /**
  * `shop/apps/api/.env.production` gives `shop/apps/api/production`. If another project has secrets under `shop`,
  * the folder above is put in front. `references` are those that the project's files already have.
+ * With `isOfWorktree` the ids are the worktree's own, so that the main checkout keeps its values.
  */
-export async function homeFor(context: Context, path: string, references: string[]): Promise<Home> {
+export async function homeFor(
+  context: Context,
+  path: string,
+  references: string[],
+  isOfWorktree: boolean,
+): Promise<Home> {
   const folder = realpathSync(dirname(resolve(path)));
   const root = projectFolders(folder, homeFolder()).at(-1) ?? folder;
   const checkout = mainCheckoutOf(root) ?? root;
@@ -60,6 +66,10 @@ export async function homeFor(context: Context, path: string, references: string
   const inUse = names.find((each) => references.some((reference) => reference.startsWith(`${each}/`)));
   const taken = inUse === undefined ? await takenPrefixes(context, names, project) : [];
   const first = inUse ?? names.find((each) => !taken.includes(each)) ?? unique;
-  const rest = [...relative(root, folder).split(sep), basename(path).replace(/(^|\.)env(\.|$)/, '')];
+  const rest = [
+    ...(isOfWorktree ? ['worktrees', basename(root)] : []),
+    ...relative(root, folder).split(sep),
+    basename(path).replace(/(^|\.)env(\.|$)/, ''),
+  ];
   return { project, prefix: [first, ...rest.map(idPart)].filter(Boolean).join('/') };
 }

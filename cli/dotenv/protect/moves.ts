@@ -1,8 +1,8 @@
 /** Which lines of a file move into the vault, and in which form the vault keeps them. */
 import { type EnvLine, isAloneOnItsLines } from '../../../core/formats/dotenv/lines.ts';
-import { looksSecret } from '../../../core/formats/dotenv/secrecy.ts';
+import { looksSecret, withoutVariables } from '../../../core/formats/dotenv/secrecy.ts';
 import { spelled, spellingOf } from '../../../core/formats/dotenv/spelling.ts';
-import { constantValue, type SyntaxName } from '../../../core/formats/dotenv/syntaxes.ts';
+import { constantValue, isSyntaxName, type SyntaxName } from '../../../core/formats/dotenv/syntaxes.ts';
 import { Failure } from '../../../core/protocol/errors.ts';
 import type { Spelling } from '../../../core/protocol/inputs.ts';
 import { ENV_SYNTAXES, ID_RULE, isId } from '../../../core/protocol/references.ts';
@@ -23,13 +23,17 @@ export interface Choice {
   warnings: string[];
 }
 
-function syntaxesOf({ loaders }: Readers): SyntaxName[] {
-  return loaders.flatMap(({ syntax }) => (syntax === 'unknown' ? [] : [syntax]));
+/** The known rules by which this line is read. */
+function syntaxesOf({ loaders }: Readers, { name }: EnvLine): SyntaxName[] {
+  return loaders
+    .filter(({ uses }) => uses?.(name) ?? true)
+    .map(({ syntax }) => syntax)
+    .filter(isSyntaxName);
 }
 
 /** The value that every reader finds, whatever the environment is. */
 function agreedValue(line: EnvLine, readers: Readers): string | undefined {
-  const known = syntaxesOf(readers);
+  const known = syntaxesOf(readers, line);
   // With no loader in sight, `run` may yet meet any.
   const values =
     known.length > 0
@@ -42,7 +46,7 @@ function agreedValue(line: EnvLine, readers: Readers): string | undefined {
 
 /** The vault gets the value itself if the same text can be made from it again, and otherwise the text. */
 function moveOf(line: EnvLine, file: LoadedEnvFile, readers: Readers): Move {
-  const [syntax = 'dotenv'] = syntaxesOf(readers);
+  const [syntax = 'dotenv'] = syntaxesOf(readers, line);
   const spelling = spellingOf(line, file.source, syntax);
   const value = agreedValue(line, readers);
   return value !== undefined && spelled(value, spelling, syntax) === line.quote + line.text + line.quote
@@ -58,7 +62,7 @@ function reasonToStay(
 ): string | undefined {
   const place = `${line.name} on line ${line.entry.line}`;
   const doubt = file.warnings.find(({ doubtful }) => doubtful === line.entry);
-  const isSettled = doubt?.isAboutDialect && !line.isIrregular && syntaxesOf(readers).length > 0;
+  const isSettled = doubt?.isAboutDialect && !line.isIrregular && syntaxesOf(readers, line).length > 0;
   if (doubt && !isSettled) {
     return `${doubt.text} It was left in the file: mend it${doubt.isAboutDialect ? ', or name a --dialect,' : ''} and protect again.`;
   }
@@ -78,13 +82,13 @@ export function chooseMoves(file: LoadedEnvFile, readers: Readers, args: Argumen
   }
   const isDoubtful = (line: EnvLine): boolean =>
     file.warnings.some(({ doubtful }) => doubtful === line.entry);
-  const expandsBareNames = syntaxesOf(readers).some((syntax) => !['dotenv', 'python'].includes(syntax));
-  // A template holds no more than its own text.
   const defined = new Set(file.lines.map(({ name }) => name));
-  const ownText = ({ text, quote }: EnvLine): string =>
-    expandsBareNames && quote !== "'"
-      ? text.replace(/\$(\w+)/g, (whole, name: string) => (defined.has(name) ? '' : whole))
-      : text;
+  const ownText = (line: EnvLine): string => {
+    const expandsBareNames = syntaxesOf(readers, line).some(
+      (syntax) => !['dotenv', 'python'].includes(syntax),
+    );
+    return expandsBareNames && line.quote !== "'" ? withoutVariables(line.text, defined) : line.text;
+  };
   const chosen = file.lines.filter(
     (line) =>
       line.text !== '' &&

@@ -1,31 +1,35 @@
 import { createHash } from 'node:crypto';
 import { basename, dirname, relative, resolve } from 'node:path';
 import { layerNamed } from '../../../core/files/env-layers.ts';
+import { inMainCheckout } from '../../../core/files/project.ts';
+import { isSyntaxName } from '../../../core/formats/dotenv/syntaxes.ts';
 import { shellWord } from '../../../core/formats/shell-word.ts';
 import { Failure } from '../../../core/protocol/errors.ts';
 import { ENV_SYNTAXES } from '../../../core/protocol/references.ts';
 import { counted, visible } from '../../../core/protocol/text.ts';
+import { homeFolder } from '../../../core/socket/address.ts';
 import type { Context } from '../../command.ts';
 import { table } from '../../printer.ts';
+import { EnvFiles } from '../env-files.ts';
 import { type LoadedEnvFile, loadRegularEnvFile, saveEnvFile } from '../files.ts';
 import { callConcerning, DEFAULT_MODE } from '../loaders.ts';
-import { EnvFiles } from '../readings.ts';
 import { type Readers, readersOf } from './file-readers.ts';
 import { homeFor } from './ids.ts';
-import { chooseMoves, idOf } from './moves.ts';
+import { type Choice, chooseMoves, idOf } from './moves.ts';
 import { type NamedMove, tryOut } from './trial.ts';
 import { leftoverWarnings } from './warnings.ts';
 
 /** Such a program never looks at its environment, so `run` cannot reach it. */
-function refuseIfParsed({ path }: LoadedEnvFile, { loaders }: Readers): void {
+function refuseIfParsed({ path }: LoadedEnvFile, { loaders, cutting }: Readers): void {
   const call = callConcerning(
     loaders.flatMap(({ parsing = [] }) => parsing),
     basename(path),
   );
-  if (call) {
+  const place = call?.place ?? cutting;
+  if (place) {
     throw new Failure(
       'conflict',
-      `${call.place} takes its values straight from the file, so it would not get those that run puts in the environment.`,
+      `${place} takes its values straight from the file, so it would not get those that run puts in the environment.`,
       'Nothing was changed. Have that line load the file and read the environment, or add --force.',
     );
   }
@@ -53,9 +57,15 @@ async function store({ args, broker }: Context, moves: NamedMove[], project: str
   }
 }
 
+/** Whether this is a worktree's file, and the main checkout's has one of its secrets too, perhaps with another value. */
+function isInMainToo({ path }: LoadedEnvFile, { moves }: Choice, envFiles: EnvFiles): boolean {
+  const inMain = inMainCheckout(resolve(path), homeFolder());
+  const lines = inMain === undefined ? [] : (envFiles.at(inMain)?.lines ?? []);
+  return lines.some(({ name }) => moves.some(({ line }) => line.name === name));
+}
+
 /** The command that gives a program this file's secrets. */
-function advice({ path }: LoadedEnvFile, envFiles: EnvFiles): string {
-  const folder = dirname(resolve(path));
+function advice({ path }: LoadedEnvFile, { folder }: Readers, envFiles: EnvFiles): string {
   const layer = layerNamed(basename(path));
   if (layer === undefined) {
     const base = envFiles
@@ -66,7 +76,9 @@ function advice({ path }: LoadedEnvFile, envFiles: EnvFiles): string {
     );
     return `Start programs that need them with: agent-password run ${options.join(' ')} -- <command>`;
   }
-  const isNear = envFiles.layersFrom(process.cwd()).some((each) => each.path === resolve(path));
+  const isNear =
+    folder === process.cwd() ||
+    envFiles.layersFrom(process.cwd()).some((each) => each.path === resolve(path));
   const where = isNear ? '' : ` in ${relative(process.cwd(), folder)}`;
   const mode =
     layer.mode === undefined || layer.mode === DEFAULT_MODE.name
@@ -91,14 +103,17 @@ export async function protect(context: Context): Promise<void> {
   if (choice.moves.length > 0 && !args.has('force')) {
     refuseIfParsed(file, readers);
   }
-  const home = choice.moves.length > 0 ? await homeFor(context, file.path, references) : undefined;
+  const home =
+    choice.moves.length > 0
+      ? await homeFor(context, file.path, references, isInMainToo(file, choice, envFiles))
+      : undefined;
   const lastLines = new Map(file.lines.map((line) => [line.name, line]));
   const chosen = choice.moves.map((move) => ({ ...move, id: idOf(move, lastLines, home?.prefix ?? '') }));
   const { moves, hidden, content, ...trial } = tryOut(
     { file, readers, envFiles, dialect, kept: args.all('keep') },
     chosen,
   );
-  const isLoaderKnown = readers.loaders.some(({ syntax }) => syntax !== 'unknown');
+  const isLoaderKnown = readers.loaders.some(({ syntax }) => isSyntaxName(syntax));
   const aboutTheFile = file.warnings
     .filter(
       ({ text, isAboutDialect }) =>
@@ -125,15 +140,16 @@ export async function protect(context: Context): Promise<void> {
     .filter((line) => line.reference === undefined && !changed.has(line))
     .map(({ name }) => name);
   const hiddenNames = hidden.map(({ name }) => name);
+  const untouched = kept.filter((name) => !hiddenNames.includes(name));
   const summary = [
     `${args.has('dry-run') ? 'Would move' : 'Moved'} ${counted(moved.length, 'secret')} from ${visible(given)} into the vault.`,
     table(
       moved.map(({ name, id }) => [name, id]),
       '  ',
     ),
-    kept.length > 0 ? `Left in the file: ${visible(kept.join(', '))}` : '',
+    untouched.length > 0 ? `Left in the file: ${visible(untouched.join(', '))}` : '',
     hidden.length > 0 ? `Marked so that only run sets them: ${visible(hiddenNames.join(', '))}` : '',
-    moved.length > 0 ? advice(file, envFiles).split('\n').map(visible).join('\n') : '',
+    moved.length > 0 ? advice(file, readers, envFiles).split('\n').map(visible).join('\n') : '',
   ];
   print.done(
     { file: resolve(file.path), protected: moved, kept, hidden: hiddenNames, warnings },

@@ -12,10 +12,11 @@ import { REFERENCE_PREFIX } from '../../../core/formats/dotenv/secrecy.ts';
 import { expandsTemplates, type SyntaxName } from '../../../core/formats/dotenv/syntaxes.ts';
 import { shellWord } from '../../../core/formats/shell-word.ts';
 import { encodeText } from '../../../core/formats/text-encoding.ts';
+import type { EnvFiles } from '../env-files.ts';
 import { type LoadedEnvFile, parseEnvFile } from '../files.ts';
 import { loadingUnderRun, planInjection } from '../injection.ts';
 import type { Problem } from '../problems.ts';
-import type { EnvFiles, Reading } from '../readings.ts';
+import type { Reading } from '../readings.ts';
 import { type Readers, readingsWith } from './file-readers.ts';
 import type { Move } from './moves.ts';
 
@@ -57,8 +58,9 @@ function linesToHide({ file, readers, kept }: Proposal, moves: NamedMove[], left
       isAloneOnItsLines(line, file.source.text),
   );
   const hidden = new Set(others.filter(({ reference, isHidden }) => reference !== undefined || isHidden));
-  const allExpand = readers.loaders.every(({ syntax }) => expandsTemplates(syntax));
-  const templates = allExpand ? others.filter(({ text }) => text.includes('$')) : [];
+  const isExpanded = ({ name }: EnvLine): boolean =>
+    readers.loaders.every(({ syntax, uses }) => expandsTemplates(syntax) || uses?.(name) === false);
+  const templates = others.filter((line) => line.text.includes('$') && isExpanded(line));
   const names = new Set([...moved, ...hidden].map(({ name }) => name));
   for (const name of names) {
     for (const template of templates.filter((line) => usesVariable(line, name))) {
@@ -69,10 +71,25 @@ function linesToHide({ file, readers, kept }: Proposal, moves: NamedMove[], left
   return [...hidden];
 }
 
-function protectedText({ file, readers, dialect }: Proposal, moves: NamedMove[], hidden: EnvLine[]): string {
+/** Whether the bare name goes above the line, for a container that does not list the variable. */
+function isPassedOn({ file, readers }: Proposal, line: EnvLine): boolean {
+  const isNeeded = readers.containers.some(
+    ({ paths, named }) => paths.includes(resolve(file.path)) && !named.includes(line.name),
+  );
+  return readers.running === undefined ? line.isPassedOn || isNeeded : line.isPassedOn && isNeeded;
+}
+
+/** A shell or make would stumble over the bare name, so the Compose file has to name the variable. */
+function explanation({ line, message, hint, container }: Problem, { running }: Readers): string {
+  return container && running
+    ? `${message} A bare ${line.name} in the file would mend that, and break ${running}. List ${line.name} under environment: in that service, and protect again.`
+    : `${message} ${hint}`;
+}
+
+function protectedText(proposal: Proposal, moves: NamedMove[], hidden: EnvLine[]): string {
+  const { file, dialect } = proposal;
   const { text } = file.source;
-  const markFor = ({ name, isPassedOn }: EnvLine): string =>
-    hidingMark(name, text, isPassedOn || readers.containers.length > 0);
+  const markFor = (line: EnvLine): string => hidingMark(line.name, text, isPassedOn(proposal, line));
   const edits: Edit[] = [
     ...moves.map((move) => ({ line: move.line, mark: markFor(move.line), written: referenceTo(move, text) })),
     ...hidden.map((line) => ({ line, mark: markFor(line) })),
@@ -91,13 +108,19 @@ function problemsIn(readings: Reading[], moves: NamedMove[]): Problem[] {
     environment: {},
     resolve: ({ reference = '' }: EnvLine) => stored.get(reference) ?? REFERENCE_PREFIX + reference,
     mayBeSet: () => true,
+    leavesSettings: false,
   };
-  // The containers share one environment, and each other reading is that of a command of its own.
+  // The containers of one Compose file and its override share an environment. Any other reading is a command of its own.
+  const projectOf = ({ container }: Reading): string | undefined =>
+    container?.composeFile?.replace('.override.', '.');
+  const projects = new Set(readings.flatMap((reading) => projectOf(reading) ?? []));
   const groups = [
-    readings.filter(({ container }) => container),
+    ...[...projects].map((project) => readings.filter((reading) => projectOf(reading) === project)),
     ...readings.filter(({ container }) => !container).map((reading) => [reading]),
   ];
-  return groups.flatMap((group) => planInjection(group, surroundings).problems);
+  return groups
+    .flatMap((group) => planInjection(group, surroundings).problems)
+    .filter(({ isCertain }) => isCertain);
 }
 
 /** A program that is started without `run` finds the secret unset, unless another line fills the gap. */
@@ -139,9 +162,9 @@ export function tryOut(proposal: Proposal, chosen: NamedMove[]): Outcome {
       ({ line, needsDialect }) => !needsDialect && changing.some(({ name }) => name === line.name),
     );
     if (blocking.length === 0) {
-      const others = problems.map(({ message, hint }) => `${message} ${hint}`);
+      const others = problems.map((problem) => explanation(problem, readers));
       const newlyHidden = hidden.filter(
-        (line) => !line.isHidden || (!line.isPassedOn && readers.containers.length > 0),
+        (line) => !line.isHidden || line.isPassedOn !== isPassedOn(proposal, line),
       );
       return {
         moves,
@@ -150,7 +173,8 @@ export function tryOut(proposal: Proposal, chosen: NamedMove[]): Outcome {
         warnings: [...warnings, ...others, ...warningsWithoutRun(readings, moves, file.path)],
       };
     }
-    for (const { line, message, hint } of blocking) {
+    for (const problem of blocking) {
+      const { line } = problem;
       const template = changing.find(({ name }) => name === line.name) ?? line;
       const used = moves
         .filter((move) => usesVariable(template, move.line.name))
@@ -158,7 +182,7 @@ export function tryOut(proposal: Proposal, chosen: NamedMove[]): Outcome {
       const staying = [line.name, ...used].filter((name) => !left.has(name));
       if (staying.length > 0) {
         warnings.push(
-          `${staying.join(', ')} ${staying.length > 1 ? 'were' : 'was'} left in the file. ${message} ${hint}`,
+          `${staying.join(', ')} ${staying.length > 1 ? 'were' : 'was'} left in the file. ${explanation(problem, readers)}`,
         );
       }
       for (const name of staying) {

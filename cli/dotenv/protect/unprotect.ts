@@ -9,7 +9,7 @@ import type { Output } from '../../../core/protocol/methods.ts';
 import { ENV_SYNTAXES } from '../../../core/protocol/references.ts';
 import { counted, visible } from '../../../core/protocol/text.ts';
 import type { Context } from '../../command.ts';
-import { type LoadedEnvFile, loadRegularEnvFile, parseEnvFile, saveEnvFile } from '../files.ts';
+import { isProtected, type LoadedEnvFile, loadRegularEnvFile, parseEnvFile, saveEnvFile } from '../files.ts';
 
 type Stored = Output<'secrets.unprotect'>[number];
 
@@ -56,17 +56,22 @@ export function unprotectedContent(file: LoadedEnvFile, stored: ReadonlyMap<EnvL
 export async function unprotect({ args, broker, print }: Context): Promise<void> {
   const file = loadRegularEnvFile(args.positionals[0] ?? '.env', args.choice('dialect', ENV_SYNTAXES));
   const lines = file.lines.filter(({ reference }) => reference !== undefined);
-  if (lines.length > 0) {
+  if (isProtected(file)) {
     const references = lines.map(({ reference = '' }) => reference);
-    const values = await broker.call('secrets.unprotect', { references, path: resolve(file.path) });
+    const values =
+      lines.length > 0
+        ? await broker.call('secrets.unprotect', { references, path: resolve(file.path) })
+        : [];
     const stored = new Map(
       lines.flatMap((line, index) => (values[index] ? [[line, values[index]] as const] : [])),
     );
     await saveEnvFile(file, unprotectedContent(file, stored), OWNER_ONLY);
   }
   const restored = lines.map(({ name }) => name);
+  const unmarked = file.lines.filter((line) => line.isHidden && line.reference === undefined).length;
+  const marks = unmarked > 0 ? ` Took the mark off ${counted(unmarked, 'other line')}.` : '';
   print.done(
     { file: resolve(file.path), restored },
-    `Put ${counted(restored.length, 'value')} back into ${visible(file.path)}, in plain text. The vault keeps its copies.`,
+    `Put ${counted(restored.length, 'value')} back into ${visible(file.path)}, in plain text. The vault keeps its copies.${marks}`,
   );
 }

@@ -1,11 +1,12 @@
 /** What `run` tells the user about its choice of env files. */
 import { basename, relative } from 'node:path';
 import { type EnvLine, placeOf } from '../../../core/formats/dotenv/lines.ts';
-import { expandsTemplates, hasBracedTemplate } from '../../../core/formats/dotenv/syntaxes.ts';
+import { looksSecret, withoutVariables } from '../../../core/formats/dotenv/secrecy.ts';
+import { expandsTemplates, hasBracedTemplate, isSyntaxName } from '../../../core/formats/dotenv/syntaxes.ts';
 import { shellWord } from '../../../core/formats/shell-word.ts';
-import { isProtected } from '../files.ts';
+import type { EnvFiles } from '../env-files.ts';
 import type { Injection } from '../injection.ts';
-import { type EnvFiles, isVisibleReference, type Reading } from '../readings.ts';
+import { isVisibleReference, type Reading } from '../readings.ts';
 
 const MOST_LISTED = 8;
 
@@ -26,17 +27,18 @@ export function choiceNotes(readings: Reading[], envFiles: EnvFiles): string[] {
   const isOnlyDotEnv = [...used, ...layers.map(({ path }) => path)].every(
     (path) => basename(path) === '.env',
   );
-  const isOwn = layers.every(
-    ({ isBorrowed, path }) =>
-      !isBorrowed && envFiles.layersFrom(process.cwd()).some((each) => each.path === path),
-  );
+  const own = envFiles.layersFrom(process.cwd()).filter(({ isBorrowed }) => !isBorrowed);
+  const isOwn = [...used].every((path) => own.some((layer) => shown(layer.path) === path));
   if (isOnlyDotEnv && isOwn) {
     return [];
   }
   const modes = new Set(readings.map(({ mode }) => `${mode.name}, ${mode.reason}`));
   const modeText = layers.some(({ mode }) => mode !== undefined) ? ` (mode ${[...modes].join('; ')})` : '';
+  // That a framework leaves `.env.local` out of tests needs no mention.
+  const isByConvention = readings.every(({ loader }) => loader.knowsLayers);
   const skipped = layers.filter(
     ({ mode, path }) =>
+      !isByConvention &&
       !used.has(shown(path)) &&
       envFiles.isProtected(path) &&
       readings.some((each) => (mode ?? each.mode.name) === each.mode.name),
@@ -45,56 +47,70 @@ export function choiceNotes(readings: Reading[], envFiles: EnvFiles): string[] {
   return [
     `using ${listed(used)}${modeText}`,
     ...(skipped.length > 0
-      ? [
-          `not using ${listed(skipped.map(({ path }) => shown(path)))}, which ${loaders} does not load here. To add a file, name each with --env-file.`,
-        ]
+      ? [`not using ${listed(skipped.map(({ path }) => shown(path)))}, which ${loaders} does not load here.`]
       : []),
   ];
 }
 
 /** Where a file is read by no known loader, its lines that loaders disagree on are pointed out. */
 export function fileNotes(readings: Reading[]): string[] {
-  const isLoaderUnknown = readings.some(({ stack }) => stack.syntax === 'unknown');
+  const isLoaderUnknown = readings.some(({ stack }) => !isSyntaxName(stack.syntax));
   const files = new Map(readings.flatMap(({ files }) => files.map((file) => [file.path, file] as const)));
-  return [...files.values()].flatMap(({ path, warnings }) =>
-    warnings
-      .filter(({ isAboutDialect }) => isLoaderUnknown || !isAboutDialect)
-      .map(({ text }) => (files.size > 1 ? `${path}: ${text}` : text)),
-  );
+  return [...files.values()].flatMap(({ path, warnings, lines }) => {
+    // What becomes of a template is told with its value.
+    const templates = new Set(
+      lines.filter(({ text }) => hasBracedTemplate(text)).map(({ entry }) => entry.line),
+    );
+    return warnings
+      .filter(({ isAboutDialect, line }) => !isAboutDialect || (isLoaderUnknown && !templates.has(line)))
+      .map(({ text }) => (files.size > 1 ? `${path}: ${text}` : text));
+  });
 }
 
-export function injectionWarnings(
-  { values, disputed, withheld, problems }: Injection,
+function valueWarning(
+  value: string,
+  line: EnvLine,
   readings: Reading[],
-): string[] {
-  const expands = readings.some(({ stack }) => expandsTemplates(stack.syntax));
-  const isOldTemplate = ({ value, line }: { value: string; line: EnvLine }): boolean =>
-    expands && isVisibleReference(line) && hasBracedTemplate(value);
+  names: Set<string>,
+): string | undefined {
+  const { name, path, text, reference, entry } = line;
+  if (entry.isHidden && reference === undefined && looksSecret(name, withoutVariables(text, names))) {
+    return `${placeOf(line)} is in plain text. To move it into the vault, run: agent-password protect ${shellWord(path)} --overwrite`;
+  }
+  const isTemplate = hasBracedTemplate(value);
+  if (
+    isTemplate &&
+    isVisibleReference(line) &&
+    readings.some(({ stack }) => expandsTemplates(stack.syntax))
+  ) {
+    return `${placeOf(line)} was stored with a template in it, which is not expanded. If it should be, unprotect the file and protect it again.`;
+  }
+  if ((isTemplate || hasBracedTemplate(text)) && readings.every(({ stack }) => stack.syntax === 'none')) {
+    const outcome =
+      reference !== undefined || value === entry.value
+        ? 'is kept as it is'
+        : 'is expanded from the same files';
+    return `${placeOf(line)} has a \${…}, which ${outcome}, since no loader is in sight. To choose, add --dialect.`;
+  }
+  return undefined;
+}
+
+export function injectionWarnings({ values, withheld, problems }: Injection, readings: Reading[]): string[] {
+  const names = new Set(readings.flatMap(({ stack }) => stack.files.flat().map(({ name }) => name)));
   return [
-    ...(disputed.length > 0
-      ? [
-          `left to the program's own loader, since loaders differ on the value: ${listed(disputed)}. To have it set, add --dialect.`,
-        ]
-      : []),
     ...withheld.map(
       (line) =>
         `${placeOf(line)} is not set, since it could load code or redirect traffic. To set it, add --env-file ${shellWord(line.path)}.`,
     ),
-    ...[...values.values()]
-      .filter(isOldTemplate)
-      .map(
-        ({ line }) =>
-          `${placeOf(line)} was stored with a template in it, which is not expanded. If it should be, unprotect the file and protect it again.`,
-      ),
+    ...[...values.values()].flatMap(({ value, line }) => valueWarning(value, line, readings, names) ?? []),
     ...problems.map(({ message, hint }) => `${message} ${hint}`),
   ];
 }
 
 /** For a run that injects nothing: where the secrets of this project are. */
-export function directions(envFiles: EnvFiles, foldersBelow: string[], readings: Reading[]): string[] {
+export function directions(envFiles: EnvFiles, foldersBelow: string[], mode: string | undefined): string[] {
   const here = envFiles.layersFrom(process.cwd()).filter(({ path }) => envFiles.isProtected(path));
   if (here.length > 0) {
-    const mode = readings[0]?.mode.name;
     const other = here.find((layer) => layer.mode !== undefined && layer.mode !== mode);
     const option = other ? `--mode ${other.mode}` : `--env-file ${shellWord(shown(here[0]?.path ?? ''))}`;
     return [
@@ -109,8 +125,4 @@ export function directions(envFiles: EnvFiles, foldersBelow: string[], readings:
         `no secret is injected, since this folder has no protected env file. Start the command in: ${listed(folders.map(shown))}`,
       ]
     : [];
-}
-
-export function usesProtectedFile({ files }: Reading): boolean {
-  return files.some(isProtected);
 }

@@ -1,5 +1,5 @@
 /** The variables that `run` takes from env files: which secrets to fetch for them, and then their values. */
-import { resolve } from 'node:path';
+import { basename } from 'node:path';
 import { isModeName } from '../../../core/files/env-layers.ts';
 import type { Environment } from '../../../core/formats/dotenv/compose-dialect.ts';
 import type { EnvLine, Written } from '../../../core/formats/dotenv/lines.ts';
@@ -12,24 +12,28 @@ import { ENV_SYNTAXES } from '../../../core/protocol/references.ts';
 import { visible } from '../../../core/protocol/text.ts';
 import { homeFolder } from '../../../core/socket/address.ts';
 import type { Context } from '../../command.ts';
-import { isPipe, type LoadedEnvFile, loadEnvFile } from '../files.ts';
+import { EnvFiles } from '../env-files.ts';
+import { isPipe, isProtected, type LoadedEnvFile, loadEnvFile } from '../files.ts';
 import { type Injection, planInjection } from '../injection.ts';
-import { DEFAULT_MODE, inDialect, type Launch, LOADERS, modeInVariables } from '../loaders.ts';
+import { DEFAULT_MODE, type Launch, LOADS_NOTHING, modeInVariables, plainLaunch } from '../loaders.ts';
+import { type Problem, unclearMode } from '../problems.ts';
 import {
   type Choices,
   dependsOnLoader,
-  distinct,
-  EnvFiles,
+  leavesChoices,
+  namedReadings,
   type Reading,
-  readingOf,
   readingsOf,
 } from '../readings.ts';
 import { steersPrograms } from '../steering-variables.ts';
-import { choiceNotes, directions, fileNotes, injectionWarnings, usesProtectedFile } from './notes.ts';
+import { choiceNotes, directions, fileNotes, injectionWarnings } from './notes.ts';
+import { FROM_FILES, listOfVariables, setByOuterRun, without } from './outer-run.ts';
 
-/** Such a command may change the folder, name env files or start containers. */
-const NEEDS_A_CLOSER_LOOK =
-  /\b(npm|npx|pnpm|yarn|bun|cd|docker|podman|turbo|nx|lerna|dotenvx?|env-cmd)\b|\.env\b|\.sh\b|--run\b/;
+export interface Values {
+  /** The command's whole environment. */
+  environment: Environment;
+  exposed: MaskedValue[];
+}
 
 function loadDetection(): Promise<typeof import('../detect/detect.ts')> {
   return import('../detect/detect.ts');
@@ -37,10 +41,14 @@ function loadDetection(): Promise<typeof import('../detect/detect.ts')> {
 
 export class ProjectVariables {
   readonly #context: Context;
-  readonly #choices: Choices;
+  readonly #choices: Omit<Choices, 'needsLoader'>;
   readonly #envFiles: EnvFiles;
   readonly #named: LoadedEnvFile[];
+  /** Empty unless a file is named or protected. */
   #readings: Reading[] = [];
+  /** The variables of these files that an outer `run` has set, perhaps for another mode. */
+  #stale: string[] = [];
+  #mode: string | undefined;
   #isUnderTurbo = false;
 
   constructor(context: Context) {
@@ -75,7 +83,7 @@ export class ProjectVariables {
       .filter(({ line }) => line.reference !== undefined)
       .map(({ line }) => line);
     const templates = [...values.values()].filter(({ line }) => line.reference === undefined);
-    // A template may use a line that another overrides.
+    // A template may use a line that another overrides. Its name serves only to fetch and to mask it.
     const others = used.filter(
       ({ reference }) =>
         !winners.some((line) => line.reference === reference) &&
@@ -83,156 +91,147 @@ export class ProjectVariables {
     );
     return new Map([
       ...winners.map(({ name, reference = '' }) => [name, reference] as const),
-      ...others.map(({ name, reference = '' }, index) => [`${name}_OVERRIDDEN_${index}`, reference] as const),
+      ...others.map(({ name, entry, reference = '' }) => [`${name}_LINE${entry.line}`, reference] as const),
     ]);
   }
 
   /** `stored` has what the vault holds for each reference. */
-  async values(
-    environment: Environment,
-    stored: ReadonlyMap<string, string | Written>,
-  ): Promise<{ variables: Record<string, string>; exposed: MaskedValue[] }> {
+  async values(environment: Environment, stored: ReadonlyMap<string, string | Written>): Promise<Values> {
     if ([...stored.values()].some((value) => typeof value === 'object')) {
       await this.#chooseReadings(true);
     }
     const injection = this.#plan(environment, ({ reference = '' }) => stored.get(reference));
     this.#tell(injection);
-    const set = [...injection.values].map(([name, { value }]) => [name, value]);
-    return { variables: Object.fromEntries(set), exposed: this.#toMask(injection, stored) };
+    const set = Object.fromEntries([...injection.values].map(([name, { value }]) => [name, value]));
+    const exposed = this.#toMask(injection, stored);
+    if (injection.values.size > 0 && this.#named.length === 0 && !this.#loadsNothing) {
+      const value = await listOfVariables(set);
+      set[FROM_FILES] = value;
+      exposed.push({ name: FROM_FILES, value });
+    }
+    return { environment: { ...without(environment, this.#stale), ...set }, exposed };
   }
 
   /** For a run that injects nothing. */
   async giveDirections(): Promise<void> {
     const { args, print } = this.#context;
-    if (!args.has('no-env-file') && !args.has('env-file')) {
-      const below = (await loadDetection())
-        .listingsUnder(process.cwd())
-        .filter(({ fileNames }) => fileNames.some((name) => name.startsWith('.env')));
-      const isOverridden = this.#readings.some(usesProtectedFile);
-      for (const text of isOverridden
-        ? []
-        : directions(
-            this.#envFiles,
-            below.map(({ folder }) => folder),
-            this.#readings,
-          )) {
-        print.warn(`agent-password: ${visible(text)}`);
+    if (args.has('no-env-file') || this.#readings.length > 0) {
+      return;
+    }
+    const below = (await loadDetection())
+      .listingsUnder(process.cwd())
+      .filter(({ fileNames }) => fileNames.some((name) => name.startsWith('.env')))
+      .map(({ folder }) => folder);
+    for (const text of directions(this.#envFiles, below, this.#mode)) {
+      print.warn(`agent-password: ${visible(text)}`);
+    }
+  }
+
+  get #loadsNothing(): boolean {
+    return LOADS_NOTHING.test(basename(this.#context.args.positionals[0] ?? ''));
+  }
+
+  async #launches(needsLoader: boolean, environment: Environment): Promise<Launch[]> {
+    const words = this.#context.args.positionals;
+    if (this.#loadsNothing && !needsLoader) {
+      return [plainLaunch(words[0] ?? '', process.cwd(), modeInVariables(environment))];
+    }
+    const found = (await loadDetection()).launchesOf(words, process.cwd(), homeFolder(), environment);
+    this.#isUnderTurbo = found.isUnderTurbo;
+    return found.launches;
+  }
+
+  async #chooseReadings(hasStoredTemplate: boolean): Promise<void> {
+    if (this.#context.args.has('no-env-file')) {
+      return;
+    }
+    const envFiles = this.#envFiles;
+    const inherited = await setByOuterRun(process.env);
+    const environment = without(process.env, inherited);
+    if (this.#named.length > 0) {
+      const needsLoader = hasStoredTemplate || this.#named.some(dependsOnLoader);
+      this.#readings = namedReadings(
+        await this.#launches(needsLoader, environment),
+        this.#named,
+        needsLoader,
+      );
+    } else {
+      const needsLoader = hasStoredTemplate || leavesChoices(envFiles.filesFrom(process.cwd()));
+      const launches = await this.#launches(needsLoader, environment);
+      const readings = readingsOf(launches, envFiles, { ...this.#choices, needsLoader });
+      this.#mode = readings[0]?.mode.name;
+      this.#readings = readings.some(({ files }) => files.some(isProtected)) ? readings : [];
+      this.#refuse(this.#modeProblem(readings));
+    }
+    const lines = inherited.length > 0 ? this.#projectFiles().flatMap((file) => file.lines) : [];
+    this.#stale = inherited.filter((name) => lines.some((line) => line.name === name));
+  }
+
+  /** The files that are read, and the layers of other modes beside them. */
+  #projectFiles(): LoadedEnvFile[] {
+    return this.#readings.flatMap(({ launch, files }) => [
+      ...files,
+      ...this.#envFiles.filesFrom(launch.folder),
+    ]);
+  }
+
+  /** The default mode is not good enough for a command such as `./deploy`, if another mode has other secrets. */
+  #modeProblem(readings: Reading[]): Problem | undefined {
+    for (const { launch, mode, stack } of readings) {
+      const secrets = stack.files.flat().filter(({ reference }) => reference !== undefined);
+      const other = this.#envFiles
+        .layersFrom(launch.folder)
+        .filter(
+          (layer) => launch.modeHint && mode === DEFAULT_MODE && (layer.mode ?? mode.name) !== mode.name,
+        )
+        .flatMap(({ path }) => this.#envFiles.at(path)?.lines ?? [])
+        .find(({ name }) => secrets.some((line) => line.name === name));
+      if (other) {
+        return unclearMode(other, launch);
       }
     }
+    return undefined;
   }
 
-  async #launches(isWorthALook: boolean): Promise<Launch[]> {
-    const words = this.#context.args.positionals;
-    if (isWorthALook || NEEDS_A_CLOSER_LOOK.test(words.join(' '))) {
-      const { launches, isUnderTurbo } = (await loadDetection()).launchesOf(
-        words,
-        process.cwd(),
-        homeFolder(),
-      );
-      this.#isUnderTurbo = isUnderTurbo;
-      return launches;
-    }
-    const mode = modeInVariables(process.env) ?? DEFAULT_MODE;
-    return [
-      {
-        folder: process.cwd(),
-        mode,
-        loaders: () => [LOADERS.unknown],
-        isRecognised: false,
-        paths: [],
-        containers: [],
-      },
-    ];
-  }
-
-  async #chooseReadings(needsLoader: boolean): Promise<void> {
-    const envFiles = this.#envFiles;
-    if (this.#named.length > 0) {
-      const isWorthALook = needsLoader || this.#named.some(dependsOnLoader);
-      this.#readings = distinct(
-        (await this.#launches(isWorthALook)).flatMap((launch) => this.#namedReadings(launch, isWorthALook)),
-      );
-    } else if (!this.#context.args.has('no-env-file')) {
-      const layers = envFiles.layersFrom(process.cwd());
-      const hasChoices = layers.some(({ mode, isLocal, path }) => {
-        const file = envFiles.at(path);
-        return mode !== undefined || isLocal || (file !== undefined && dependsOnLoader(file));
-      });
-      const launches = await this.#launches(
-        needsLoader || (hasChoices && layers.some(({ path }) => envFiles.isProtected(path))),
-      );
-      this.#readings = distinct(
-        launches.flatMap((launch) => readingsOf(launch, envFiles, this.#choices, needsLoader)),
-      );
-    }
-  }
-
-  /** With `--env-file` the files and their order are given, and only the loader's syntax is open. */
-  #namedReadings(launch: Launch, needsLoader: boolean): Reading[] {
-    const files = this.#named;
-    const dialect = files.find((file) => file.dialect)?.dialect;
-    const { mode, containers } = launch;
-    const own = (needsLoader ? launch.loaders() : [LOADERS.unknown]).map((found) => {
-      const loader = { ...inDialect(found, dialect), orders: ['no layers' as const] };
-      return readingOf({
-        launch: { ...launch, folder: process.cwd() },
-        loader,
-        order: 'no layers',
-        mode,
-        files,
-      });
-    });
-    const ofContainers = containers.map((container) => {
-      const handed = files.filter(({ path }) => container.paths.includes(resolve(path)));
-      return readingOf({
-        launch,
-        loader: LOADERS.compose,
-        order: 'no layers',
-        mode,
-        files: handed,
-        container,
-      });
-    });
-    return [...own, ...ofContainers];
-  }
-
-  #plan(given: Environment, resolveLine: Resolve): Injection {
-    // A reference in a file that was named wins over the environment.
-    const forced = new Map(
-      this.#named.flatMap(({ lines }) => lines).map(({ name, reference }) => [name, reference]),
-    );
-    const environment = Object.fromEntries(
-      Object.entries(given).filter(([name]) => forced.get(name) === undefined),
-    );
-    const isUsed = this.#named.length > 0 || this.#readings.some(usesProtectedFile);
-    const injection = planInjection(isUsed ? this.#readings : [], {
-      environment,
-      resolve: resolveLine,
-      mayBeSet: (name) => this.#named.length > 0 || !steersPrograms(name),
-    });
-    const problem = injection.problems.find(({ isCertain }) => isCertain);
+  #refuse(problem: Problem | undefined): void {
     if (problem) {
       throw new Failure('conflict', problem.message, problem.hint);
     }
+  }
+
+  #plan(given: Environment, resolveLine: Resolve): Injection {
+    const isNamed = this.#named.length > 0;
+    // A reference in a file that was named wins over the environment.
+    const references = new Map(
+      this.#named.flatMap(({ lines }) => lines).map(({ name, reference }) => [name, reference]),
+    );
+    const forced = Object.keys(given).filter((name) => references.get(name) !== undefined);
+    const injection = planInjection(this.#readings, {
+      environment: without(given, [
+        ...forced,
+        ...this.#stale.filter((name) => given[name] === process.env[name]),
+      ]),
+      resolve: resolveLine,
+      mayBeSet: (name) => isNamed || !steersPrograms(name),
+      leavesSettings: !isNamed && new Set(this.#projectFiles().map(({ path }) => path)).size > 1,
+    });
+    this.#refuse(injection.problems.find(({ isCertain }) => isCertain));
     return injection;
   }
 
   #tell(injection: Injection): void {
     const { print } = this.#context;
-    const readings = this.#named.length > 0 || this.#readings.some(usesProtectedFile) ? this.#readings : [];
+    const readings = this.#readings;
     const choices = this.#named.length > 0 ? [] : choiceNotes(readings, this.#envFiles);
     for (const text of [...choices, ...fileNotes(readings)]) {
       print.note(`agent-password: ${visible(text)}`);
     }
-    const turbo = this.#isUnderTurbo && injection.values.size > 0 && process.env.TURBO_ENV_MODE !== 'loose';
-    const warnings = [
-      ...injectionWarnings(injection, readings),
-      ...(turbo
-        ? [
-            'Turborepo passes on only the variables that turbo.json names. List the secrets there, or give it --env-mode=loose.',
-          ]
-        : []),
-    ];
+    const warnings = injectionWarnings(injection, readings);
+    if (this.#isUnderTurbo && injection.values.size > 0 && process.env.TURBO_ENV_MODE !== 'loose') {
+      warnings.push(
+        'Turborepo passes on only the variables that turbo.json names. List the secrets there, or give it --env-mode=loose.',
+      );
+    }
     for (const text of new Set(warnings)) {
       print.warn(`agent-password: ${visible(text)}`);
     }
@@ -241,8 +240,7 @@ export class ProjectVariables {
   /** Secrets that a file still has in plain text, and what the stored templates came to. */
   #toMask({ values }: Injection, stored: ReadonlyMap<string, string | Written>): MaskedValue[] {
     const secrets = [...stored.values()].filter((value) => typeof value === 'string');
-    const readings = this.#named.length > 0 || this.#readings.some(usesProtectedFile) ? this.#readings : [];
-    const plain = [...new Set(readings.flatMap(({ stack }) => stack.files.flat()))]
+    const plain = [...new Set(this.#readings.flatMap(({ stack }) => stack.files.flat()))]
       .filter(({ reference, text }) => reference === undefined && !hasBracedTemplate(text))
       .map((line) => ({
         name: line.name,

@@ -96,6 +96,7 @@ export class Loading {
     let substituted = 0;
     try {
       return SYNTAXES[this.#stack.syntax].read(written, {
+        isInFiles: (name) => this.winners.has(name),
         isInOwnFile: (name) =>
           this.#layerOf.get(this.#sourceOf(name, line) as EnvLine) === this.#layerOf.get(line),
         get: (name) => {

@@ -14,6 +14,8 @@ export class Unpredictable extends Error {}
 export interface Variables {
   /** Throws `Unpredictable` for a variable whose own value is. */
   get(name: string): string | undefined;
+  /** Whether any of the files has a line for it. */
+  isInFiles(name: string): boolean;
   /** Whether the value would come from the file that is being read. */
   isInOwnFile(name: string): boolean;
 }
@@ -145,10 +147,26 @@ function readAsCompose(written: Written, variables: Variables): string {
   }
 }
 
-export const SYNTAXES: Record<SyntaxName | 'unknown', Syntax> = {
+/**
+ * With no loader in sight the rules are dotenv's, but for `${NAME}`. Every loader that expands puts in a variable
+ * of the same files alike. One that is set nowhere is more likely a part of a password. Any other is not guessed at.
+ */
+function readWithoutLoader(written: Written, variables: Variables): string {
+  return readAsDotenv(written).replace(new RegExp(`\\\\?${BRACED_TEMPLATE.source}`, 'g'), (template) => {
+    const name = /^\$\{(\w+)\}$/.exec(template)?.[1];
+    const value = name === undefined ? undefined : variables.get(name);
+    unpredictableIf(
+      name === undefined || (value !== undefined && (written.quote === "'" || !variables.isInFiles(name))),
+    );
+    return value ?? template;
+  });
+}
+
+export const SYNTAXES: Record<SyntaxName | 'none' | 'godotenv', Syntax> = {
   dotenv: { sees: 'all files', expands: 'never', read: readAsDotenv },
-  /** With no loader in sight the rules are dotenv's, except that a template is plainly meant for some loader. */
-  unknown: {
+  none: { sees: 'all files', expands: 'never', read: readWithoutLoader },
+  /** Its templates are not modelled. */
+  godotenv: {
     expands: 'never',
     sees: 'all files',
     read(written) {
@@ -193,6 +211,11 @@ export const SYNTAXES: Record<SyntaxName | 'unknown', Syntax> = {
   compose: { expands: 'once', sees: 'earlier lines', read: readAsCompose },
 };
 
+/** Whether the loader's own rules are known, so that `--dialect` could name them. */
+export function isSyntaxName(syntax: keyof typeof SYNTAXES): syntax is SyntaxName {
+  return syntax !== 'none' && syntax !== 'godotenv';
+}
+
 export function expandsTemplates(syntax: keyof typeof SYNTAXES): boolean {
   return SYNTAXES[syntax].expands !== 'never';
 }
@@ -203,7 +226,7 @@ export function constantValue(written: Written, syntax: keyof typeof SYNTAXES): 
     throw new Unpredictable();
   };
   try {
-    return SYNTAXES[syntax].read(written, { get: refuse, isInOwnFile: refuse });
+    return SYNTAXES[syntax].read(written, { get: refuse, isInFiles: refuse, isInOwnFile: refuse });
   } catch (error) {
     if (error instanceof Unpredictable) {
       return undefined;
