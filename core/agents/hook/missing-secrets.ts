@@ -7,6 +7,7 @@ import { judgeEnvLoading, type ReadingStep } from './env-loading.ts';
 import { mayNeedSecrets, projectFolderOf, startsProject } from './project-commands.ts';
 import { ANY_COMMAND, inShell, isOneProgram, runLine, statedMode, withInnerShell } from './run-lines.ts';
 import type { Verdict } from './tool-calls.ts';
+import { workspaceEnvFiles } from './workspaces.ts';
 
 const ADVICE =
   "This project's secrets are in agent-password, and its .env files hold only references. If the command needs them, run:";
@@ -16,6 +17,12 @@ function protectedFiles(folder: string, home: string): EnvFileFacts[] {
   return projectEnvFiles(folder, home)
     .flatMap((path) => envFileAt(path) ?? [])
     .filter((file) => file.inVault.length > 0);
+}
+
+/** At a monorepo's root, a script may go on into any of the packages. */
+function filesForPrograms(folder: string, home: string): EnvFileFacts[] {
+  const own = protectedFiles(folder, home);
+  return own.length > 0 ? own : workspaceEnvFiles(folder).filter((file) => file.inVault.length > 0);
 }
 
 function setsVariable(script: string, name: string): boolean {
@@ -52,7 +59,7 @@ function judgeVariableUse(step: Step, call: ShellCall): Verdict | undefined {
 
 function judgeProjectStart(step: Step, call: ShellCall): Verdict | undefined {
   const folder = projectFolderOf(step);
-  return !step.isUnderRun && startsProject(step) && protectedFiles(folder, call.home).length > 0
+  return !step.isUnderRun && startsProject(step) && filesForPrograms(folder, call.home).length > 0
     ? { kind: 'advise', text: `${ADVICE}\n${runLine(call, { folder })}` }
     : undefined;
 }
@@ -75,7 +82,7 @@ export function judgeSecretUse(steps: ReadingStep[], call: ShellCall): Verdict |
 /** The advice for a failed script. It never quotes the script, which could hold a secret. */
 export function adviceOnFailure(call: ShellCall): string | undefined {
   for (const folder of new Set(stepsOf(call).filter(mayNeedSecrets).map(projectFolderOf))) {
-    const unset = protectedFiles(folder, call.home)
+    const unset = filesForPrograms(folder, call.home)
       .flatMap((file) => file.inVault)
       .filter((name) => process.env[name] === undefined);
     if (unset.length > 0) {

@@ -4,6 +4,7 @@ import { managerCall, scriptName } from '../shell/package-managers.ts';
 import { innerScripts, type Step } from '../shell/steps.ts';
 
 const PROJECT_SCRIPT = /^(start|dev|serve|test|deploy)|(^|:)(build|preview|migrate|seed)/;
+const TASK_RUNNER = /^(make|just|turbo)$/;
 const PROJECT_RUNNER = /^(uv|poetry|pipenv)$/;
 const PROJECT_COMMAND = new RegExp(
   `^(${[
@@ -55,6 +56,7 @@ export function startsProject({ program, args, wrappers }: Step): boolean {
     call && (PROJECT_SCRIPT.test(scriptName(call)) || PROJECT_COMMAND.test(scriptName(call)));
   return (
     isProjectScript ||
+    (TASK_RUNNER.test(program) && args.some((word) => PROJECT_SCRIPT.test(word))) ||
     wrappers.some((name) => PROJECT_RUNNER.test(name)) ||
     PROJECT_COMMAND.test([program, ...args].join(' '))
   );
