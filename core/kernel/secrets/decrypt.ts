@@ -3,7 +3,8 @@
 import { unseal } from '../vault/cipher.ts';
 import { keysOf, type Vault } from '../vault/vault.ts';
 import type { Secret } from './rows.ts';
-import { fieldContext, tamperedSecret } from './rows.ts';
+import { checkedSecret, fieldContext, tamperedSecret } from './rows.ts';
+import { overAllSecrets } from './snapshot.ts';
 
 /** Decrypts stored fields, in the order given. Undefined when any is missing or not authentic. */
 export function openFields(
@@ -35,4 +36,15 @@ export function readFields(vault: Vault, secret: Secret, names: readonly string[
     throw tamperedSecret(secret.id);
   }
   return values;
+}
+
+/** Throws unless every live secret decrypts. */
+export async function requireReadableSecrets(vault: Vault): Promise<void> {
+  vault.requireUnlocked();
+  await overAllSecrets(vault, (row) => {
+    if (row.deletedAt === 0) {
+      const secret = checkedSecret(vault, row);
+      readFields(vault, secret, secret.metadata.fields);
+    }
+  });
 }

@@ -14,10 +14,8 @@ import { dirname, join } from 'node:path';
 import { Failure, systemCode } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { CopyView } from '../../protocol/views.ts';
-import { readFields } from '../secrets/decrypt.ts';
+import { requireReadableSecrets } from '../secrets/decrypt.ts';
 import { countSecrets } from '../secrets/lookup.ts';
-import { checkedSecret } from '../secrets/rows.ts';
-import { overAllSecrets } from '../secrets/snapshot.ts';
 import { removeDatabase, requireSoundPages, syncFolder } from './database.ts';
 import { storageFailure } from './failures.ts';
 import { openVault, type Vault } from './vault.ts';
@@ -115,17 +113,6 @@ export function toCopyView({ name, path, takenAt }: Copy): CopyView {
     verdicts.set(path, { stamp, secrets: secrets ?? null });
   }
   return { name, path, takenAt, secrets: verdicts.get(path)?.secrets ?? null };
-}
-
-/** Throws unless every live secret decrypts. */
-export async function requireReadableSecrets(vault: Vault): Promise<void> {
-  vault.requireUnlocked();
-  await overAllSecrets(vault, (row) => {
-    if (row.deletedAt === 0) {
-      const secret = checkedSecret(vault, row);
-      readFields(vault, secret, secret.metadata.fields);
-    }
-  });
 }
 
 /** Replaces today's copy. A vault with a damaged secret is not copied, or it would push the good copies out. */
