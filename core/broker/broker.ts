@@ -44,7 +44,7 @@ export function createBroker(appDir: string, host: Host, clock: Clock = systemCl
   const dispatch: Dispatch = (context, name, params) => dispatchToHandlers(context, name, params);
   const rates = new Rates(clock);
   const network = new NetworkSwitch({ dispatch, clock, events, file, tokens, batchedLog, rates });
-  const upkeep = new Upkeep(file, jobs);
+  const upkeep = new Upkeep(file, jobs, clock);
   const companyProxy = new CompanyProxySetting(file);
   const dispatchToHandlers = createDispatch<Services>(kernel, HANDLERS, {
     ...{ appDir, host, presence, autoLock, upkeep, network, rates, companyProxy, refuseUncountedUse },

@@ -26,7 +26,7 @@ export { type AuditRow, auditRow, BREAK_ACTION, CHAIN_ORIGIN, writeAnchor } from
 export { cutBefore, pruneAudit } from './audit/prune.ts';
 export { verifyAudit } from './audit/verify.ts';
 export { Rates } from './callers/rates.ts';
-export { type Clock, type Moment, steadyElapsed, systemClock } from './clock.ts';
+export { type Clock, type Moment, steadyElapsed } from './clock.ts';
 // A handler and its call.
 export { type ByteChannel, byteSender, incomingBytes } from './dispatch/context.ts';
 export { toFailure } from './dispatch/failures.ts';

@@ -37,7 +37,8 @@ export class Credential {
   }
 
   async token(obtain: () => Promise<Token>): Promise<string> {
-    if (this.#token && Date.now() < this.#token.renewAt) {
+    // A token that seems to come from the future was obtained under a wrong date, and may have expired long since.
+    if (this.#token && Date.now() >= this.#token.obtainedAt && Date.now() < this.#token.renewAt) {
       return this.#token.value;
     }
     this.#obtaining ??= this.#renew(obtain).finally(() => {

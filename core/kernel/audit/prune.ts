@@ -15,7 +15,10 @@ export interface Cut {
   kept: number;
 }
 
-/** Only a run of rows from the start can go, so the cut lies before the first row that is new enough. */
+/**
+ * Only a run of rows from the start can go, so the cut lies before the first row that is new enough. A row with a
+ * date that is still to come goes if an old row follows it. Otherwise one wrong date would stop all pruning.
+ */
 export function cutBefore(vault: Vault, time: number): Cut {
   const number = (sql: string, ...values: number[]): number =>
     Number(
@@ -26,8 +29,16 @@ export function cutBefore(vault: Vault, time: number): Cut {
     );
   const first = number('SELECT min(seq) FROM audit');
   const last = number('SELECT max(seq) FROM audit');
-  const firstKept =
-    number('SELECT min(seq) FROM audit INDEXED BY audit_by_time WHERE at >= ?', time) || last + 1;
+  const latest = time < Date.now() ? Date.now() : Number.MAX_SAFE_INTEGER;
+  const firstRecent =
+    number('SELECT min(seq) FROM audit INDEXED BY audit_by_time WHERE at BETWEEN ? AND ?', time, latest) ||
+    last + 1;
+  const lastOld = number(
+    'SELECT max(seq) FROM audit INDEXED BY audit_by_time WHERE at < ? AND seq < ?',
+    time,
+    firstRecent,
+  );
+  const firstKept = Math.max(lastOld + 1, first);
   return { lastSeq: firstKept - 1, pruned: firstKept - first, kept: last + 1 - firstKept };
 }
 

@@ -42,7 +42,7 @@ const prune: Handler<'audit.prune'> = {
           // An edited date could pass a recent row off as old, and the edit would go with the row.
           let isOld = true;
           const { brokenAt, problem } = await verifyAudit(vault, ({ seq, at }) => {
-            isOld &&= seq > cut.lastSeq || at < Date.parse(before);
+            isOld &&= seq > cut.lastSeq || at < Date.parse(before) || at > Date.now();
           });
           const isBroken = brokenAt !== null && brokenAt <= cut.lastSeq;
           if (!isOld) {

@@ -6,7 +6,6 @@ import {
   appendAllToAudit,
   isSameDay,
   steadyElapsed,
-  systemClock,
   takeCopy,
   toFailure,
 } from '../../kernel/api.ts';
@@ -70,7 +69,7 @@ export class Upkeep {
   #overdue: { uids: Set<string>; since: Moment } | undefined;
   #last: { vault: Vault; writes: number; at: string } | undefined;
 
-  constructor(file: VaultSource, jobs: Jobs, clock: Clock = systemClock) {
+  constructor(file: VaultSource, jobs: Jobs, clock: Clock) {
     this.#clock = clock;
     this.#file = file;
     this.#jobs = jobs;

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { Upkeep } from '../../../core/manage/upkeep/upkeep.ts';
 import { brokerWithSecrets, fakeHuman, PROOF, rejectsWith } from '../../support/broker.ts';
 import { filesHolding } from '../../support/scratch.ts';
 import { VALUES } from '../../support/user.ts';
@@ -83,7 +82,7 @@ test('a deleted secret comes back with its history for 30 days, and is then eras
   t.mock.timers.tick(30 * DAY_MS);
   assert.deepEqual(await world.call('secrets.deleted'), []);
   await rejectsWith('not_found', world.call('secret.restore', { id: 'notion', ...PROOF }));
-  const upkeep = new Upkeep(world.broker.file, world.broker.jobs, world.broker.clock);
+  const { upkeep } = world.broker;
   await upkeep.run();
   world.pass(3600);
   await upkeep.run();

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { restAfter, Upkeep } from '../../../../core/manage/upkeep/upkeep.ts';
+import { restAfter } from '../../../../core/manage/upkeep/upkeep.ts';
 import { brokerWithSecrets, PROOF } from '../../../support/broker.ts';
 import { HELLO, remoteWorld } from '../../../support/remote.ts';
 
@@ -23,7 +23,7 @@ async function datedWorld(t, create = brokerWithSecrets) {
     world.pass(days * DAY_SECONDS);
     t.mock.timers.setTime(world.now.date);
   };
-  world.upkeep = new Upkeep(world.broker.file, world.broker.jobs, world.broker.clock);
+  world.upkeep = world.broker.upkeep;
   return world;
 }
 
@@ -122,6 +122,28 @@ test('a secret deleted under too early a date keeps its 30 days', async (t) => {
   world.live(1);
   assert.deepEqual(await deletedIds(world), []);
   assert.deepEqual(await world.call('secrets.purge', { glob: '*', ...PROOF }), { purged: ['slack'] });
+});
+
+test('a row from a wrong date neither stops pruning nor takes recent rows with it', async (t) => {
+  const world = await datedWorld(t);
+  const prune = (more) =>
+    world.call('audit.prune', { before: new Date(Date.now() - DAY_MS).toISOString(), ...more });
+  world.jump(400);
+  await world.put('future', { value: 'future' });
+  world.jump(-400);
+  await world.put('old', { value: 'old' });
+  world.live(2);
+  await world.put('recent', { value: 'recent' });
+  world.jump(-800);
+  await world.put('past', { value: 'past' });
+  assert.equal((await prune({ dryRun: true })).pruned, 0);
+  world.jump(800);
+  await prune(PROOF);
+  assert.deepEqual(
+    world.query('SELECT secret FROM audit ORDER BY seq').map(({ secret }) => secret),
+    ['recent', 'past', ''],
+  );
+  assert.equal((await world.call('audit.verify')).ok, true);
 });
 
 /** The budget pays for three calls. `calls` makes up to `most` of them, and counts those that were answered. */
