@@ -19,7 +19,8 @@ import { type Address, brokerAddress, requireOwnFolder } from './address.ts';
 export type BrokerSocket = Socket & { headers?: Record<string, string> };
 
 const NO_LISTENER = ['ENOENT', 'ECONNREFUSED', 'ENOTSOCK', 'ECONNRESET'];
-const BUSY_RETRIES = 100;
+/** While the kernel's queue of connections is full, keep trying for 30 s: this may be the human's lock. */
+const BUSY_RETRIES = 1500;
 const BUSY_PAUSE_MS = 20;
 
 export function pause(milliseconds: number): Promise<void> {
@@ -70,6 +71,13 @@ function connectFailure(error: unknown, appDir: string): Failure {
       "A sandbox forbids this process to use the broker's socket (EPERM).",
       "Run the same command again through your agent's own prompt for escalated permissions (in Codex, " +
         'sandbox_permissions: "require_escalated"). After agent-password setup codex, listing and requesting need none.',
+    );
+  }
+  if (code === 'EAGAIN') {
+    return new Failure(
+      'unreachable',
+      `The broker in ${appDir} has too many connections waiting to take another (EAGAIN).`,
+      'End the program that floods it. Otherwise the broker may be suspended: resume or end its process.',
     );
   }
   return new Failure(

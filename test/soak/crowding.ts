@@ -50,11 +50,14 @@ async function newScene(t, files) {
         rig.user.spawn(process.execPath, [CLIENT], { input }),
       );
       crowds.push(...started);
-      for (const { child, output } of started) {
-        await until(
-          () => output.stdout.includes('sent\n') || child.exitCode !== null,
-          'the crowd to connect',
-        );
+      for (const { child, output, finished } of started) {
+        // No deadline: how long thousands of calls take depends on the machine.
+        const sent = new Promise((resolve) => {
+          const check = () => output.stdout.includes('sent\n') && resolve();
+          child.stdout.on('data', check);
+          check();
+        });
+        await Promise.race([sent, finished]);
         assert.equal(child.exitCode, null, output.stderr);
       }
     },

@@ -30,6 +30,8 @@ export interface SocketListener {
 }
 
 const OWNER_ONLY_UMASK = 0o177;
+/** Linux's usual maximum. In a burst, a client that gets into the queue is served in its turn. */
+const BACKLOG = 4096;
 
 function writePipeFile(appDir: string, address: Address): void {
   writeFileSync(join(appDir, PIPE_FILE_NAME), JSON.stringify(address), { mode: 0o600 });
@@ -61,7 +63,7 @@ export function claimAddress(appDir: string): Address {
 async function bind(server: Server, path: string): Promise<void> {
   const umask = process.umask(OWNER_ONLY_UMASK);
   try {
-    server.listen({ path, exclusive: true });
+    server.listen({ path, exclusive: true, backlog: BACKLOG });
   } finally {
     process.umask(umask);
   }
