@@ -5,7 +5,6 @@ import { finished } from 'node:stream/promises';
 import { describeBackup } from '../../core/display/requests.ts';
 import { keyFileDigest, newKeyFile } from '../../core/files/key-file.ts';
 import { fileChunks, readWhole } from '../../core/files/read-file.ts';
-import { saveFile } from '../../core/files/save-file.ts';
 import { Failure, hasCode } from '../../core/protocol/errors.ts';
 import { LIMITS } from '../../core/protocol/limits.ts';
 import type { Output } from '../../core/protocol/methods.ts';
@@ -20,7 +19,7 @@ import { recoveryCodeText } from '../text/recovery.ts';
 import { bulkCall } from './bulk-call.ts';
 import { givenFilePassword, withFilePassword } from './file-password.ts';
 import { mergeOptions, mergeText } from './merge-report.ts';
-import { outputPath } from './output.ts';
+import { outputPath, saveOutput } from './output.ts';
 
 async function givenKeyFile(args: Arguments): Promise<string | undefined> {
   args.refuseTogether('key-file', 'file-password-file');
@@ -60,8 +59,7 @@ export async function createBackup(context: Context): Promise<void> {
     await finished(Readable.from(bytes).resume());
     throw incomplete(result.omitted, `${path} may have it, so it is left as it is. Choose another path.`);
   }
-  await newKey?.save();
-  await saveFile(path, bytes, args.has('force'));
+  await saveOutput(args, path, bytes, newKey?.save);
   const withKey = newKey ? `, with a new random key in ${visible(keyPath ?? '')}` : '';
   print.done(
     { path, ...result, newKeyFile: newKey !== undefined },

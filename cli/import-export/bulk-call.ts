@@ -1,5 +1,5 @@
 /** Calls that take long or carry a file. On a terminal they show how far the broker has come. */
-
+import { Failure, hasCode } from '../../core/protocol/errors.ts';
 import type { MethodName, Output, Params } from '../../core/protocol/methods.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { Bytes } from '../../core/protocol/wire/bytes.ts';
@@ -29,6 +29,22 @@ async function showingProgress<Result>({ broker, print }: Context, work: Promise
   });
 }
 
+/** Once the file has begun, the broker can report a failure only by breaking the connection. */
+async function* explainingBreak(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  try {
+    yield* bytes;
+  } catch (error) {
+    if (!hasCode(error, 'unreachable')) {
+      throw error;
+    }
+    throw new Failure(
+      'unreachable',
+      'The file was cut short: the vault was locked, the broker stopped, or the output was read too slowly.',
+      'No file was saved, and any output is incomplete. Run the command again.',
+    );
+  }
+}
+
 /** `outgoing` is called anew if the call is repeated with a passphrase. */
 export function bulkCall<Name extends MethodName>(
   context: Context,
@@ -41,6 +57,6 @@ export function bulkCall<Name extends MethodName>(
       context,
       exchangeBytes(socket, method, { passphrase, ...params }, outgoing?.()),
     );
-    return { result: await checked(method, reply.result), bytes: reply.bytes };
+    return { result: await checked(method, reply.result), bytes: explainingBreak(reply.bytes) };
   });
 }

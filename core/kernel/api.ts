@@ -53,6 +53,7 @@ export {
   unlockFor,
   writeSoon,
 } from './dispatch/invocation.ts';
+export { type PreparedFile, sendFile } from './dispatch/send-file.ts';
 // The vault's file, its settings and its daily copies.
 export { AutoLock, writeSettings } from './keys/auto-lock.ts';
 export { createVault } from './keys/creation.ts';
@@ -113,7 +114,7 @@ export {
   tamperedSecret,
 } from './secrets/rows.ts';
 export { idsWithTags, singleField } from './secrets/selection.ts';
-export { overAllSecrets } from './secrets/snapshot.ts';
+export { everyRow } from './secrets/snapshot.ts';
 export {
   disableSecret,
   newUid,

@@ -1,6 +1,7 @@
 /** The only source of paths: the page can name none. Undefined means that the human cancelled. */
 import { realpathSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
+import { Readable } from 'node:stream';
 import { dialog } from 'electron';
 import { checkSaveTarget, saveFile } from '../../core/files/save-file.ts';
 import type { ByteChannel } from '../../core/kernel/dispatch/context.ts';
@@ -43,17 +44,25 @@ export function fileDialogs({ browser }: MainWindow, appDir: string): FileDialog
   };
 }
 
-/** Writes the file that a method sends. */
+/** Writes the file that a method sends, as it comes. `whenComplete` runs just before the file gets its name. */
 export async function saveFrom<Result>(
   path: string,
   method: (channel: ByteChannel) => Promise<Result>,
+  whenComplete?: () => Promise<void>,
 ): Promise<Result & { path: string }> {
   let sent: Bytes = [];
-  const result = await method({
-    send(bytes) {
-      sent = bytes;
-    },
-  });
-  await saveFile(path, sent, true);
-  return { ...result, path };
+  try {
+    const result = await method({
+      send(bytes) {
+        sent = bytes;
+      },
+    });
+    await saveFile(path, sent, true, whenComplete);
+    return { ...result, path };
+  } finally {
+    // After a failure, the broker must not wait for the rest to be read.
+    if (sent instanceof Readable) {
+      sent.destroy();
+    }
+  }
 }

@@ -1,8 +1,9 @@
 /** Exports and backups, which go from the broker to the disk and never through the page. */
 import { existsSync } from 'node:fs';
 import { keyFileDigest, newKeyFile } from '../../core/files/key-file.ts';
+import type { ByteChannel } from '../../core/kernel/dispatch/context.ts';
 import { Failure } from '../../core/protocol/errors.ts';
-import type { Params } from '../../core/protocol/methods.ts';
+import type { Output, Params } from '../../core/protocol/methods.ts';
 import type { CommandInput, CommandOutput } from '../../core/protocol/window/commands.ts';
 import type { InProcessClient } from '../../core/transports/in-process.ts';
 import type { CommandsOf } from '../ipc.ts';
@@ -17,7 +18,7 @@ function saveBackup(
   options: BackupOptions,
   saveKey?: () => Promise<void>,
 ): Promise<NonNullable<CommandOutput<'save.backup'>>> {
-  return saveFrom(path, async (to) => {
+  const create = async (to: ByteChannel): Promise<Output<'backup.create'>> => {
     const result = await call('backup.create', options, to);
     if (result.omitted.length > 0 && existsSync(path)) {
       throw new Failure(
@@ -26,9 +27,9 @@ function saveBackup(
         'Save it under a new name.',
       );
     }
-    await saveKey?.();
     return result;
-  });
+  };
+  return saveFrom(path, create, saveKey);
 }
 
 async function saveWithKeyFile(

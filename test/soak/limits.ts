@@ -7,17 +7,21 @@ import { IMPORT_CASES } from './limit-imports.ts';
 import { assertClear, MIB, newRig, outcomeOf } from './rig.ts';
 
 /** In MiB. An import is held whole, as text and sealed, until its one commit. */
-const CAPS = { usual: 768, import: 1536 };
+export const CAPS = { usual: 768, import: 1536 };
 const CROWD = 64;
 
-async function cappedRig(t, cap) {
-  // V8 does not know of the kernel's cap, and would put off collecting.
-  const rig = await newRig(t, { nodeFlags: [`--max-old-space-size=${cap * 0.75}`] });
+export async function startCapped(rig, cap) {
   await rig.start();
   await rig.prove('vault.unlock');
   // At rest it has reserved far more than it uses, so the cap is on top of that.
   const bytes = Math.ceil(rig.memory('VmData') + cap) * MIB;
   execFileSync('prlimit', [`--pid=${rig.pid}`, `--data=${bytes}`]);
+}
+
+export async function cappedRig(t, cap) {
+  // V8 does not know of the kernel's cap, and would put off collecting.
+  const rig = await newRig(t, { nodeFlags: [`--max-old-space-size=${cap * 0.75}`] });
+  await startCapped(rig, cap);
   return rig;
 }
 

@@ -8,6 +8,7 @@ import { soakCrashes } from './crashes.ts';
 import { soakCrowding } from './crowding.ts';
 import { soakDamage } from './damage.ts';
 import { soakFullDisk, soakUnwritable } from './disk.ts';
+import { soakLargeVault } from './large-vault.ts';
 import { soakLimits } from './limits.ts';
 import { requireSteady, soakLoad } from './load.ts';
 import { soakScanning } from './scanning.ts';
@@ -25,6 +26,7 @@ const PARTS = {
   crowding: { wants: ['prlimit'], run: soakCrowding },
   limits: { wants: ['prlimit'], run: (t) => soakLimits(t, { withLargest: true }) },
   scan: { wants: ['prlimit'], run: soakScanning },
+  large: { wants: ['prlimit'], run: soakLargeVault },
 };
 
 function refuse(problem) {

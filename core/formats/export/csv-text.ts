@@ -1,4 +1,4 @@
-function csvCell(cell: string): string {
+export function csvCell(cell: string): string {
   // Semicolons and tabs too, since some spreadsheets split at them.
   return /[",;\t\r\n]|^\s|\s$/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
 }

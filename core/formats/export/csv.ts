@@ -1,7 +1,7 @@
 /** One row a secret. The usual columns are for other programs; `fields` makes the row exact. */
 import type { PortableSecret } from '../../protocol/secrets/portable.ts';
-import { csvLine, looksLikeFormula } from './csv-text.ts';
-import { type Member, orderedObject, referencesOf } from './json.ts';
+import { csvCell, csvLine, looksLikeFormula } from './csv-text.ts';
+import { objectText, referencesText } from './json.ts';
 
 /** Fields with a column of their own. `fields` lists them as null, to keep their place. */
 export const FIELD_COLUMNS = ['password', 'notes', 'totp', 'value'];
@@ -25,41 +25,49 @@ function tagsCell(tags: string[]): string {
   return arePlain ? tags.join(',') : JSON.stringify(tags);
 }
 
-function cellsOf(secret: PortableSecret): string[] {
-  const values = new Map(secret.fields.map(({ name, value }) => [name, value]));
-  const fields = secret.fields.map(({ name, value }): Member => {
-    const hasColumn = FIELD_COLUMNS.includes(name) || (name === 'username' && value === secret.username);
-    return [name, hasColumn ? null : value];
-  });
-  const references = referencesOf(secret);
+/** The cells before `fields` and `references`. Those two are JSON objects, and so never look like formulas. */
+function plainCells(secret: PortableSecret): string[] {
   return [
     secret.id,
     secret.type,
     secret.title,
     secret.url,
     secret.username,
-    ...FIELD_COLUMNS.map((name) => values.get(name) ?? ''),
+    ...FIELD_COLUMNS.map((column) => secret.fields.find(({ name }) => name === column)?.value ?? ''),
     tagsCell(secret.tags),
     secret.service,
     secret.expiresAt ?? '',
     secret.disabled ? 'true' : '',
-    orderedObject(fields),
-    references.length > 0 ? orderedObject(references) : '',
   ];
 }
 
-export function csvExport(secrets: PortableSecret[]): { text: string; warnings: string[] } {
-  const lines = [csvLine(CSV_COLUMNS)];
-  const warnings: string[] = [];
-  for (const secret of secrets) {
-    const cells = cellsOf(secret);
-    const risky = CSV_COLUMNS.filter((_, index) => looksLikeFormula(cells[index] ?? ''));
-    if (risky.length > 0) {
-      warnings.push(
-        `A spreadsheet would run the ${risky.join(' and ')} of ${secret.id} as a formula. Do not open the file in one.`,
-      );
-    }
-    lines.push(csvLine(cells));
+function* fieldsCell({ fields, username }: PortableSecret): Generator<string> {
+  const pieces = objectText(fields, (field) => {
+    const { name } = field;
+    const hasColumn = FIELD_COLUMNS.includes(name) || (name === 'username' && field.value === username);
+    return [name, hasColumn ? null : field.value];
+  });
+  yield '"';
+  for (const piece of pieces) {
+    yield piece.replaceAll('"', '""');
   }
-  return { text: lines.join(''), warnings };
+  yield '"';
+}
+
+export function* checkCsv(secrets: PortableSecret[]): Generator<string[]> {
+  for (const secret of secrets) {
+    const cells = plainCells(secret);
+    const risky = CSV_COLUMNS.filter((_, index) => looksLikeFormula(cells[index] ?? ''));
+    const warning = `A spreadsheet would run the ${risky.join(' and ')} of ${secret.id} as a formula. Do not open the file in one.`;
+    yield risky.length > 0 ? [warning] : [];
+  }
+}
+
+export function* csvText(secrets: PortableSecret[]): Generator<string> {
+  yield csvLine(CSV_COLUMNS);
+  for (const secret of secrets) {
+    yield `${plainCells(secret).map(csvCell).join(',')},`;
+    yield* fieldsCell(secret);
+    yield `,${csvCell(referencesText(secret))}\r\n`;
+  }
 }

@@ -30,25 +30,33 @@ function hasMetadata({ title, service, username, url, tags, expiresAt }: Portabl
   return Boolean(title || service || username || url || expiresAt) || tags.length > 0;
 }
 
-function losses(secrets: PortableSecret[]): string[] {
-  const warnings = secrets.flatMap(({ id, fields, disabled }) => [
+function lossesOf({ id, fields, disabled }: PortableSecret): string[] {
+  return [
     ...(disabled ? [`${id} is disabled, which a .env file cannot say.`] : []),
     ...fields
       .filter(({ isReference }) => isReference)
       .map(({ name }) => `${id}:${name} is kept elsewhere, so the file has its target and not its value.`),
-  ]);
-  const described = secrets.filter(hasMetadata).length;
-  if (described > 0) {
-    warnings.push(
-      `A .env file has only names and values. The title, URL, tags and other details of ${counted(described, 'secret')} were left out; --format json keeps them.`,
-    );
-  }
-  return warnings;
+  ];
 }
 
-export function envExport(secrets: PortableSecret[]): { text: string; warnings: string[] } {
+export function* checkEnv(secrets: PortableSecret[]): Generator<string[]> {
+  for (const _line of envText(secrets)) {
+    yield [];
+  }
+  for (const secret of secrets) {
+    yield lossesOf(secret);
+  }
+  const described = secrets.filter(hasMetadata).length;
+  if (described > 0) {
+    yield [
+      `A .env file has only names and values. The title, URL, tags and other details of ${counted(described, 'secret')} were left out; --format json keeps them.`,
+    ];
+  }
+}
+
+/** Throws at the first field that a .env file cannot hold. */
+export function* envText(secrets: PortableSecret[]): Generator<string> {
   const places = new Map<string, string>();
-  const lines: string[] = [];
   for (const { id, fields } of secrets) {
     for (const field of fields) {
       const name = variableName(id, field.name);
@@ -61,8 +69,7 @@ export function envExport(secrets: PortableSecret[]): { text: string; warnings: 
         );
       }
       places.set(name, place);
-      lines.push(variableLine(name, field.value, place));
+      yield variableLine(name, field.value, place);
     }
   }
-  return { text: lines.join(''), warnings: losses(secrets) };
 }

@@ -1,19 +1,32 @@
-/** Secrets as the text of an export file. No warning or error holds a value. */
+/**
+ * Secrets as an export file. Both functions work a field at a time and keep no value, so a field's `value` may be a
+ * getter that decrypts it. No warning or error holds a value.
+ */
 import type { ExportFormat, PortableSecret } from '../../protocol/secrets/portable.ts';
-import { csvExport } from './csv.ts';
-import { envExport } from './env.ts';
+import { checkCsv, csvText } from './csv.ts';
+import { checkEnv, envText } from './env.ts';
 import { jsonText } from './json.ts';
 
-export function writeExport(
-  secrets: PortableSecret[],
-  format: ExportFormat,
-): { text: string; warnings: string[] } {
+/** Throws if the format cannot hold the secrets. Each step is short, and yields the warnings that it found. */
+export function checkExport(secrets: PortableSecret[], format: ExportFormat): Iterable<string[]> {
   switch (format) {
     case 'json':
-      return { text: jsonText(secrets), warnings: [] };
+      return [];
     case 'csv':
-      return csvExport(secrets);
+      return checkCsv(secrets);
     case 'env':
-      return envExport(secrets);
+      return checkEnv(secrets);
+  }
+}
+
+/** The file in pieces, for secrets that have passed `checkExport`. */
+export function exportText(secrets: PortableSecret[], format: ExportFormat): Iterable<string> {
+  switch (format) {
+    case 'json':
+      return jsonText(secrets);
+    case 'csv':
+      return csvText(secrets);
+    case 'env':
+      return envText(secrets);
   }
 }

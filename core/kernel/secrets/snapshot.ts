@@ -18,9 +18,20 @@ function marks(vault: Vault): [string, string][] {
   return parseRow(markRows, rows, 'a secret');
 }
 
+/** Every row of a snapshot, deleted ones too, in the order of their ids. Each is read when its turn comes. */
+export function* everyRow(snapshot: Vault, progress: Progress): Generator<SecretRow> {
+  const found = snapshot.sql('SELECT uid FROM secrets ORDER BY id, deleted_at').pluck().all();
+  const uids = parseRow(z.array(z.string()), found, 'a secret');
+  progress.total = uids.length;
+  for (const uid of uids) {
+    yield parseRow(secretRow, snapshot.sql(`${SELECT_SECRETS} WHERE uid = ?`).get(uid), 'a secret');
+    progress.done += 1;
+  }
+}
+
 /**
- * Applies `work` to every row, deleted ones too, in slices. Resolves to a step that never waits: it does
- * again what has changed since, and returns the results for the vault as it is at that instant.
+ * Applies `work` to every row, deleted ones too, in slices. Resolves to a synchronous function that repeats
+ * the work for the rows that have changed since, and returns the results for the vault as it is at that instant.
  */
 export async function overAllSecrets<Result>(
   vault: Vault,

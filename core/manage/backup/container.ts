@@ -41,6 +41,14 @@ function tooLarge(): Failure {
   );
 }
 
+/** Throws if a backup with this much content would be over the limit. The header counts as one chunk. */
+export function requireBackupFits(contentBytes: number): void {
+  const chunks = Math.ceil(contentBytes / CHUNK_BYTES) + 1;
+  if (chunks * (PREFIX_BYTES + LARGEST_SEALED) > LIMITS.backupBytes) {
+    throw tooLarge();
+  }
+}
+
 function chunkContext(headerDigest: Buffer, index: number, last: number): Part[] {
   return ['backup', headerDigest, index, last];
 }
@@ -51,6 +59,7 @@ export class BackupWriter {
   readonly #output: Buffer[];
   #waiting: Buffer[] = [];
   #waitingBytes = 0;
+  #nextIndex = 0;
 
   constructor(header: object, key: Buffer) {
     const head = Buffer.from(`${BACKUP_MAGIC}${BACKUP_FORMAT}\n${JSON.stringify(header)}\n`);
@@ -73,19 +82,25 @@ export class BackupWriter {
     }
   }
 
-  /** The whole file, in pieces. */
+  /** The next pieces of the file, which the writer then forgets. */
+  takeSealed(): Buffer[] {
+    return this.#output.splice(0);
+  }
+
+  /** The rest of the file. */
   finish(): Buffer[] {
     this.#seal(Buffer.concat(this.#waiting), 1);
+    this.wipeKey();
+    return this.takeSealed();
+  }
+
+  wipeKey(): void {
     this.#key.fill(0);
-    return this.#output;
   }
 
   #seal(plaintext: Buffer, last: number): void {
-    const index = this.#output.length - 1;
-    if ((index + 2) * (PREFIX_BYTES + LARGEST_SEALED) > LIMITS.backupBytes) {
-      throw tooLarge();
-    }
-    const sealed = seal(this.#key, plaintext, chunkContext(this.#headerDigest, index, last));
+    const sealed = seal(this.#key, plaintext, chunkContext(this.#headerDigest, this.#nextIndex, last));
+    this.#nextIndex += 1;
     const prefix = Buffer.alloc(PREFIX_BYTES, last);
     prefix.writeUInt32BE(sealed.length, 1);
     this.#output.push(Buffer.concat([prefix, sealed]));

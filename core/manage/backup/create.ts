@@ -1,146 +1,167 @@
-/** Taking a backup of a vault that stays in use. */
+/** Making a backup from a snapshot, in two passes: the first checks and counts, and the second writes. */
 
-import type { Vault } from '../../kernel/api.ts';
+import { constants } from 'node:buffer';
 import {
-  type AuditRow,
-  BREAK_ACTION,
   checkedSecret,
+  everyRow,
   isPortable,
-  mapInSlices,
-  overAllSecrets,
+  type PreparedFile,
   type Progress,
   type Proof,
+  pacer,
+  type Secret,
   type SecretRow,
   sparse,
   tamperedSecret,
-  verifyAudit,
+  type Vault,
   versionsOf,
 } from '../../kernel/api.ts';
-import { hasCode } from '../../protocol/errors.ts';
+import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { Output } from '../../protocol/methods.ts';
 import { visible } from '../../protocol/text.ts';
-import { auditRowsFrom, detailOf } from '../audit/queries.ts';
+import { type CheckedField, type FieldReader, fieldReader, inChunks } from '../import-export/field-reader.ts';
 import { isRowOverdue } from '../secrets/deleted.ts';
-import { BackupWriter } from './container.ts';
-import type { BackupEntry } from './entries.ts';
+import { type AuditPart, checkAudit, NO_AUDIT } from './audit-entries.ts';
+import { BackupWriter, requireBackupFits } from './container.ts';
+import { entryLine } from './entries.ts';
 import { type BackupKey, lockBackup } from './locks.ts';
 
-interface Taken {
-  counts?: 'secrets' | 'deleted';
-  entries: BackupEntry[];
+/** Text of the backup, or a value that is read when its turn comes. */
+type Piece = string | CheckedField;
+
+interface CheckedRow {
+  /** Undefined for a secret that is left out. */
+  countsAs?: 'secrets' | 'deleted';
+  pieces: Piece[];
   warnings: string[];
 }
 
-function entriesOf(vault: Vault, row: SecretRow, proof: Proof): Taken {
-  const secret = checkedSecret(vault, row);
+const END_OF_VERSION = ']}\n';
+
+function sizeOf(pieces: Piece[]): number {
+  return pieces.reduce(
+    (sum, piece) => sum + (typeof piece === 'string' ? Buffer.byteLength(piece) : piece.bytes),
+    0,
+  );
+}
+
+/** The line of one version. `values` is its last key, and is written a value at a time. */
+function versionPieces({ id, version, metadata }: Secret, fields: CheckedField[]): Piece[] {
+  const start = entryLine({ entry: 'version', version, metadata, values: [] }).slice(
+    0,
+    -END_OF_VERSION.length,
+  );
+  const pieces = [
+    start,
+    ...fields.flatMap((field, index) => (index > 0 ? [',', field] : field)),
+    END_OF_VERSION,
+  ];
+  if (sizeOf(pieces) > constants.MAX_STRING_LENGTH) {
+    throw new Failure(
+      'limit',
+      `Version ${version} of ${id} is over 512 MiB as JSON, so it could not be restored.`,
+      'No backup was made. Split the secret into smaller ones, and purge it.',
+    );
+  }
+  return pieces;
+}
+
+async function checkSecret(snapshot: Vault, secret: Secret, readFields: FieldReader): Promise<CheckedRow> {
   const { id, deletedAt, state } = secret;
-  const entries: BackupEntry[] = [{ entry: 'secret', id, deletedAt, state }];
+  const pieces: Piece[] = [entryLine({ entry: 'secret', id, deletedAt, state })];
   const warnings: string[] = [];
-  for (const each of versionsOf(vault, secret)) {
-    const values = each && proof.openFields(vault, each, each.metadata.fields);
-    if (each && values) {
-      entries.push({
-        entry: 'version',
-        version: each.version,
-        metadata: each.metadata,
-        values: [...values.values()],
-      });
-    } else if (each === secret) {
+  for (const version of versionsOf(snapshot, secret)) {
+    const fields = version && (await readFields(version));
+    if (version && fields) {
+      pieces.push(...versionPieces(version, fields));
+    } else if (version === secret) {
       throw tamperedSecret(id);
     } else {
       warnings.push(`An earlier version of ${id} is damaged, and is not in the backup.`);
     }
   }
-  return { counts: deletedAt ? 'deleted' : 'secrets', entries, warnings };
+  return { countsAs: deletedAt ? 'deleted' : 'secrets', pieces, warnings };
 }
 
 /** One damaged secret must not keep the others from being saved. */
-function take(vault: Vault, row: SecretRow, proof: Proof): Taken {
+async function checkRow(snapshot: Vault, row: SecretRow, readFields: FieldReader): Promise<CheckedRow> {
+  snapshot.requireUnlocked();
   try {
-    return isRowOverdue(vault, row) ? { entries: [], warnings: [] } : entriesOf(vault, row, proof);
+    return isRowOverdue(snapshot, row)
+      ? { pieces: [], warnings: [] }
+      : await checkSecret(snapshot, checkedSecret(snapshot, row), readFields);
   } catch (error) {
     if (!hasCode(error, 'tampered', 'vault_newer')) {
       throw error;
     }
     const what = `${row.deletedAt ? 'deleted ' : ''}secret ${visible(row.id)}`;
-    return { entries: [], warnings: [`The ${what} cannot be read, and is not in the backup.`] };
+    return { pieces: [], warnings: [`The ${what} cannot be read, and is not in the backup.`] };
   }
 }
 
-/** A restore chains the rows anew. So they are verified on the way in, and a break goes along with them. */
-async function takeAudit(
-  vault: Vault,
-  write: (entry: BackupEntry) => void,
-): Promise<{ rows: number; warnings: string[] }> {
-  let rows = 0;
-  let lastSeq = 0;
-  const writeRow = ({
-    seq,
-    at,
-    action,
-    secret,
-    requester,
-    detail,
-  }: Omit<AuditRow, 'keyed' | 'link'>): void => {
-    write({ entry: 'audit', seq, at, action, secret, requester, detail: detailOf(detail) });
-    rows += 1;
-    lastSeq = seq;
-  };
-  const { ok, brokenAt, problem } = await verifyAudit(vault, writeRow);
-  if (ok) {
-    return { rows, warnings: [] };
+async function checkRows(snapshot: Vault, progress: Progress, proof: Proof): Promise<CheckedRow[]> {
+  const readFields = fieldReader(snapshot, proof, JSON.stringify);
+  const pace = pacer();
+  const checked: CheckedRow[] = [];
+  for (const row of everyRow(snapshot, progress)) {
+    checked.push(await checkRow(snapshot, row, readFields));
+    await pace();
   }
-  const detail = JSON.stringify({ brokenAt });
-  const unverified = auditRowsFrom(vault, lastSeq + 1);
-  writeRow({ seq: lastSeq + 1, at: Date.now(), action: BREAK_ACTION, secret: '', requester: '', detail });
-  for await (const batch of unverified) {
-    batch.forEach(writeRow);
-  }
-  return {
-    rows,
-    warnings: [`The audit log is broken at row ${brokenAt} (${problem}), and the backup says so.`],
-  };
+  return checked;
 }
 
-export async function createBackup(
-  vault: Vault,
+function* textOf(groups: Piece[][]): Generator<string> {
+  for (const pieces of groups) {
+    for (const piece of pieces) {
+      yield typeof piece === 'string' ? piece : piece.read();
+    }
+  }
+}
+
+async function* sealedFile(writer: BackupWriter, groups: Piece[][], log: AuditPart): AsyncGenerator<Buffer> {
+  try {
+    for (const part of [inChunks(textOf(groups)), log.text]) {
+      for await (const text of part) {
+        writer.write(text);
+        yield* writer.takeSealed();
+      }
+    }
+    yield* writer.finish();
+  } finally {
+    writer.wipeKey();
+  }
+}
+
+export async function prepareBackup(
+  snapshot: Vault,
   options: BackupKey & { audit: boolean },
   progress: Progress,
   proof: Proof,
-): Promise<{ summary: Output<'backup.create'>; file: Buffer[] }> {
-  const { header, key } = await lockBackup(vault, options, proof);
-  const catchUp = await overAllSecrets(
-    vault,
-    (row) => {
-      vault.requireUnlocked();
-      return take(vault, row, proof);
-    },
-    progress,
-  );
-  vault.requireUnlocked();
-  const taken = catchUp();
-  const records = proof.records(vault);
+): Promise<PreparedFile<Output<'backup.create'>>> {
   const createdAt = Date.now();
-
-  const writer = new BackupWriter(header, key);
-  const write = (entry: BackupEntry): void => writer.write(`${JSON.stringify(entry)}\n`);
+  const rows = await checkRows(snapshot, progress, proof);
+  const records = proof.records(snapshot);
+  const log = options.audit ? await checkAudit(snapshot) : NO_AUDIT;
   const omitted = [
-    ...taken.flatMap(({ warnings }) => warnings),
+    ...rows.flatMap(({ warnings }) => warnings),
     ...records.damaged.map((kind) => `A ${visible(kind)} record is damaged, and is not in the backup.`),
   ];
-  write({ entry: 'backup', createdAt, omitted: sparse(omitted) });
-  await mapInSlices(taken, ({ entries }) => entries.forEach(write));
-  for (const record of records.readable.filter(({ kind }) => isPortable(kind))) {
-    write({ entry: 'record', ...record });
-  }
-  const log = options.audit ? await takeAudit(vault, write) : { rows: 0, warnings: [] };
+  const groups = [
+    [entryLine({ entry: 'backup', createdAt, omitted: sparse(omitted) })],
+    ...rows.map(({ pieces }) => pieces),
+    records.readable
+      .filter(({ kind }) => isPortable(kind))
+      .map((record) => entryLine({ entry: 'record', ...record })),
+  ];
+  requireBackupFits(groups.reduce((sum, pieces) => sum + sizeOf(pieces), log.bytes));
+  const { header, key } = await lockBackup(snapshot, options, proof);
   const summary = {
     createdAt: new Date(createdAt).toISOString(),
-    secrets: taken.filter(({ counts }) => counts === 'secrets').length,
-    deleted: taken.filter(({ counts }) => counts === 'deleted').length,
+    secrets: rows.filter(({ countsAs }) => countsAs === 'secrets').length,
+    deleted: rows.filter(({ countsAs }) => countsAs === 'deleted').length,
     auditRows: log.rows,
     omitted,
     warnings: [...omitted, ...log.warnings],
   };
-  return { summary, file: writer.finish() };
+  return { summary, content: sealedFile(new BackupWriter(header, key), groups, log) };
 }

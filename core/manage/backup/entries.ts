@@ -38,3 +38,7 @@ export const backupEntry = z.discriminatedUnion('entry', [
 
 export type BackupEntry = z.infer<typeof backupEntry>;
 export type EntryOf<Kind extends BackupEntry['entry']> = Extract<BackupEntry, { entry: Kind }>;
+
+export function entryLine(entry: BackupEntry): string {
+  return `${JSON.stringify(entry)}\n`;
+}

@@ -12,6 +12,7 @@ import {
   incomingBytes,
   type Plan,
   type Proof,
+  sendFile,
   writeAnchor,
 } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
@@ -19,21 +20,21 @@ import { newPassphrase, parseInput } from '../../protocol/inputs.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import { counted, visible } from '../../protocol/text.ts';
 import { applyMerge, type Merge, planMerge, riskyParts } from '../import-export/merge.ts';
-import { createBackup } from './create.ts';
+import { prepareBackup } from './create.ts';
 import type { BackupKey } from './locks.ts';
-import { type Backup, readBackup, toBackupView } from './read.ts';
+import { type Backup, type Keeping, readBackup, toBackupView } from './read.ts';
 
 type Restored = Output<'backup.restore'>;
 
 function openBackup(
   call: Invocation,
   { filePassphrase, keyFile }: BackupKey,
-  withAudit: boolean,
+  keeping: Keeping,
 ): Promise<Backup> {
   return readBackup(
     incomingBytes(call),
     { filePassphrase: filePassphrase ?? call.passphrase, keyFile },
-    withAudit,
+    keeping,
   );
 }
 
@@ -107,7 +108,7 @@ function unrestoredRecords(vault: Vault, { records }: Backup): string[] {
 async function planRestore(call: Invocation, input: Input<'backup.restore'>): Promise<Plan<Restored>> {
   const { file, jobs } = call;
   const vault = file.exists ? file.open() : undefined;
-  const backup = await openBackup(call, input, !vault && !input.dryRun);
+  const backup = await openBackup(call, input, { values: !input.dryRun, audit: !vault && !input.dryRun });
   const merge = await planMerge(vault, backup.secrets, input);
   const view = toBackupView(backup);
   const deleted = merge.steps.flatMap(({ incoming }) => (incoming.deletedAt > 0 ? incoming.id : []));
@@ -157,8 +158,7 @@ async function planRestore(call: Invocation, input: Input<'backup.restore'>): Pr
 export const backupMethods: Handlers<'backup'> = {
   'backup.create': {
     plan(call, options) {
-      const { file, jobs } = call;
-      const send = byteSender(call);
+      byteSender(call);
       if (options.keyFile !== undefined && options.filePassphrase !== undefined) {
         throw new Failure('bad_input', 'A backup has a passphrase or a key file, not both.', 'Give one.');
       }
@@ -176,18 +176,17 @@ export const backupMethods: Handlers<'backup'> = {
       return {
         needs: { kind: 'presence', action },
         run: (proof: Proof) =>
-          jobs.run('backup', async (progress) => {
-            const { summary, file: bytes } = await createBackup(file.open(), options, progress, proof);
-            file.open().requireUnlocked();
-            audit(call, 'backup.create', { detail: { secrets: summary.secrets, hasOwnKey } });
-            send(bytes);
-            return summary;
+          sendFile(call, 'backup', async (snapshot, progress) => {
+            const prepared = await prepareBackup(snapshot, options, progress, proof);
+            snapshot.requireUnlocked();
+            audit(call, 'backup.create', { detail: { secrets: prepared.summary.secrets, hasOwnKey } });
+            return prepared;
           }),
       };
     },
   },
   'backup.verify': {
-    handle: async (call, key) => toBackupView(await openBackup(call, key, false)),
+    handle: async (call, key) => toBackupView(await openBackup(call, key, { values: false, audit: false })),
   },
   'backup.restore': { plan: planRestore },
 };

@@ -9,10 +9,18 @@ import type { ImportedSecret } from '../import-export/imported-secrets.ts';
 import { BackupReader, damagedBackup, newerBackup } from './container.ts';
 import { type BackupEntry, backupEntry, type EntryOf } from './entries.ts';
 import { type BackupKey, backupHeader, unlockBackup } from './locks.ts';
+import { MemoryBudget } from './memory-budget.ts';
+
+/** What stays in memory once it has been checked. Verifying and a dry run need neither. */
+export interface Keeping {
+  values: boolean;
+  audit: boolean;
+}
 
 export interface Backup {
   createdAt: number;
   omitted: string[];
+  /** Their versions have no values unless those were asked for. */
   secrets: ImportedSecret[];
   records: EntryOf<'record'>[];
   auditRows: number;
@@ -25,6 +33,7 @@ export interface Backup {
 function addVersion(
   secret: ImportedSecret | undefined,
   { version, metadata, values }: EntryOf<'version'>,
+  keeping: Keeping,
 ): void {
   const byName = new Map(metadata.fields.map((name, index) => [name, values[index] ?? '']));
   const isWhole =
@@ -32,10 +41,10 @@ function addVersion(
   if (!secret || !isWhole || version <= (secret.versions.at(-1)?.version ?? 0)) {
     throw damagedBackup('a version of a secret is malformed');
   }
-  secret.versions.push({ version, metadata, values: byName });
+  secret.versions.push({ version, metadata, values: keeping.values ? byName : new Map() });
 }
 
-function add(backup: Backup, entry: BackupEntry, withAudit: boolean): void {
+function add(backup: Backup, entry: BackupEntry, keeping: Keeping): void {
   if (entry.entry === 'backup') {
     backup.createdAt = entry.createdAt;
     backup.omitted = entry.omitted ?? [];
@@ -47,19 +56,29 @@ function add(backup: Backup, entry: BackupEntry, withAudit: boolean): void {
       versions: [],
     });
   } else if (entry.entry === 'version') {
-    addVersion(backup.secrets.at(-1), entry);
+    addVersion(backup.secrets.at(-1), entry, keeping);
   } else if (entry.entry === 'record') {
     backup.records.push(entry);
   } else {
     backup.auditRows += 1;
-    backup.audit.push(...(withAudit ? [entry] : []));
+    backup.audit.push(...(keeping.audit ? [entry] : []));
   }
+}
+
+/** About how much of the entry stays in memory. */
+function keptBytes(entry: BackupEntry, line: string, keeping: Keeping): number {
+  if (entry.entry === 'audit' && !keeping.audit) {
+    return 0;
+  }
+  const kept = entry.entry === 'version' && !keeping.values ? JSON.stringify(entry.metadata) : line;
+  // V8 takes two bytes a character once a string has one beyond Latin-1.
+  return /[\u0100-\uffff]/.test(kept) ? 2 * kept.length : kept.length;
 }
 
 export async function readBackup(
   source: AsyncIterable<Uint8Array>,
   given: BackupKey,
-  withAudit: boolean,
+  keeping: Keeping,
 ): Promise<Backup> {
   const reader = new BackupReader(source);
   const { key, passphrase } = await unlockBackup(await reader.header(backupHeader), given);
@@ -73,13 +92,15 @@ export async function readBackup(
     passphrase,
   };
   const pace = pacer();
+  const budget = new MemoryBudget();
   try {
-    for await (const line of linesOf(reader.chunks(key))) {
+    for await (const line of linesOf(budget.watch(reader.chunks(key)))) {
       const entry = backupEntry.safeParse(parseJson(line ?? ''));
       if (!entry.success) {
         throw newerBackup();
       }
-      add(backup, entry.data, withAudit);
+      add(backup, entry.data, keeping);
+      budget.keep(keptBytes(entry.data, line ?? '', keeping));
       await pace();
     }
   } finally {

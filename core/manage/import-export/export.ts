@@ -1,5 +1,5 @@
-import { writeExport } from '../../formats/export/write.ts';
-import type { Handler, Vault } from '../../kernel/api.ts';
+/** Exporting secrets in plain text, in two passes over a snapshot: the first checks, and the second writes. */
+import { checkExport, exportText } from '../../formats/export/write.ts';
 import {
   appendInBatches,
   byteSender,
@@ -7,18 +7,24 @@ import {
   changedMeanwhile,
   checkedSecret,
   findRow,
+  type Handler,
   idsForPrompt,
   matchingRows,
   noSuchSecret,
+  type Progress,
   type Proof,
-  readInSlices,
+  pacer,
   referenceOf,
+  type Secret,
   type SecretRow,
+  sendFile,
+  type Vault,
 } from '../../kernel/api.ts';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import { isGlob, SECRET_TYPES } from '../../protocol/references.ts';
-import type { PortableSecret } from '../../protocol/secrets/portable.ts';
+import type { ExportFormat, PortableSecret } from '../../protocol/secrets/portable.ts';
 import { counted, visible } from '../../protocol/text.ts';
+import { type CheckedField, type FieldReader, fieldReader, inChunks } from './field-reader.ts';
 
 function rowsFor(vault: Vault, globs: string[]): SecretRow[] {
   const rows = globs.flatMap((glob) => {
@@ -37,24 +43,38 @@ function rowsFor(vault: Vault, globs: string[]): SecretRow[] {
   return [...new Map(rows.map((row) => [row.uid, row])).values()];
 }
 
-/** A reference goes out as its target, and is not fetched. Undefined for a secret that is damaged. */
-function toPortable(vault: Vault, planned: SecretRow, proof: Proof): PortableSecret | undefined {
-  const row = findRow(vault, planned.id);
+/** A reference is exported as its target, and is not fetched. Each value is read only when it is needed. */
+function toPortable(secret: Secret, fields: CheckedField[]): PortableSecret {
+  const { type, title, service, username, url, tags, expiresAt } = secret.metadata;
+  return {
+    ...{ id: secret.id, title, service, username, url, tags },
+    type: SECRET_TYPES.find((known) => known === type) ?? 'note',
+    fields: fields.map(({ name, read }) => ({
+      name,
+      get value(): string {
+        return read();
+      },
+      isReference: referenceOf(secret, name) && true,
+    })),
+    ...(expiresAt === undefined ? {} : { expiresAt: new Date(expiresAt).toISOString() }),
+    ...(secret.state.disabled ? { disabled: true } : {}),
+  };
+}
+
+/** Undefined for a secret that is damaged. */
+async function checkRow(
+  snapshot: Vault,
+  planned: SecretRow,
+  readFields: FieldReader,
+): Promise<PortableSecret | undefined> {
+  const row = findRow(snapshot, planned.id);
   if (row?.uid !== planned.uid) {
     throw changedMeanwhile(planned.id);
   }
   try {
-    const secret = checkedSecret(vault, row);
-    const { type, title, service, username, url, tags, fields, expiresAt } = secret.metadata;
-    return {
-      ...{ id: secret.id, title, service, username, url, tags },
-      type: SECRET_TYPES.find((known) => known === type) ?? 'note',
-      fields: [...proof.readFields(vault, secret, fields)].map(([name, value]) =>
-        referenceOf(secret, name) ? { name, value, isReference: true } : { name, value },
-      ),
-      ...(expiresAt === undefined ? {} : { expiresAt: new Date(expiresAt).toISOString() }),
-      ...(secret.state.disabled ? { disabled: true } : {}),
-    };
+    const secret = checkedSecret(snapshot, row);
+    const fields = await readFields(secret);
+    return fields && toPortable(secret, fields);
   } catch (error) {
     if (!hasCode(error, 'tampered')) {
       throw error;
@@ -63,10 +83,45 @@ function toPortable(vault: Vault, planned: SecretRow, proof: Proof): PortableSec
   }
 }
 
+async function checkRows(
+  snapshot: Vault,
+  rows: SecretRow[],
+  format: ExportFormat,
+  progress: Progress,
+  proof: Proof,
+): Promise<{ secrets: PortableSecret[]; warnings: string[] }> {
+  const readFields = fieldReader(snapshot, proof);
+  const pace = pacer();
+  const secrets: PortableSecret[] = [];
+  const warnings: string[] = [];
+  progress.total = rows.length;
+  for (const row of rows) {
+    const secret = await checkRow(snapshot, row, readFields);
+    if (secret) {
+      secrets.push(secret);
+    } else {
+      warnings.push(`${visible(row.id)} is damaged, and was left out.`);
+    }
+    progress.done += 1;
+    await pace();
+  }
+  for (const found of checkExport(secrets, format)) {
+    warnings.push(...found);
+    await pace();
+  }
+  return { secrets, warnings };
+}
+
+function* encodedFile(secrets: PortableSecret[], format: ExportFormat): Generator<Buffer> {
+  for (const chunk of inChunks(exportText(secrets, format))) {
+    yield Buffer.from(chunk);
+  }
+}
+
 export const exportSecrets: Handler<'secrets.export'> = {
   plan(call, { globs, format }) {
-    const { file, jobs } = call;
-    const send = byteSender(call);
+    const { file } = call;
+    byteSender(call);
     const rows = rowsFor(file.open(), globs);
     const action = {
       summary: `export ${counted(rows.length, 'secret')} in plain text`,
@@ -79,24 +134,18 @@ export const exportSecrets: Handler<'secrets.export'> = {
     return {
       needs: { kind: 'presence', action },
       run: (proof: Proof) =>
-        jobs.run('export', async (progress) => {
-          const vault = file.open();
-          const read = await readInSlices(vault, rows, (row) => toPortable(vault, row, proof), progress);
-          const secrets = read.filter((secret) => secret !== undefined);
-          const { text, warnings } = writeExport(secrets, format);
+        sendFile(call, 'export', async (snapshot, progress) => {
+          const { secrets, warnings } = await checkRows(snapshot, rows, format, progress, proof);
           const events = secrets.map(({ id, fields }) =>
             callerEvent(call.caller, 'secret.export', {
               secret: id,
               detail: { fields: fields.map(({ name }) => name), format },
             }),
           );
-          await appendInBatches(vault, events);
-          vault.requireUnlocked();
-          send([Buffer.from(text)]);
-          const damaged = rows
-            .filter((_, index) => !read[index])
-            .map(({ id }) => `${visible(id)} is damaged, and was left out.`);
-          return { exported: secrets.map(({ id }) => id), warnings: [...damaged, ...warnings] };
+          snapshot.requireUnlocked();
+          await appendInBatches(file.open(), events);
+          const summary = { exported: secrets.map(({ id }) => id), warnings };
+          return { summary, content: encodedFile(secrets, format) };
         }),
     };
   },

@@ -41,7 +41,7 @@ const MOST_NAMED = 3;
 
 interface Step {
   incoming: ImportedSecret;
-  /** The row that it goes over. */
+  /** The stored secret that it overwrites. */
   taken: SecretRow | undefined;
 }
 
@@ -128,7 +128,14 @@ function store(
   }
 }
 
-/** Seals in slices, and stores all at once. Run it as a job. */
+/** So that a large restore is not in memory twice, as text and sealed. */
+function dropValues({ versions }: ImportedSecret): void {
+  for (const { values } of versions) {
+    values.clear();
+  }
+}
+
+/** Seals in slices, and stores all at once. Run it as a job. It uses up the values of `steps`. */
 export async function applyMerge(
   call: Invocation,
   vault: Vault,
@@ -142,6 +149,7 @@ export async function applyMerge(
     steps,
     (step) => {
       const stored = sealImportedSecret(vault, step.incoming, step.taken, proof);
+      dropValues(step.incoming);
       return stored && { ...step, stored, event: eventFor(caller, action, stored) };
     },
     progress,

@@ -22,7 +22,7 @@ const create = async (world, options) =>
   (await world.download('backup.create', { ...PROOF, ...options })).bytes;
 const restore = (world, bytes, options) => world.upload('backup.restore', bytes, { ...PROOF, ...options });
 
-async function livedIn(t, host) {
+async function vaultWithHistory(t, host) {
   const world = await brokerWithSecrets(t, host);
   await world.put(
     'slack',
@@ -48,7 +48,7 @@ async function described(world) {
 }
 
 test('a backup restores whole on a new machine: history, deleted secrets, settings and the log', async (t) => {
-  const old = await livedIn(t);
+  const old = await vaultWithHistory(t);
   const log = await old.call('audit.list', { limit: 1000 });
   const bytes = await create(old, { audit: true });
   for (const plain of ['planted', 'github', 'alice', 'op://']) {
@@ -100,7 +100,7 @@ test('each kind of lock opens with its own key alone, and the prompt says who ca
 });
 
 test('a backup that is cut, altered, reordered or extended is refused, and nothing changes', async (t) => {
-  const world = await livedIn(t);
+  const world = await vaultWithHistory(t);
   const bytes = await create(world);
   const head = bytes.indexOf('}\n') + 2;
   const chunk = 5 + bytes.readUInt32BE(head + 1);
@@ -171,7 +171,7 @@ test('an authentic backup with content that no vault may hold, or of a newer for
 });
 
 test('restoring over a vault loses nothing, and mends a damaged secret', async (t) => {
-  const world = await livedIn(t);
+  const world = await vaultWithHistory(t);
   const bytes = await create(world);
   await world.put('github', { password: 'newer', pin: '1234' }, PROOF);
   await world.call('secret.delete', { id: 'stripe', purge: true, ...PROOF });
@@ -190,7 +190,7 @@ test('restoring over a vault loses nothing, and mends a damaged secret', async (
   assert.equal((await world.call('secrets.deleted', { glob: 'notion' })).length, 1);
 });
 
-test('a backup that is taken while secrets change has the state of one moment', async (t) => {
+test('a backup that is taken while secrets change has the state of the moment at which it began', async (t) => {
   const world = await brokerWithSecrets(t);
   await world.import(manySecrets(1500));
   const taking = create(world);
@@ -207,10 +207,10 @@ test('a backup that is taken while secrets change has the state of one moment', 
   ]);
   const secrets = decryptBackup(await taking, PASSPHRASE).filter(({ entry }) => entry === 'secret');
   assert.deepEqual(
-    secrets.filter(({ state }) => state.disabled).map(({ id }) => id),
-    ['github', 'slack'],
+    secrets.filter(({ state }) => state.disabled),
+    [],
   );
-  assert.deepEqual([secrets[0].id, secrets.length], ['aaa', 1504]);
+  assert.deepEqual([secrets[0].id, secrets.length], ['github', 1503]);
 });
 
 test('a log that was edited does not come back from a backup as intact', async (t) => {

@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
-import { writeExport } from '../../../../core/formats/export/write.ts';
 import { Failure } from '../../../../core/protocol/errors.ts';
 import { portableSecret } from '../../../../core/protocol/secrets/portable.ts';
+import { writeExport } from '../../../support/export.ts';
 import { fixture, read, refuses, zipOf } from './reading.ts';
 
 const MIB = 1024 * 1024;

@@ -3,9 +3,9 @@ import { test } from 'node:test';
 import dotenv from 'dotenv';
 import * as fc from 'fast-check';
 import { csvLine, looksLikeFormula } from '../../../../core/formats/export/csv-text.ts';
-import { writeExport } from '../../../../core/formats/export/write.ts';
 import { SECRET_TYPES } from '../../../../core/protocol/references.ts';
 import { portableSecret } from '../../../../core/protocol/secrets/portable.ts';
+import { writeExport } from '../../../support/export.ts';
 import { read } from './reading.ts';
 
 const SETTINGS = { seed: 20261220, numRuns: 1000 };
