@@ -50,6 +50,7 @@ test('secrets get says so when its output cannot be written', needs(), async (t)
 test('run on pipes loads nothing costly, and carries no auth schemes', needs(), async (t) => {
   const user = await userWithSecrets(t);
   await user.grant('slack');
+  writeFileSync(join(user.project, '.env'), 'PORT=3000\n#vault:API_TOKEN=agent-password:slack:token\n');
   const loaded = await loads(user, ['run', '-s', 'slack', '--', 'echo', 'hello']);
   // A command that outlasts 10 ms gets a witness for signals.
   assert.deepEqual(

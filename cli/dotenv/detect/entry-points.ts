@@ -74,7 +74,8 @@ export function entryPoints(program: Program, language: Language, runsTests: boo
   const conftests = [program.program, ...args].includes('pytest')
     ? tests.filter((path) => basename(path) === 'conftest.py')
     : [];
-  const chosen = namedTests.length > 0 ? namedTests : sourcesAt(tests.slice(0, MOST_TESTS), language);
+  const others = tests.filter((path) => !conftests.includes(path)).slice(0, MOST_TESTS);
+  const chosen = namedTests.length > 0 ? namedTests : sourcesAt(others, language);
   const processes = chosen.map((test) => {
     const above = conftests.filter((path) => test.path.startsWith(dirname(path) + sep));
     return [...setup, ...sourcesAt(above, language), test];

@@ -3,6 +3,8 @@
 const LONGEST_EXPRESSION = 600;
 export const STRING = /"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|`[^`]*`/g;
 const CONDITION = /^[\s}]*(if|else|elif|elsif|unless|case|when|default|except|catch|rescue)\b/;
+/** A call inside the condition, as in Go's `if err := Load()`, always runs. */
+const AFTER_CONDITION = /\bif\b.*([){]|:(?!=))|\belse\b|&&|\|\||\?/;
 /** A file that is not there is not loaded anyway, and a script that is run is the main one. */
 const ALWAYS_HOLDS = /^\s*if\b(?!.*(\bnot\b|!|&&|\band\b)).*(exist|is_?file|__main__)/i;
 
@@ -53,7 +55,7 @@ export function isConditional(text: string, position: number): boolean {
   const lines = text.slice(0, position).split('\n');
   const before = lines.pop() ?? '';
   const statement = before.replace(/.*;/, '');
-  const guards = /\b(if|else)\b|&&|\|\||\?/.test(statement) ? [statement] : [];
+  const guards = AFTER_CONDITION.test(statement) ? [statement] : [];
   guards.push(
     ...(/\s(if|unless)\s.*/.exec(outline(text.slice(position).replace(/\n.*/s, ''))) ?? []).slice(0, 1),
   );

@@ -35,7 +35,7 @@ interface Candidate extends Launch {
 
 const MODE_VARIABLE_IN_CODE = /\b([A-Z]+_ENV|ENVIRONMENT|STAGE)\b|(?<=['"]|env\.)(ENV|MODE)\b/g;
 const SUGGESTS_A_MODE =
-  /(?<![a-z])(build|deploy|release|publish|prod(uction)?|stag(e|ing)|tests?|e2e|ci)(?![a-z])/i;
+  /(?<![a-z])(build|deploy|release|publish|prod(uction)?|stag(e|ing)|tests?|e2e|(?<!npm )ci)(?![a-z])/i;
 
 function commandOf({ program, args }: Program): string {
   return [program, ...args.slice(0, 1).filter((word) => /^[\w./:-]{1,30}$/.test(word))].join(' ');

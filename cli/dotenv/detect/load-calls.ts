@@ -18,6 +18,7 @@ export interface LoadCall extends Call {
 
 const OVERRIDES = /\boverw?ri[dt]e["']?\s*[:=]\s*true|^\w+[./]over(load|write)/i;
 const PARSES = /^(dotenv_values|\w+\.(parse|Read))\b|\)\s*\.parsed\b/;
+const MAY_BE_RENAMED = /\bconfig\b|\b(load_dotenv|dotenv_values)\s+as\b|\bLoad\(/;
 const OPTION = /^['"]?(\w+)['"]?\s*(?::(?!:)|=(?!=))\s*(.*)$/s;
 const PATH_OPTION = /^(path|envFilePath|dotenv_path|stream)$/;
 
@@ -89,11 +90,11 @@ function callAt(source: Source, head: string, position: number): LoadCall {
   };
 }
 
-/** A file that shows the library and none of its calls may load anything, under another name. */
+/** A file that may call the library under another name may load anything. */
 export function loadCallsIn(source: Source, pattern: RegExp): LoadCall[] {
   const calls = [...source.text.matchAll(pattern)].map(({ 0: head, index }) => callAt(source, head, index));
   const unseenCall = { place: source.name, fileNames: undefined, position: 0, isConditional: false };
-  return calls.length > 0
+  return calls.length > 0 || !MAY_BE_RENAMED.test(source.text)
     ? calls
     : [{ ...unseenCall, candidates: anyFile(source), overrides: false, parses: false }];
 }

@@ -67,13 +67,13 @@ function fileListsOf(calls: LoadCall[]): FileLists {
       ]);
       lists = [...new Map(next.map((list) => [list.join('\n'), list])).values()].slice(0, MOST_LISTS);
     }
-    return lists.filter((list) => list.length > 0);
+    return lists.length > 1 ? lists.filter((list) => list.length > 0) : lists;
   };
 }
 
 function loadersOf(libraries: Set<Library>, calls: LoadCall[]): Loader[] {
   const used = LIBRARIES.filter((library) => libraries.has(library));
-  const called = used.filter((library) => library.calls).slice(0, 1);
+  const called = used.filter((library) => library.calls && calls.length > 0).slice(0, 1);
   return [
     ...used.filter((library) => !library.calls).map(({ loader }) => loader),
     ...called.map(({ loader }) => ({

@@ -98,7 +98,7 @@ function filesInOptions(
     ? optionValues(args, '--env-file --env-file-if-exists')
     : [];
   const configured = args.flatMap((word) => /^dotenv_config_path=(.+)/.exec(word)?.[1] ?? []);
-  const fromVariable = assigned.get('DOTENV_CONFIG_PATH') ?? [];
+  const fromVariable = assigned.get('DOTENV_CONFIG_PATH') ?? process.env.DOTENV_CONFIG_PATH ?? [];
   return [fromVariable, configured, own, wrapperFiles].flat().map((path) => resolve(folder, path));
 }
 
