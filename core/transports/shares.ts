@@ -1,5 +1,6 @@
 /** Divides what callers have in common, such as connections or memory, so that none can use it all up. */
 import { Failure } from '../protocol/errors.ts';
+import { LIMITS } from '../protocol/limits.ts';
 
 export interface ShareLimits {
   /** For all callers together. */
@@ -15,6 +16,7 @@ export interface ShareLimits {
 }
 
 const OPEN_TO_ALL = 0.75;
+const MIB = 1024 * 1024;
 
 export function overLimit(message: string, note?: string): Failure {
   const hint = `Nothing was changed. Send fewer at a time, or try again later.${note ? ` ${note}` : ''}`;
@@ -73,4 +75,13 @@ export class Shares {
       this.#held.delete(caller);
     }
   }
+}
+
+/** The bytes of the messages that one listener has in memory. */
+export function messageMemory(): Shares {
+  return new Shares({
+    total: LIMITS.messageBytesAtOnce,
+    light: LIMITS.messageBytes,
+    describe: (bytes) => `${bytes / MIB} MiB of messages under way`,
+  });
 }

@@ -4,12 +4,11 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setTimeout as pause } from 'node:timers/promises';
 import { remoteCaller } from '../../kernel/callers/identify.ts';
 import type { CallerContext } from '../../kernel/dispatch/context.ts';
-import type { AccessToken } from '../../kernel/tokens/access-token.ts';
 import { Failure } from '../../protocol/errors.ts';
+import { messageMemory } from '../shares.ts';
 import type { NetworkParts } from './parts.ts';
 import { Strikes } from './strikes.ts';
 
-const MOST_HELD_BYTES = 64 * 1024 * 1024;
 const USAGE =
   'Send Authorization: Bearer <token>, or X-API-Key. The human makes one with agent-password token create.';
 
@@ -18,7 +17,7 @@ const CALLER_GONE = new Failure('conflict', 'The caller has gone.', 'Call again.
 
 export interface Admission {
   origin: CallerContext;
-  /** Counts bytes of the message against what one token may have in memory. It throws past that. */
+  /** Counts bytes of the message against the token's share of memory. It throws past that. */
   hold(bytes: number): void;
 }
 
@@ -51,7 +50,7 @@ function tokenTextOf({ headers }: IncomingMessage): string {
 export class Gate {
   readonly #broker: NetworkParts;
   readonly #strikes: Strikes;
-  readonly #held = new WeakMap<AccessToken, number>();
+  readonly #memory = messageMemory();
 
   constructor(broker: NetworkParts) {
     this.#broker = broker;
@@ -70,15 +69,12 @@ export class Gate {
     }
 
     const gone = new AbortController();
-    let held = 0;
-    const count = (bytes: number): number => {
-      held += bytes;
-      this.#held.set(token, (this.#held.get(token) ?? 0) + bytes);
-      return this.#held.get(token) ?? 0;
-    };
+    const releases: (() => void)[] = [];
     token.underWay.add(gone);
     response.on('close', () => {
-      count(-held);
+      for (const release of releases) {
+        release();
+      }
       token.underWay.delete(gone);
       gone.abort(CALLER_GONE);
     });
@@ -89,15 +85,15 @@ export class Gate {
         signal: gone.signal,
         token,
       },
-      hold(bytes) {
-        if (!response.closed && count(bytes) > MOST_HELD_BYTES) {
-          const failure = new Failure(
-            'slow_down',
-            "This token's calls under way are over the limit of 64 MiB.",
-            'Send fewer at a time.',
-          );
-          throw failure.withFacts({ retryAfterSeconds: 1 });
+      hold: (bytes) => {
+        if (response.closed) {
+          return;
         }
+        const refusal = this.#memory.refusal(id, bytes);
+        if (refusal) {
+          throw refusal;
+        }
+        releases.push(this.#memory.take(id, bytes));
       },
     };
   }

@@ -4,7 +4,7 @@ import { LIMITS } from '../../protocol/limits.ts';
 import type { MethodName } from '../../protocol/methods.ts';
 import type { ConnectionLimit } from '../descriptors.ts';
 import { type Hold, refuseConnection } from '../http-messages.ts';
-import { overLimit, Shares } from '../shares.ts';
+import { messageMemory, overLimit, Shares } from '../shares.ts';
 
 /** What the human needs to end access. These wait for nobody and answer briefly, so they always run. */
 const ALWAYS_ADMITTED = new Set<MethodName>([
@@ -48,11 +48,7 @@ export class SocketCapacity {
   readonly #limit: ConnectionLimit;
   readonly #calls: Shares;
   readonly #approvals: Shares;
-  readonly #memory = new Shares({
-    total: LIMITS.messageBytesAtOnce,
-    light: LIMITS.messageBytes,
-    describe: (bytes) => `${bytes / MIB} MiB of messages under way`,
-  });
+  readonly #memory = messageMemory();
   readonly #unread = new Shares({
     total: Infinity,
     each: LIMITS.unreadAnswerBytes,

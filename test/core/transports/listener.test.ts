@@ -191,3 +191,25 @@ test('a message of too many values, or too deep, is refused unparsed; text count
     [413, 400, 413, 400, 404],
   );
 });
+
+test("several tokens' messages share one limit, and leave room for a token that sends little", async (t) => {
+  const world = await remoteWorld(t);
+  const size = 15 * 1024 * 1024;
+  let answers = '';
+  const sockets = [];
+  t.after(() => sockets.map((socket) => socket.destroy()));
+  // Each token stays below its own 64 MiB, and together they pass the 128 MiB.
+  for (const token of [await world.token(), await world.token(), await world.token()]) {
+    for (let count = 0; count < 3; count += 1) {
+      const socket = connect(new URL(world.url).port, '127.0.0.1').on('error', () => {});
+      sockets.push(socket.on('data', (bytes) => (answers += bytes)));
+      socket.write(
+        `POST /v1/secrets.list HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: Bearer ${token}\r\n` +
+          `Content-Length: ${size + 1}\r\n\r\n`,
+      );
+      await new Promise((resolve) => socket.write(Buffer.alloc(size, ' '), resolve));
+    }
+  }
+  await until(() => answers.includes('near its limit of 128 MiB of messages'));
+  assert.equal((await world.method(await world.token(), 'secrets.list')).status, 200);
+});
