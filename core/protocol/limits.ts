@@ -33,7 +33,6 @@ export const LIMITS = {
   longestPassphrase: 1024,
   grantSeconds: 365 * 24 * 3600,
   waitSeconds: 7 * 24 * 3600,
-  shortestScanned: 16,
   piecesInScan: 20_000,
   scanBytesAnHour: 512 * MIB,
   auditPage: 10_000,

@@ -3,9 +3,10 @@
 import { looksSecret } from '../../formats/dotenv/secrecy.ts';
 import { SHORTEST_MASKED } from '../../masking/settings.ts';
 import { Failure } from '../../protocol/errors.ts';
-import { LIMITS } from '../../protocol/limits.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
 import { secretsIn } from '../dispatch/invocation.ts';
+
+const LONGER_THAN_A_WORD = 16;
 
 /** As in postgres://app:PASSWORD@db, or ?password=… */
 const CREDENTIAL_IN_URL =
@@ -31,7 +32,7 @@ export function refuseSecretsInMetadata(
 ): void {
   // A plain word may well be both a password and a name, as `postgres` often is.
   const isTelling = (text: string): boolean =>
-    text.length >= LIMITS.shortestScanned || (text.length >= SHORTEST_MASKED && looksSecret('', text));
+    text.length >= LONGER_THAN_A_WORD || (text.length >= SHORTEST_MASKED && looksSecret('', text));
   for (const [part, texts] of Object.entries(parts)) {
     for (const text of texts) {
       if (hasCredential(text)) {
