@@ -11,7 +11,8 @@ import { CAPS, cappedRig, startCapped } from './limits.ts';
 import { assertClear, MIB, outcomeOf, secretOf } from './rig.ts';
 
 const SECRETS = 260;
-const POLL_MS = 20;
+const SECRETS_IN_IMPORT = 65;
+const POLL_MS = 50;
 /** The CLI must not hold the file either. */
 const SMALL_HEAP = { env: { NODE_OPTIONS: '--max-old-space-size=64' } };
 /** In MiB: too little to restore this vault. */
@@ -94,8 +95,9 @@ export async function soakLargeVault(t) {
   const rig = await cappedRig(t, CAPS.usual);
   const { user } = rig;
   const backup = join(user.project, 'vault.apbackup');
-  for (let index = 0; index < SECRETS; index += 1) {
-    await rig.call('secret.put', secretOf(`large/k${index}`, largeValue(index)));
+  for (let first = 0; first < SECRETS; first += SECRETS_IN_IMPORT) {
+    const indexes = Array.from({ length: SECRETS_IN_IMPORT }, (_, offset) => first + offset);
+    await rig.import(indexes.map((index) => secretOf(`large/k${index}`, largeValue(index))));
   }
   const run = (command) => async () => assert.equal((await user.prove(command, SMALL_HEAP)).secrets, SECRETS);
   const figures = {

@@ -5,10 +5,17 @@ import { Failure } from '../../protocol/errors.ts';
 
 const MIB = 1024 * 1024;
 const SHARE_OF_HEAP = 2 / 3;
+/** V8's limit includes up to this much for young objects, where nothing can stay. */
+const YOUNG_GENERATION_BYTES = 192 * MIB;
 const LINE_FEED = 0x0a;
 
+function lastingHeapBytes(): number {
+  const { heap_size_limit: total } = getHeapStatistics();
+  return Math.max(total - YOUNG_GENERATION_BYTES, total / 4);
+}
+
 export class MemoryBudget {
-  readonly #limit = getHeapStatistics().heap_size_limit * SHARE_OF_HEAP;
+  readonly #limit = lastingHeapBytes() * SHARE_OF_HEAP;
   #kept = 0;
 
   keep(bytes: number): void {
