@@ -41,8 +41,7 @@ test('eight agents at a locked vault give one queue, one unlock and nothing lost
 test('a client killed while waiting wedges nothing', needs(), async (t) => {
   const user = await userWithSecrets(t);
   const pid = await user.brokerPid();
-  const connections = () =>
-    readFileSync('/proc/net/unix', 'utf8').split(`${user.appDir}/daemon.sock`).length - 2;
+  const connections = () => readFileSync('/proc/net/unix', 'utf8').split(`${user.appDir}/`).length - 2;
   const waiters = [1, 2, 3].map(() => user.start('secrets request slack --requester codex --wait'));
   await until(
     () =>
