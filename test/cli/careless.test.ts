@@ -44,6 +44,12 @@ test('commands under run keep its values out of the log and the queue', needs(),
     [command.reason, command.command, ofChild.reason],
     ['with [REDACTED:slack]', "echo --token [REDACTED:slack] '[REDACTED:github]'", '[REDACTED:slack]'],
   );
+  const encoded = `${cli} secrets request notion --requester sh --reason "$(printf %s "$V" | base64) $(echo "$V" | base64)"`;
+  await user.ok(['run', '-e', 'V=slack', '--', 'sh', '-c', encoded]);
+  assert.match(
+    (await user.json('requests list')).at(-1).reason,
+    /^\[REDACTED:slack\]=* \[REDACTED:slack\]=*$/,
+  );
   const log = await user.ok('audit list --json');
   assert.match(log, /\/bot\[REDACTED:slack\]\/x/);
   assert.doesNotMatch(log, /planted/);
@@ -78,13 +84,17 @@ test('a secret in metadata is refused, and what only looks like one is stored', 
     [{ cGxhbnRlZDEyMw: '=' }, {}, "field's name"],
     [{ cGxhbnRlZDEyMzQ: '' }, {}, "field's name"],
   ]) {
-    await rejectsWith('bad_input', world.put('new', values, more), new RegExp(`^The ${part} seems to hold`));
+    await rejectsWith(
+      'bad_input',
+      world.put('new', values, more),
+      new RegExp(`^There seems to be .* in the ${part},`),
+    );
   }
-  await rejectsWith('bad_input', world.call('secrets.ask', { id: TOKEN }), /^The id seems/);
+  await rejectsWith('bad_input', world.call('secrets.ask', { id: TOKEN }), /in the id,/);
   await rejectsWith(
     'bad_input',
     world.call('secret.rename', { id: 'notion', to: TOKEN, ...PROOF }),
-    /^The id seems/,
+    /in the id,/,
   );
   assert.deepEqual(await world.call('secrets.list', { glob: 'new' }), []);
 

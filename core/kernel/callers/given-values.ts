@@ -48,13 +48,14 @@ function openingAt(text: string, start: number): number {
   return hash;
 }
 
-/** As it would stand in a URL, a host name, a quoted command line or JSON. */
+/** As it would stand in a URL, a host name, a quoted command line, JSON or the output of `base64`. */
 function formsOf(value: string): Set<string> {
   const parts = [value, ...innerSecrets(value)].map((part) => part.trim()).filter(isMaskable);
   return new Set(
     parts.flatMap((part) => [
       ...[part, part.toLowerCase(), encodeURI(part), encodeURIComponent(part)],
       ...[part.replaceAll("'", "'\\''"), JSON.stringify(part).slice(1, -1)],
+      ...[part, `${part}\n`].map((text) => Buffer.from(text).toString('base64').replace(/=+$/, '')),
     ]),
   );
 }

@@ -19,7 +19,7 @@ export function hasCredential(url: string): boolean {
 function refusal(part: string, what: string): Failure {
   return new Failure(
     'bad_input',
-    `The ${part} seems to hold ${what}, and would be visible to every agent.`,
+    `There seems to be ${what} in the ${part}, where every agent would see it.`,
     'Nothing was stored. Take it out, and give it as the value of a field: --field-stdin NAME',
   );
 }
