@@ -64,8 +64,8 @@ async function* untilCut(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8A
   } catch {
     throw new Failure(
       'upstream',
-      'The answer was cut short: the server or the broker stopped, the grant ended, or the rest was withheld because it holds the secret or cannot be scanned.',
-      'Check whether the call took effect before you repeat it.',
+      'The answer was cut short: the server or the broker stopped, the grant ended, the vault was locked, the secret changed, or the rest was withheld because it holds the secret or cannot be scanned.',
+      'Check whether the call took effect before you repeat it. For the cause: agent-password audit list --action http.cut',
     );
   }
 }

@@ -10,6 +10,7 @@ const NAMES = new Map(
     'broker.stop': 'Broker stopped',
     'grant.revoke': 'Revoked',
     'http.call': 'Call',
+    'http.cut': 'Answer cut short',
     'http.refused': 'Call refused',
     'http.send': 'Call started',
     'keychain.off': 'Keychain off',

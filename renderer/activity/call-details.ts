@@ -46,6 +46,8 @@ export function callDetails({ action, detail }: AuditRowView): CallDetails | und
       const hasFailed = typeof detail.status !== 'number' || detail.status >= FIRST_ERROR_STATUS;
       return { target, outcome: outcomeOf(detail), hasFailed };
     }
+    case 'http.cut':
+      return { target, outcome: textOf(detail.why), hasFailed: true };
     case 'http.refused':
     case 'token.refused':
       return { target, outcome: textOf(detail.why), hasFailed: false };

@@ -18,7 +18,7 @@ export const NO_CALLS = 'no calls';
 /** A call has a row before it is sent and one with its outcome. The first is listed only when asked for. */
 const LEFT_OUT = new Map([
   ['', ['http.send']],
-  [NO_CALLS, ['http.send', 'http.call', 'http.refused', 'model.call']],
+  [NO_CALLS, ['http.send', 'http.call', 'http.cut', 'http.refused', 'model.call']],
 ]);
 
 const CHART_DAYS = 30;

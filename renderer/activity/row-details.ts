@@ -31,6 +31,7 @@ function partsOf({ action, detail }: AuditRowView): string[] {
     case 'secret.export':
       return [fields, after('as', detail.format)];
     case 'http.call':
+    case 'http.cut':
     case 'http.refused':
     case 'http.send':
       return [after('through', detail.tool), after('for', detail.model)];

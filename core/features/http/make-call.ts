@@ -54,11 +54,14 @@ async function* thenFinish(
   body: AsyncIterable<Buffer>,
   signal: AbortSignal,
   finish: () => void,
+  onCut: (cause: unknown) => void,
 ): AsyncGenerator<Buffer> {
   try {
     yield* body;
   } catch (error) {
-    throw signal.reason instanceof Failure ? signal.reason : error;
+    const cause = signal.reason instanceof Failure ? signal.reason : error;
+    onCut(cause);
+    throw cause;
   } finally {
     finish();
   }
@@ -107,6 +110,12 @@ async function sendAdmitted(
   let last = request;
   const noteOutcome = (outcome: object): void =>
     auditSoon(call, 'http.call', facts(last, { ...outcome, ms: Math.round(performance.now() - start) }));
+  const noteCut = (cause: unknown): void => {
+    if (!call.signal.aborted) {
+      const { code, message } = cause instanceof Failure ? cause : upstreamFailure(cause, last.url);
+      auditSoon(call, 'http.cut', facts(last, { error: code, why: message }));
+    }
+  };
   const beforeRedirect = (next: OutboundRequest): Promise<void> => {
     spendRates(call, plan, admitted);
     last = next;
@@ -142,7 +151,7 @@ async function sendAdmitted(
       signal.addEventListener('abort', () => socket.destroy());
       call.upgraded?.(socket.on('close', finish), () => scrubber.newFilter());
     } else {
-      byteSender(call)(thenFinish(body, signal, finish));
+      byteSender(call)(thenFinish(body, signal, finish, noteCut));
     }
     return { status, headers };
   } catch (thrown) {

@@ -107,6 +107,14 @@ test('http streams, and says so when the answer is cut short', async (t) => {
   open.destroy();
   assert.partialDeepStrictEqual(await streaming.finished, { code: 1, stdout: 'data: 1\n\n' });
 
+  const revoked = user.start('http api /events');
+  await until(() => revoked.output.stdout !== '');
+  await user.ok('grants revoke api');
+  assert.match((await revoked.finished).stderr, /audit list --action http\.cut/);
+  const causes = (await user.json('audit list --action http.cut')).map(({ detail }) => detail.error);
+  assert.deepEqual(causes.sort(), ['not_approved', 'upstream']);
+  await user.grant('api', '--level', 'use');
+
   const abandoned = user.start('http api /events');
   await until(() => abandoned.output.stdout !== '');
   abandoned.child.kill();
