@@ -52,6 +52,11 @@ export const backupCommands: Command[] = [
         result,
         `The vault is as it was at ${localTime(takenAt)}, with ${counted(secrets ?? 0, 'secret')}.`,
       );
+      if (result.dropped.length > 0) {
+        print.note(
+          `Left out, since the vault that it replaced no longer had them: ${visible(result.dropped.join(', '))}. Set up again any that you need.`,
+        );
+      }
       if (result.keptAs) {
         print.note(`The file that it replaced is kept as ${visible(result.keptAs)}`);
       }

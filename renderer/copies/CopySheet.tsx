@@ -38,6 +38,12 @@ function Form({ copy, orOlder }: Offer): ReactNode {
     <Sheet ignoresEscape={task.busy} title="Go back to a daily copy" onCancel={close}>
       {result ? (
         <Outcome text={`The vault is as it was on ${dateText(result.copy.takenAt)}.`} onClose={close}>
+          {result.dropped.length > 0 && (
+            <p className="fact">
+              Left out, since the vault that it replaced no longer had them:{' '}
+              {visible(result.dropped.join(', '))}. Set up again any that you need.
+            </p>
+          )}
           {result.keptAs && (
             <p className="fact">
               The file that it replaced is kept as <code>{visible(withTilde(result.keptAs))}</code>

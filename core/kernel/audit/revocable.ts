@@ -133,12 +133,12 @@ export function revokeRecord(vault: Vault, kind: RevocableKind, name: string, ap
   amendCopies(vault, (copy) => deleteRecord(copy, kind, name));
 }
 
-/** Before `copy` takes the place of `current`, removes from it what `current` has revoked or replaced. */
-export function carryRevocations(current: Vault, copy: Vault): void {
+/** Before `copy` takes the place of `current`, removes from it what is not in force there, and names each. */
+export function carryRevocations(current: Vault, copy: Vault): string[] {
   const end = readAnchor(current, 'end');
-  for (const record of end ? authenticRecords(copy) : []) {
-    if (!isInForce(current, record, end?.inForce)) {
-      deleteRecord(copy, record.kind, record.name);
-    }
+  const dropped = end ? authenticRecords(copy).filter((each) => !isInForce(current, each, end.inForce)) : [];
+  for (const { kind, name } of dropped) {
+    deleteRecord(copy, kind, name);
   }
+  return dropped.map(({ kind, name }) => (kind === 'token' ? `token ${name}` : `${name} ${kind}`));
 }

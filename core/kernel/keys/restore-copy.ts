@@ -34,8 +34,11 @@ export function withCopyOnOffer(file: VaultFile, failure: Failure): Failure {
   }
 }
 
-/** Checks the very file that will become the vault: it opens with the passphrase, and all of it decrypts. */
-async function stage(file: VaultFile, copy: CopyView, passphrase: string): Promise<void> {
+/**
+ * Checks the very file that will become the vault: it opens with the passphrase, and all of it decrypts.
+ * Returns the names of the records that were left out of it.
+ */
+async function stage(file: VaultFile, copy: CopyView, passphrase: string): Promise<string[]> {
   removeDatabase(file.draftPath);
   copyFileSync(copy.path, file.draftPath);
   chmodSync(file.draftPath, 0o600);
@@ -57,20 +60,24 @@ async function stage(file: VaultFile, copy: CopyView, passphrase: string): Promi
     }
     await requireReadableSecrets(draft);
     // If the vault is too damaged to say, the copy still lacks the records that each revocation deleted from it.
-    tryOnFile(file.path, (current) => {
+    const dropped = tryOnFile(file.path, (current) => {
       current.acceptKey(Buffer.from(keysOf(draft).vault));
-      carryRevocations(current, draft);
+      return carryRevocations(current, draft);
     });
+    return dropped ?? [];
   } finally {
     draft.close();
   }
 }
 
-async function stageNewest(file: VaultFile, name: string | undefined, passphrase: string): Promise<CopyView> {
+async function stageNewest(
+  file: VaultFile,
+  name: string | undefined,
+  passphrase: string,
+): Promise<{ copy: CopyView; dropped: string[] }> {
   for (const copy of goodCopies(file, name)) {
     try {
-      await stage(file, copy, passphrase);
-      return copy;
+      return { copy, dropped: await stage(file, copy, passphrase) };
     } catch (error) {
       removeDatabase(file.draftPath);
       if (name !== undefined || !hasCode(error, 'tampered', 'vault_damaged')) {
@@ -110,12 +117,12 @@ export const restoreCopy: Handler<'vault.restoreCopy'> = {
       needs: { kind: 'none' },
       run: () =>
         jobs.run('daily copy', async () => {
-          const copy = await stageNewest(file, name, passphrase);
+          const { copy, dropped } = await stageNewest(file, name, passphrase);
           const keptAs = file.replaceByDraft() ?? null;
           session.close();
           await presence.unlock({ ...call, transport: 'terminal' });
-          audit(call, 'vault.restoreCopy', { detail: { takenAt: copy.takenAt } });
-          return { copy, keptAs };
+          audit(call, 'vault.restoreCopy', { detail: { takenAt: copy.takenAt, dropped } });
+          return { copy, keptAs, dropped };
         }),
     };
   },

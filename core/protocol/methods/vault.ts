@@ -70,7 +70,11 @@ export const VAULT_METHODS = {
   /** The copy's passphrase must come with the call. By default it takes the newest good copy. */
   'vault.restoreCopy': {
     input: z.strictObject({ name: input.text(100).optional() }),
-    /** `keptAs` is where the file that was replaced is now. */
-    output: z.object({ copy: view.copyView, keptAs: z.string().nullable() }),
+    /** `keptAs` is where the file that was replaced is now. `dropped` names the tokens and settings left out of the copy. */
+    output: z.object({
+      copy: view.copyView,
+      keptAs: z.string().nullable(),
+      dropped: z.array(z.string()).default([]),
+    }),
   },
 } as const;

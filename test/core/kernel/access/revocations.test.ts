@@ -127,7 +127,8 @@ test('going back to a copy that still has the records keeps the revocations', as
   await revoke(world);
   await pruneAll(world);
   world.restart(() => writeFileSync(path, bytes));
-  await world.call('vault.restoreCopy', PROOF);
+  const { dropped } = await world.call('vault.restoreCopy', PROOF);
+  assert.deepEqual(dropped, ['token gone', 'network listener', 'company proxy']);
   assert.deepEqual(await inForce(world), ONLY_KEPT);
 });
 
