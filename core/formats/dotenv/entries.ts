@@ -1,7 +1,7 @@
-import type { SyntaxName } from './syntaxes.ts';
+import type { ENV_SYNTAXES } from '../../protocol/references.ts';
 
 /** The two loaders whose way of dividing a file into statements we have. Every other is read as dotenv divides it. */
-export const DIALECTS = ['dotenv', 'compose'] as const satisfies SyntaxName[];
+export const DIALECTS = ['dotenv', 'compose'] as const satisfies (typeof ENV_SYNTAXES)[number][];
 
 export type Dialect = (typeof DIALECTS)[number];
 
