@@ -51,9 +51,9 @@ export function createBroker(appDir: string, host: Host, clock: Clock = systemCl
     connections: lazyConnections(companyProxy),
     routing: new Routing(() => clock().monotonic),
     pendingUsage: new PendingUsage(),
-    followRename(vault, from, to) {
-      repointTools(vault, from, to);
-      repointModels(vault, from, to);
+    followRename(vault, from, to, proof) {
+      repointTools(vault, from, to, proof);
+      repointModels(vault, from, to, proof);
     },
   });
   events.on('unlocked', () => network.resume());

@@ -1,11 +1,8 @@
 /**
- * All of the kernel that `core/manage` and `core/features` may import; the linter holds them to it. Nothing here
- * gives a key, adds an approval, or decrypts or changes a stored secret without a `Lease` or a `Proof`, and
- * those two come only from `dispatch`.
+ * All of the kernel that `core/manage` and `core/features` may import; the linter holds them to it. Used as its types
+ * say, nothing here decrypts or changes a stored secret, or widens access, without a `Lease` or a `Proof`. Only the
+ * kernel makes those two.
  */
-import * as revocable from './audit/revocable.ts';
-import * as records from './vault/records.ts';
-import type { Vault } from './vault/vault.ts';
 
 // Leases and proofs, as types only, and asking the human for more.
 export type { Authorization, Use } from './approvals/authorize.ts';
@@ -55,9 +52,10 @@ export {
 } from './dispatch/invocation.ts';
 export { type PreparedFile, sendFile } from './dispatch/send-file.ts';
 // The vault's file, its settings and its daily copies.
-export { AutoLock, writeSettings } from './keys/auto-lock.ts';
+export type { AutoLock } from './keys/auto-lock.ts';
 export { createVault } from './keys/creation.ts';
 export { requireKeychain } from './keys/keychain.ts';
+export { weakenings } from './keys/settings.ts';
 // Primitives and slots, for a backup's own keys. Each takes its key or passphrase as an argument.
 export {
   hasSlot,
@@ -132,18 +130,15 @@ export { deriveKey, digest, KEY_BYTES, type Part, seal, unseal } from './vault/c
 export { amendCopies, copiesOf, isSameDay, takeCopy } from './vault/copies.ts';
 export { requireSoundPages } from './vault/database.ts';
 export { damaged } from './vault/failures.ts';
+export {
+  deleteRecord,
+  openProxyRecord,
+  openRecord,
+  replaceProxyRecord,
+  writeRecord,
+  writeUsageRecord,
+} from './vault/feature-records.ts';
 export { isPortable, namesOfRecords } from './vault/records.ts';
 export { type Jobs, mapInSlices, type Progress, pacer, readInSlices } from './vault/slices.ts';
 export { parseRow, type Vault } from './vault/vault.ts';
 export type { VaultSource } from './vault/vault-file.ts';
-
-/** The sealed records that are not the kernel's own, as tokens, settings and the audit chain's ends are. */
-type FeatureRecord = 'tool' | 'model' | 'usage' | 'proxy';
-
-export const openRecord: (vault: Vault, kind: FeatureRecord, name: string) => unknown = records.openRecord;
-export const writeRecord: (vault: Vault, kind: FeatureRecord, name: string, value: object) => void =
-  records.writeRecord;
-export const openRevocable: (vault: Vault, kind: 'proxy', name: string) => unknown = revocable.openRevocable;
-export const replaceRevocable: (vault: Vault, kind: 'proxy', name: string, value?: object) => void =
-  revocable.replaceRevocable;
-export const deleteRecord: (vault: Vault, kind: FeatureRecord, name: string) => void = records.deleteRecord;

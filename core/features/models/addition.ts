@@ -153,7 +153,7 @@ export async function planAddition(call: Invocation, change: Change): Promise<Pl
           );
         }
         audit(call, 'model.add', { secret: secret.id, detail: { model: name, url: route.baseUrl } });
-        writeModel(vault, after);
+        writeModel(vault, after, proof);
       });
       endGrantsOn(call, changesRules ? [secret.uid] : []);
       const told = changesRules ? [`The rules of ${secret.id} are now: ${describeRules(rules)}`] : [];

@@ -4,6 +4,7 @@ import {
   type Invocation,
   monthOf,
   type Plan,
+  type Proof,
   presenceFor,
   unlockFor,
   withToken,
@@ -37,14 +38,14 @@ async function planRemoval(
     needs: presenceFor(
       `remove ${chosen ? `${chosen.model} at ${chosen.baseUrl} from ` : ''}the model ${name}`,
     ),
-    run() {
+    run(proof: Proof) {
       const vault = file.open();
       if (JSON.stringify(openModel(vault, name)) !== JSON.stringify(planned)) {
         throw modelChanged(name);
       }
       vault.transaction(() => {
         audit(call, 'model.remove', { secret: chosen?.secret, detail: { model: name, route } });
-        writeModel(vault, { name, strategy: 'order', ...planned, routes });
+        writeModel(vault, { name, strategy: 'order', ...planned, routes }, proof);
       });
       return { name, routesLeft: routes.length };
     },

@@ -1,8 +1,8 @@
 /** Models, and what was spent on them, as sealed records. */
 import * as z from 'zod';
 import { totalsOf } from '../../display/usage-totals.ts';
-import type { Vault } from '../../kernel/api.ts';
-import { deleteRecord, namesOfRecords, openRecord, writeRecord } from '../../kernel/api.ts';
+import type { Proof, Vault } from '../../kernel/api.ts';
+import { deleteRecord, namesOfRecords, openRecord, writeRecord, writeUsageRecord } from '../../kernel/api.ts';
 import { type Model, model, type UsageRow, usageRow } from '../../protocol/remote/models.ts';
 
 const storedDay = z.object({ rows: z.array(usageRow) });
@@ -22,10 +22,10 @@ export function allModels(vault: Vault): Model[] {
 }
 
 /** A model with no route left is removed. */
-export function writeModel(vault: Vault, definition: Model): void {
+export function writeModel(vault: Vault, definition: Model, proof: Proof): void {
   vault.secretWrites += 1;
   if (definition.routes.length > 0) {
-    writeRecord(vault, 'model', definition.name, definition);
+    writeRecord(vault, 'model', definition.name, definition, proof);
   } else {
     deleteRecord(vault, 'model', definition.name);
   }
@@ -45,14 +45,14 @@ export function usageIn(vault: Vault, month: string): UsageRow[] {
 export function addUsage(vault: Vault, added: readonly UsageRow[]): void {
   for (const day of new Set(added.map((row) => row.day))) {
     const all = [...usageOn(vault, day), ...added.filter((row) => row.day === day)];
-    writeRecord(vault, 'usage', day, { rows: totalsOf(all, (row) => `${row.token} ${row.model}`) });
+    writeUsageRecord(vault, day, { rows: totalsOf(all, (row) => `${row.token} ${row.model}`) });
   }
 }
 
 /** For a secret's new id. */
-export function repointModels(vault: Vault, from: string, to: string): void {
+export function repointModels(vault: Vault, from: string, to: string, proof: Proof): void {
   for (const each of allModels(vault).filter(({ routes }) => routes.some(({ secret }) => secret === from))) {
     const routes = each.routes.map((route) => (route.secret === from ? { ...route, secret: to } : route));
-    writeModel(vault, { ...each, routes });
+    writeModel(vault, { ...each, routes }, proof);
   }
 }

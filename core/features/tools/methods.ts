@@ -1,7 +1,7 @@
 /** Named calls with bounds. The code that checks them loads at the first use. */
 
 import { toolLines } from '../../display/tools.ts';
-import type { Handlers, LeaseInvocation, Vault } from '../../kernel/api.ts';
+import type { Handlers, LeaseInvocation, Proof, Vault } from '../../kernel/api.ts';
 import {
   audit,
   auditSoon,
@@ -81,7 +81,7 @@ async function planAddition(
       ...replacing,
       ...warnings,
     ]),
-    run() {
+    run(proof: Proof) {
       const vault = file.open();
       for (const secret of secrets) {
         requireSame(vault, secret);
@@ -92,7 +92,7 @@ async function planAddition(
       vault.transaction(() => {
         for (const tool of tools) {
           const { name, secret, method, url } = tool;
-          writeTool(vault, tool);
+          writeTool(vault, tool, proof);
           audit(call, 'tool.add', {
             secret,
             detail: { tool: name, method, url, replaced: replaced.includes(name) },

@@ -1,6 +1,6 @@
 /** Tools are sealed records. Only their names can be read while the vault is locked. */
 
-import type { Vault } from '../../kernel/api.ts';
+import type { Proof, Vault } from '../../kernel/api.ts';
 import { deleteRecord, namesOfRecords, openRecord, writeRecord } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { type Tool, tool } from '../../protocol/tools/definition.ts';
@@ -20,8 +20,8 @@ export function openTool(vault: Vault, name: string): Tool | undefined {
   return tool.safeParse(openRecord(vault, KIND, name)).data;
 }
 
-export function writeTool(vault: Vault, definition: Tool): void {
-  writeRecord(vault, KIND, definition.name, definition);
+export function writeTool(vault: Vault, definition: Tool, proof: Proof): void {
+  writeRecord(vault, KIND, definition.name, definition, proof);
 }
 
 export function deleteTool(vault: Vault, name: string): void {
@@ -29,11 +29,11 @@ export function deleteTool(vault: Vault, name: string): void {
 }
 
 /** For a secret's new id. A tool that is not authentic stays as it is. */
-export function repointTools(vault: Vault, from: string, to: string): void {
+export function repointTools(vault: Vault, from: string, to: string, proof: Proof): void {
   for (const name of toolNames(vault)) {
     const definition = openTool(vault, name);
     if (definition?.secret === from) {
-      writeTool(vault, { ...definition, secret: to });
+      writeTool(vault, { ...definition, secret: to }, proof);
     }
   }
 }

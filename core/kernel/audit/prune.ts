@@ -1,6 +1,8 @@
 /** Dropping the oldest rows of the log. The sealed start of the chain moves with them, so the rest verifies. */
+
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import * as z from 'zod';
+import { type Proof, requireProof } from '../presence/proof.ts';
 import type { Progress } from '../vault/slices.ts';
 import { blob, parseRow, type Vault } from '../vault/vault.ts';
 import { writeAnchor } from './chain.ts';
@@ -43,7 +45,13 @@ export function cutBefore(vault: Vault, time: number): Cut {
 }
 
 /** Each batch is a transaction that leaves a log which verifies. */
-export async function pruneAudit(vault: Vault, { lastSeq, pruned }: Cut, progress: Progress): Promise<void> {
+export async function pruneAudit(
+  vault: Vault,
+  { lastSeq, pruned }: Cut,
+  progress: Progress,
+  proof: Proof,
+): Promise<void> {
+  requireProof(proof);
   progress.total = pruned;
   for (;;) {
     const found = vault

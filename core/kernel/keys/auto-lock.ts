@@ -1,11 +1,11 @@
 /** Keeps the settings at hand, and locks the vault when they say so. */
 
-import { DEFAULT_SETTINGS, type Settings, settingsView } from '../../protocol/settings/locking.ts';
+import { DEFAULT_SETTINGS, type Settings } from '../../protocol/settings/locking.ts';
 import { appendAudit } from '../audit/append.ts';
 import { type Clock, elapsed, type Moment } from '../clock.ts';
-import { readRecord, writeRecord } from '../vault/records.ts';
-import type { Vault } from '../vault/vault.ts';
+import type { Proof } from '../presence/proof.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
+import { readSettings, writeSettings } from './settings.ts';
 
 /** In force while the settings record fails its check, so that damaging it gains an agent nothing. */
 const STRICTEST: Settings = {
@@ -15,17 +15,6 @@ const STRICTEST: Settings = {
   osPrompt: false,
 };
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-
-/** Loose, so that the settings of a newer release survive a change made by this one. */
-const storedSettings = settingsView.partial().loose();
-
-function readSettings(vault: Vault): Settings {
-  return { ...DEFAULT_SETTINGS, ...readRecord(vault, 'settings', 'vault', storedSettings) };
-}
-
-export function writeSettings(vault: Vault, settings: Settings): void {
-  writeRecord(vault, 'settings', 'vault', settings);
-}
 
 export class AutoLock {
   /** As of the last unlock or change. */
@@ -52,6 +41,11 @@ export class AutoLock {
       this.settings = STRICTEST;
       this.settingsAreDamaged = true;
     }
+  }
+
+  /** Call `loadSettings` once the transaction has committed. */
+  saveSettings(change: Partial<Settings>, proof: Proof | undefined): void {
+    writeSettings(this.#file.open(), this.settings, change, proof);
   }
 
   /** Only a proof of presence or a granted release counts, so an agent cannot keep the vault open by asking. */

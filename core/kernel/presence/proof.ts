@@ -1,4 +1,4 @@
-/** What a handler holds once the human has proved presence for its plan. Only `dispatch` makes one. */
+/** What a handler holds once the human has proved presence for its plan. `dispatch` makes it, or a new vault's creation. */
 
 import { Failure } from '../../protocol/errors.ts';
 import { openFields, readFields } from '../secrets/decrypt.ts';

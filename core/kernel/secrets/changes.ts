@@ -157,9 +157,13 @@ export function metadataAfter(change: SecretChange, current: Secret | undefined)
   return before ? { ...after, change: summaryOf(setFields, change.removeFields, before, after) } : after;
 }
 
-const justAdded = new WeakSet<Secret>();
+/** Each with a copy, since the caller can change the object that it holds. */
+const justAdded = new WeakMap<Secret, Secret>();
 
-/** Adds a secret, or with a proof writes its next version. Every field is sealed again, since each is bound to the metadata. */
+/**
+ * Adds a secret. A reference to another store takes a proof, and so does the next version of a secret. Every field is
+ * then sealed again, since each is bound to the metadata.
+ */
 export function putSecret(
   vault: Vault,
   change: SecretChange,
@@ -167,7 +171,7 @@ export function putSecret(
   { name, pid, started }: SecretState['createdBy'],
   proof: Proof | undefined,
 ): Secret {
-  if (current) {
+  if (current || change.references?.length) {
     requireProof(proof);
   }
   const metadata = { ...metadataAfter(change, current), updatedBy: name };
@@ -183,15 +187,17 @@ export function putSecret(
   };
   const secret = writeVersion(vault, withMetadata(identity, metadata), new Map([...kept, ...changed]));
   if (!current) {
-    justAdded.add(secret);
+    justAdded.set(secret, structuredClone(secret));
   }
   return secret;
 }
 
 /** Reads back a secret that `putSecret` has just returned. Its caller gave the values, so it learns nothing. */
 export function readBack(vault: Vault, added: Secret): Map<string, string> {
-  if (!justAdded.delete(added)) {
+  const original = justAdded.get(added);
+  if (!original) {
     throw new TypeError('Only a secret that was just added can be read back.');
   }
-  return readFields(vault, added, added.metadata.fields);
+  justAdded.delete(added);
+  return readFields(vault, original, original.metadata.fields);
 }

@@ -1,5 +1,5 @@
 import { auditFile } from '../../formats/audit-export.ts';
-import type { AuditRow, Handler, Handlers } from '../../kernel/api.ts';
+import type { AuditRow, Handler, Handlers, Proof } from '../../kernel/api.ts';
 import { audit, byteSender, cutBefore, presenceFor, pruneAudit, verifyAudit } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { counted } from '../../protocol/text.ts';
@@ -36,7 +36,7 @@ const prune: Handler<'audit.prune'> = {
     ];
     return {
       needs: presenceFor(`erase the oldest ${counted(cut.pruned, 'row')} of the audit log`, items),
-      run: () =>
+      run: (proof: Proof) =>
         jobs.run('pruning', async (progress) => {
           const vault = file.open();
           // An edited date could pass a recent row off as old, and the edit would go with the row.
@@ -62,7 +62,7 @@ const prune: Handler<'audit.prune'> = {
           audit(call, 'audit.prune', {
             detail: { before, rows: cut.pruned, brokenAt: isBroken ? brokenAt : undefined },
           });
-          await pruneAudit(vault, cut, progress);
+          await pruneAudit(vault, cut, progress, proof);
           return result;
         }),
     };

@@ -67,7 +67,7 @@ function enable(call: Invocation, planned: Secret, proof: Proof): SecretView {
 
 export interface RenameServices {
   /** Points whatever names a secret, such as a tool or a model, to its new id. */
-  followRename(vault: Vault, from: string, to: string): void;
+  followRename(vault: Vault, from: string, to: string, proof: Proof): void;
 }
 
 type Name = 'history' | 'rollback' | 'rename' | 'disable' | 'enable' | 'purgeHistory';
@@ -109,7 +109,7 @@ export const historyMethods: HandlersOf<`secret.${Name}`, RenameServices> = {
           change(call, planned, 'secret.rename', { to }, (vault, current) => {
             refuseIfTaken();
             audit(call, 'secret.rename', { secret: to, detail: { from: id } });
-            call.services.followRename(vault, id, to);
+            call.services.followRename(vault, id, to, proof);
             return writeRow(vault, { ...current, id: to }, proof);
           }),
       };

@@ -1,12 +1,12 @@
 /** The company proxy's sealed record. It is apart from the other settings, since no backup carries it. */
 import * as z from 'zod';
-import type { Vault } from '../../kernel/api.ts';
+import type { Proof, Vault } from '../../kernel/api.ts';
 import {
   amendCopies,
   deleteRecord,
   namesOfRecords,
-  openRevocable,
-  replaceRevocable,
+  openProxyRecord,
+  replaceProxyRecord,
 } from '../../kernel/api.ts';
 import { type CompanyProxy, companyProxy } from '../../protocol/settings/company-proxy.ts';
 
@@ -22,12 +22,16 @@ export function readCompanyProxy(vault: Vault): CompanyProxy | 'damaged' | undef
   if (!namesOfRecords(vault, KIND).includes(NAME)) {
     return undefined;
   }
-  return stored.safeParse(openRevocable(vault, KIND, NAME)).data?.proxy ?? 'damaged';
+  return stored.safeParse(openProxyRecord(vault, NAME)).data?.proxy ?? 'damaged';
 }
 
 /** Call it in the transaction of the change's audit row, after that row. */
-export function writeCompanyProxy(vault: Vault, proxy: CompanyProxy | undefined): void {
-  replaceRevocable(vault, KIND, NAME, proxy && { proxy });
+export function writeCompanyProxy(
+  vault: Vault,
+  proxy: CompanyProxy | undefined,
+  proof: Proof | undefined,
+): void {
+  replaceProxyRecord(vault, NAME, proxy && { proxy }, proof);
 }
 
 /** Going back to a daily copy must not bring back an earlier proxy, its CA or its password. */

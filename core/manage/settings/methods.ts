@@ -4,45 +4,24 @@ import {
   audit,
   type Invocation,
   type Need,
+  type Proof,
   presenceFor,
-  writeSettings,
+  weakenings,
 } from '../../kernel/api.ts';
-import { describeDuration } from '../../protocol/duration.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import type { CompanyProxy } from '../../protocol/settings/company-proxy.ts';
-import type { Settings } from '../../protocol/settings/locking.ts';
 import { type CompanyProxySetting, describeProxy } from './company-proxy.ts';
 import { eraseEarlierProxies, PROXY_CHANGE, writeCompanyProxy } from './company-proxy-record.ts';
 
 export interface SettingsServices {
   companyProxy: CompanyProxySetting;
-  autoLock: Pick<AutoLock, 'settings' | 'settingsAreDamaged' | 'loadSettings' | 'check'>;
+  autoLock: Pick<AutoLock, 'settings' | 'settingsAreDamaged' | 'loadSettings' | 'saveSettings' | 'check'>;
 }
 
 type SettingsInvocation = Invocation<SettingsServices>;
 type Change = Input<'settings.set'>;
 type ProxyChange = NonNullable<Change['companyProxy']>;
-
-function describeIdleLock(seconds: number | null): string {
-  return seconds === null ? 'Never lock when idle' : `Lock only after ${describeDuration(seconds)} idle`;
-}
-
-/** The parts of a change that weaken protection. With `current` unknown, all that could. */
-function weakenings(change: Change, current: Settings | undefined): string[] {
-  const { idleLockSeconds: idle } = change;
-  const idleBefore = current ? (current.idleLockSeconds ?? Infinity) : 0;
-  return [
-    ...(idle !== undefined && (idle ?? Infinity) > idleBefore ? [describeIdleLock(idle)] : []),
-    ...(change.lockOnSleep === false && current?.lockOnSleep !== false ? ['Stay unlocked during sleep'] : []),
-    ...(change.lockOnScreenLock === false && current?.lockOnScreenLock !== false
-      ? ['Stay unlocked while the screen is locked']
-      : []),
-    ...(change.osPrompt === true && current?.osPrompt !== true
-      ? ["Accept the system's prompt as proof"]
-      : []),
-  ];
-}
 
 function currentSettings({
   file,
@@ -72,24 +51,28 @@ function withLogin(
   return { ...proxy, login: stored.login };
 }
 
-function saveProxy(call: SettingsInvocation, change: ProxyChange | null): void {
+function saveProxy(call: SettingsInvocation, change: ProxyChange | null, proof: Proof | undefined): void {
   const proxy = change ? withLogin(call.services, change) : undefined;
   const detail = proxy && { url: proxy.url, direct: proxy.direct, ca: proxy.ca !== '' };
   audit(call, PROXY_CHANGE, { detail: detail ?? { url: null } });
-  writeCompanyProxy(call.file.open(), proxy);
+  writeCompanyProxy(call.file.open(), proxy, proof);
 }
 
-function save(call: SettingsInvocation, { companyProxy: proxyChange, ...others }: Change): void {
+function save(
+  call: SettingsInvocation,
+  { companyProxy: proxyChange, ...others }: Change,
+  proof: Proof | undefined,
+): void {
   const { autoLock, companyProxy } = call.services;
   const vault = call.file.open();
   const given = Object.fromEntries(Object.entries(others).filter(([, value]) => value !== undefined));
   vault.transaction(() => {
     if (proxyChange === undefined || Object.keys(given).length > 0) {
-      writeSettings(vault, { ...autoLock.settings, ...given });
+      autoLock.saveSettings(given, proof);
       audit(call, 'settings.change', { detail: given });
     }
     if (proxyChange !== undefined) {
-      saveProxy(call, proxyChange);
+      saveProxy(call, proxyChange, proof);
     }
   });
   autoLock.loadSettings();
@@ -120,11 +103,11 @@ export const settingsMethods: Handlers<'settings', SettingsServices> = {
       const items = weakenings(change, call.file.unlocked ? autoLock.settings : undefined);
       return {
         needs: needFor(change, items),
-        run() {
+        run(proof: Proof | undefined) {
           if (weakenings(change, autoLock.settings).some((item) => !items.includes(item))) {
             throw new Failure('conflict', 'The settings were changed in the meantime.', 'Try again.');
           }
-          save(call, change);
+          save(call, change, proof);
           const result = currentSettings(call);
           autoLock.check();
           return result;

@@ -1,7 +1,8 @@
+import type { Proof } from '../../kernel/api.ts';
 import { callerEvent } from '../../kernel/audit/append.ts';
 import type { Handlers } from '../../kernel/dispatch/handler.ts';
 import { audit } from '../../kernel/dispatch/invocation.ts';
-import { hasListener, revokeListener, writeListener } from './record.ts';
+import { hasListener, revokeListener, writeListener } from '../../kernel/tokens/listener-record.ts';
 import type { NetworkSwitch } from './switch.ts';
 
 export const serveMethods: Handlers<'serve', { network: NetworkSwitch }> = {
@@ -16,12 +17,12 @@ export const serveMethods: Handlers<'serve', { network: NetworkSwitch }> = {
           kind: 'presence',
           action: { summary, items: describeListener(config), context: [], grants: true },
         },
-        async run() {
+        async run(proof: Proof) {
           await network.start(config, (bound) => {
             const vault = file.open();
             vault.transaction(() => {
               audit(call, 'serve.start', { detail: { listen: bound.listen, tls: bound.tls !== undefined } });
-              writeListener(vault, bound);
+              writeListener(vault, bound, proof);
             });
           });
           return network.status();

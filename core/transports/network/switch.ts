@@ -1,9 +1,9 @@
 /** Turns the network listener on and off. None of its code runs until the human has turned it on. */
 
 import { toFailure } from '../../kernel/dispatch/failures.ts';
+import { hasListener, readListener } from '../../kernel/tokens/listener-record.ts';
 import type { ListenerConfig, ListenerView } from '../../protocol/remote/listen.ts';
 import type { NetworkParts } from './parts.ts';
-import { hasListener, readListener } from './record.ts';
 import type { NetworkListener } from './server.ts';
 
 const OFF = { running: false, url: null, listen: null, tls: false, hosts: [] };

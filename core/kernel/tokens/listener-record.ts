@@ -1,15 +1,11 @@
 /** The sealed record that turns the network listener on again after a restart. */
 import * as z from 'zod';
-import type { Vault } from '../../kernel/api.ts';
-import { type AuditEvent, appendAudit } from '../../kernel/audit/append.ts';
-import {
-  openRevocable,
-  REVOCATION_ROWS,
-  replaceRevocable,
-  revokeRecord,
-} from '../../kernel/audit/revocable.ts';
-import { namesOfRecords } from '../../kernel/vault/records.ts';
 import { type ListenerConfig, listenerConfig } from '../../protocol/remote/listen.ts';
+import { type AuditEvent, appendAudit } from '../audit/append.ts';
+import { openRevocable, REVOCATION_ROWS, replaceRevocable, revokeRecord } from '../audit/revocable.ts';
+import { type Proof, requireProof } from '../presence/proof.ts';
+import { namesOfRecords } from '../vault/records.ts';
+import type { Vault } from '../vault/vault.ts';
 
 const KIND = 'listener';
 const NAME = 'network';
@@ -26,7 +22,8 @@ export function readListener(vault: Vault): ListenerConfig | undefined {
 }
 
 /** Call it in the transaction of the `serve.start` audit row, after that row. */
-export function writeListener(vault: Vault, config: ListenerConfig): void {
+export function writeListener(vault: Vault, config: ListenerConfig, proof: Proof): void {
+  requireProof(proof);
   replaceRevocable(vault, KIND, NAME, { config });
 }
 
