@@ -112,7 +112,7 @@ async function sendAdmitted(
     auditSoon(call, 'http.call', facts(last, { ...outcome, ms: Math.round(performance.now() - start) }));
   const noteCut = (cause: unknown): void => {
     if (!call.signal.aborted) {
-      const { code, message } = cause instanceof Failure ? cause : upstreamFailure(cause, last.url);
+      const { code, message } = upstreamFailure(cause, last.url);
       auditSoon(call, 'http.cut', facts(last, { error: code, why: message }));
     }
   };

@@ -6,7 +6,7 @@ import { Cursor, type EnvEntry, type ParsedEnv } from './entries.ts';
 export type Environment = Readonly<Record<string, string | undefined>>;
 type LookUp = (name: string) => string | undefined;
 
-const ESCAPES: Record<string, string> = {
+export const CONTROL_ESCAPES: Record<string, string> = {
   a: '\x07',
   b: '\b',
   f: '\f',
@@ -14,6 +14,9 @@ const ESCAPES: Record<string, string> = {
   r: '\r',
   t: '\t',
   v: '\v',
+};
+const ESCAPES: Record<string, string> = {
+  ...CONTROL_ESCAPES,
   '\\': '\\',
   '"': '"',
   $: '$$',

@@ -4,7 +4,7 @@
  */
 import { Failure } from '../../protocol/errors.ts';
 import type { ENV_SYNTAXES } from '../../protocol/references.ts';
-import { composeValue } from './compose-dialect.ts';
+import { CONTROL_ESCAPES, composeValue } from './compose-dialect.ts';
 import type { Written } from './lines.ts';
 
 export type SyntaxName = (typeof ENV_SYNTAXES)[number];
@@ -30,15 +30,6 @@ export interface Syntax {
   read(written: Written, variables: Variables): string;
 }
 
-const CONTROL_ESCAPES: Record<string, string> = {
-  a: '\x07',
-  b: '\b',
-  f: '\f',
-  n: '\n',
-  r: '\r',
-  t: '\t',
-  v: '\v',
-};
 const BRACED_TEMPLATE = /\$\{[A-Za-z_]\w*(:?[-+?][^}]*)?\}/;
 
 function unpredictableIf(condition: boolean | undefined): void {
