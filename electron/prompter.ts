@@ -1,5 +1,6 @@
 /** The app's prompts: a native dialog drawn by the main process, and a passphrase sheet on the page. */
 import { dialog } from 'electron';
+import { rememberedLines } from '../core/display/approvals.ts';
 import type { Action, Prompter } from '../core/kernel/presence/prompts.ts';
 import { Failure } from '../core/protocol/errors.ts';
 import type { PromptView } from '../core/protocol/window/commands.ts';
@@ -11,7 +12,7 @@ const ACCEPT_BUTTON = 1;
 
 interface OpenPrompt {
   view: PromptView;
-  check(passphrase: string): Promise<void>;
+  check(passphrase: string, resume: boolean): Promise<void>;
   settle(accepted: boolean): void;
 }
 
@@ -52,6 +53,11 @@ export class AppPrompter implements Prompter {
     return true;
   }
 
+  async askToResume(action: Action, signal: AbortSignal): Promise<'resume' | 'leave-paused' | 'cancel'> {
+    const items = [...action.items, ...rememberedLines(action.resumable ?? [])];
+    return (await this.confirm({ ...action, items }, signal)) ? 'resume' : 'cancel';
+  }
+
   askPassphrase(action: Action, check: OpenPrompt['check'], signal: AbortSignal): Promise<boolean> {
     if (signal.aborted) {
       return Promise.resolve(false);
@@ -85,7 +91,7 @@ export class AppPrompter implements Prompter {
     if (prompt?.view.id !== id) {
       throw new Failure('conflict', 'That prompt has ended.', 'Nothing was done. Start again.');
     }
-    await prompt.check(passphrase);
+    await prompt.check(passphrase, false);
     prompt.settle(true);
   }
 

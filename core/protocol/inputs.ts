@@ -113,3 +113,5 @@ export function parseInput<Schema extends z.ZodType>(
     'Nothing was changed. Correct it and try again.',
   );
 }
+
+export const grantNumbers = listOf(serial, LIMITS.rememberedApprovals, 'grant');

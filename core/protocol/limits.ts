@@ -21,6 +21,7 @@ export const LIMITS = {
   connections: 1000,
   approvalsAtOnce: 64,
   tokens: 200,
+  rememberedApprovals: 1000,
   messageBytes: 16 * MIB,
   messageBytesAtOnce: 128 * MIB,
   unreadAnswerBytes: 64 * MIB,

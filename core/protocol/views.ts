@@ -30,6 +30,8 @@ export const secretView = z.object({
   version: z.number(),
   references: targets,
   rules: rules.nullable(),
+  /** Present on a secret whose every use needs an approval of its own. */
+  approve: z.literal('each-use').optional(),
   /** Set in lists on a secret whose rows fail their check. It can only be deleted. */
   damaged: z.literal(true).optional(),
 });
@@ -69,6 +71,35 @@ const callerView = z.object({
   remote: z.object({ token: z.string(), id: z.string(), address: z.string() }).optional(),
 });
 
+/** `session` is every agent on this machine. */
+export const HOLDERS = ['agent', 'project', 'session', 'token'] as const;
+
+export const grantView = z.object({
+  grant: z.number(),
+  id: z.string(),
+  fields: names,
+  level,
+  request: z.number(),
+  requester: z.string(),
+  /** A broker of the first release sends no `holder`, `project` or `remembered`. */
+  holder: z.enum(HOLDERS).optional(),
+  /** The process or token that holds the grant. Null for the other holders. */
+  agent: callerView.nullable(),
+  /** The root folder of the project that holds the grant. Null for the other holders. */
+  project: z.string().nullish(),
+  /** A grant that is not remembered ends with the broker, even before `expiresAt`. */
+  remembered: z.boolean().optional(),
+  /** A remembered grant that serves nobody until the human resumes it. */
+  paused: z.literal(true).optional(),
+  /** The names of the agents that this grant no longer serves, after a denial or a narrower approval. */
+  except: names.optional(),
+  once: z.boolean(),
+  exact: exactView.optional(),
+  grantedAt: z.string(),
+  expiresAt: z.string().nullable(),
+  lastUsedAt: z.string().nullable(),
+});
+
 const itemView = z.object({
   number: z.number(),
   id: z.string(),
@@ -76,8 +107,29 @@ const itemView = z.object({
   level,
   status: z.enum(['pending', 'approved', 'denied']),
   /** What the human gave, which may be less than was asked. */
-  granted: z.object({ fields: names, level }).optional(),
+  granted: z
+    .object({
+      fields: names,
+      level,
+      holder: z.enum(HOLDERS).optional(),
+      once: z.boolean().optional(),
+      seconds: z.number().optional(),
+      remembered: z.boolean().optional(),
+      /** The human was not asked, since an approval for the project or a token's scope covered the item. */
+      automatic: z.literal(true).optional(),
+    })
+    .optional(),
   note: z.string().optional(),
+  /** Set on a denied item that the asker itself took back, or that ended with its session or token. */
+  withdrawn: z.literal(true).optional(),
+  /** Whether the item comes ticked. */
+  suggested: z.boolean().optional(),
+  /** On a pending item: the grants on its secret that serve the asker now. A denial ends them for the asker. */
+  held: z.array(grantView).optional(),
+  /** On a pending item: a paused remembered grant covers it, so resuming that grant answers it. */
+  coveredOnResume: z.literal(true).optional(),
+  /** Whatever terms are chosen, an approval of this item is for one use by the asker alone. */
+  eachUse: z.literal(true).optional(),
   /** These describe the secret as it was at filing. */
   changedAt: z.string().optional(),
   expiresAt: z.string().optional(),
@@ -89,7 +141,8 @@ const itemView = z.object({
   toSupply: z.object({ type: z.enum(SECRET_TYPES), fields: names }).optional(),
 });
 
-const warningView = z.object({ kind: z.string(), text: z.string() });
+/** A warning with no `items` is about the whole request. */
+const warningView = z.object({ kind: z.string(), text: z.string(), items: z.array(z.number()).optional() });
 
 export const requestView = z.object({
   id: z.number(),
@@ -100,27 +153,17 @@ export const requestView = z.object({
   /** The one call or command that an approval would serve. */
   exact: exactView.optional(),
   caller: callerView,
+  /** The root folder of the caller's project. Null when the system does not say where the caller works. */
+  project: z.string().nullish(),
+  /** The process that asked has exited. */
+  askerExited: z.literal(true).optional(),
   filedAt: z.string(),
+  /** When the last pending item was decided. */
+  decidedAt: z.string().optional(),
   /** `denied` as soon as nothing is pending and not everything was approved. */
   status: z.enum(['pending', 'approved', 'denied']),
   items: z.array(itemView),
   warnings: z.array(warningView).default([]),
-});
-
-export const grantView = z.object({
-  grant: z.number(),
-  id: z.string(),
-  fields: names,
-  level,
-  request: z.number(),
-  requester: z.string(),
-  /** The one process that may use the grant; null when the whole session may. */
-  agent: callerView.nullable(),
-  once: z.boolean(),
-  exact: exactView.optional(),
-  grantedAt: z.string(),
-  expiresAt: z.string().nullable(),
-  lastUsedAt: z.string().nullable(),
 });
 
 export const auditRowView = z.object({
@@ -140,11 +183,20 @@ export const auditVerdict = z.object({
   problem: z.string().nullable(),
 });
 
+/** What was approved or pending when the previous broker stopped. The lists have at most 200 entries each. */
+export const restartView = z.object({
+  cause: z.enum(['stop', 'crash']),
+  grants: z.array(z.object({ id: z.string(), requester: z.string() })),
+  requests: z.array(z.object({ request: z.int(), requester: z.string(), ids: names })),
+});
+
 export const sessionView = z.object({
   exists: z.boolean(),
   unlocked: z.boolean(),
   approved: names,
   pending: z.array(z.number()),
+  /** Absent when the last restart ended nothing. */
+  endedByRestart: restartView.optional(),
 });
 
 export const vaultView = z.object({
@@ -181,6 +233,8 @@ export type RequestView = z.infer<typeof requestView>;
 export type GrantView = z.infer<typeof grantView>;
 export type AuditRowView = z.infer<typeof auditRowView>;
 export type AuditVerdict = z.infer<typeof auditVerdict>;
+export type HolderKind = (typeof HOLDERS)[number];
+export type RestartView = z.infer<typeof restartView>;
 export type SessionView = z.infer<typeof sessionView>;
 export type VaultView = z.infer<typeof vaultView>;
 export type BrokerView = z.infer<typeof brokerView>;

@@ -33,6 +33,8 @@ export interface CallerContext extends ByteChannel {
   /** On the transport `network`, and only there. */
   token?: AccessToken | undefined;
   passphrase?: string | undefined;
+  /** The call comes from the approval panel, which shows the request that it answers. */
+  isFromPanel?: boolean | undefined;
 }
 
 export function incomingBytes({ incoming }: ByteChannel): AsyncIterable<Uint8Array> {

@@ -1,5 +1,6 @@
 /** What a host provides so that the broker can ask the human. */
 import { counted } from '../../protocol/text.ts';
+import type { GrantView } from '../../protocol/views.ts';
 
 /** One thing to be done, in words that are already safe to show. */
 export interface Action {
@@ -11,6 +12,10 @@ export interface Action {
   items: string[];
   /** The action grants access, so in the app a native dialog or the OS prompt must describe it. */
   grants?: boolean;
+  /** The approval panel shows all of this action, so a passphrase typed there needs no dialog. */
+  panelSuffices?: boolean;
+  /** Paused remembered grants. The prompt lists them, and lets the human choose whether to resume them. */
+  resumable?: GrantView[];
   /** The action only unlocks the vault, so no dialog has to come first. */
   onlyUnlocks?: boolean;
 }
@@ -29,10 +34,15 @@ export interface OsPrompt {
 export interface Prompter {
   /** A native dialog. It shows that the human saw the action, and proves nothing more. */
   confirm(action: Action, signal: AbortSignal): Promise<boolean>;
-  /** Asks until `check` accepts a passphrase. `check` throws a Failure to be shown beside the box. */
+  /** A native dialog that lists `action.resumable`, before an OS prompt that could not. */
+  askToResume(action: Action, signal: AbortSignal): Promise<'resume' | 'leave-paused' | 'cancel'>;
+  /**
+   * Asks until `check` accepts a passphrase. `check` throws a Failure to be shown beside the box. `resume` is the
+   * human's choice about `action.resumable`.
+   */
   askPassphrase(
     action: Action,
-    check: (passphrase: string) => Promise<void>,
+    check: (passphrase: string, resume: boolean) => Promise<void>,
     signal: AbortSignal,
   ): Promise<boolean>;
 }

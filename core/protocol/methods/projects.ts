@@ -30,6 +30,8 @@ export const PROJECT_METHODS = {
       prefix: input.text(LIMITS.idLength).default(''),
       variables: input.listOf(variable, MOST_VARIABLES, 'variable').default([]),
       level: z.enum(['run', 'read']).default('run'),
+      /** What the caller says that it will run, for the audit log and for a secret that is approved at each use. */
+      command: input.text(LIMITS.commandLength).optional(),
     }),
     output: injected,
   },

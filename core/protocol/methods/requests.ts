@@ -38,7 +38,13 @@ const approval = z.strictObject({
     .max(LIMITS.grantSeconds, 'is over the limit of 365 days')
     .optional(),
   once: z.boolean().default(false),
+  /** With neither of these two, every agent in the session gets the grant. */
   thisAgent: z.boolean().default(false),
+  thisProject: z.boolean().default(false),
+  /** Keeps the grant for the asker's project across restarts, for `seconds` or else 30 days. */
+  remember: z.boolean().default(false),
+  /** The numbers of paused remembered grants that the same proof resumes. */
+  resume: input.grantNumbers.default([]),
   /** The values of a secret that the agent asked the human to supply. */
   values: input.fields.default([]),
   denyRest: z.boolean().default(false),

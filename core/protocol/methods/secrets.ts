@@ -29,6 +29,8 @@ const secretChange = z.strictObject({
   rules: rulesChange.nullable().optional(),
   /** Null for never. */
   expiresAt: input.time.nullable().optional(),
+  /** With `each-use`, every use needs an approval of its own. */
+  approve: z.enum(['each-use', 'normal']).optional(),
 });
 
 export const SECRET_METHODS = {

@@ -38,7 +38,11 @@ export const VAULT_METHODS = {
     output: view.vaultView.extend(recoveryCode.shape),
   },
   'vault.status': { input: nothing, output: view.vaultView },
-  'vault.unlock': { input: nothing, output: view.vaultView },
+  /** It also resumes the paused remembered grants: those in `resume`, or by default all of them. */
+  'vault.unlock': {
+    input: z.strictObject({ resume: input.grantNumbers.optional() }),
+    output: view.vaultView.extend({ resumed: z.array(view.grantView).optional() }),
+  },
   'vault.lock': { input: nothing, output: view.vaultView },
   'vault.recover': {
     input: z.strictObject({ recoveryCode: input.text(200), newPassphrase: input.newPassphrase }),
