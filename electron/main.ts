@@ -16,6 +16,7 @@ import { setApplicationMenu } from './menu.ts';
 import { notifyOfLockedOutTokens, notifyOfRequests } from './notifications.ts';
 import { registerScheme } from './page.ts';
 import { AppPrompter } from './prompter.ts';
+import { stopOnQuit } from './quitting.ts';
 import { wasOpenedAtLogin } from './system/login-item.ts';
 import { systemPrompt } from './system/os-prompt.ts';
 import { pageMemory } from './system/page-memory.ts';
@@ -34,26 +35,10 @@ function guardedClipboard(broker: Broker): SecretClipboard {
   return guarded;
 }
 
-/** Access ends as quitting begins. The process then stays until the broker has stopped and the clipboard is clear. */
-function stopOnQuit(running: RunningBroker, guarded: SecretClipboard): void {
-  let hasStopped = false;
-  app.once('before-quit', () => {
-    running.stop().then(() => {
-      hasStopped = true;
-    }, giveUp);
-  });
-  app.on('will-quit', (event) => {
-    if (!hasStopped || guarded.mayHoldSecret) {
-      event.preventDefault();
-      void Promise.allSettled([running.stop(), guarded.clear()]).then(() => app.exit(0));
-    }
-  });
-}
-
 function connect(running: RunningBroker, window: MainWindow, prompter: AppPrompter): void {
   const { broker } = running;
   const guarded = guardedClipboard(broker);
-  stopOnQuit(running, guarded);
+  stopOnQuit({ running, window, guarded, giveUp });
   openGateway(window, broker, windowCommands(broker, window, prompter, guarded));
   broker.events.on('change', () => window.send({ kind: 'changed' }));
   broker.events.on('filed', ({ id }) => void window.comeForward(id));

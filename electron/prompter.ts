@@ -3,7 +3,7 @@ import { dialog } from 'electron';
 import { rememberedLines } from '../core/display/approvals.ts';
 import type { Action, Prompter } from '../core/kernel/presence/prompts.ts';
 import { Failure } from '../core/protocol/errors.ts';
-import type { PromptView } from '../core/protocol/window/commands.ts';
+import type { PromptView } from '../core/protocol/window/prompts.ts';
 import { dialogPages } from './dialog-pages.ts';
 import type { MainWindow } from './window.ts';
 

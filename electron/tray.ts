@@ -1,13 +1,5 @@
 import { join } from 'node:path';
-import {
-  app,
-  dialog,
-  Menu,
-  type MenuItemConstructorOptions,
-  type NativeImage,
-  nativeImage,
-  Tray,
-} from 'electron';
+import { dialog, Menu, type MenuItemConstructorOptions, type NativeImage, nativeImage, Tray } from 'electron';
 import type { Broker } from '../core/broker/broker.ts';
 import { describeCaller, describeWish } from '../core/display/requests.ts';
 import { toFailure } from '../core/kernel/dispatch/failures.ts';
@@ -15,6 +7,7 @@ import type { Prompter } from '../core/kernel/presence/prompts.ts';
 import { type AccessRequest, pendingItems } from '../core/kernel/requests/queue.ts';
 import { counted, quoted, visible } from '../core/protocol/text.ts';
 import { inProcessClient } from '../core/transports/in-process.ts';
+import { requestQuit } from './quitting.ts';
 import type { MainWindow } from './window.ts';
 
 const MOST_REQUESTS_LISTED = 10;
@@ -96,7 +89,7 @@ export function showTray(broker: Broker, window: MainWindow, prompter: Prompter)
         { label: 'Lock', enabled: unlocked, click: reporting(() => call('vault.lock', {})) },
         { label: 'Close the session', click: reporting(() => call('session.close', {})) },
         SEPARATOR,
-        { label: 'Quit', click: () => app.quit() },
+        { label: 'Quit', click: requestQuit },
       ]),
     );
   }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { app, BrowserWindow, nativeTheme } from 'electron';
 import { EVENT_CHANNEL } from '../core/protocol/window/channels.ts';
-import type { WindowEvent } from '../core/protocol/window/commands.ts';
+import type { WindowEvent } from '../core/protocol/window/prompts.ts';
 import { PAGE_URL, pageSession } from './page.ts';
 
 const RELOAD_AFTER_CRASH_MS = 300;

@@ -6,9 +6,8 @@ import {
   type CommandOutput,
   WINDOW_COMMANDS,
   type WindowCommand,
-  type WindowEvent,
-  windowEvent,
 } from '../core/protocol/window/commands.ts';
+import { type WindowEvent, windowEvent } from '../core/protocol/window/prompts.ts';
 
 declare const bridge: {
   invoke(name: string, params: unknown): Promise<unknown>;

@@ -2,7 +2,7 @@
 import { create } from 'zustand';
 import type { Failure } from '../core/protocol/errors.ts';
 import type { RequestView, VaultView } from '../core/protocol/views.ts';
-import type { PromptView } from '../core/protocol/window/commands.ts';
+import type { PromptView } from '../core/protocol/window/prompts.ts';
 import { asFailure, call, command } from './bridge.ts';
 import { coalesced } from './coalesced.ts';
 

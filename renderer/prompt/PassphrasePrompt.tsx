@@ -1,6 +1,6 @@
 import './prompt.css';
 import { type ReactNode, useState } from 'react';
-import type { PromptView } from '../../core/protocol/window/commands.ts';
+import type { PromptView } from '../../core/protocol/window/prompts.ts';
 import { command } from '../bridge.ts';
 import { Field } from '../parts/controls/Field.tsx';
 import { FormActions } from '../parts/controls/FormActions.tsx';

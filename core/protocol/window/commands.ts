@@ -1,20 +1,14 @@
-/** What crosses IPC besides broker methods: the page's commands to the main process, and its events. */
+/** What crosses IPC besides broker methods: the page's commands to the main process. */
 
 import * as z from 'zod';
 import * as input from '../inputs.ts';
 import { LIMITS } from '../limits.ts';
 import { AUDIT_METHODS } from '../methods/audit.ts';
 import { IMPORT_EXPORT_METHODS } from '../methods/import-export.ts';
+import { PROMPT_COMMANDS } from './prompts.ts';
 
 const nothing = z.strictObject({});
 const done = z.void();
-
-const promptView = z.object({
-  id: z.number(),
-  summary: z.string(),
-  items: z.array(z.string()),
-  context: z.array(z.string()),
-});
 
 const systemView = z.object({
   startsAtLogin: z.boolean(),
@@ -126,20 +120,7 @@ const FILE_COMMANDS = {
 } as const;
 
 export const WINDOW_COMMANDS = {
-  'window.state': {
-    input: nothing,
-    output: z.object({
-      prompt: promptView.nullable(),
-      home: z.string(),
-      platform: z.string(),
-      notForRelease: z.boolean(),
-    }),
-  },
-  'prompt.answer': {
-    input: z.strictObject({ id: input.serial, passphrase: input.passphrase }),
-    output: done,
-  },
-  'prompt.cancel': { input: z.strictObject({ id: input.serial }), output: done },
+  ...PROMPT_COMMANDS,
   /** For text that the page already shows, so it needs no proof. */
   'clipboard.copyText': { input: z.strictObject({ text: input.fieldValue }), output: done },
   'clipboard.copyField': { input: z.strictObject({ id: input.id, field: input.fieldName }), output: done },
@@ -155,7 +136,6 @@ export const WINDOW_COMMANDS = {
 export type WindowCommand = keyof typeof WINDOW_COMMANDS;
 export type CommandInput<Name extends WindowCommand> = z.output<(typeof WINDOW_COMMANDS)[Name]['input']>;
 export type CommandOutput<Name extends WindowCommand> = z.output<(typeof WINDOW_COMMANDS)[Name]['output']>;
-export type PromptView = z.infer<typeof promptView>;
 export type ImportRequest = z.infer<typeof importRequest>;
 export type ImportSummary = z.infer<typeof importSummary>;
 export type ImportEntry = z.infer<typeof importEntry>;
@@ -165,17 +145,3 @@ export type SystemView = z.infer<typeof systemView>;
 export function isWindowCommand(name: string): name is WindowCommand {
   return Object.hasOwn(WINDOW_COMMANDS, name);
 }
-
-export const windowEvent = z.discriminatedUnion('kind', [
-  /** Fetch the state again. */
-  z.object({ kind: z.literal('changed') }),
-  /** The window came forward unasked, perhaps under someone's typing, and perhaps for a new request. */
-  z.object({ kind: z.literal('raised'), request: z.number().optional() }),
-  /** The human picked this request in the tray or a notification. */
-  z.object({ kind: z.literal('picked'), request: z.number() }),
-  /** The human clicked the notification that asks for an unlock. */
-  z.object({ kind: z.literal('unlocking') }),
-  z.object({ kind: z.literal('hidden') }),
-]);
-
-export type WindowEvent = z.infer<typeof windowEvent>;
