@@ -15,6 +15,7 @@ import { openGateway } from './ipc.ts';
 import { setApplicationMenu } from './menu.ts';
 import { notifyOfLockedOutTokens, notifyOfRequests } from './notifications.ts';
 import { registerScheme } from './page.ts';
+import { promptCommands } from './prompt-commands.ts';
 import { AppPrompter } from './prompter.ts';
 import { stopOnQuit } from './quitting.ts';
 import { wasOpenedAtLogin } from './system/login-item.ts';
@@ -39,7 +40,10 @@ function connect(running: RunningBroker, window: MainWindow, prompter: AppPrompt
   const { broker } = running;
   const guarded = guardedClipboard(broker);
   stopOnQuit({ running, window, guarded, giveUp });
-  openGateway(window, broker, windowCommands(broker, window, prompter, guarded));
+  openGateway(window, broker, {
+    ...windowCommands(broker, window, guarded),
+    ...promptCommands(window, prompter),
+  });
   broker.events.on('change', () => window.send({ kind: 'changed' }));
   broker.events.on('filed', ({ id }) => void window.comeForward(id));
   showTray(broker, window, prompter);

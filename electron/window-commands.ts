@@ -5,7 +5,7 @@ import type { Broker } from '../core/broker/broker.ts';
 import { installPolkitAction, POLKIT_POLICY_PATH } from '../core/kernel/presence/polkit.ts';
 import { Failure, systemCode } from '../core/protocol/errors.ts';
 import type { SystemView } from '../core/protocol/window/commands.ts';
-import { homeFolder } from '../core/socket/address.ts';
+import type { PromptCommand } from '../core/protocol/window/prompts.ts';
 import { inProcessClient } from '../core/transports/in-process.ts';
 import { agentCommands } from './agents/commands.ts';
 import type { SecretClipboard } from './clipboard.ts';
@@ -13,9 +13,7 @@ import { fileDialogs } from './import-export/file-dialogs.ts';
 import { importCommands } from './import-export/import-commands.ts';
 import { restoreCommands } from './import-export/restore-commands.ts';
 import { saveCommands } from './import-export/save-commands.ts';
-import { isNotForRelease } from './installation.ts';
 import type { WindowCommands } from './ipc.ts';
-import type { AppPrompter } from './prompter.ts';
 import { installCli, launcherPath, launcherState } from './system/cli-install.ts';
 import { setStartAtLogin, startsAtLogin } from './system/login-item.ts';
 import { canSeeScreenLock } from './system/power.ts';
@@ -61,9 +59,8 @@ async function installPolkit(): Promise<void> {
 export function windowCommands(
   broker: Broker,
   window: MainWindow,
-  prompter: AppPrompter,
   clipboard: SecretClipboard,
-): WindowCommands {
+): Omit<WindowCommands, PromptCommand> {
   const call = inProcessClient(broker, 'window');
   const dialogs = fileDialogs(window, broker.appDir);
   return {
@@ -71,14 +68,6 @@ export function windowCommands(
     ...saveCommands(call, dialogs),
     ...restoreCommands(broker, dialogs),
     ...agentCommands(broker.appDir),
-    'window.state': () => ({
-      prompt: prompter.current,
-      home: homeFolder(),
-      platform: process.platform,
-      notForRelease: isNotForRelease(),
-    }),
-    'prompt.answer': ({ id, passphrase }) => prompter.answer(id, passphrase),
-    'prompt.cancel': ({ id }) => prompter.cancel(id),
     'clipboard.copyText': ({ text }) => clipboard.copy(text),
     async 'clipboard.copyField'({ id, field }) {
       const values = await call('secret.reveal', { id, fields: [field], to: 'clipboard' });

@@ -27,8 +27,11 @@ export const PROMPT_COMMANDS = {
     output: done,
   },
   'prompt.cancel': { input: z.strictObject({ id: input.serial }), output: done },
+  /** Shows a pending request in the approval panel. */
+  'panel.open': { input: z.strictObject({ request: input.serial }), output: done },
 } as const;
 
+export type PromptCommand = keyof typeof PROMPT_COMMANDS;
 export type PromptView = z.infer<typeof promptView>;
 
 export const windowEvent = z.discriminatedUnion('kind', [
