@@ -49,6 +49,11 @@ export class MainWindow {
     }
   }
 
+  /** Calls `listener` whenever the page loses its state. */
+  onPageGone(listener: () => void): void {
+    this.browser.webContents.on('render-process-gone', listener);
+  }
+
   /** The human asked for the window. */
   async open(request?: number): Promise<void> {
     await this.#loaded;
