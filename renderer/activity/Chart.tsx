@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
+import { actionName } from '../../core/display/action-names.ts';
 import { call } from '../bridge.ts';
 import { useQuery } from '../parts/hooks/use-query.ts';
-import { actionName } from './action-names.ts';
 import { chartEdges, columnsOf, type Filter } from './filter.ts';
 
 const DAY = new Intl.DateTimeFormat(undefined, { month: 'short', day: 'numeric' });

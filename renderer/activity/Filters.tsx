@@ -1,13 +1,27 @@
 import type { ChangeEvent, ReactNode } from 'react';
+import { actionName } from '../../core/display/action-names.ts';
 import { visible } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
 import { useQuery } from '../parts/hooks/use-query.ts';
-import { actionName } from './action-names.ts';
 import { type Filter, NO_CALLS } from './filter.ts';
 
 interface Bound {
   value: string;
   onChange(event: ChangeEvent<HTMLInputElement | HTMLSelectElement>): void;
+}
+
+function Names({ label, names }: { label: string; names: string[] }): ReactNode {
+  return (
+    names.length > 0 && (
+      <optgroup label={label}>
+        {names.map((name) => (
+          <option key={name} value={name}>
+            {visible(name)}
+          </option>
+        ))}
+      </optgroup>
+    )
+  );
 }
 
 export function Filters({ filter, onChange }: { filter: Filter; onChange(filter: Filter): void }): ReactNode {
@@ -18,6 +32,8 @@ export function Filters({ filter, onChange }: { filter: Filter; onChange(filter:
   const actions = choices?.actions.toSorted((left, right) =>
     actionName(left).localeCompare(actionName(right)),
   );
+  const { agents = [], requesters = [] } = choices ?? {};
+  const labels = requesters.filter((name) => !agents.includes(name));
   const bind = (key: keyof Filter): Bound => ({
     value: filter[key],
     onChange: (event) => onChange({ ...filter, [key]: event.target.value }),
@@ -33,13 +49,10 @@ export function Filters({ filter, onChange }: { filter: Filter; onChange(filter:
           </option>
         ))}
       </select>
-      <select aria-label="Requester" {...bind('requester')}>
-        <option value="">Anyone</option>
-        {choices?.requesters.map((requester) => (
-          <option key={requester} value={requester}>
-            {visible(requester)}
-          </option>
-        ))}
+      <select aria-label="Agent" {...bind('agent')}>
+        <option value="">Any agent</option>
+        <Names label="Programs" names={agents} />
+        <Names label="Names they gave, and tokens" names={labels} />
       </select>
       <input aria-label="Secret" placeholder="Any secret" list="secret-ids" {...bind('secret')} />
       <datalist id="secret-ids">

@@ -1,67 +1,51 @@
 import type { ReactNode } from 'react';
-import { isRecord } from '../../core/protocol/errors.ts';
+import { type Activity, describeActivity } from '../../core/display/activity.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { AuditRowView } from '../../core/protocol/views.ts';
+import { withTilde } from '../parts/paths.ts';
+import { SecretId } from '../parts/SecretId.tsx';
 import { dateText } from '../parts/time.ts';
-import { actionName, isAlarming } from './action-names.ts';
-import { type CallDetails, callDetails } from './call-details.ts';
-import { rowDetails } from './row-details.ts';
 
-const COLUMNS = ['When', 'What', 'Secret', 'Requester', 'Done by'];
+const COLUMNS = ['When', 'What', 'Secret', 'Agent', 'Done by'];
 
-function callerText({ detail: { caller, cause, address } }: AuditRowView): string {
-  if (!isRecord(caller)) {
-    return String(cause ?? address ?? '');
-  }
-  if (caller.token !== undefined) {
-    return `token ${caller.token} from ${caller.address}`;
-  }
-  return caller.name === 'window' && caller.program === null
-    ? 'this window'
-    : `${caller.name} (pid ${caller.pid})`;
-}
-
-function CallLine({ call: { target, outcome, hasFailed } }: { call: CallDetails }): ReactNode {
+function SecondLine({ activity, isCall }: { activity: Activity; isCall: boolean }): ReactNode {
+  const { target, outcome, hasFailed, folder } = activity;
   return (
     <tr>
       <td />
-      <td colSpan={COLUMNS.length - 1} className="call-line">
-        <code>{visible(target)}</code> <span data-failed={hasFailed}>{visible(outcome)}</span>
+      <td colSpan={COLUMNS.length - 1} className="second-line">
+        <span className={isCall ? 'call-line' : undefined}>
+          {target && <code>{target}</code>} <bdi data-failed={hasFailed}>{outcome}</bdi>
+        </span>{' '}
+        {folder && <bdi>in {folder}</bdi>}
       </td>
     </tr>
   );
 }
 
 function Row({ row }: { row: AuditRowView }): ReactNode {
-  const { seq, at, action, secret, requester, detail } = row;
-  const about = visible(rowDetails(row));
-  const call = callDetails(row);
-  const asker = visible(requester ?? '');
-  const doer = visible(callerText(row));
+  const activity = describeActivity(row, { date: dateText, folder: withTilde });
+  const { name, isAlarming, about, doneBy, target, outcome, folder } = activity;
+  const hasSecondLine = Boolean(target || outcome || folder);
+  const agent = visible(row.requester ?? '');
   return (
     <>
-      <tr
-        className={call && 'continued'}
-        title={visible(`Row ${seq}${detail.reason ? `: "${detail.reason}"` : ''}`)}
-      >
-        <td className="clipped muted">{dateText(at)}</td>
-        <td className="clipped" data-alarming={isAlarming(action)}>
-          {actionName(action)}
+      <tr className={hasSecondLine ? 'continued' : undefined} title={`Row ${row.seq}`}>
+        <td className="clipped muted">{dateText(row.at)}</td>
+        <td className="clipped" data-alarming={isAlarming} title={name}>
+          {name}
         </td>
-        <td className="clipped">
-          {visible(secret ?? '')}{' '}
-          <span className="muted" title={about}>
-            {about}
-          </span>
+        <td className="subject">
+          <SecretId id={row.secret ?? ''} /> <bdi className="muted">{about}</bdi>
         </td>
-        <td className="clipped" title={asker}>
-          {asker}
+        <td className="clipped" title={agent}>
+          {agent}
         </td>
-        <td className="clipped muted" title={doer}>
-          {doer}
+        <td className="clipped muted" title={doneBy}>
+          {doneBy}
         </td>
       </tr>
-      {call && <CallLine call={call} />}
+      {hasSecondLine && <SecondLine activity={activity} isCall={row.action.startsWith('http.')} />}
     </>
   );
 }

@@ -4,13 +4,13 @@ import { isId } from '../../core/protocol/references.ts';
 /** As the form holds it: empty means any, and the days are YYYY-MM-DD in this time zone. */
 export interface Filter {
   action: string;
-  requester: string;
+  agent: string;
   secret: string;
   from: string;
   to: string;
 }
 
-export const NO_FILTER: Filter = { action: '', requester: '', secret: '', from: '', to: '' };
+export const NO_FILTER: Filter = { action: '', agent: '', secret: '', from: '', to: '' };
 
 /** A choice of action that stands for all but the calls, of which there can be thousands. */
 export const NO_CALLS = 'no calls';
@@ -44,7 +44,7 @@ export function columnsOf(filter: Filter): Omit<Params<'audit.count'>, 'edges'> 
   return {
     action: except ? undefined : filter.action,
     except,
-    requester: filter.requester || undefined,
+    agent: filter.agent || undefined,
     secret: filter.secret.trim() || undefined,
   };
 }

@@ -45,7 +45,9 @@ test("Activity filters, pages, charts and gives the chain's verdict", needsDeskt
   const log = await user.json('audit list --limit 1000');
   const lists = (rows) =>
     until(async () => {
-      const titles = await page.locator('.log tbody tr').evaluateAll((all) => all.map((row) => row.title));
+      const titles = await page
+        .locator('.log tbody tr')
+        .evaluateAll((all) => all.flatMap((row) => row.title || []));
       return titles.join() === rows.map(({ seq }) => `Row ${seq}`).join();
     }, `${rows.length} rows`);
   await app.goTo('Activity');
@@ -58,13 +60,13 @@ test("Activity filters, pages, charts and gives the chain's verdict", needsDeskt
   await lists(log.slice(0, 50));
 
   await page.getByLabel('Secret', { exact: true }).pressSequentially('shop/test/STRIPE_KEY');
-  await page.getByLabel('Requester').selectOption('codex');
-  await page.getByLabel('Action').selectOption('Read');
+  await page.getByLabel('Agent', { exact: true }).selectOption('codex');
+  await page.getByLabel('Action').selectOption('Read or run');
   const reads = log.filter(
     ({ action, secret }) => action === 'secret.read' && secret === 'shop/test/STRIPE_KEY',
   );
   await lists(reads.slice(0, 50));
-  await app.sees(`Read: ${reads.length}`);
+  await app.sees(`Read or run: ${reads.length}`);
   const dayOf = ({ at }) => new Date(at).toLocaleDateString('sv');
   await page.getByLabel('From').fill(dayOf(reads[9]));
   await page.getByLabel(/^To/).fill(dayOf(reads[9]));

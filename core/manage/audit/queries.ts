@@ -4,17 +4,28 @@ import * as z from 'zod';
 import { type AuditRow, auditRow, parseRow, type Vault } from '../../kernel/api.ts';
 import { isRecord } from '../../protocol/errors.ts';
 import { parseJson } from '../../protocol/json.ts';
+import { LIMITS } from '../../protocol/limits.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import type { AuditRowView } from '../../protocol/views.ts';
 
 const COLUMNS = ['secret', 'requester', 'action'] as const;
 const SAMPLE_ROWS = 500;
 const BATCH_ROWS = 500;
+const SCANNED_ROWS = 5000;
 const MOST_CHOICES = 200;
 const USE_ACTIONS = ['secret.read', 'secret.reveal', 'secret.export', 'http.call'];
 
+interface Period {
+  since: number;
+  until: number;
+}
+
 type Column = (typeof COLUMNS)[number];
-type Filter = { [Name in Column]?: string | undefined };
+type Filter = { [Name in Column | 'agent']?: string | undefined };
+
+/** An agent chooses its own label, so the process that called or asked counts too. */
+const OF_AGENT = `AND (requester = :agent OR CASE WHEN json_valid(detail)
+  THEN :agent IN (detail ->> '$.caller.name', detail ->> '$.asker.name') END)`;
 
 /** Of several filters, the one with the fewest rows leads, so that a page never walks a long index in vain. */
 function filtered(vault: Vault, filter: Filter): string {
@@ -28,7 +39,27 @@ function filtered(vault: Vault, filter: Filter): string {
     );
   const [leader = 'time'] = columns.toSorted((left, right) => size(left) - size(right));
   const conditions = columns.map((column) => `AND ${column} = :${column}`).join(' ');
-  return `FROM audit INDEXED BY audit_by_${leader} WHERE at >= :since AND at < :until ${conditions}`;
+  const ofAgent = filter.agent === undefined ? '' : OF_AGENT;
+  return `FROM audit INDEXED BY audit_by_${leader} WHERE at >= :since AND at < :until ${conditions} ${ofAgent}`;
+}
+
+/** No index serves the filter on an agent, so its period is searched in parts, newest first, with other calls between. */
+async function* partsOf(vault: Vault, { agent }: Filter, period: Period): AsyncGenerator<Period> {
+  if (agent === undefined) {
+    yield period;
+    return;
+  }
+  const startOfPart = vault
+    .sql(
+      `SELECT at FROM audit WHERE at >= :since AND at < :until ORDER BY at DESC LIMIT 1 OFFSET ${SCANNED_ROWS}`,
+    )
+    .pluck();
+  for (let { until } = period; until > period.since; await yieldToOthers()) {
+    const start = startOfPart.get({ ...period, until });
+    const since = typeof start === 'number' && start < until ? start : period.since;
+    yield { since, until };
+    until = since;
+  }
 }
 
 export function detailOf(text: string): Record<string, unknown> {
@@ -49,20 +80,26 @@ export function toAuditRowView(row: AuditRow): AuditRowView {
 }
 
 /** Newest first. A page starts after a row and not at an offset, so the last costs what the first does. */
-export function listAudit(
+export async function listAudit(
   vault: Vault,
   { after, except = [], ...filter }: Input<'audit.list'>,
-): AuditRowView[] {
+): Promise<AuditRowView[]> {
   const afterAt = after ? Date.parse(after.at) : Number.MAX_SAFE_INTEGER;
   const since = filter.since ? Date.parse(filter.since) : 0;
   const until = Math.min(filter.until ? Date.parse(filter.until) : Infinity, afterAt + 1);
-  return vault
-    .sql(
-      `SELECT * ${filtered(vault, filter)} AND (at < :afterAt OR seq < :afterSeq)
-       AND action NOT IN (SELECT value FROM json_each(:except)) ORDER BY at DESC, seq DESC LIMIT :limit`,
-    )
-    .all({ ...filter, since, until, afterAt, afterSeq: after?.seq ?? 0, except: JSON.stringify(except) })
-    .map((row) => toAuditRowView(parseRow(auditRow, row, 'an audit row')));
+  const page = vault.sql(
+    `SELECT * ${filtered(vault, filter)} AND (at < :afterAt OR seq < :afterSeq)
+     AND action NOT IN (SELECT value FROM json_each(:except)) ORDER BY at DESC, seq DESC LIMIT :limit`,
+  );
+  const params = { ...filter, afterAt, afterSeq: after?.seq ?? 0, except: JSON.stringify(except) };
+  const rows: unknown[] = [];
+  for await (const part of partsOf(vault, filter, { since, until })) {
+    rows.push(...page.all({ ...params, ...part, limit: filter.limit - rows.length }));
+    if (rows.length === filter.limit) {
+      break;
+    }
+  }
+  return rows.map((row) => toAuditRowView(parseRow(auditRow, row, 'an audit row')));
 }
 
 /** The rows from `firstSeq` to the one that is the last now, oldest first, in batches. */
@@ -101,10 +138,13 @@ export async function countAudit(
   const times = edges.map(Date.parse);
   const counts: number[] = [];
   for (const [index, until] of times.slice(1).entries()) {
-    const parts = queries.map(({ each, count }) =>
-      Number(count.get({ ...each, since: times[index], until })),
-    );
-    counts.push(parts.reduce((sum, part) => sum + part, 0));
+    let sum = 0;
+    for await (const part of partsOf(vault, filter, { since: times[index] ?? until, until })) {
+      for (const { each, count } of queries) {
+        sum += Number(count.get({ ...each, ...part }));
+      }
+    }
+    counts.push(sum);
     await yieldToOthers();
   }
   return counts;
@@ -125,6 +165,22 @@ function distinct(vault: Vault, column: Column): string[] {
   return parseRow(z.array(z.string()), values, 'an audit row');
 }
 
+function recentAgents(vault: Vault): string[] {
+  const details = vault
+    .sql(`SELECT detail FROM audit WHERE action = 'request.file' ORDER BY at DESC LIMIT ${SAMPLE_ROWS}`)
+    .pluck()
+    .all();
+  const names = details.flatMap((detail) => {
+    const { caller } = detailOf(String(detail));
+    return isRecord(caller) && typeof caller.name === 'string' && !caller.token ? [caller.name] : [];
+  });
+  return [...new Set(names)].filter((name) => name !== '' && name.length <= LIMITS.requesterLength).sort();
+}
+
 export function auditChoices(vault: Vault): Output<'audit.choices'> {
-  return { actions: distinct(vault, 'action'), requesters: distinct(vault, 'requester') };
+  return {
+    actions: distinct(vault, 'action'),
+    requesters: distinct(vault, 'requester'),
+    agents: recentAgents(vault),
+  };
 }

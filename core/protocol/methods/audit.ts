@@ -10,6 +10,8 @@ const auditFilter = z.strictObject({
   /** Actions to leave out. */
   except: input.listOf(input.text(100), 10, 'action').optional(),
   requester: input.text(LIMITS.requesterLength).optional(),
+  /** Rows with this requester, and rows of what a process of this name did or asked for under any label. */
+  agent: input.text(LIMITS.requesterLength).optional(),
   secret: input.id.optional(),
 });
 
@@ -34,7 +36,12 @@ export const AUDIT_METHODS = {
   },
   'audit.choices': {
     input: nothing,
-    output: z.object({ actions: z.array(z.string()), requesters: z.array(z.string()) }),
+    output: z.object({
+      actions: z.array(z.string()),
+      requesters: z.array(z.string()),
+      /** The names of the processes that filed the latest requests. */
+      agents: z.array(z.string()).optional(),
+    }),
   },
   'audit.verify': { input: nothing, output: view.auditVerdict },
 

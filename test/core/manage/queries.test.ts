@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
-import { appendAudit } from '../../../core/kernel/audit/append.ts';
+import { appendAllToAudit, appendAudit } from '../../../core/kernel/audit/append.ts';
 import { brokerWithSecrets, PROOF } from '../../support/broker.ts';
 
 test('search matches every word in any metadata, ignores case and accents, and follows changes', async (t) => {
@@ -92,6 +92,45 @@ test('paging through any filter gives each matching row once, and the counts agr
   await fc.assert(property, { seed: 20261220, numRuns: 60 });
   assert.deepEqual(await world.call('audit.choices'), {
     actions: ['secret.add', 'secret.read', 'vault.init', 'x'],
+    agents: [],
     requesters: ['r0', 'r1', 'r2', 'r3', 'r4'],
   });
+});
+
+test('the filter on an agent finds its rows under any label, however far apart they are', async (t) => {
+  const world = await brokerWithSecrets(t);
+  const vault = world.broker.file.open();
+  const start = Date.now() + 1000;
+  const claude = { name: 'claude' };
+  const own = [
+    { action: 'request.file', requester: 'Claude Code', detail: { caller: claude } },
+    {
+      action: 'request.deny',
+      requester: 'Claude Code',
+      detail: { caller: { name: 'window' }, asker: claude },
+    },
+    { action: 'secret.refused', detail: { caller: claude } },
+    { action: 'secret.read', requester: 'codex', detail: { caller: claude } },
+    { action: 'secret.read', requester: 'claude' },
+  ];
+  const other = { action: 'secret.read', requester: 'codex', detail: { caller: { name: 'codex' } } };
+  const events = own.flatMap((event) => [event, ...Array(2500).fill(other)]);
+  appendAllToAudit(
+    vault,
+    events.map((event, row) => ({ ...event, at: start + Math.floor(row / 7) })),
+  );
+  world.edit("UPDATE audit SET detail = '{' WHERE seq = (SELECT max(seq) FROM audit)");
+
+  const actions = own.map(({ action }) => action).reverse();
+  const first = await world.call('audit.list', { agent: 'claude', limit: 3 });
+  const { seq, at } = first.at(-1);
+  const rest = await world.call('audit.list', { agent: 'claude', after: { seq, at } });
+  assert.deepEqual(
+    [...first, ...rest].map(({ action }) => action),
+    actions,
+  );
+  const edges = [start, start + 10_000].map((time) => new Date(time).toISOString());
+  assert.deepEqual(await world.call('audit.count', { agent: 'claude', edges }), [2]);
+  assert.deepEqual(await world.call('audit.count', { agent: 'codex', edges }), [12_501]);
+  assert.deepEqual((await world.call('audit.choices')).agents, ['claude']);
 });

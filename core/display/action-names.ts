@@ -1,4 +1,5 @@
-import { visible } from '../../core/protocol/text.ts';
+/** The names of the audit log's actions. */
+import { visible } from '../protocol/text.ts';
 
 const NAMES = new Map(
   Object.entries({
@@ -6,8 +7,8 @@ const NAMES = new Map(
     'audit.prune': 'Log pruned',
     'backup.create': 'Backed up',
     'backup.restore': 'Backup restored',
-    'broker.handOver': 'Broker handed over',
-    'broker.stop': 'Broker stopped',
+    'broker.handOver': 'Handed over',
+    'broker.stop': 'Stopped',
     'grant.revoke': 'Revoked',
     'http.call': 'Call',
     'http.cut': 'Answer cut short',
@@ -18,13 +19,17 @@ const NAMES = new Map(
     'model.add': 'Route added',
     'model.call': 'Model used',
     'model.remove': 'Route removed',
-    'presence.refused': 'Prompt cancelled',
-    'presence.wrong': 'Wrong passphrase',
+    'presence.refused': 'Prompt not answered',
+    'presence.wrong': 'Wrong passphrase or code',
     'proxy.open': 'Proxy opened',
     'proxy.tunnel': 'Tunnelled',
+    'remembered.end': 'Approval forgotten',
+    'remembered.resume': 'Approvals resumed',
     'request.approve': 'Approved',
+    'request.covered': 'Already allowed',
     'request.deny': 'Denied',
     'request.file': 'Requested',
+    'request.withdraw': 'Withdrawn',
     'secret.add': 'Added',
     'secret.change': 'Changed',
     'secret.delete': 'Deleted',
@@ -37,8 +42,8 @@ const NAMES = new Map(
     'secret.renew': 'Token renewed',
     'secret.restore': 'Restored',
     'secret.rollback': 'Rolled back',
-    'secret.read': 'Read',
-    'secret.refused': 'Read refused',
+    'secret.read': 'Read or run',
+    'secret.refused': 'Refused',
     'secret.reveal': 'Shown or copied',
     'secret.found': 'Found in a file',
     'secret.scan': 'Files scanned',
@@ -49,6 +54,7 @@ const NAMES = new Map(
     'session.clear': 'All revoked',
     'session.close': 'Session closed',
     'session.create': 'Session opened',
+    'session.ended': 'Ended by a restart',
     'settings.change': 'Setting changed',
     'settings.proxy': 'Company proxy changed',
     'token.create': 'Token created',
@@ -79,6 +85,7 @@ const ALARMING = [
   'token.unknown',
 ];
 
+/** The name of a whole kind of rows, as in a filter. `describeActivity` names one row more exactly. */
 export function actionName(action: string): string {
   return NAMES.get(action) ?? visible(action);
 }
