@@ -55,9 +55,15 @@ export function Spending(): ReactNode {
         <h2 className="grow" aria-live="polite">
           Spending in {MONTH.format(new Date(data?.month ?? month))}
         </h2>
-        <IconButton icon={ChevronLeft} label="Previous month" onClick={() => setMonthsBack(monthsBack + 1)} />
+        <IconButton
+          icon={ChevronLeft}
+          repeats
+          label="Previous month"
+          onClick={() => setMonthsBack(monthsBack + 1)}
+        />
         <IconButton
           icon={ChevronRight}
+          repeats
           label="Next month"
           disabled={monthsBack === 0}
           onClick={() => setMonthsBack(monthsBack - 1)}

@@ -1,6 +1,6 @@
 import './shell.css';
 import { TriangleAlert } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect } from 'react';
 import type { Failure } from '../../core/protocol/errors.ts';
 import { visible } from '../../core/protocol/text.ts';
 import { CopySheet } from '../copies/CopySheet.tsx';
@@ -12,6 +12,7 @@ import { DropTarget } from '../import-export/DropTarget.tsx';
 import { Centered } from '../parts/layout/Centered.tsx';
 import { hintForWindow } from '../parts/wording.ts';
 import { PassphrasePrompt } from '../prompt/PassphrasePrompt.tsx';
+import { guardAgainstRepeats } from '../repeat-guard.ts';
 import { RulesEditor } from '../rules/RulesEditor.tsx';
 import { refresh, useBroker } from '../store.ts';
 import { Unlock, useUnlockForm } from '../unlock/Unlock.tsx';
@@ -60,6 +61,7 @@ function Content(): ReactNode {
 export function App(): ReactNode {
   const { vault, problem, prompt } = useBroker();
   const { code } = useRecoveryCode();
+  useEffect(guardAgainstRepeats, []);
   return (
     <div className="shell">
       {vault?.exists && !problem && !code && <Sidebar unlocked={vault.unlocked} />}

@@ -5,10 +5,12 @@ interface Props {
   icon: LucideIcon;
   label: string;
   disabled?: boolean;
+  /** Each click of a double click counts. */
+  repeats?: boolean;
   onClick(event: SyntheticEvent): void;
 }
 
-export function IconButton({ icon: Icon, label, disabled, onClick }: Props): ReactNode {
+export function IconButton({ icon: Icon, label, disabled, repeats, onClick }: Props): ReactNode {
   return (
     <button
       type="button"
@@ -16,6 +18,7 @@ export function IconButton({ icon: Icon, label, disabled, onClick }: Props): Rea
       aria-label={label}
       title={label}
       disabled={disabled}
+      data-repeats={repeats}
       onClick={onClick}
     >
       <Icon size={16} />

@@ -19,8 +19,14 @@ export function Pager({ page, hasMore, onPrevious, onNext }: Props): ReactNode {
   return (
     <div className="inline">
       <span className="muted small grow">Page {page + 1}</span>
-      <IconButton icon={ChevronLeft} label="Previous page" disabled={page === 0} onClick={onPrevious} />
-      <IconButton icon={ChevronRight} label="Next page" disabled={!hasMore} onClick={onNext} />
+      <IconButton
+        icon={ChevronLeft}
+        repeats
+        label="Previous page"
+        disabled={page === 0}
+        onClick={onPrevious}
+      />
+      <IconButton icon={ChevronRight} repeats label="Next page" disabled={!hasMore} onClick={onNext} />
     </div>
   );
 }

@@ -84,7 +84,13 @@ export function EditorField({ field, mayRefer, onChange, onRemove }: Props): Rea
               label={`${isShown ? 'Hide' : 'Show'} what you typed for ${name}`}
               onClick={() => setShown(!isShown)}
             />
-            <IconButton icon={Dices} label={`Generate ${name}`} disabled={isGenerating} onClick={generate} />
+            <IconButton
+              icon={Dices}
+              repeats
+              label={`Generate ${name}`}
+              disabled={isGenerating}
+              onClick={generate}
+            />
           </>
         )}
         {mayRefer && (

@@ -33,7 +33,7 @@ export function Generator({ onValue }: { onValue(value: string): void }): ReactN
         />
         Symbols
       </label>
-      <button type="button" className="plain" onClick={() => change(options)}>
+      <button type="button" className="plain" data-repeats onClick={() => change(options)}>
         Again
       </button>
     </div>
