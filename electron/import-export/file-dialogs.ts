@@ -16,10 +16,10 @@ export interface FileDialogs {
   toSave(title: string, name: string, extension: string): Promise<string | undefined>;
 }
 
-export function fileDialogs({ browser }: MainWindow, appDir: string): FileDialogs {
+export function fileDialogs(window: MainWindow, appDir: string): FileDialogs {
   return {
     async toOpen(title) {
-      const { canceled, filePaths } = await dialog.showOpenDialog(browser, {
+      const { canceled, filePaths } = await dialog.showOpenDialog(window.browser, {
         title,
         properties: ['openFile', 'showHiddenFiles', 'dontAddToRecent'],
       });
@@ -27,7 +27,7 @@ export function fileDialogs({ browser }: MainWindow, appDir: string): FileDialog
     },
     async toSave(title, name, extension) {
       const [today] = new Date().toISOString().split('T');
-      const { canceled, filePath } = await dialog.showSaveDialog(browser, {
+      const { canceled, filePath } = await dialog.showSaveDialog(window.browser, {
         title,
         defaultPath: join(homeFolder(), `${name}-${today}.${extension}`),
         properties: ['createDirectory', 'showOverwriteConfirmation', 'dontAddToRecent'],

@@ -29,7 +29,7 @@ export function importCommands(broker: Broker, window: MainWindow): CommandsOf<'
   }
 
   broker.events.on('change', () => !broker.file.unlocked && forget());
-  window.browser.webContents.on('render-process-gone', forget);
+  window.onPageGone(forget);
 
   return {
     async 'import.read'(request) {
