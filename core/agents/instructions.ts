@@ -2,7 +2,7 @@ import type { Agent } from './names.ts';
 
 const FOR_ALL = `## Secrets
 
-Secrets are kept in agent-password, and the human approves each use. Never ask for one in the chat, and never
+Secrets are kept in agent-password, and the human approves their use. Never ask for one in the chat, and never
 print one or write one to a file.
 
 - See what is stored (names only): \`agent-password secrets list\`
@@ -14,9 +14,14 @@ print one or write one to a file.
   \`agent-password run -- command\` sets such variables, from all of the project's \`.env\` files. \`--mode M\` picks \`.env.M\`.
 - Do not read a \`.env\` file that holds real values. Offer to run \`agent-password protect\` on it.
 - Ask ahead for several: \`agent-password secrets request id... --level use|run --requester YOUR_NAME --reason "why"\`
+  A request may come back approved at once, if the human allowed it in this project. Then go ahead.
+- Do not request a secret that is listed as \`each-use\`. Just use it: the human is asked about that one command or call.
 - If a secret is not stored, have the human type it in: \`agent-password secrets ask id --requester YOUR_NAME\`
 - If \`PASSWORD_URL\` is set, the vault is on another machine, and \`protect\` and \`run --proxy\` do not reach it.
-- Exit code 7 means that the human has not answered yet: \`agent-password requests wait NUMBER\`. If they deny, stop.`;
+- While the human has not answered, \`run\` exits 125 and other commands exit 7, with the request's number. Run
+  \`agent-password requests wait NUMBER\`, and once it exits 0, repeat the very same command. If they deny, stop.
+- A restart of agent-password ends requests and most approvals. If an error says so, ask again. If the vault is locked,
+  ask the human to unlock it.`;
 
 const FOR_CODEX = `- In Codex's sandbox the MCP tools work. \`secrets list|request|ask\`, \`requests list|show|wait\` and \`session status\`
   work as plain commands, with no redirect or variable. For the others, \`run\` and \`http\` included, request escalated
