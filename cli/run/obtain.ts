@@ -6,6 +6,7 @@ import type { Output } from '../../core/protocol/methods.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
 import type { Context } from '../command.ts';
+import { withNewParameter } from '../older-broker.ts';
 import { requireApproved, waitFor, waitSeconds } from '../waiting.ts';
 import type { Sources } from './sources.ts';
 
@@ -19,9 +20,27 @@ export function commandLine(words: string[]): string {
   return (line.length > LIMITS.commandLength ? shown : line).toWellFormed();
 }
 
-export function noteWaiting({ print }: Context, { id, items }: RequestView): void {
-  const ids = items.map((item) => item.id).join(', ');
-  print.note(visible(`agent-password: waiting for the human to approve request ${id} (${ids})…`));
+/** Fails unless the human approves all of the request in time. */
+export async function awaitApproval(
+  { broker, print }: Context,
+  filed: RequestView,
+  seconds: number,
+): Promise<void> {
+  const ids = filed.items.filter(({ status }) => status === 'pending').map((item) => item.id);
+  if (ids.length > 0) {
+    print.note(
+      visible(`agent-password: waiting for the human to approve request ${filed.id} (${ids.join(', ')})…`),
+    );
+  }
+  const request = await waitFor(broker, filed.id, seconds);
+  if (request.status === 'pending') {
+    throw new Failure(
+      'pending',
+      `Request ${filed.id} is still pending, so the command was not run.`,
+      `Wait with agent-password requests wait ${filed.id}, and then repeat the very same command.`,
+    );
+  }
+  requireApproved(request);
 }
 
 export async function obtainValues(context: Context, { wanted }: Pick<Sources, 'wanted'>): Promise<Injected> {
@@ -31,7 +50,12 @@ export async function obtainValues(context: Context, { wanted }: Pick<Sources, '
   if (wanted.references.length + wanted.tags.length + wanted.variables.length === 0) {
     return [];
   }
-  const first = await broker.call('secrets.inject', { ...wanted, level });
+  const command = commandLine(args.positionals);
+  const inject = (): Promise<Output<'secrets.inject'>> =>
+    withNewParameter('command', command, (parameter) =>
+      broker.call('secrets.inject', { ...wanted, level, ...parameter }),
+    );
+  const first = await inject();
   if (first.missing.length === 0) {
     return first.variables;
   }
@@ -40,11 +64,10 @@ export async function obtainValues(context: Context, { wanted }: Pick<Sources, '
     level,
     requester: args.get('requester'),
     reason: args.get('reason'),
-    command: commandLine(args.positionals),
+    command,
   });
-  noteWaiting(context, request);
-  requireApproved(await waitFor(broker, request.id, seconds));
-  const { variables, missing } = await broker.call('secrets.inject', { ...wanted, level });
+  await awaitApproval(context, request, seconds);
+  const { variables, missing } = await inject();
   if (missing.length > 0) {
     throw new Failure(
       'not_approved',

@@ -8,8 +8,9 @@ import { visible } from '../../../core/protocol/text.ts';
 import { exchangeBytes } from '../../../core/socket/bytes-client.ts';
 import { checked } from '../../broker-client.ts';
 import type { Context } from '../../command.ts';
-import { requireApproved, waitFor, waitSeconds } from '../../waiting.ts';
-import { commandLine, noteWaiting } from '../obtain.ts';
+import { withNewParameter } from '../../older-broker.ts';
+import { waitSeconds } from '../../waiting.ts';
+import { awaitApproval, commandLine } from '../obtain.ts';
 import type { Sources } from '../sources.ts';
 import { Diagnosis } from './diagnosis.ts';
 
@@ -84,20 +85,17 @@ export async function openProxy(context: Context, { wanted }: Sources): Promise<
     only: args.has('proxy-only'),
     approvalSeconds: seconds,
   };
-  const ask = {
-    requester: args.get('requester'),
-    reason: args.get('reason'),
-    command: commandLine(args.positionals),
-  };
+  const command = commandLine(args.positionals);
+  const open = (ask?: Params<'proxy.open'>['ask']): Promise<OpenProxy> =>
+    withNewParameter('command', command, (parameter) => connect(context, { ...params, ask, ...parameter }));
   try {
-    return await connect(context, { ...params, ask });
+    return await open({ requester: args.get('requester'), reason: args.get('reason'), command });
   } catch (error) {
     const request = hasCode(error, 'pending') ? error.facts.request : undefined;
     if (request === undefined) {
       throw error;
     }
-    noteWaiting(context, await broker.call('requests.show', { request }));
-    requireApproved(await waitFor(broker, request, seconds));
-    return connect(context, params);
+    await awaitApproval(context, await broker.call('requests.show', { request }), seconds);
+    return open();
   }
 }
