@@ -1,13 +1,29 @@
 /** What `doctor` says of each agent. */
+import { join } from 'node:path';
 import { AGENTS, type Agent, PROGRAM, SCOPES } from '../../core/agents/names.ts';
+import { installRemedy, missingProgram } from '../../core/agents/setup/find-cli.ts';
+import type { Problem } from '../../core/agents/setup/layouts.ts';
 import type { SetupLocation } from '../../core/agents/setup/location.ts';
-import { canRun, locationOf } from '../../core/agents/setup/location.ts';
+import { locationOf } from '../../core/agents/setup/location.ts';
 import { inspect } from '../../core/agents/setup/status.ts';
 import type { Check } from '../../core/protocol/views.ts';
 import { homeFolder } from '../../core/socket/address.ts';
 
-export const NOT_ON_PATH = 'Agents will not find agent-password, because it is not on the PATH.';
-export const PATH_REMEDY = "Install it with npm install --global, or from the app's Settings.";
+/** The CLI that is running, which a user's hook gets if there is none on the PATH. */
+export const OWN_PATH = join(import.meta.dirname, 'cli.cjs');
+
+/** The instructions call the CLI by its name, even where the hook has its whole path. */
+export function pathProblem(): Required<Problem> | undefined {
+  const missing = missingProgram(PROGRAM, process.env);
+  if (missing === undefined) {
+    return undefined;
+  }
+  const text =
+    missing === PROGRAM
+      ? 'Agents will not find agent-password, because it is not on the PATH.'
+      : `Agents cannot start agent-password, because it does not find ${missing}.`;
+  return { text, remedy: installRemedy(missing, homeFolder(), process.env) };
+}
 
 /** If the working folder has been deleted, only the user scope is checked. */
 function locationsToCheck(): SetupLocation[] {
@@ -21,7 +37,10 @@ function locationsToCheck(): SetupLocation[] {
 }
 
 function checksOf(agent: Agent, locations: SetupLocation[], appDir: string): Check[] {
-  const found = locations.map((location) => ({ scope: location.scope, ...inspect(agent, location, appDir) }));
+  const found = locations.map((location) => ({
+    scope: location.scope,
+    ...inspect(agent, location, appDir, OWN_PATH),
+  }));
   const checks = found.flatMap(({ scope, isSetUp, problems }): Check[] => {
     const again = `Run: agent-password setup ${agent}${scope === 'user' ? '' : ' --scope project'}`;
     const detail = `set up for this ${scope}`;
@@ -50,7 +69,8 @@ function checksOf(agent: Agent, locations: SetupLocation[], appDir: string): Che
 export function agentChecks(appDir: string): Check[] {
   const locations = locationsToCheck();
   const checks = AGENTS.flatMap((agent) => checksOf(agent, locations, appDir));
-  return checks.length === 0 || canRun(PROGRAM, process.env)
+  const problem = pathProblem();
+  return checks.length === 0 || !problem
     ? checks
-    : [...checks, { name: 'path', status: 'warn', detail: NOT_ON_PATH, hint: PATH_REMEDY }];
+    : [...checks, { name: 'path', status: 'warn', detail: problem.text, hint: problem.remedy }];
 }

@@ -1,13 +1,12 @@
 /** The `setup` command. It shares a separate bundle with `doctor`'s agent checks, to keep the main bundle small. */
-import { join } from 'node:path';
 import { type Agent, PROGRAM, type Scope, TITLES } from '../../core/agents/names.ts';
 import { applySetup, type FileOutcome } from '../../core/agents/setup/apply.ts';
 import type { SetupLocation } from '../../core/agents/setup/location.ts';
-import { canRun, hookProgram, isUsualAppDir, locationOf } from '../../core/agents/setup/location.ts';
+import { hookProgram, isUsualAppDir, locationOf } from '../../core/agents/setup/location.ts';
 import { inspect } from '../../core/agents/setup/status.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { homeFolder } from '../../core/socket/address.ts';
-import { NOT_ON_PATH, PATH_REMEDY } from './doctor-checks.ts';
+import { OWN_PATH, pathProblem } from './doctor-checks.ts';
 
 export { agentChecks } from './doctor-checks.ts';
 
@@ -23,15 +22,24 @@ export interface SetupReport {
   files: FileOutcome[];
   /** What is left for the human to do. */
   notes: string[];
+  /** The files are written, but the agent cannot use them until the human has followed the notes. */
+  needsAttention: boolean;
 }
 
 const APP_DIR_NOTE =
   "A project's files name no app folder. Start the agent with PASSWORD_APP_DIR set, for the MCP server to use yours.";
 
-function notesAfter(agent: Agent, location: SetupLocation, appDir: string): string[] {
+function problemsAfter(agent: Agent, location: SetupLocation, appDir: string): string[] {
+  const { problems } = inspect(agent, location, appDir, OWN_PATH);
+  const onPath = pathProblem();
+  const isSaid = problems.some(({ remedy }) => remedy === onPath?.remedy);
+  return [...problems, ...(onPath && !isSaid ? [onPath] : [])].map(({ text, remedy = '' }) =>
+    `${text} ${remedy}`.trim(),
+  );
+}
+
+function scopeNotes(agent: Agent, location: SetupLocation, appDir: string): string[] {
   return [
-    ...inspect(agent, location, appDir).problems.map(({ text, remedy = '' }) => `${text} ${remedy}`.trim()),
-    ...(canRun(PROGRAM, process.env) ? [] : [`${NOT_ON_PATH} ${PATH_REMEDY}`]),
     ...(location.scope === 'project'
       ? [`${TITLES[agent]} may ignore these files until you trust the project.`]
       : []),
@@ -52,11 +60,16 @@ export function setUp({ scope, ...order }: SetupOrder): SetupReport {
   const files = applySetup({
     ...order,
     location,
-    program: hookProgram(location, join(import.meta.dirname, 'cli.cjs')),
+    program: hookProgram(location, OWN_PATH),
   });
   const left = files.filter(({ leavesEntry }) => leavesEntry).map(keptEntryNote);
+  if (order.remove || order.dryRun) {
+    return { files, notes: left, needsAttention: false };
+  }
+  const problems = problemsAfter(order.agent, location, order.appDir);
   return {
     files,
-    notes: order.remove || order.dryRun ? left : notesAfter(order.agent, location, order.appDir),
+    notes: [...problems, ...scopeNotes(order.agent, location, order.appDir)],
+    needsAttention: problems.length > 0,
   };
 }

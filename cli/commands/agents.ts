@@ -18,16 +18,18 @@ function dryRunText({ files }: SetupReport): string {
   return sections.join('\n');
 }
 
-function doneText({ files }: SetupReport, { agent, remove }: SetupOrder): string {
+function doneText({ files, needsAttention }: SetupReport, { agent, remove }: SetupOrder): string {
   const title = TITLES[agent];
   const rows = files.map(({ action, path, role }) => [DONE[action], path, role]);
   if (files.some(({ leavesEntry }) => leavesEntry)) {
     return `${table(rows)}\n${title} still has an MCP server named agent-password.`;
   }
+  const caveat = needsAttention ? ', but is not ready yet' : '';
   if (files.every(({ action }) => action === 'none')) {
-    return remove ? `${title} was not set up there.` : `${title} is already set up.`;
+    return remove ? `${title} was not set up there.` : `${title} is already set up${caveat}.`;
   }
-  return `${table(rows)}\n${title} is ${remove ? 'no longer ' : ''}set up. Restart it if it is running.`;
+  const state = needsAttention ? `has its files${caveat}` : `is ${remove ? 'no longer ' : ''}set up`;
+  return `${table(rows)}\n${title} ${state}. Restart it if it is running.`;
 }
 
 export const agentsCommands: Command[] = [

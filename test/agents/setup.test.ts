@@ -6,8 +6,48 @@ import { needs } from '../support/needs.ts';
 import { readTree, writeTree } from '../support/tree.ts';
 import { CLI, newUser, userWithSecrets } from '../support/user.ts';
 
+function putOnPath(user) {
+  writeTree(user.dir, { 'bin/': '' });
+  symlinkSync(CLI, join(user.dir, 'bin', 'agent-password'));
+  user.env.PATH += `:${join(user.dir, 'bin')}`;
+}
+
+test('with no CLI on the PATH, neither setup nor doctor says that an agent is ready', needs(), async (t) => {
+  const user = await userWithSecrets(t);
+  const statuses = async () =>
+    (await user.json('doctor')).checks.filter(({ name }) => name === 'claude').map(({ status }) => status);
+  const { stdout, stderr } = await user.run('setup claude --scope project');
+  assert.match(stdout, /Claude Code has its files, but is not ready yet/);
+  assert.match(stderr, /cannot start, because agent-password is not on the PATH\. Install the CLI/);
+  assert.deepEqual(await statuses(), ['warn']);
+  putOnPath(user);
+  assert.deepEqual(await statuses(), ['ok']);
+});
+
+test(
+  'instructions from an earlier release count as a set-up that is due for an update',
+  needs(),
+  async (t) => {
+    const user = await userWithSecrets(t);
+    const path = join(user.home, '.gemini', 'GEMINI.md');
+    const check = async () => (await user.json('doctor')).checks.find(({ name }) => name === 'gemini');
+    putOnPath(user);
+    await user.ok('setup gemini');
+    const current = readFileSync(path, 'utf8');
+    assert.match(current, /`run` exits 125/);
+    writeTree(user.home, {
+      '.gemini/GEMINI.md': current.replace(/- While the human.*/, '- Exit code 7 means'),
+    });
+    const { detail, hint } = await check();
+    assert.match(`${detail} ${hint}`, /outdated or edited instructions\. Run: agent-password setup gemini$/);
+    await user.ok('setup gemini');
+    assert.deepEqual([readFileSync(path, 'utf8'), (await check()).status], [current, 'ok']);
+  },
+);
+
 test('setup previews, reports and undoes, with no broker and none of the settings shown', async (t) => {
   const user = newUser(t);
+  putOnPath(user);
   writeTree(user.home, { '.claude/settings.json': '{"env": {"TOKEN": "planted"}}' });
   const before = readTree(user.home);
   const preview = await user.ok('setup claude --dry-run');
@@ -64,13 +104,12 @@ test('doctor follows the wiring', needs(), async (t) => {
       .filter(({ name }) => ['claude', 'path'].includes(name))
       .map(({ status, detail, hint = '' }) => `${status} ${detail} ${hint}`.trim())
       .join('\n');
-  writeTree(user.home, { '.claude/': '', 'bin/': '' });
+  writeTree(user.home, { '.claude/': '' });
   assert.match(
     await said(),
     /^warn found, but not set up Run: agent-password setup claude\nwarn .*not on the PATH/,
   );
-  symlinkSync(CLI, join(user.home, 'bin', 'agent-password'));
-  user.env.PATH += `:${join(user.home, 'bin')}`;
+  putOnPath(user);
   await user.ok('setup claude --scope project');
   assert.equal(await said(), 'ok set up for this project');
   rmSync(join(user.project, '.mcp.json'));

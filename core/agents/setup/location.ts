@@ -27,13 +27,18 @@ function isExecutable(path: string): boolean {
   }
 }
 
-/** Whether a shell would find a program, given by its name or by its whole path. */
-export function canRun(program: string, environment: SetupEnvironment): boolean {
+/** Where a shell would find a program, given by its name or by its whole path. */
+export function findProgram(program: string, environment: SetupEnvironment): string | undefined {
   const endings = process.platform === 'win32' ? ['.exe', '.cmd'] : [''];
   const folders = (environment.PATH ?? '').split(delimiter).filter(isAbsolute);
-  return isAbsolute(program)
-    ? isExecutable(program)
-    : folders.some((folder) => endings.some((ending) => isExecutable(join(folder, program + ending))));
+  const paths = isAbsolute(program)
+    ? [program]
+    : folders.flatMap((folder) => endings.map((ending) => join(folder, program + ending)));
+  return paths.find(isExecutable);
+}
+
+export function canRun(program: string, environment: SetupEnvironment): boolean {
+  return findProgram(program, environment) !== undefined;
 }
 
 /**

@@ -5,9 +5,10 @@ import { Failure } from '../../protocol/errors.ts';
 import { type Agent, PROGRAM } from '../names.ts';
 import { partsInUse } from './apply.ts';
 import { readConfig } from './config-files.ts';
+import { installRemedy, missingProgram } from './find-cli.ts';
 import { LAYOUTS, type Problem } from './layouts.ts';
 import type { SetupLocation } from './location.ts';
-import { canRun, explicitAppDir } from './location.ts';
+import { canRun, explicitAppDir, hookProgram } from './location.ts';
 import type { Part } from './parts/part.ts';
 
 export interface AgentStatus {
@@ -23,6 +24,8 @@ interface Finding {
   /** An entry that is not ours has our name. */
   hasNameClash?: boolean;
   problem?: Problem;
+  /** What an up-to-date hook or server entry starts. */
+  program?: string | undefined;
 }
 
 function problemOf(error: unknown): Problem {
@@ -70,11 +73,33 @@ function inspectPart(part: Part, location: SetupLocation, appDir: string | undef
     return { isPresent: false, hasNameClash, problem: missingPartProblem(part, text) };
   }
   const stale = whyOutdated(part, text, location, appDir);
-  return stale === undefined ? { isPresent: true } : { isPresent: true, problem: { text: stale } };
+  return stale === undefined
+    ? { isPresent: true, program: part.launchIn?.(text)?.program }
+    : { isPresent: true, problem: { text: stale } };
 }
 
-/** With `appDir`, an MCP server that would use another app folder is a problem too. */
-export function inspect(agent: Agent, location: SetupLocation, appDir?: string): AgentStatus {
+function launchProblems(program: string, location: SetupLocation, ownPath: string | undefined): Problem[] {
+  const { home, environment } = location;
+  const missing = missingProgram(program, environment);
+  if (missing === undefined) {
+    return [];
+  }
+  const text = `The hook and the MCP server cannot start, because ${missing} is ${isAbsolute(missing) ? 'gone' : 'not on the PATH'}.`;
+  const isMendedBySetup =
+    ownPath !== undefined && missingProgram(hookProgram(location, ownPath), environment) === undefined;
+  return [isMendedBySetup ? { text } : { text, remedy: installRemedy(missing, home, environment) }];
+}
+
+/**
+ * With `appDir`, an MCP server that would use another app folder is a problem too. `ownPath` is the CLI that a new
+ * set-up would fall back to.
+ */
+export function inspect(
+  agent: Agent,
+  location: SetupLocation,
+  appDir?: string,
+  ownPath?: string,
+): AgentStatus {
   try {
     const layout = LAYOUTS[agent](location);
     const parts = partsInUse(agent, location).map((part) => ({
@@ -82,7 +107,11 @@ export function inspect(agent: Agent, location: SetupLocation, appDir?: string):
       ...inspectPart(part, location, appDir),
     }));
     const files = [...new Set(parts.filter(({ isPresent }) => isPresent).map(({ path }) => path))];
-    const faults = parts.flatMap(({ problem }) => problem ?? []);
+    const programs = [...new Set(parts.flatMap(({ program }) => program ?? []))];
+    const faults = [
+      ...parts.flatMap(({ problem }) => problem ?? []),
+      ...programs.flatMap((program) => launchProblems(program, location, ownPath)),
+    ];
     const clashes = parts.flatMap(({ hasNameClash, problem }) => (hasNameClash && problem) || []);
     return {
       detected:
