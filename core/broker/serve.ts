@@ -1,5 +1,6 @@
 /** Starting and stopping a broker, and the app's take-over from a headless one. */
 
+import { isRunning, systemProcesses } from '../kernel/callers/system.ts';
 import { toFailure } from '../kernel/dispatch/failures.ts';
 import { findRow } from '../kernel/secrets/lookup.ts';
 import { Failure, hasCode } from '../protocol/errors.ts';
@@ -35,6 +36,7 @@ function resolvesInTime(promise: Promise<unknown>, milliseconds: number): Promis
 /** Access ends first. An OAuth refresh may then finish, since its server has already retired the stored token. */
 async function shutDown(broker: Broker, listener: SocketListener, guard: FolderGuard): Promise<void> {
   guard.stopWatching();
+  broker.restarts.saveAtStop();
   listener.endCalls();
   broker.network.close();
   broker.batchedLog.flush();
@@ -69,8 +71,14 @@ async function tryToServe(
       lock.release();
       return undefined;
     }
-    const broker = createBroker(appDir, host);
+    const processes = await systemProcesses();
+    const broker = createBroker(appDir, {
+      ...host,
+      isRunning: processes && ((pid, started) => isRunning(processes, pid, started)),
+    });
     adopt(broker, inherited);
+    broker.restarts.recordWhatEnded(broker.file);
+    broker.exits.keepChecking();
     broker.events.on('change', () => broker.upkeep.notice());
     const listener = await listen(broker, appDir, claimAddress(appDir));
     let stopping: Promise<void> | undefined;
@@ -91,12 +99,14 @@ async function tryToServe(
 
 /** Grants and the key never cross over, so an item that was approved is pending again. */
 function adopt({ file, session }: Broker, requests: RequestView[]): void {
-  for (const { status: _status, ...request } of requests) {
-    const items = request.items.flatMap(({ granted: _granted, ...item }) => {
-      const uid = findRow(file.open(), item.id)?.uid;
-      const status = item.status === 'denied' ? item.status : ('pending' as const);
-      return uid === undefined && !item.toSupply ? [] : [{ ...item, uid, status }];
-    });
+  for (const { status: _status, project: _project, ...request } of requests) {
+    const items = request.items.flatMap(
+      ({ granted: _granted, held: _held, coveredOnResume: _covered, ...item }) => {
+        const uid = findRow(file.open(), item.id)?.uid;
+        const status = item.status === 'denied' ? item.status : ('pending' as const);
+        return uid === undefined && !item.toSupply ? [] : [{ ...item, uid, status }];
+      },
+    );
     session.open();
     session.requests.add({
       ...request,

@@ -41,6 +41,7 @@ export {
   auditIfPossible,
   auditSoon,
   auditTogether,
+  declareCommand,
   endGrantsOn,
   endGrantsOnFields,
   type Invocation,

@@ -54,7 +54,10 @@ test('supplying a secret needs presence, overwrites nothing, and is asked of the
   }
   await rejectsWith('not_found', world.call('secret.show', { id: 'new' }));
   await supply(first, { value: 'v' });
-  assert.match((await world.call('requests.show', { request: second.id })).items[0].note, /just been stored/);
+  const [item] = (await world.call('requests.show', { request: second.id })).items;
+  assert.deepEqual([item.status, item.toSupply], ['pending', undefined]);
+  await rejectsWith('bad_input', supply(second, { value: 'overwritten' }));
+  assert.equal((await supply(second, {})).status, 'approved');
 
   await rejectsWith('bad_input', supply(await ask('slack'), { token: 'overwritten' }));
   const overtaken = await ask('late');

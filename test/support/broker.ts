@@ -40,17 +40,29 @@ export function rejectsWith(code, promise, message) {
 /** Stands in for the human at the app, and for Touch ID. `log` lists the prompts in the order shown. */
 export function fakeHuman(answers = {}) {
   const human = {
-    ...{ dialog: true, os: 'verified', passphrase: PASSPHRASE, showsReason: true, log: [], ...answers },
+    ...{
+      dialog: true,
+      os: 'verified',
+      passphrase: PASSPHRASE,
+      resume: true,
+      showsReason: true,
+      log: [],
+      ...answers,
+    },
     prompter: {
       async confirm(action, signal) {
         human.log.push(['dialog', action]);
         return typeof human.dialog === 'function' ? human.dialog(signal) : human.dialog;
       },
+      async askToResume(action) {
+        human.log.push(['resume', action]);
+        return human.resume ? 'resume' : 'leave-paused';
+      },
       async askPassphrase(action, check, signal) {
         human.log.push(['passphrase', action]);
         const given =
           typeof human.passphrase === 'function' ? await human.passphrase(signal) : human.passphrase;
-        return given !== undefined && check(given).then(() => true);
+        return given !== undefined && check(given, human.resume).then(() => true);
       },
     },
     osPrompt: {
@@ -97,10 +109,12 @@ export function testBroker(t, host = {}) {
 
     /** `between` runs while no broker has the file. */
     restart(between = () => {}) {
+      world.broker.restarts.saveAtStop();
       world.broker.network.close();
       world.broker.file.close();
       between();
       world.broker = create();
+      world.broker.restarts.recordWhatEnded(world.broker.file);
     },
 
     /** Edits the file as an agent with a shell could. */

@@ -60,13 +60,16 @@ function rulesFor(secret: Secret, { auth }: Pick<HttpPlan, 'auth'>): Rules {
   return auth ? { ...requireRules(secret), auth } : requireRules(secret);
 }
 
-/** Refuses a caller with no approval before anything else is told, asked or read. */
+/**
+ * Refuses a caller with no approval before anything else is told, asked or read. A secret marked each-use needs none
+ * beforehand, since the call itself becomes the request.
+ */
 export function requireApproved(call: LeaseInvocation, plan: HttpPlan): Coverage {
   const { id } = plan;
   const secret = secretThisTick(call.file.openAhead(), id);
   const fields = authFields(rulesFor(secret, plan).auth, secret.metadata.fields);
   const covered = call.access.coverage(secret, { id, fields, rest: 'none' }, 'use');
-  if (covered.shortfall) {
+  if (covered.shortfall && secret.metadata.approve !== 'each-use') {
     throw notApproved(call, covered.shortfall, 'use');
   }
   return covered;
@@ -85,9 +88,12 @@ export function askForCall(call: Invocation, { secret, fields, requester }: Admi
     'use',
   );
   const { id } = submitRequest(call, { requester, exact }, items);
+  const why = secret.metadata.approve
+    ? `Each use of ${secret.id} needs an approval of its own.`
+    : `The rules of ${secret.id} want each such call approved.`;
   const failure = new Failure(
     'pending',
-    `The rules of ${secret.id} want each such call approved. Request ${id} is waiting for the human.`,
+    `${why} Request ${id} is waiting for the human.`,
     `Wait with agent-password requests wait ${id}, then make the very same call again.`,
   );
   return failure.withFacts({ request: id });
@@ -95,8 +101,7 @@ export function askForCall(call: Invocation, { secret, fields, requester }: Admi
 
 export async function admit(call: LeaseInvocation, plan: HttpPlan): Promise<Admitted> {
   // Only once unlocked are the rules known to be the human's.
-  if (!call.file.unlocked) {
-    requireApproved(call, plan);
+  if (!call.file.unlocked && !requireApproved(call, plan).shortfall) {
     await unlockFor(call, `call with ${plan.id}`);
   }
   const covered = requireApproved(call, plan);
@@ -108,7 +113,7 @@ export async function admit(call: LeaseInvocation, plan: HttpPlan): Promise<Admi
   if (call.upgraded) {
     request.headers.set('connection', 'Upgrade').set('upgrade', 'websocket');
   }
-  const routeAsks = judge(plan.id, rules, request) === 'ask';
+  const routeAsks = judge(plan.id, rules, request) === 'ask' || covered.shortfall !== undefined;
   const mutations = mutationsToAskFor(rules, request);
   const scheme = await schemeNamed(rules.auth.scheme);
   const newExtra = await personalDataFilters(rules);

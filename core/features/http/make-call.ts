@@ -176,7 +176,6 @@ export async function makeCall(call: HttpInvocation, plan: HttpPlan): Promise<Ou
       const detail = { method: plan.draft.method.toUpperCase(), tool: plan.tool?.name, why };
       auditSoon(call, 'http.refused', {
         secret: plan.id,
-        requester: call.access.grantedIds().get(plan.id),
         detail,
       });
     }

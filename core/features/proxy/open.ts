@@ -1,6 +1,6 @@
 /** A proxy for one run. It lasts as long as the caller's connection and its grants do. */
 
-import { audit, byteSender, requireCaller, toFailure, unlockFor } from '../../kernel/api.ts';
+import { audit, byteSender, declareCommand, requireCaller, toFailure, unlockFor } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import type { HttpInvocation } from '../http/plan.ts';
@@ -73,6 +73,7 @@ export async function openProxy(
   input: Input<'proxy.open'>,
 ): Promise<Output<'proxy.open'>> {
   const send = byteSender(call);
+  declareCommand(call, input.command ?? input.ask?.command);
   const connections = await call.services.connections();
   const { proxied, variables, direct } = await planUnlocked(call, input);
   const hosts = [...new Set(proxied.flatMap(({ rules }) => rules.hosts))];

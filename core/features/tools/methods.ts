@@ -127,7 +127,7 @@ async function unsealedTool(call: LeaseInvocation, name: string): Promise<Tool> 
   const { file, token } = call;
   requireNames(file.open(), [name]);
   // Which secret it needs is sealed too, so the most that can be asked of a caller here is to hold some grant.
-  if (!file.unlocked && call.access.grantedIds().size > 0) {
+  if (!file.unlocked && call.access.holdsAnyGrant()) {
     await unlockFor(call, `call the tool ${name}`);
   }
   file.open().requireUnlocked();

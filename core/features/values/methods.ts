@@ -1,7 +1,9 @@
 /** Handing values over: `secrets get` at the level read, and `run` at the level run. */
 
+import { shellWord } from '../../formats/shell-word.ts';
 import type { Authorization, HandlersOf, LeaseInvocation, Wanted } from '../../kernel/api.ts';
 import {
+  declareCommand,
   isSecretField,
   itemsFor,
   notApproved,
@@ -28,6 +30,7 @@ async function inject(
   input: Input<'secrets.inject'>,
   exact?: string,
 ): Promise<Output<'secrets.inject'>> {
+  declareCommand(call, input.command);
   const variables = variablesFor(call.file.open(), input);
   const wanted = wantedFor(variables).map((each) => ({ ...each, exact }));
   const { leases, shortfalls } = await release(call, wanted, input.level);
@@ -68,6 +71,7 @@ export const valuesMethods: HandlersOf<`secrets.${Name}`> = {
         prefix: '',
         variables: exact.variables,
         level: 'run' as const,
+        command: exact.argv.map(shellWord).join(' '),
       };
       return inject(call, input, exactCommand(exact).digest);
     },

@@ -1,25 +1,33 @@
-/** What the human has approved. A grant and a token's scope differ only in their holder, scope and term. */
+/** What the human has approved. A grant, a remembered grant and a token's scope differ only in holder, scope and term. */
 
 import type { Exact } from '../../protocol/exact.ts';
 import type { Level } from '../../protocol/levels.ts';
 import { levelCovers } from '../../protocol/levels.ts';
 import { globCovers } from '../../protocol/secrets/wildcards.ts';
-import type { Caller, GrantView } from '../../protocol/views.ts';
+import type { Caller } from '../../protocol/views.ts';
 import { isSameAgent } from '../callers/identify.ts';
+import { type Project, worksIn } from '../callers/project.ts';
 import type { Clock, Moment } from '../clock.ts';
 import { elapsed } from '../clock.ts';
+import type { Task } from '../dispatch/context.ts';
 import { offeredFields } from '../secrets/lookup.ts';
 import type { Secret } from '../secrets/rows.ts';
+import { type Restricted, Restrictions } from './restrictions.ts';
 
 export type Holder =
   /** Every caller on this machine. */
-  { kind: 'session' } | { kind: 'agent'; agent: Caller } | { kind: 'token'; tokenId: string };
+  | { kind: 'session' }
+  | { kind: 'agent'; agent: Caller; endsOnExit: boolean }
+  | { kind: 'project'; project: Project }
+  | { kind: 'token'; tokenId: string };
 
 /** Some fields of one secret, as a request named them. */
 export interface FieldScope {
   kind: 'fields';
   /** The number by which the human revokes it. */
   number: number;
+  /** Random, and for a remembered grant the same after a restart. */
+  key: string;
   id: string;
   uid: string;
   fields: string[];
@@ -27,6 +35,8 @@ export interface FieldScope {
   declined: string[];
   request: number;
   requester: string;
+  /** The key of the agent that asked. */
+  asker: string;
 }
 
 /** Every field of each secret whose id matches, also of those that are added later. */
@@ -44,15 +54,33 @@ export interface Approval<Scope = FieldScope | PatternScope> {
   seconds: number | undefined;
   /** The one call or command that it serves. */
   exact?: Exact | undefined;
+  /** Only such an approval serves a secret marked each-use: for the command that was shown, and then that one task. */
+  eachUse?: { command: string | undefined; task?: Task } | undefined;
+  /** Set on a remembered grant. While it is paused it serves nobody. */
+  remembered?: { isPaused: boolean; grantedAt: number } | undefined;
   givenAt: Moment;
-  lastUsedAt?: number;
+  lastUsedAt?: number | undefined;
 }
 
 export type Grant = Approval<FieldScope>;
 type Terms<Scope> = Omit<Approval<Scope>, 'givenAt'>;
 
+/** Who wants a secret, and for what. */
+export interface Claim {
+  caller: Caller;
+  task?: Task;
+  /** With the digest of a call or command, only the approvals of that count; otherwise only those of anything. */
+  exact?: string | undefined;
+  /** Counts paused grants too, to learn whether resuming them would help. No lease rests on such a claim. */
+  withPaused?: boolean;
+}
+
 export function isGrant(approval: Approval): approval is Grant {
   return approval.scope.kind === 'fields';
+}
+
+export function restrictedAs({ scope: { key, uid }, exact }: Grant): Restricted {
+  return { key, uid, exact: exact?.digest };
 }
 
 /** The session is this machine's, so a token holds only what was approved for it. */
@@ -62,6 +90,8 @@ function isHolder(holder: Holder, caller: Caller): boolean {
       return !caller.remote;
     case 'agent':
       return isSameAgent(holder.agent, caller);
+    case 'project':
+      return worksIn(caller, holder.project);
     case 'token':
       return caller.remote?.id === holder.tokenId;
   }
@@ -73,17 +103,25 @@ function concerns({ scope }: Approval, { id, uid }: Pick<Secret, 'id' | 'uid'>):
     : scope.globs.some((glob) => globCovers(glob, id));
 }
 
+function suitsEachUse({ eachUse }: Approval, { task }: Claim): boolean {
+  if (eachUse?.task) {
+    return eachUse.task === task;
+  }
+  return eachUse !== undefined && (eachUse.command === undefined || eachUse.command === task?.command);
+}
+
 /** A token's scope is used before any grant, and a grant for one use last. */
 function rank(approval: Approval): number {
   return isGrant(approval) ? 1 + Number(approval.once) : 0;
 }
 
-function millisecondsLeft({ seconds, givenAt }: Approval, now: Moment): number {
+export function millisecondsLeft({ seconds, givenAt }: Approval, now: Moment): number {
   return seconds === undefined ? Infinity : seconds * 1000 - elapsed(givenAt, now);
 }
 
 /** Approvals are judged only from here, in memory, where the agent cannot edit them. */
 export class Approvals {
+  readonly restrictions = new Restrictions();
   readonly #clock: Clock;
   readonly #approvals = new Set<Approval>();
   /** Approvals for one use whose use is still under way, and can still be revoked. */
@@ -104,6 +142,7 @@ export class Approvals {
     this.#approvals.add({ ...terms, givenAt: this.#clock() });
   }
 
+  /** All that have not ended, paused ones included. */
   live(): Approval[] {
     const now = this.#clock();
     for (const approval of this.#approvals) {
@@ -114,42 +153,58 @@ export class Approvals {
     return [...this.#approvals];
   }
 
+  grants(): Grant[] {
+    return this.live().filter(isGrant);
+  }
+
   /** Whether a use that rests on it may go on. */
   holds(approval: Approval): boolean {
+    return !approval.remembered?.isPaused && this.#lasts(approval);
+  }
+
+  /** Whether this caller's use of these fields may go on. */
+  stillServes(approval: Approval, caller: Caller, fields: string[]): boolean {
+    const used = isGrant(approval) ? fields.filter((name) => approval.scope.fields.includes(name)) : [];
     return (
-      this.#finishing.has(approval) ||
-      (this.#approvals.has(approval) && millisecondsLeft(approval, this.#clock()) > 0)
+      this.holds(approval) &&
+      (!isGrant(approval) ||
+        this.restrictions.allowedFields(caller, restrictedAs(approval), used).length === used.length)
     );
   }
 
-  /** With the digest of a call or command, only the approvals of that; otherwise only those of anything. */
-  heldBy(caller: Caller, exact?: string): Approval[] {
-    return this.live().filter(
-      (approval) => approval.exact?.digest === exact && isHolder(approval.holder, caller),
+  /** The fields that the grant gives to this claim. */
+  servedFields(grant: Grant, claim: Claim): string[] {
+    return this.#serves(grant, claim)
+      ? this.restrictions.allowedFields(claim.caller, restrictedAs(grant), grant.scope.fields)
+      : [];
+  }
+
+  grantsFor(claim: Claim, uid?: string): Grant[] {
+    return this.grants().filter(
+      (grant) => (uid ?? grant.scope.uid) === grant.scope.uid && this.servedFields(grant, claim).length > 0,
     );
   }
 
   /** Whether the caller's token covers the id at this level, with no request. */
   coversByPattern(caller: Caller, id: string, level: Level): boolean {
-    return this.heldBy(caller).some(
+    return [...this.#approvals].some(
       (approval) =>
-        !isGrant(approval) && levelCovers(approval.level, level) && concerns(approval, { id, uid: '' }),
+        !isGrant(approval) &&
+        this.#serves(approval, { caller }) &&
+        levelCovers(approval.level, level) &&
+        concerns(approval, { id, uid: '' }),
     );
   }
 
-  /** For each field that the caller may have at this level, the approval to use. */
-  covering(caller: Caller, secret: Secret, level: Level, exact?: string): Map<string, Approval> {
+  /** For each field that the claim may have at this level, the approval to use. */
+  covering(claim: Claim, secret: Secret, level: Level): Map<string, Approval> {
     const candidates = [...this.#approvals]
       .filter((approval) => concerns(approval, secret) && levelCovers(approval.level, level))
-      .filter(
-        (approval) =>
-          approval.exact?.digest === exact && isHolder(approval.holder, caller) && this.holds(approval),
-      )
+      .filter((approval) => secret.metadata.approve !== 'each-use' || suitsEachUse(approval, claim))
       .sort((left, right) => rank(left) - rank(right));
     const byField = new Map<string, Approval>();
     for (const approval of candidates) {
-      const fields = isGrant(approval) ? approval.scope.fields : offeredFields(secret);
-      for (const field of fields.filter((name) => !byField.has(name))) {
+      for (const field of this.#fieldsOf(approval, claim, secret).filter((name) => !byField.has(name))) {
         byField.set(field, approval);
       }
     }
@@ -172,6 +227,7 @@ export class Approvals {
     }
   }
 
+  /** Outside this class, end grants through `Session`, which also erases the remembered ones from the vault. */
   remove(matches: (approval: Approval) => boolean): Approval[] {
     const removed = [...this.live(), ...this.#finishing].filter(matches);
     for (const approval of removed) {
@@ -181,35 +237,25 @@ export class Approvals {
     return removed;
   }
 
-  removeGrants(matches: (scope: FieldScope) => boolean): Grant[] {
-    return this.remove((approval) => isGrant(approval) && matches(approval.scope)).filter(isGrant);
+  #lasts(approval: Approval): boolean {
+    return (
+      this.#finishing.has(approval) ||
+      (this.#approvals.has(approval) && millisecondsLeft(approval, this.#clock()) > 0)
+    );
   }
 
-  /** A field that is removed and later added again is a new field, which nobody has approved. */
-  removeFields(uid: string, names: readonly string[]): void {
-    for (const { scope } of this.live().filter(isGrant)) {
-      scope.fields = scope.fields.filter((name) => scope.uid !== uid || !names.includes(name));
+  #serves(approval: Approval, { caller, exact, withPaused }: Claim): boolean {
+    return (
+      approval.exact?.digest === exact &&
+      isHolder(approval.holder, caller) &&
+      (withPaused ? this.#lasts(approval) : this.holds(approval))
+    );
+  }
+
+  #fieldsOf(approval: Approval, claim: Claim, secret: Secret): string[] {
+    if (isGrant(approval)) {
+      return this.servedFields(approval, claim);
     }
-    this.removeGrants(({ fields }) => fields.length === 0);
-  }
-
-  toView(grant: Grant): GrantView {
-    const { holder, scope, level, once, exact, seconds, givenAt, lastUsedAt } = grant;
-    const now = this.#clock();
-    return {
-      grant: scope.number,
-      id: scope.id,
-      fields: scope.fields,
-      level,
-      request: scope.request,
-      requester: scope.requester,
-      agent: holder.kind === 'agent' ? holder.agent : null,
-      once,
-      ...(exact && { exact }),
-      grantedAt: new Date(givenAt.date).toISOString(),
-      expiresAt:
-        seconds === undefined ? null : new Date(now.date + millisecondsLeft(grant, now)).toISOString(),
-      lastUsedAt: lastUsedAt === undefined ? null : new Date(lastUsedAt).toISOString(),
-    };
+    return this.#serves(approval, claim) ? offeredFields(secret) : [];
   }
 }

@@ -3,16 +3,15 @@
 import type { Level } from '../../protocol/levels.ts';
 import { appendAllToAudit } from '../audit/append.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
-import { kernelOf, maskedEvent, unlockFor } from '../dispatch/invocation.ts';
+import { declareCommand, kernelOf, maskedEvent, unlockFor } from '../dispatch/invocation.ts';
 import { changedMeanwhile, requireSecret } from '../secrets/lookup.ts';
 import { secretThisTick, valuesThisTick } from '../secrets/per-tick-cache.ts';
 import type { Secret } from '../secrets/rows.ts';
 import type { Fetched, FieldsOf } from '../secrets/values.ts';
 import { fetchReferences, fieldValues } from '../secrets/values.ts';
-import type { Approval } from './approvals.ts';
-import { type Approvals, isGrant } from './approvals.ts';
+import { type Approval, type Approvals, isGrant } from './approvals.ts';
 import type { Coverage, Shortfall, Wanted } from './coverage.ts';
-import { coverageOf } from './coverage.ts';
+import { claimOf, coverageOf } from './coverage.ts';
 import type { Lease } from './leases.ts';
 import { credentialKey } from './renewals.ts';
 
@@ -57,20 +56,12 @@ export class Access {
 
   /** Looks only: it decrypts nothing and spends nothing. */
   coverage(secret: Secret, wanted: Wanted, level: Level): Coverage {
-    const { approvals: _approvals, ...coverage } = coverageOf(
-      this.#approvals,
-      this.#call,
-      secret,
-      wanted,
-      level,
-    );
+    const { approvals: _approvals, ...coverage } = coverageOf(this.#call, secret, wanted, level);
     return coverage;
   }
 
-  /** The secrets that the caller holds grants on, each with the name that it gave for them. */
-  grantedIds(): Map<string, string> {
-    const grants = this.#approvals.heldBy(this.#call.caller).filter(isGrant);
-    return new Map(grants.reverse().map(({ scope }) => [scope.id, scope.requester]));
+  holdsAnyGrant(): boolean {
+    return this.#approvals.grantsFor(claimOf(this.#call)).length > 0;
   }
 
   async authorize(uses: Use[], purpose: Purpose): Promise<Authorization> {
@@ -100,15 +91,25 @@ export class Access {
    * value itself and stays open for them, as a proxy does. Returns the way to stop watching.
    */
   watch(uses: FieldsOf[], level: Level, onEnd: () => void): () => void {
-    const { leases } = kernelOf(this.#call);
-    // An approval for one use covers nothing once its call has begun, and that call may finish.
+    const { caller, task } = this.#call;
     const forOneUse = uses
       .flatMap(({ secret }) => [...this.#byField(secret, level).values()])
       .filter(({ once }) => once);
-    return leases.watch(
-      () => this.coversAny(uses, level) || forOneUse.some((approval) => this.#approvals.holds(approval)),
+    // For a secret marked each-use, the use that the human saw is this whole task.
+    for (const approval of forOneUse.filter(({ eachUse }) => eachUse)) {
+      Object.assign(approval, { once: false, seconds: undefined, eachUse: { command: task.command, task } });
+    }
+    // Any other approval for one use covers nothing once its call has begun, and that call may finish.
+    const isFinishing = (approval: Approval): boolean =>
+      isGrant(approval) && this.#approvals.stillServes(approval, caller, approval.scope.fields);
+    const stop = kernelOf(this.#call).leases.watch(
+      () => this.coversAny(uses, level) || forOneUse.some(isFinishing),
       onEnd,
     );
+    return () => {
+      stop();
+      this.#approvals.remove(({ eachUse }) => eachUse?.task === task);
+    };
   }
 
   coversAny(uses: FieldsOf[], level: Level): boolean {
@@ -124,7 +125,7 @@ export class Access {
   }
 
   #byField(secret: Secret, level: Level): Map<string, Approval> {
-    return this.#approvals.covering(this.#call.caller, secret, level);
+    return this.#approvals.covering({ caller: this.#call.caller, task: this.#call.task }, secret, level);
   }
 
   #cover(use: Use, { level, lastsUntil }: Purpose): Covered {
@@ -132,14 +133,16 @@ export class Access {
     const secret = lastsUntil
       ? secretThisTick(call.file.open(), use.id)
       : requireSecret(call.file.open(), use.id);
-    const covered = coverageOf(this.#approvals, call, secret, use, level);
+    // For a secret marked each-use, the approval of a call is all that the call needs.
+    const onlyExact = secret.metadata.approve === 'each-use' ? use.alsoExact : undefined;
+    const covered = coverageOf(call, secret, onlyExact ? { ...use, exact: onlyExact } : use, level);
     if (!covered.shortfall && use.planned && credentialKey(use.planned) !== credentialKey(secret)) {
       throw changedMeanwhile(use.id);
     }
-    if (use.alsoExact === undefined || covered.shortfall) {
+    if (use.alsoExact === undefined || onlyExact || covered.shortfall) {
       return covered;
     }
-    const exactly = coverageOf(this.#approvals, call, secret, { ...use, exact: use.alsoExact }, level);
+    const exactly = coverageOf(call, secret, { ...use, exact: use.alsoExact }, level);
     return {
       ...covered,
       shortfall: exactly.shortfall,
@@ -149,13 +152,21 @@ export class Access {
 
   /** No lease is handed out before its audit row is on the disk. */
   async #issue(covered: Covered[], fetched: Fetched, purpose: Purpose): Promise<Lease[]> {
-    const { autoLock, batchedLog, file, givenValues, leases } = kernelOf(this.#call);
+    const { autoLock, batchedLog, file, givenValues, leases, session } = kernelOf(this.#call);
     const { lastsUntil } = purpose;
     const vault = file.openAhead();
+    vault.requireUnlocked();
     const opened = covered.map((each) => ({
       ...each,
       values: (lastsUntil ? valuesThisTick : fieldValues)(vault, each, fetched),
     }));
+    if (purpose.level !== 'use') {
+      for (const { secret, values } of opened) {
+        givenValues.note(this.#call.caller, secret, values);
+      }
+      // The command may quote one of these very values.
+      declareCommand(this.#call, this.#call.task.command);
+    }
     const events = covered.map((each) =>
       maskedEvent(this.#call, purpose.action, {
         secret: each.secret.id,
@@ -167,11 +178,9 @@ export class Access {
     if (!lastsUntil) {
       appendAllToAudit(vault, events);
     }
-    const issued = opened.map((each) => leases.issue(each, lastsUntil));
+    const issued = opened.map((each) => leases.issue(each, this.#call.caller, lastsUntil));
+    session.remembered.noteUse(covered.flatMap(({ approvals }) => approvals));
     autoLock.noteUse();
-    for (const { secret, values } of purpose.level === 'use' ? [] : opened) {
-      givenValues.note(this.#call.caller, secret, values);
-    }
     if (!lastsUntil) {
       this.#endingWithHandler.push(...issued);
       return issued;

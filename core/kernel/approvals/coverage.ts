@@ -2,11 +2,11 @@
 
 import type { Level } from '../../protocol/levels.ts';
 import { seedFieldFor } from '../../protocol/secrets/otp.ts';
-import type { CallerContext } from '../dispatch/context.ts';
+import { agentKey } from '../callers/identify.ts';
+import { type Invocation, kernelOf, labelOf } from '../dispatch/invocation.ts';
 import { offeredFields, requireFields, requireUsable } from '../secrets/lookup.ts';
 import type { Secret } from '../secrets/rows.ts';
-import type { Approval } from './approvals.ts';
-import { type Approvals, isGrant } from './approvals.ts';
+import { type Approval, type Claim, isGrant } from './approvals.ts';
 
 export interface Wanted {
   id: string;
@@ -30,8 +30,8 @@ export interface Shortfall {
 export interface Coverage {
   secret: Secret;
   fields: string[];
-  /** The name that the caller gave in its request, and the numbers of the requests that the approvals came from. */
-  requester: string | undefined;
+  /** The name that this caller gave, and the numbers of the requests that the approvals came from. */
+  requester: string;
   requests: number[];
   shortfall: Shortfall | undefined;
 }
@@ -40,17 +40,26 @@ export function referencesTo({ id, fields }: Shortfall): string[] {
   return fields.length > 0 ? fields.map((field) => `${id}:${field}`) : [id];
 }
 
+/**
+ * While the vault is locked no lease can be made, and the app's unlock prompt offers to resume the paused grants. So
+ * these then count as a reason to raise that prompt. Coverage is judged again once the vault is unlocked.
+ */
+export function claimOf(call: Invocation, exact?: string): Claim {
+  const { caller, task, file, passphrase } = call;
+  const withPaused = !file.unlocked && passphrase === undefined && kernelOf(call).host.prompter !== undefined;
+  return { caller, task, exact, withPaused };
+}
+
 export function coverageOf(
-  all: Approvals,
-  { caller, token }: CallerContext,
+  call: Invocation,
   secret: Secret,
   wanted: Wanted,
   level: Level,
 ): Coverage & { approvals: Approval[] } {
   requireUsable(secret);
   requireFields(secret, wanted.fields);
-  token?.requireLive();
-  const byField = all.covering(caller, secret, level, wanted.exact);
+  call.token?.requireLive();
+  const byField = kernelOf(call).session.approvals.covering(claimOf(call, wanted.exact), secret, level);
   // Whoever may have a seed may have its code.
   for (const name of wanted.fields) {
     const approval = byField.get(name) ?? byField.get(seedFieldFor(secret.metadata.fields, name) ?? name);
@@ -71,11 +80,12 @@ export function coverageOf(
     lacksAll || missing.length > 0 ? { id: wanted.id, fields: lacksAll ? [] : missing } : undefined;
   const approvals = [...new Set(fields.flatMap((name) => byField.get(name) ?? []))];
   const scopes = approvals.filter(isGrant).map(({ scope }) => scope);
+  const own = call.caller.verified ? scopes.find(({ asker }) => asker === agentKey(call.caller)) : undefined;
   return {
     secret,
     fields,
     approvals,
-    requester: scopes[0]?.requester,
+    requester: own?.requester ?? labelOf(call),
     requests: scopes.map(({ request }) => request),
     shortfall,
   };

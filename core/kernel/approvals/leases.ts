@@ -5,6 +5,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { Failure } from '../../protocol/errors.ts';
+import type { Caller } from '../../protocol/views.ts';
 import { toFailure } from '../dispatch/failures.ts';
 import { findSecret, requireUsable } from '../secrets/lookup.ts';
 import type { Secret } from '../secrets/rows.ts';
@@ -46,8 +47,8 @@ interface SecretInUse {
   /** The vault's count of writes when the secret was last seen unchanged. */
   writes: number;
   approvals: Set<Approval>;
-  /** For each lease, the way to end it and the approvals that it rests on. */
-  leases: Map<(reason: unknown) => void, Approval[]>;
+  /** For each lease, the way to end it and the test of whether its approvals still serve. */
+  leases: Map<(reason: unknown) => void, () => boolean>;
   derived: Map<symbol, unknown>;
 }
 
@@ -99,6 +100,7 @@ export class Leases {
       shortfall: _none,
       ...covered
     }: Coverage & { approvals: Approval[]; values: ReadonlyMap<string, string> },
+    caller: Caller,
     callerGone: AbortSignal | undefined,
   ): Lease {
     const use = this.#entryFor(covered.secret);
@@ -118,7 +120,9 @@ export class Leases {
     };
     const onCallerGone = (): void => end(callerGone?.reason);
     this.#approvals.beginUse(approvals);
-    use.leases.set(end, approvals);
+    use.leases.set(end, () =>
+      approvals.every((approval) => this.#approvals.stillServes(approval, caller, covered.fields)),
+    );
     for (const approval of approvals) {
       use.approvals.add(approval);
     }
@@ -205,8 +209,8 @@ export class Leases {
       this.#endAll(use, new Failure('locked', 'The vault was locked during the call.', ASK_THE_HUMAN));
       return;
     }
-    for (const [end, approvals] of use.leases) {
-      if (!approvals.every((approval) => this.#approvals.holds(approval))) {
+    for (const [end, isApproved] of use.leases) {
+      if (!isApproved()) {
         end(approvalEnded());
       }
     }

@@ -3,16 +3,27 @@ import type { SessionView } from '../../protocol/views.ts';
 import type { Handlers } from '../dispatch/handler.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
 import { auditIfPossible, kernelOf } from '../dispatch/invocation.ts';
-import { isGrant } from './approvals.ts';
+import type { Session } from './session.ts';
+
+/** Remembered grants are known once the file is open. These methods must also work with no usable vault. */
+function sessionOf(call: Invocation): Session {
+  try {
+    call.file.open();
+  } catch {
+    // What is in memory is then all that there is.
+  }
+  return kernelOf(call).session;
+}
 
 function sessionView(call: Invocation): SessionView {
-  const { session, file } = kernelOf(call);
-  const grants = session.approvals.heldBy(call.caller).filter(isGrant);
+  const { session, file, restarts } = kernelOf(call);
+  const grants = session.approvals.grantsFor({ caller: call.caller });
   return {
     exists: session.exists,
     unlocked: file.unlocked,
     approved: [...new Set(grants.map(({ scope }) => scope.id))].sort(),
     pending: session.requests.pending().map((request) => request.id),
+    endedByRestart: call.token ? undefined : restarts.ended,
   };
 }
 
@@ -50,18 +61,16 @@ export const sessionMethods: Handlers<'session'> = {
 export const grantsMethods: Handlers<'grants'> = {
   'grants.list': {
     handle(call) {
-      const { approvals } = kernelOf(call).session;
-      return approvals
-        .live()
-        .filter(isGrant)
-        .map((grant) => approvals.toView(grant));
+      const { exits, viewOf } = kernelOf(call);
+      exits.check();
+      return sessionOf(call).approvals.grants().map(viewOf);
     },
   },
   'grants.revoke': {
     handle(call, { id, grant: number }) {
-      const { approvals } = kernelOf(call).session;
-      const revoked = approvals.removeGrants(
-        (scope) => scope.id === id && (number ?? scope.number) === scope.number,
+      const session = sessionOf(call);
+      const revoked = session.removeGrants(
+        ({ scope }) => scope.id === id && (number ?? scope.number) === scope.number,
       );
       if (revoked.length === 0) {
         throw new Failure(
@@ -70,13 +79,15 @@ export const grantsMethods: Handlers<'grants'> = {
           "Give a secret's id from: agent-password grants list",
         );
       }
-      const facts = revoked.map(({ scope: { requester, fields } }) => ({
+      const views = revoked.map(kernelOf(call).viewOf);
+      const facts = views.map(({ requester, fields, level, holder, project, remembered }) => ({
         secret: id,
         requester,
-        detail: { fields },
+        detail: { fields, level, holder, project, remembered },
       }));
       auditIfPossible(call, 'grant.revoke', ...facts);
-      return { revoked: revoked.map((grant) => approvals.toView(grant)) };
+      session.erase(revoked, 'revoked');
+      return { revoked: views };
     },
   },
 };

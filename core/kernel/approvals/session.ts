@@ -1,29 +1,65 @@
-import type { Clock } from '../clock.ts';
-import { pendingItems, Requests } from '../requests/queue.ts';
-import { Approvals } from './approvals.ts';
+import { levelCovers } from '../../protocol/levels.ts';
+import type { Caller } from '../../protocol/views.ts';
+import { agentKey, isSameAgent } from '../callers/identify.ts';
+import { type AccessRequest, type Item, pendingItems, Requests } from '../requests/queue.ts';
+import { type Approvals, type Grant, isGrant } from './approvals.ts';
+import type { RememberedGrants } from './remembered.ts';
+import type { Ending } from './remembered-records.ts';
 
-/** The user's one shared session: the requests that agents have filed and the grants that came of them. */
+function isHeldOnlyBy({ holder }: Grant, caller: Caller): boolean {
+  return holder.kind === 'agent' && isSameAgent(holder.agent, caller);
+}
+
+/** The user's one shared session: the requests that agents have filed, and every way in which a grant ends. */
 export class Session {
   readonly requests = new Requests();
   readonly approvals: Approvals;
-  exists = false;
+  readonly remembered: RememberedGrants;
+  /** `unused` is the state after a start, in which the first call that needs a session opens it. */
+  state: 'unused' | 'open' | 'closed' = 'unused';
 
-  constructor(clock: Clock) {
-    this.approvals = new Approvals(clock);
+  constructor(approvals: Approvals, remembered: RememberedGrants) {
+    this.approvals = approvals;
+    this.remembered = remembered;
+  }
+
+  get exists(): boolean {
+    return this.state === 'open';
   }
 
   open(): void {
-    this.exists = true;
+    this.state = 'open';
   }
 
   clear(): void {
-    this.approvals.removeGrants(() => true);
+    this.approvals.remove((approval) => isGrant(approval) && !approval.remembered);
+    this.remembered.pause();
   }
 
   close(): void {
     this.clear();
     this.requests.dropAll('The session was closed.');
-    this.exists = false;
+    this.state = 'closed';
+  }
+
+  /** They end in memory first. Call `erase` with them next, which may fail on a full disk. */
+  removeGrants(matches: (grant: Grant) => boolean): Grant[] {
+    const removed = this.approvals.remove((approval) => isGrant(approval) && matches(approval));
+    return removed.filter(isGrant);
+  }
+
+  erase(removed: readonly Grant[], why: Ending): void {
+    const keys = removed.filter(({ remembered }) => remembered).map(({ scope }) => scope.key);
+    this.remembered.erase(keys, why);
+  }
+
+  /** For what follows a change that is already committed, and so must not fail. */
+  endGrants(matches: (grant: Grant) => boolean, why: Ending): void {
+    try {
+      this.erase(this.removeGrants(matches), why);
+    } catch {
+      // The revocation is sealed with the next commit, and the next unlock erases the record.
+    }
   }
 
   /** Ends a token's approvals and its pending requests. */
@@ -34,13 +70,77 @@ export class Session {
         id,
     );
     const own = this.requests.pending().filter(({ caller }) => caller.remote?.id === id);
-    this.requests.deny(own.flatMap(pendingItems), 'Its token has ended.');
+    this.requests.withdraw(own.flatMap(pendingItems), 'Its token has ended.');
   }
 
   /** Ends their grants, and takes their items out of pending requests. */
   forgetSecrets(uids: readonly string[]): void {
     const gone = new Set(uids);
-    this.approvals.removeGrants(({ uid }) => gone.has(uid));
+    this.endGrants(({ scope }) => gone.has(scope.uid), 'secret changed');
     this.requests.removeSecrets(gone);
+  }
+
+  /** A field that is removed and later added again is a new field, which nobody has approved. */
+  forgetFields(uid: string, names: readonly string[]): void {
+    const isTouched = ({ scope }: Grant): boolean =>
+      scope.uid === uid && scope.fields.some((name) => names.includes(name));
+    this.#takeFields(this.approvals.grants().filter(isTouched), names, 'secret changed');
+  }
+
+  /** From now on no grant gives the asker these secrets, or for an exact request, this call or command. */
+  holdDenial({ caller, exact }: AccessRequest, items: readonly Item[]): void {
+    for (const { uid } of items) {
+      if (uid === undefined) {
+        continue;
+      }
+      const isDenied = (grant: Grant): boolean =>
+        grant.scope.uid === uid && (!exact || grant.exact?.digest === exact.digest);
+      this.endGrants((grant) => isDenied(grant) && isHeldOnlyBy(grant, caller), 'revoked');
+      for (const grant of this.approvals.grants().filter((each) => isDenied(each) && each.exact)) {
+        this.#withhold(grant, caller, grant.scope.fields);
+      }
+      this.liftDenial(caller, uid, exact?.digest);
+      this.approvals.restrictions.add([
+        { agent: agentKey(caller), name: caller.name, uid, exact: exact?.digest },
+      ]);
+    }
+  }
+
+  liftDenial(caller: Caller, uid: string, exact: string | undefined): void {
+    this.approvals.restrictions.remove(
+      (each) => each.agent === agentKey(caller) && each.uid === uid && each.exact === exact && !each.only,
+    );
+  }
+
+  /**
+   * Makes room for a new answer to a repeated request. The asker keeps only what is weaker than it asked for, and no
+   * stronger than it now gets. A grant that others share goes on serving them.
+   */
+  replaceHeld({ caller }: AccessRequest, item: Item, level: Item['level']): void {
+    const replaced = this.approvals
+      .grantsFor({ caller, withPaused: true }, item.uid ?? '')
+      .filter((grant) => levelCovers(grant.level, item.level) || !levelCovers(level, grant.level));
+    const own = replaced.filter((grant) => isHeldOnlyBy(grant, caller));
+    this.#takeFields(own, item.fields, 'replaced');
+    for (const grant of replaced.filter((each) => !own.includes(each))) {
+      this.#withhold(grant, caller, item.fields);
+    }
+  }
+
+  #withhold({ scope }: Grant, caller: Caller, names: readonly string[]): void {
+    const only = { grant: scope.key, fields: scope.fields.filter((name) => names.includes(name)) };
+    if (only.fields.length > 0) {
+      this.approvals.restrictions.add([{ agent: agentKey(caller), name: caller.name, uid: scope.uid, only }]);
+    }
+  }
+
+  /** A remembered grant is sealed as a whole, so it ends as a whole. */
+  #takeFields(grants: readonly Grant[], names: readonly string[], why: Ending): void {
+    for (const { scope } of grants) {
+      scope.fields = scope.fields.filter((name) => !names.includes(name));
+    }
+    const hasEnded = (grant: Grant): boolean =>
+      grants.includes(grant) && (grant.remembered !== undefined || grant.scope.fields.length === 0);
+    this.endGrants(hasEnded, why);
   }
 }

@@ -9,11 +9,12 @@ import { deleteRecord, namesOfRecords, openRecord, writeRecord } from '../vault/
 import type { Vault } from '../vault/vault.ts';
 import { type ChainHead, readAnchor, writeAnchor } from './chain.ts';
 
-/** For each kind, the audit row that revokes a record. */
+/** For each kind, the audit row that revokes a record. `mention` is text that its detail must hold. */
 export const REVOCATION_ROWS = {
   token: (name: string) => ({ action: 'token.revoke', requester: `token ${name}` }),
   listener: () => ({ action: 'serve.stop', requester: '' }),
   proxy: () => ({ action: 'settings.proxy', requester: '' }),
+  remembered: (name: string) => ({ action: 'remembered.end', requester: '', mention: `"key":"${name}"` }),
 };
 
 export type RevocableKind = keyof typeof REVOCATION_ROWS;
@@ -68,10 +69,12 @@ function authenticRecords(vault: Vault): Revocable[] {
 
 /** The log decides for what no list has sealed yet: a revocation made while locked, or by the first release. */
 function isInForce(vault: Vault, { kind, name, stamp }: Revocable, serials: string[] | undefined): boolean {
-  const { action, requester } = REVOCATION_ROWS[kind](name);
+  const { action, requester, mention } = { mention: '', ...REVOCATION_ROWS[kind](name) };
   const laterRevocation = vault
-    .sql('SELECT 1 FROM audit INDEXED BY audit_by_action WHERE action = ? AND requester = ? AND seq > ?')
-    .get(action, requester, stamp.since);
+    .sql(
+      'SELECT 1 FROM audit INDEXED BY audit_by_action WHERE action = ? AND requester = ? AND seq > ? AND instr(detail, ?)',
+    )
+    .get(action, requester, stamp.since, mention);
   return (serials?.includes(serialOf(stamp)) ?? true) && laterRevocation === undefined;
 }
 
@@ -140,5 +143,7 @@ export function carryRevocations(current: Vault, copy: Vault): string[] {
   for (const { kind, name } of dropped) {
     deleteRecord(copy, kind, name);
   }
-  return dropped.map(({ kind, name }) => (kind === 'token' ? `token ${name}` : `${name} ${kind}`));
+  // A restore pauses every remembered grant, and the next unlock lists those that are left.
+  const named = dropped.filter(({ kind }) => kind !== 'remembered');
+  return named.map(({ kind, name }) => (kind === 'token' ? `token ${name}` : `${name} ${kind}`));
 }

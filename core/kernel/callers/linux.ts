@@ -5,6 +5,7 @@ import type { Processes, ProcessFacts } from './processes.ts';
 
 const SO_PEERCRED = { level: 1, name: 17, bytes: 12 };
 /** Positions in /proc/PID/stat, counted from the field after the command's name. */
+const STATE_FIELD = 0;
 const PARENT_FIELD = 1;
 const START_FIELD = 19;
 
@@ -33,6 +34,7 @@ export function readLinuxProcess(pid: number): ProcessFacts | undefined {
     pid,
     parent: Number(fields[PARENT_FIELD]),
     started: fields[START_FIELD] ?? '',
+    isZombie: fields[STATE_FIELD] === 'Z',
     program: linkOrNull(`/proc/${pid}/exe`),
     cwd: linkOrNull(`/proc/${pid}/cwd`),
     argv: argv.length > 0 ? argv : [stat.slice(stat.indexOf('(') + 1, nameEnd)],

@@ -5,6 +5,8 @@ export interface ProcessFacts {
   parent: number;
   /** With the pid, this names one process for good: pids are reused, the pair is not. */
   started: string;
+  /** It has exited, and its parent has not collected it yet. */
+  isZombie?: boolean;
   program: string | null;
   cwd: string | null;
   /** Used only to name the process. Arguments can hold secrets, so they are never kept or shown. */

@@ -2,8 +2,7 @@ import { linuxProcesses } from './linux.ts';
 import { macosProcesses } from './macos.ts';
 import type { Processes } from './processes.ts';
 
-/** Undefined where the kernel cannot be asked, as on Windows. Every caller is then shown as unverified. */
-export async function systemProcesses(): Promise<Processes | undefined> {
+async function loadProcesses(): Promise<Processes | undefined> {
   if (process.platform !== 'linux' && process.platform !== 'darwin') {
     return undefined;
   }
@@ -15,4 +14,17 @@ export async function systemProcesses(): Promise<Processes | undefined> {
   } catch {
     return undefined;
   }
+}
+
+let loading: Promise<Processes | undefined> | undefined;
+
+/** Undefined where the kernel cannot be asked, as on Windows. Every caller is then shown as unverified. */
+export function systemProcesses(): Promise<Processes | undefined> {
+  loading ??= loadProcesses();
+  return loading;
+}
+
+export function isRunning({ read }: Processes, pid: number, started: string): boolean {
+  const facts = read(pid);
+  return facts?.started === started && !facts.isZombie;
 }

@@ -24,6 +24,12 @@ export interface ByteChannel {
 /** `socket` is open to agents, and `network` to tokens. The window and the terminal are the broker's own. */
 export type Transport = 'socket' | 'network' | 'window' | 'terminal';
 
+/** One call from outside, together with the calls that its handler makes, as a proxy does for a whole run. */
+export interface Task {
+  /** What the caller says that it will run, masked. */
+  command?: string | undefined;
+}
+
 /** Who is calling, as the transport found out. */
 export interface CallerContext extends ByteChannel {
   caller: Caller;

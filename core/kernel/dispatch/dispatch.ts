@@ -13,7 +13,7 @@ import { withCopyOnOffer } from '../keys/restore-copy.ts';
 import { Proof } from '../presence/proof.ts';
 import { onlyForTokens, withinReach } from '../tokens/admit.ts';
 import { takesWrite } from '../tokens/reach.ts';
-import type { CallerContext } from './context.ts';
+import type { CallerContext, Task } from './context.ts';
 import { toFailure } from './failures.ts';
 import type { HandlersOf, LeaseInvocation, Need } from './handler.ts';
 import type { Invocation } from './invocation.ts';
@@ -40,12 +40,35 @@ type AnyHandler = {
 
 const envelope = z.object({ passphrase: passphrase.optional() });
 
+/** The prompt is withdrawn as soon as a change makes its plan pointless, and the caller is told why. */
+async function proveUnlessOvertaken(
+  call: Invocation,
+  { action, obstacle }: Extract<Need, { kind: 'presence' }>,
+): Promise<void> {
+  const { events, presence } = kernelOf(call);
+  const overtaken = new AbortController();
+  const check = (): void => {
+    const failure = obstacle?.();
+    if (failure) {
+      overtaken.abort(failure);
+    }
+  };
+  events.on('change', check);
+  try {
+    await presence.prove({ ...call, signal: AbortSignal.any([call.signal, overtaken.signal]) }, action);
+  } catch (error) {
+    throw overtaken.signal.reason ?? error;
+  } finally {
+    events.off('change', check);
+  }
+}
+
 /** Resolves to whether the human has proved presence. */
 async function meet(call: Invocation, need: Need): Promise<boolean> {
   const { presence } = kernelOf(call);
   switch (need.kind) {
     case 'presence':
-      await presence.prove(call, need.action);
+      await proveUnlessOvertaken(call, need);
       return true;
     case 'passphrase':
       await presence.proveByPassphrase(call, need.action);
@@ -54,7 +77,7 @@ async function meet(call: Invocation, need: Need): Promise<boolean> {
       await presence.proveByRecoveryCode(call, need.code);
       return true;
     case 'unlock':
-      await presence.unlock(call, need.purpose);
+      await presence.unlock(call, need.purpose, need.resume);
       return false;
     case 'none':
       return false;
@@ -96,10 +119,12 @@ async function runWithAccess(call: Invocation, handler: AnyHandler, input: unkno
 }
 
 function requireSession(call: Invocation): void {
+  const { session } = kernelOf(call);
   call.file.open();
-  if (!kernelOf(call).session.exists) {
+  if (session.state === 'closed') {
     throw new Failure('no_session', 'There is no session.', 'Open one: agent-password session create');
   }
+  session.open();
 }
 
 function requireTransport({ transport }: Invocation, { authority, transports }: MethodRow): void {
@@ -144,14 +169,15 @@ export function createDispatch<Services>(
 ): Dispatch {
   const { file, jobs, clock } = kernel;
 
-  function invocationFor(context: CallerContext, given: unknown): Invocation<Services> {
+  function invocationFor(context: CallerContext, given: unknown, task: Task): Invocation<Services> {
     const { caller, transport, token } = context;
     return {
       ...context,
       ...parseInput(envelope, { passphrase: given }),
       [KERNEL]: kernel,
-      ...{ file, jobs, clock, services },
-      invoke: (name, params, channel) => dispatch({ ...channel, caller, transport, token }, name, params),
+      ...{ task, file, jobs, clock, services },
+      invoke: (name, params, channel) =>
+        dispatch({ ...channel, caller, transport, token }, name, params, task),
     };
   }
 
@@ -159,6 +185,7 @@ export function createDispatch<Services>(
     context: CallerContext,
     name: Name,
     params: unknown,
+    task: Task = {},
   ): Promise<Output<Name>> {
     if (!isRecord(params)) {
       throw new Failure('bad_input', 'The message is not a JSON object.', 'Send an object, such as {}.');
@@ -171,7 +198,7 @@ export function createDispatch<Services>(
       }
       kernel.autoLock.check();
       const { passphrase: given, ...rest } = params;
-      const call = invocationFor(context, given);
+      const call = invocationFor(context, given, task);
       const parse = (): Input<Name> => parseInput(METHODS[name].input, rest) as Input<Name>;
       const run = (input: Input<Name>): Promise<Output<Name>> =>
         enforceAndRun(call, name, handlers[name] as unknown as AnyHandler, input) as Promise<Output<Name>>;

@@ -1,22 +1,24 @@
 /** The shape of a method's handler, which follows from its authority in the table. */
 
+import type { Failure } from '../../protocol/errors.ts';
 import type { Input, MethodName, Output } from '../../protocol/methods.ts';
 import type { Access } from '../approvals/authorize.ts';
+import type { Resumption } from '../presence/presence.ts';
 import type { Action } from '../presence/prompts.ts';
 import type { Proof } from '../presence/proof.ts';
 import type { Invocation } from './invocation.ts';
 import type { METHOD_TABLE } from './method-table.ts';
 
 export type ProofNeed =
-  /** The OS prompt or the passphrase, for this action. */
-  | { kind: 'presence'; action: Action }
+  /** The OS prompt or the passphrase, for this action. `obstacle` is asked after each change, and can end the prompt. */
+  | { kind: 'presence'; action: Action; obstacle?: () => Failure | undefined }
   /** The passphrase, sent with the call. */
   | { kind: 'passphrase'; action: Action }
   | { kind: 'recovery'; code: string };
 
 export type KeyNeed =
-  /** Only an unlocked vault. The human is asked if it is locked, and the work gets no proof. */
-  | { kind: 'unlock'; purpose?: string }
+  /** Only an unlocked vault. The human is asked if it is locked, or to resume grants. The work gets no proof. */
+  | { kind: 'unlock'; purpose?: string; resume?: Resumption }
   /** This call changes nothing, as in a dry run, or there is no usable vault that could judge a proof. */
   | { kind: 'none' };
 

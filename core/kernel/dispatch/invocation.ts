@@ -2,6 +2,7 @@
 
 import { Failure } from '../../protocol/errors.ts';
 import type { MethodName, Output } from '../../protocol/methods.ts';
+import { shortened } from '../../protocol/text.ts';
 import type { AuditEvent } from '../audit/append.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
 import type { SealedChange } from '../audit/batched-log.ts';
@@ -10,7 +11,11 @@ import type { Clock } from '../clock.ts';
 import type { Kernel } from '../kernel.ts';
 import type { Jobs } from '../vault/slices.ts';
 import type { VaultSource } from '../vault/vault-file.ts';
-import type { ByteChannel, CallerContext } from './context.ts';
+import type { ByteChannel, CallerContext, Task } from './context.ts';
+
+const LONGEST_COMMAND_LOGGED = 300;
+/** Rows of these actions say what an agent did, so each is filed under that agent. */
+const USE_ACTION = /^(secret|http|proxy)\./;
 
 /** Not part of `api.ts`, so only the kernel can get from an invocation to the kernel. */
 export const KERNEL: unique symbol = Symbol('kernel');
@@ -18,6 +23,7 @@ export const KERNEL: unique symbol = Symbol('kernel');
 /** `Services` is what the handler's own feature needs of the rest of the broker. */
 export interface Invocation<Services = unknown> extends CallerContext {
   [KERNEL]: Kernel;
+  task: Task;
   file: VaultSource;
   jobs: Jobs;
   clock: Clock;
@@ -50,6 +56,16 @@ export function secretsIn(call: Invocation, text: string): Found[] {
   return kernelOf(call).givenValues.find(call.caller, text);
 }
 
+/** The name that the caller gave in its last request, or else the name that the system gives it. */
+export function labelOf(call: Invocation): string {
+  return kernelOf(call).session.requests.labelOf(call.caller);
+}
+
+/** Takes note of the command that the caller says it will run. */
+export function declareCommand(call: Invocation, command: string | undefined): void {
+  call.task.command = command === undefined ? undefined : masked(call, command);
+}
+
 export function maskedEvent(
   call: Invocation,
   action: string,
@@ -59,7 +75,15 @@ export function maskedEvent(
     key,
     typeof value === 'string' ? masked(call, value) : value,
   ]);
-  return callerEvent(call.caller, action, { ...facts, detail: Object.fromEntries(detail) });
+  if (call.transport !== 'socket' && call.transport !== 'network') {
+    return callerEvent(call.caller, action, { ...facts, detail: Object.fromEntries(detail) });
+  }
+  const { command } = call.task;
+  return callerEvent(call.caller, action, {
+    ...facts,
+    requester: facts.requester ?? (USE_ACTION.test(action) ? labelOf(call) : undefined),
+    detail: { command: command && shortened(command, LONGEST_COMMAND_LOGGED), ...Object.fromEntries(detail) },
+  });
 }
 
 export function audit(call: Invocation, action: string, facts?: Omit<AuditEvent, 'action'>): void {
@@ -114,5 +138,5 @@ export function endGrantsOn(call: Invocation, uids: readonly string[]): void {
 }
 
 export function endGrantsOnFields(call: Invocation, uid: string, fields: readonly string[]): void {
-  kernelOf(call).session.approvals.removeFields(uid, fields);
+  kernelOf(call).session.forgetFields(uid, fields);
 }

@@ -5,7 +5,7 @@ import type { Transport } from './context.ts';
 export interface MethodRow {
   /**
    * - `open` and `session`: the handler gets neither a lease nor a proof, so it can decrypt no secret.
-   * - `unlock`: the same, once the vault is unlocked.
+   * - `unlock`: the same, once the vault is unlocked. The unlock's own proof may resume remembered grants.
    * - `lease`: it may ask for leases, which the caller's approvals must cover.
    * - `presence`: it makes a plan, and gets a proof if the human proves presence for that plan.
    */

@@ -100,13 +100,22 @@ export const vaultMethods: Handlers<'vault'> = {
   },
   'vault.status': { handle: vaultView },
   'vault.unlock': {
-    plan: (call) => ({
-      needs: { kind: 'unlock' },
-      run() {
-        kernelOf(call).session.open();
-        return vaultView(call);
-      },
-    }),
+    plan(call, { resume }) {
+      const { session, viewOf } = kernelOf(call);
+      call.file.open();
+      const grants = session.remembered
+        .paused()
+        .filter(({ scope }) => resume?.includes(scope.number) ?? true);
+      const isChosen = call.transport === 'window' && resume !== undefined;
+      return {
+        needs: { kind: 'unlock', resume: { grants, isChosen } },
+        run() {
+          session.open();
+          const resumed = grants.filter((grant) => session.approvals.holds(grant));
+          return { ...vaultView(call), resumed: resumed.map(viewOf) };
+        },
+      };
+    },
   },
   'vault.lock': {
     handle(call) {

@@ -1,6 +1,11 @@
 /** The one place that decides whether the human is there. Every method resolves on proof and throws without. */
+import { rememberedLines } from '../../display/approvals.ts';
 import { describeCaller } from '../../display/requests.ts';
 import { Failure } from '../../protocol/errors.ts';
+import { counted } from '../../protocol/text.ts';
+import type { GrantView } from '../../protocol/views.ts';
+import type { Grant } from '../approvals/approvals.ts';
+import type { RememberedGrants } from '../approvals/remembered.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
 import { agentKey } from '../callers/identify.ts';
 import type { Clock } from '../clock.ts';
@@ -19,8 +24,25 @@ export interface PresenceParts {
   /** Absent in a headless broker, where the passphrase has to come with the call. */
   prompter: Prompter | undefined;
   osPrompt: OsPrompt | undefined;
+  remembered: RememberedGrants;
+  viewOf(grant: Grant): GrantView;
   onUnlock(): void;
 }
+
+/** The paused grants that `vault.unlock` is to resume. */
+export interface Resumption {
+  grants: Grant[];
+  /** The window has listed them already, and the human has left them ticked. */
+  isChosen: boolean;
+}
+
+/** `onProof` learns whether the human chose to resume the action's grants. */
+interface Question {
+  action: Action;
+  onProof?(resume: boolean): void;
+}
+
+type Outcome = 'cancelled' | 'timeout' | 'abandoned';
 
 /** What fits in an OS prompt. A longer action is named by a dialog first. */
 const LONGEST_REASON = 400;
@@ -49,7 +71,9 @@ export class Presence {
     this.#osPromptIsSetUp = parts.osPrompt?.probe === undefined;
     this.#queue = new PromptQueue(parts.clock);
     this.#unlocking = new Unlocking(parts.file, parts.clock, parts.autoLock, () => {
-      this.#openUnlockPrompt?.abort();
+      // A turn later, so that the callers who wait on that prompt find any resumed grants in force.
+      const prompt = this.#openUnlockPrompt;
+      setImmediate(() => prompt?.abort());
       parts.onUnlock();
     });
   }
@@ -72,12 +96,14 @@ export class Presence {
     const shown = attributed(action, context);
     if (context.passphrase === undefined) {
       const app = this.#requirePrompter(action);
-      await this.#prompt(context, action, (signal) => this.#ask(app, context, shown, signal));
+      await this.#prompt(context, action, (signal) => this.#ask(app, context, { action: shown }, signal));
       return;
     }
     await this.#unlocking.withPassphrase(context, context.passphrase);
-    if (action.grants && prompter) {
+    if (action.grants && prompter && !(context.isFromPanel && action.panelSuffices)) {
       await this.#prompt(context, action, (signal) => prompter.confirm(shown, signal));
+    } else if (context.isFromPanel && context.signal.aborted) {
+      throw this.#refusal(context, action, 'abandoned');
     }
   }
 
@@ -97,35 +123,61 @@ export class Presence {
   }
 
   /**
-   * Asks only if the vault is locked. Callers that wait together share one prompt, and its answer. A
-   * passphrase that is given is always checked, so that it shows up a vault that is not the human's own.
+   * Asks only if the vault is locked, or there are grants to resume. Callers that wait together share one prompt, and
+   * its answer. A passphrase that is given is always checked, so that it shows up a vault that is not the human's own.
+   * It resumes only `resumption`, while a prompt offers every paused grant by default.
    */
-  async unlock(context: CallerContext, purpose?: string): Promise<void> {
-    const vault = this.#parts.file.open();
+  async unlock(context: CallerContext, purpose?: string, resumption?: Resumption): Promise<void> {
+    const { file, remembered } = this.#parts;
+    const vault = file.open();
     if (context.passphrase !== undefined) {
       await this.#unlocking.withPassphrase(context, context.passphrase);
-    }
-    if (vault.unlocked) {
+      remembered.resume(resumption?.grants ?? [], context.caller);
       return;
     }
-    const action = {
-      summary: `unlock the vault${purpose ? ` and ${purpose}` : ''}`,
-      context: [],
-      items: [],
-      onlyUnlocks: true,
-    };
+    const hasToResume = (): boolean =>
+      remembered.paused().some((grant) => resumption?.grants.includes(grant));
+    if (vault.unlocked && !hasToResume()) {
+      return;
+    }
+    const offered = resumption?.grants ?? (this.#parts.prompter ? remembered.paused() : []);
+    const action = this.#unlockAction(purpose, offered, resumption);
     const app = this.#requirePrompter(action);
     const refusalsBefore = this.#unlockRefusals;
-    const settled = (): boolean | undefined =>
-      vault.unlocked || refusalsBefore !== this.#unlockRefusals ? vault.unlocked : undefined;
+    let isAnswered = false;
+    const isDone = (): boolean => vault.unlocked && (isAnswered || !hasToResume());
+    const onProof = (resume: boolean): void => {
+      isAnswered = true;
+      remembered.resume(resume || resumption?.isChosen ? offered : [], context.caller);
+    };
     const show = async (signal: AbortSignal): Promise<boolean> => {
       this.#openUnlockPrompt = new AbortController();
       const untilUnlocked = AbortSignal.any([signal, this.#openUnlockPrompt.signal]);
-      await this.#ask(app, context, attributed(action, context), untilUnlocked);
-      this.#unlockRefusals += vault.unlocked || context.signal.aborted ? 0 : 1;
-      return vault.unlocked;
+      await this.#ask(app, context, { action: attributed(action, context), onProof }, untilUnlocked);
+      this.#unlockRefusals += isDone() || context.signal.aborted ? 0 : 1;
+      return isDone();
     };
+    const settled = (): boolean | undefined =>
+      isDone() || refusalsBefore !== this.#unlockRefusals ? isDone() : undefined;
     await this.#prompt(context, action, show, settled);
+  }
+
+  /** Where no prompt can offer a choice, or the human has made it, the grants are part of what is proved. */
+  #unlockAction(purpose: string | undefined, offered: Grant[], resumption: Resumption | undefined): Action {
+    const views = offered.map(this.#parts.viewOf);
+    const unlocking = this.#parts.file.unlocked ? [] : ['unlock the vault'];
+    const resuming = `resume ${counted(offered.length, 'remembered approval')}`;
+    if (offered.length > 0 && (resumption?.isChosen || !this.#parts.prompter)) {
+      return { summary: [...unlocking, resuming].join(' and '), context: [], items: rememberedLines(views) };
+    }
+    const summary = [...unlocking, ...(purpose ? [purpose] : [])].join(' and ') || resuming;
+    return {
+      summary,
+      context: [],
+      items: [],
+      onlyUnlocks: true,
+      ...(views.length > 0 && { resumable: views }),
+    };
   }
 
   #requirePrompter(action: Action): Prompter {
@@ -151,19 +203,35 @@ export class Presence {
   ): Promise<void> {
     refuseRemote(context.transport);
     const callerKey = context.transport === 'socket' ? agentKey(context.caller) : undefined;
-    if (await this.#queue.run(callerKey, context.signal, show, settled)) {
-      return;
+    let outcome: Outcome = 'cancelled';
+    const showInTime = async (signal: AbortSignal): Promise<boolean> => {
+      const accepted = await show(signal);
+      outcome = signal.aborted ? 'timeout' : outcome;
+      return accepted;
+    };
+    if (!(await this.#queue.run(callerKey, context.signal, showInTime, settled))) {
+      throw this.#refusal(context, action, context.signal.aborted ? 'abandoned' : outcome);
     }
-    const facts = { detail: { summary: action.summary } };
-    appendAudit(this.#parts.file.open(), callerEvent(context.caller, 'presence.refused', facts));
-    throw new Failure(
+  }
+
+  #refusal({ caller }: CallerContext, { summary }: Action, outcome: Outcome): Failure {
+    appendAudit(
+      this.#parts.file.open(),
+      callerEvent(caller, 'presence.refused', { detail: { summary, outcome } }),
+    );
+    return new Failure(
       'presence_refused',
-      `The prompt to ${action.summary} was cancelled or timed out.`,
+      `The prompt to ${summary} ${outcome === 'timeout' ? 'timed out' : 'was cancelled'}.`,
       'Nothing was changed. Try again when the human is ready.',
     );
   }
 
-  async #ask(app: Prompter, context: CallerContext, action: Action, signal: AbortSignal): Promise<boolean> {
+  async #ask(
+    app: Prompter,
+    context: CallerContext,
+    { action, onProof }: Question,
+    signal: AbortSignal,
+  ): Promise<boolean> {
     const osPrompt = this.#usableOsPrompt();
     const fullReason = [action.summary, ...actionLines(action)].join('\n');
     const fits = fullReason.length <= LONGEST_REASON;
@@ -176,21 +244,28 @@ export class Presence {
     if (mustBeNamed && !osNamesIt && !(await app.confirm(action, signal))) {
       return false;
     }
+    const choice = osPrompt && action.resumable ? await app.askToResume(action, signal) : undefined;
+    if (choice === 'cancel') {
+      return false;
+    }
     const outcome = await osPrompt?.verify(fits ? fullReason : action.summary, signal);
     if (outcome === 'refused' || signal.aborted) {
       return false;
     }
     if (outcome === 'verified' && (await this.#unlocking.afterOsPrompt(context))) {
+      onProof?.(choice === 'resume');
       return true;
     }
     const neverNamed = mustBeNamed && osNamesIt && outcome === 'unavailable';
     if (neverNamed && !(await app.confirm(action, signal))) {
       return false;
     }
-    return app.askPassphrase(
-      action,
-      (passphrase) => this.#unlocking.withPassphrase(context, passphrase),
-      signal,
-    );
+    const check = async (passphrase: string, resume: boolean): Promise<void> => {
+      await this.#unlocking.withPassphrase(context, passphrase);
+      if (!signal.aborted) {
+        onProof?.(resume);
+      }
+    };
+    return app.askPassphrase(action, check, signal);
   }
 }

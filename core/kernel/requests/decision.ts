@@ -1,38 +1,34 @@
 /** Fixes what an approval will do, before the human is asked to prove presence for it. */
-import { describeCaller, describeFields, describeTerm } from '../../display/requests.ts';
-import { describeRules } from '../../display/rules.ts';
+import { REMEMBERED_SECONDS } from '../../display/approvals.ts';
 import { Failure } from '../../protocol/errors.ts';
-import { exactLines } from '../../protocol/exact.ts';
 import { type Level, levelCovers } from '../../protocol/levels.ts';
 import type { Input } from '../../protocol/methods.ts';
-import { counted, quoted, visible } from '../../protocol/text.ts';
-import type { Action } from '../presence/prompts.ts';
+import type { Holder } from '../approvals/approvals.ts';
+import { projectOf } from '../callers/project.ts';
 import { type AccessRequest, type Item, pendingItems, selectItems } from './queue.ts';
 
 type Choices = Input<'requests.approve'>;
 
-/** An approval of an exact call or command expires after this long if it is not used. */
-const EXACT_SECONDS = 15 * 60;
-const LONGEST_PROGRAM = 160;
-const LONGEST_COMMAND = 240;
+/** An approval of one exact or each-use action expires after this long if it is not used. */
+const ONE_USE_SECONDS = 15 * 60;
+
+export interface Terms {
+  holder: Holder;
+  once: boolean;
+  seconds: number | undefined;
+  remembered: boolean;
+}
 
 export interface ApprovedItem {
   item: Item;
   level: Level;
   fields: string[];
+  terms: Terms;
 }
 
 export interface Decision {
   approved: ApprovedItem[];
   denied: Item[];
-  action: Action;
-}
-
-function bothEnds(command: string): string {
-  const half = LONGEST_COMMAND / 2;
-  return command.length > LONGEST_COMMAND
-    ? `${command.slice(0, half)} […] ${command.slice(-half)}`.toWellFormed()
-    : command;
 }
 
 function cannotWiden(problem: string): Failure {
@@ -43,7 +39,7 @@ function cannotWiden(problem: string): Failure {
   );
 }
 
-function narrowed(item: Item, choices: Choices): ApprovedItem {
+function narrowed(item: Item, choices: Choices): Omit<ApprovedItem, 'terms'> {
   const own = choices.narrow.find((narrowing) => narrowing.number === item.number);
   const level = own?.level ?? choices.level ?? item.level;
   if (!levelCovers(item.level, level)) {
@@ -57,55 +53,65 @@ function narrowed(item: Item, choices: Choices): ApprovedItem {
   return { item, level, fields: item.fields.filter((name) => kept.includes(name)) };
 }
 
-function summaryOf({ requester, exact }: AccessRequest, count: number): string {
-  if (!exact) {
-    return `give ${counted(count, 'secret')} to ${quoted(requester)}`;
+function refuseContradictions({ caller, exact }: AccessRequest, choices: Choices): void {
+  const { thisAgent, thisProject, remember, once } = choices;
+  if (thisAgent && (thisProject || remember)) {
+    const problem =
+      'An approval is for this agent or for this project, and only a project can be remembered.';
+    throw new Failure('bad_input', problem, 'Choose one holder.');
   }
-  const what = exact.kind === 'call' ? 'make this one call' : 'run this command outside its sandbox';
-  return `let ${quoted(requester)} ${what}`;
+  if (remember && (once || exact)) {
+    const what = exact ? `one ${exact.kind}` : 'one use';
+    throw new Failure(
+      'bad_input',
+      `An approval of ${what} cannot be remembered.`,
+      'Approve it without that.',
+    );
+  }
+  if (thisAgent && !caller.verified) {
+    throw new Failure(
+      'bad_input',
+      'The system could not name this caller, so a grant cannot be bound to it.',
+      'Approve it for one use or for a short time instead.',
+    );
+  }
 }
 
-function itemLine({ item, level, fields }: ApprovedItem): string {
-  const rules = item.rules ? ` (${describeRules(item.rules)})` : '';
-  return `${item.number}. ${item.id} (${level}): ${describeFields(item, fields)}${rules}`;
+function projectHolder({ caller }: AccessRequest): Holder {
+  const project = projectOf(caller);
+  if (!project) {
+    throw new Failure(
+      'bad_input',
+      'The system does not say where this caller works, so a grant cannot be bound to its project.',
+      'Approve it for one use or for a short time instead.',
+    );
+  }
+  return { kind: 'project', project };
 }
 
-/** An approval of an exact call is for one use. So is an approval of an exact command, unless the human sets a duration. */
-export function termsFor({ exact, caller }: AccessRequest, given: Choices): Choices {
-  // What a token asked for goes to that token alone.
-  const choices = caller.remote ? { ...given, thisAgent: true } : given;
-  const isOnce = exact !== undefined && (exact.kind === 'call' || choices.seconds === undefined);
-  return isOnce ? { ...choices, once: true, seconds: choices.seconds ?? EXACT_SECONDS } : choices;
+/** What a token asked for goes to that token alone, and so does an each-use item to its asker. */
+function holderFor(request: AccessRequest, item: Item, choices: Choices, endsOnExit: boolean): Holder {
+  const { caller } = request;
+  if ((choices.thisProject || choices.remember) && !item.eachUse) {
+    return projectHolder(request);
+  }
+  const isAskerOnly = choices.thisAgent || caller.remote || (item.eachUse && caller.verified);
+  return isAskerOnly ? { kind: 'agent', agent: caller, endsOnExit } : { kind: 'session' };
 }
 
-function describe(
-  request: AccessRequest,
-  approved: ApprovedItem[],
-  denied: Item[],
-  choices: Choices,
-): Action {
-  const { program, remote } = request.caller;
-  const holder = choices.thisAgent ? `this ${remote ? 'token' : 'agent'} only` : 'every agent in the session';
-  return {
-    summary: summaryOf(request, approved.length),
-    context: [
-      `Request ${request.id} from ${describeCaller(request.caller)}`,
-      ...(program === null ? [] : [`Its program is ${quoted(program, LONGEST_PROGRAM)}`]),
-      ...(request.command === undefined
-        ? []
-        : [`It says it will run: ${bothEnds(visible(request.command))}`]),
-      ...(choices.values.length > 0
-        ? [`Stores new values for: ${choices.values.map(({ name }) => name).join(', ')}`]
-        : []),
-      ...request.warnings.map(({ text }) => `Caution: ${visible(text)}`),
-      `For ${describeTerm(choices)}, ${holder}`,
-      ...(denied.length > 0
-        ? [`Denies the other ${denied.length === 1 ? 'item' : `${denied.length} items`}`]
-        : []),
-    ],
-    items: [...(request.exact ? exactLines(request.exact) : []), ...approved.map(itemLine)],
-    grants: true,
-  };
+/** An exact call and an each-use item are for one use. So is an exact command, unless the human sets a duration. */
+function termFor(
+  { exact }: AccessRequest,
+  item: Item,
+  { once, seconds, remember }: Choices,
+): Omit<Terms, 'holder'> {
+  if (item.eachUse) {
+    return { once: true, seconds: Math.min(seconds ?? Infinity, ONE_USE_SECONDS), remembered: false };
+  }
+  if (exact && (exact.kind === 'call' || seconds === undefined)) {
+    return { once: true, seconds: seconds ?? ONE_USE_SECONDS, remembered: false };
+  }
+  return { once, seconds: remember ? (seconds ?? REMEMBERED_SECONDS) : seconds, remembered: remember };
 }
 
 /** The values must be exactly those that are missing, so that an approval can overwrite nothing. */
@@ -142,7 +148,8 @@ function requireWhole({ id, exact, items }: AccessRequest, approved: ApprovedIte
   }
 }
 
-export function prepareDecision(request: AccessRequest, choices: Choices): Decision {
+/** With `endsOnExit`, a grant for the asker alone is dropped when the asker exits. */
+export function prepareDecision(request: AccessRequest, choices: Choices, endsOnExit: boolean): Decision {
   const selected = selectItems(request, choices.selection);
   const stray = choices.narrow.find(({ number }) => !selected.some((item) => item.number === number));
   if (stray) {
@@ -152,16 +159,13 @@ export function prepareDecision(request: AccessRequest, choices: Choices): Decis
       'Add it to the selection.',
     );
   }
-  if (choices.thisAgent && !request.caller.verified) {
-    throw new Failure(
-      'bad_input',
-      'The system could not name this caller, so a grant cannot be bound to it.',
-      'Approve it for one use or for a short time instead.',
-    );
-  }
-  const approved = selected.map((item) => narrowed(item, choices));
+  refuseContradictions(request, choices);
+  const approved = selected.map((item) => ({
+    ...narrowed(item, choices),
+    terms: { holder: holderFor(request, item, choices, endsOnExit), ...termFor(request, item, choices) },
+  }));
   requireWhole(request, approved);
   checkValues(approved, choices);
   const denied = choices.denyRest ? pendingItems(request).filter((item) => !selected.includes(item)) : [];
-  return { approved, denied, action: describe(request, approved, denied, choices) };
+  return { approved, denied };
 }

@@ -7,7 +7,11 @@ import type { Invocation } from '../dispatch/invocation.ts';
 import { kernelOf, masked } from '../dispatch/invocation.ts';
 import type { Kernel } from '../kernel.ts';
 import type { Vault } from '../vault/vault.ts';
-import { type AccessRequest, type Filing, type Item, statusOf, toRequestView } from './queue.ts';
+import { coveredAs, coveredEvent } from './covered.ts';
+import { itemToSupply } from './items.ts';
+import { type AccessRequest, type Filing, type Item, statusOf } from './queue.ts';
+import { withSuggestions } from './suggestions.ts';
+import { requestViewOf } from './view.ts';
 import { warningsFor } from './warnings.ts';
 
 type Claims = Pick<Input<'secrets.request'>, 'requester' | 'reason' | 'command'> & Pick<Filing, 'exact'>;
@@ -23,11 +27,14 @@ function nextRequestId(vault: Vault, highestSeen: number): number {
   return next;
 }
 
-function fileRequest({ file, session, events }: Kernel, filing: Filing): AccessRequest {
-  session.requests.requireRoom(filing.caller);
+function fileRequest(kernel: Kernel, filing: Filing): AccessRequest {
+  const { file, session, events, exits } = kernel;
+  if (filing.items.some(({ status }) => status === 'pending')) {
+    session.requests.requireRoom(filing.caller);
+  }
   const vault = file.open();
   const { caller, requester, reason } = filing;
-  const warnings = warningsFor(vault, filing);
+  const warnings = warningsFor(vault, session.approvals.restrictions, filing);
   const id = vault.transaction(() => {
     const request = nextRequestId(vault, session.requests.highestId);
     const rows = filing.items.map(({ id: secret, number, fields, level }) => {
@@ -35,25 +42,22 @@ function fileRequest({ file, session, events }: Kernel, filing: Filing): AccessR
       const detail = { request, fields, level, reason: number === 1 ? reason : undefined };
       return callerEvent(caller, 'request.file', { secret, requester, detail });
     });
-    appendAudit(vault, ...rows);
+    const covered = filing.items.flatMap(({ id: secret, granted }) =>
+      granted?.holder === 'project' ? [coveredEvent(filing, request, secret, granted)] : [],
+    );
+    appendAudit(vault, ...rows, ...covered);
     return request;
   });
-  const request = { ...filing, id, filedAt: new Date().toISOString(), warnings };
+  const items = withSuggestions(vault, filing, warnings);
+  const request = { ...filing, items, id, filedAt: new Date().toISOString(), warnings };
   session.open();
   session.requests.add(request);
   if (statusOf(request) === 'pending') {
-    events.emit('filed', toRequestView(request));
+    exits.keepChecking();
+    events.emit('filed', requestViewOf(kernel, request));
   }
   events.emit('change');
   return request;
-}
-
-/** The human is not asked for what the token may have anyway. */
-function withTokenApproval(item: Item, call: Invocation): Item {
-  const { id, fields, level, toSupply } = item;
-  return kernelOf(call).session.approvals.coversByPattern(call.caller, id, level) && !toSupply
-    ? { ...item, status: 'approved', granted: { fields, level } }
-    : item;
 }
 
 /** The approval stays bound to the real text, through the digest. */
@@ -73,7 +77,24 @@ function maskedClaims(
 export function submitRequest(call: Invocation, claims: Claims, asked: Item[]): RequestView {
   const { caller } = call;
   const kernel = kernelOf(call);
-  const items = claims.exact ? asked : asked.map((item) => withTokenApproval(item, call));
+  const items = asked.map((item): Item => {
+    const granted = coveredAs(kernel.session.approvals, { caller, exact: claims.exact }, item);
+    return granted ? { ...item, status: 'approved', granted } : item;
+  });
   const filing = { ...maskedClaims(call, claims), caller, items };
-  return toRequestView(kernel.session.requests.findTwin(filing) ?? fileRequest(kernel, filing));
+  return requestViewOf(kernel, kernel.session.requests.findTwin(filing) ?? fileRequest(kernel, filing));
+}
+
+/** Once a secret is stored, nobody should type it again. Each other `ask` for it becomes a request for it. */
+export function turnAsksIntoRequests({ file, session }: Kernel, ids: string[]): void {
+  const vault = file.open();
+  for (const request of session.requests.pending()) {
+    const [item] = request.items;
+    if (item?.toSupply && ids.includes(item.id)) {
+      const { id, fields, level, toSupply } = item;
+      const filing = { ...request, items: [itemToSupply(vault, { id, fields, level, type: toSupply.type })] };
+      request.warnings = warningsFor(vault, session.approvals.restrictions, filing);
+      request.items = withSuggestions(vault, filing, request.warnings);
+    }
+  }
 }

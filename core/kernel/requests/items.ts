@@ -50,7 +50,7 @@ function secretsFor(vault: Vault, { pattern, field }: Reference): Secret[] {
   return secrets;
 }
 
-type Facts = Pick<Item, 'changedAt' | 'expiresAt' | 'references' | 'codes' | 'rules'>;
+type Facts = Pick<Item, 'changedAt' | 'expiresAt' | 'references' | 'codes' | 'rules' | 'eachUse'>;
 
 /** What the human is told of a secret, beside the fields that are asked for. */
 export function itemFacts(secret: Secret, fields: string[]): Facts {
@@ -66,6 +66,7 @@ export function itemFacts(secret: Secret, fields: string[]): Facts {
     references: sparse(Object.fromEntries(targets)),
     codes: sparse(codes),
     rules: secret.metadata.rules,
+    eachUse: secret.metadata.approve === 'each-use' || undefined,
   };
 }
 
@@ -89,7 +90,10 @@ export function itemsFor(vault: Vault, references: readonly string[], level: Lev
 }
 
 /** The one item of `secrets ask`. Whatever the vault already has is simply requested. */
-export function itemToSupply(vault: Vault, { id, type, level, ...asked }: Input<'secrets.ask'>): Item {
+export function itemToSupply(
+  vault: Vault,
+  { id, type, level, ...asked }: Pick<Input<'secrets.ask'>, 'id' | 'type' | 'level' | 'fields' | 'rules'>,
+): Item {
   const stored = findSecret(vault, id);
   if (stored) {
     requireUsable(stored);

@@ -4,6 +4,7 @@ import { LIMITS } from '../../protocol/limits.ts';
 import { parseSelection } from '../../protocol/selection.ts';
 import type { Caller, ItemView, RequestView, Warning } from '../../protocol/views.ts';
 import { agentKey } from '../callers/identify.ts';
+import { projectOf } from '../callers/project.ts';
 
 export interface Item extends ItemView {
   /** Undefined for a secret that is yet to be supplied. */
@@ -23,12 +24,15 @@ export interface AccessRequest extends Filing {
   id: number;
   filedAt: string;
   warnings: Warning[];
+  askerExited?: true | undefined;
+  decidedAt?: string | undefined;
   /** An item was removed because its secret was deleted, so the agent will not get all that it asked for. */
   lostAnItem?: boolean;
 }
 
 /** Decided requests stay for a while, for the agent that comes back to ask how it went. */
 const DECIDED_KEPT = { local: 500, ofToken: 50 };
+const MOST_LABELS = 1000;
 
 export function noSuchRequest(id: number): Failure {
   const hint = 'Requests end with the session. See the current ones: agent-password requests list';
@@ -52,7 +56,8 @@ export function statusOf({ items, lostAnItem }: AccessRequest): RequestView['sta
 }
 
 export function toRequestView(request: AccessRequest): RequestView {
-  const { id, requester, reason, command, exact, caller, filedAt, warnings } = request;
+  const { id, requester, reason, command, exact, caller, askerExited, filedAt, decidedAt, warnings } =
+    request;
   const items = request.items.map(({ uid: _uid, ...item }) => item);
   return {
     id,
@@ -61,26 +66,42 @@ export function toRequestView(request: AccessRequest): RequestView {
     command,
     exact,
     caller,
+    project: projectOf(caller)?.root ?? null,
+    askerExited,
     filedAt,
+    decidedAt,
     status: statusOf(request),
     items,
     warnings,
   };
 }
 
-/** The pending items that a selection names. Naming any other rejects the whole selection. */
-export function selectItems(request: AccessRequest, selection: string): Item[] {
+/** The human has not answered an item that was approved automatically, and so may still deny it. */
+export function isDeniable({ status, granted }: Item): boolean {
+  return (
+    status === 'pending' ||
+    (status === 'approved' && granted?.automatic === true && granted.holder === 'project')
+  );
+}
+
+/** The open items that a selection names. Naming any other rejects the whole selection. */
+export function selectItems(
+  request: AccessRequest,
+  selection: string,
+  isOpen = (item: Item): boolean => item.status === 'pending',
+): Item[] {
   const hint = `See its items: agent-password requests show ${request.id}`;
   const numbers = parseSelection(selection, request.items.at(-1)?.number ?? 0);
-  if (statusOf(request) !== 'pending') {
-    throw new Failure('bad_input', `Request ${request.id} is already decided.`, hint);
+  if (!request.items.some(isOpen)) {
+    const state = request.items.some(({ withdrawn }) => withdrawn) ? 'was withdrawn' : 'is already decided';
+    throw new Failure('bad_input', `Request ${request.id} ${state}.`, hint);
   }
   if (numbers === 'all') {
-    return pendingItems(request);
+    return statusOf(request) === 'pending' ? pendingItems(request) : request.items.filter(isOpen);
   }
   return numbers.map((number) => {
     const item = request.items.find((candidate) => candidate.number === number);
-    if (item?.status !== 'pending') {
+    if (!item || !isOpen(item)) {
       const state = item ? `is already ${item.status}` : 'was removed with its secret';
       throw new Failure('bad_input', `Item ${number} of request ${request.id} ${state}.`, hint);
     }
@@ -97,6 +118,8 @@ function identity({ requester, reason, command, exact, caller, items }: Filing):
 export class Requests {
   readonly #requests = new Map<number, AccessRequest>();
   readonly #waiters = new Set<() => void>();
+  /** By agent, oldest first. */
+  readonly #labels = new Map<string, string>();
   #highestId = 0;
 
   get highestId(): number {
@@ -111,12 +134,21 @@ export class Requests {
     return this.all().filter((request) => statusOf(request) === 'pending');
   }
 
+  has(id: number): boolean {
+    return this.#requests.has(id);
+  }
+
   get(id: number): AccessRequest {
     const request = this.#requests.get(id);
     if (!request) {
       throw noSuchRequest(id);
     }
     return request;
+  }
+
+  /** Callers that the system cannot name are not told apart, so none of them gets another's label. */
+  labelOf(caller: Caller): string {
+    return this.#labels.get(agentKey(caller)) ?? caller.name;
   }
 
   /** An untouched request in which the same caller asked for the same things. */
@@ -149,6 +181,8 @@ export class Requests {
   add(request: AccessRequest): void {
     this.#highestId = Math.max(this.#highestId, request.id);
     this.#requests.set(request.id, request);
+    this.#noteLabel(request);
+    this.#wake();
     const { remote } = request.caller;
     const decided = this.all().filter(
       (candidate) => statusOf(candidate) !== 'pending' && candidate.caller.remote?.id === remote?.id,
@@ -158,18 +192,29 @@ export class Requests {
     }
   }
 
-  approve(item: Item, granted: NonNullable<Item['granted']>): void {
-    item.status = 'approved';
-    item.granted = granted;
+  approve(answers: readonly { item: Item; granted: NonNullable<Item['granted']> }[]): void {
+    for (const { item, granted } of answers) {
+      item.status = 'approved';
+      item.granted = granted;
+    }
     this.#wake();
   }
 
   deny(items: readonly Item[], note: string | undefined): void {
     for (const item of items) {
       item.status = 'denied';
+      item.granted = undefined;
       item.note = note;
     }
     this.#wake();
+  }
+
+  /** Ends the items with no answer from the human. */
+  withdraw(items: readonly Item[], note: string | undefined): void {
+    for (const item of items) {
+      item.withdrawn = true;
+    }
+    this.deny(items, note);
   }
 
   removeSecrets(uids: ReadonlySet<string | undefined>): void {
@@ -181,17 +226,9 @@ export class Requests {
     this.#wake();
   }
 
-  /** Once a secret is stored, nobody should be asked to type it again. */
-  withdrawAsksFor(ids: string[]): void {
-    const stale = this.all()
-      .flatMap(pendingItems)
-      .filter((item) => item.toSupply && ids.includes(item.id));
-    this.deny(stale, 'It has just been stored. Ask again.');
-  }
-
   /** Forgets every request. Those who wait for one learn that it was denied, and why. */
   dropAll(note: string): void {
-    this.deny(this.all().flatMap(pendingItems), note);
+    this.withdraw(this.all().flatMap(pendingItems), note);
     this.#requests.clear();
   }
 
@@ -216,7 +253,20 @@ export class Requests {
     });
   }
 
+  #noteLabel({ caller, requester }: AccessRequest): void {
+    if (caller.verified && !caller.remote) {
+      this.#labels.delete(agentKey(caller));
+      this.#labels.set(agentKey(caller), requester);
+    }
+    for (const key of [...this.#labels.keys()].slice(0, -MOST_LABELS)) {
+      this.#labels.delete(key);
+    }
+  }
+
   #wake(): void {
+    for (const request of this.#requests.values()) {
+      request.decidedAt ??= statusOf(request) === 'pending' ? undefined : new Date().toISOString();
+    }
     for (const check of this.#waiters) {
       check();
     }

@@ -1,12 +1,13 @@
 /** What the human should know before approving. These are hints: no grant depends on them. */
-import { isAbsolute, relative, sep } from 'node:path';
 import { COMMAND_LABELS, factOf, OUTSIDE_SANDBOX } from '../../protocol/exact.ts';
 import { isSeedField } from '../../protocol/secrets/otp.ts';
 import { counted, quoted, visible } from '../../protocol/text.ts';
 import type { Warning } from '../../protocol/views.ts';
+import type { Restrictions } from '../approvals/restrictions.ts';
+import { isWithin } from '../callers/project.ts';
 import { findSecret } from '../secrets/lookup.ts';
 import type { Vault } from '../vault/vault.ts';
-import type { Filing } from './queue.ts';
+import type { Filing, Item } from './queue.ts';
 
 const MOST_NAMED = 3;
 /** Words that many programs share, and that so identify none. */
@@ -25,7 +26,12 @@ export function labelFits(label: string, processName: string): boolean {
   return label === processName || wordsOf(label).some((word) => processWords.includes(word));
 }
 
-function someOf(ids: string[]): string {
+function about(items: Item[], kind: string, text: string): Warning[] {
+  return items.length > 0 ? [{ kind, text, items: items.map(({ number }) => number) }] : [];
+}
+
+function someOf(items: Item[]): string {
+  const ids = items.map(({ id }) => id);
   const others = ids.length > MOST_NAMED ? ` and ${counted(ids.length - MOST_NAMED, 'other')}` : '';
   return `${ids.slice(0, MOST_NAMED).join(', ')}${others}`;
 }
@@ -47,23 +53,24 @@ function ownSecretWarnings(vault: Vault, { caller, items }: Filing): Warning[] {
   const own = items.filter(
     ({ id }) => caller.verified && findSecret(vault, id)?.state.createdBy.name === caller.name,
   );
-  const text = `${visible(caller.name)} itself added ${someOf(own.map(({ id }) => id))} to the vault.`;
-  return own.length > 0 ? [{ kind: 'own-secret', text }] : [];
+  const text = `${visible(caller.name)} itself added ${someOf(own)} to the vault.`;
+  return about(own, 'own-secret', text);
 }
 
 function seedWarnings({ items }: Filing): Warning[] {
-  const [id, ...others] = items.filter(({ fields }) => fields.some(isSeedField)).map((item) => item.id);
+  const seeds = items.filter(({ fields }) => fields.some(isSeedField));
+  const [id, ...others] = seeds.map((item) => item.id);
   const whose = `${id}${others.length > 0 ? ` and ${counted(others.length, 'other')}` : ''}`;
   const text = `It asks for the TOTP seed of ${whose}, which gives every future code. ${id}:otp is the current code alone.`;
-  return id === undefined ? [] : [{ kind: 'totp-seed', text }];
+  return about(seeds, 'totp-seed', text);
 }
 
 function purposeWarnings({ exact, items }: Filing): Warning[] {
-  const unruled = items.filter(({ level, rules }) => level === 'use' && !rules).map(({ id }) => id);
-  const text = `At the level use, ${unruled.slice(0, MOST_NAMED).join(', ')} can be sent nowhere until you give it hosts.`;
+  const unruled = items.filter(({ level, rules }) => level === 'use' && !rules);
+  const text = `At the level use, ${someOf(unruled)} can be sent nowhere until you give it hosts.`;
   return [
     ...(exact?.kind === 'command' ? [{ kind: 'outside-sandbox', text: OUTSIDE_SANDBOX }] : []),
-    ...(unruled.length > 0 ? [{ kind: 'no-rules', text }] : []),
+    ...about(unruled, 'no-rules', text),
   ];
 }
 
@@ -71,11 +78,6 @@ function purposeWarnings({ exact, items }: Filing): Warning[] {
 function maskWarnings({ exact }: Filing): Warning[] {
   const text = `Each [REDACTED] in this ${exact?.kind} stands for a secret, or for text that looks like one, and is not shown.`;
   return exact?.facts.some(([, fact]) => fact.includes('[REDACTED:')) ? [{ kind: 'masked', text }] : [];
-}
-
-function isWithin(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return !isAbsolute(way) && way.split(sep)[0] !== '..';
 }
 
 /** The agent can write where it works, which may be above the command's own folder. */
@@ -92,9 +94,20 @@ function programWarnings({ exact, caller }: Filing): Warning[] {
 }
 
 function unboundWarnings({ items }: Filing): Warning[] {
-  const ruled = items.filter(({ level, rules }) => level !== 'use' && rules).map(({ id }) => id);
+  const ruled = items.filter(({ level, rules }) => level !== 'use' && rules);
   const text = `Read and Run hand over the value, so the rules and tool bounds of ${someOf(ruled)} will not hold. Only the level Use keeps them.`;
-  return ruled.length > 0 ? [{ kind: 'rules-lost', text }] : [];
+  return about(ruled, 'rules-lost', text);
+}
+
+function eachUseWarnings({ items, exact, command }: Filing): Warning[] {
+  const unexplained = exact || command !== undefined ? [] : items.filter(({ eachUse }) => eachUse);
+  const text = `You approve each use of ${someOf(unexplained)}, and this request shows no command or call.`;
+  return about(unexplained, 'use-not-shown', text);
+}
+
+function denialWarnings(restrictions: Restrictions, { caller, items }: Filing): Warning[] {
+  const denied = items.filter(({ uid = '' }) => restrictions.isDenied(caller, uid));
+  return about(denied, 'denied-before', `You denied ${someOf(denied)} to this agent earlier.`);
 }
 
 function wasEverApproved(vault: Vault, requester: string): boolean {
@@ -102,7 +115,8 @@ function wasEverApproved(vault: Vault, requester: string): boolean {
   return vault.sql(query).get(requester.toWellFormed()) !== undefined;
 }
 
-export function warningsFor(vault: Vault, filing: Filing): Warning[] {
+export function warningsFor(vault: Vault, restrictions: Restrictions, asked: Filing): Warning[] {
+  const filing = { ...asked, items: asked.items.filter(({ status }) => status === 'pending') };
   const firstTime: Warning = {
     kind: 'first-time',
     text: `You have never approved ${quoted(filing.requester)} before.`,
@@ -115,6 +129,8 @@ export function warningsFor(vault: Vault, filing: Filing): Warning[] {
     ...identityWarnings(filing),
     ...ownSecretWarnings(vault, filing),
     ...seedWarnings(filing),
+    ...eachUseWarnings(filing),
+    ...denialWarnings(restrictions, filing),
     ...(wasEverApproved(vault, filing.requester) ? [] : [firstTime]),
   ];
 }

@@ -46,9 +46,16 @@ export function describedChanges(before: Metadata, after: Metadata): [name: stri
   const described = (Object.keys(DESCRIBED) as (keyof typeof DESCRIBED)[])
     .filter((key) => shown(key, before) !== shown(key, after))
     .map((key): [string, string] => [DESCRIBED[key], quoted(shown(key, after), LONGEST_SUMMARY)]);
-  return sameRules(before.rules, after.rules)
-    ? described
-    : [...described, ['rules', describeNewRules(before, after)]];
+  if (before.approve !== after.approve) {
+    described.push([
+      'approval',
+      after.approve ? 'each use' : 'normal, so that one approval can cover many uses',
+    ]);
+  }
+  if (!sameRules(before.rules, after.rules)) {
+    described.push(['rules', describeNewRules(before, after)]);
+  }
+  return described;
 }
 
 /**
@@ -150,6 +157,7 @@ export function metadataAfter(change: SecretChange, current: Secret | undefined)
     project: change.project ?? before?.project,
     references: referencesAfter(change, current),
     rules: rulesAfter(change.rules, before?.rules),
+    approve: change.approve === 'normal' ? undefined : (change.approve ?? before?.approve),
     expiresAt: expiryAfter(change, before),
     changedAt: setFields.length > 0 ? undefined : (before?.changedAt ?? before?.updatedAt),
     updatedAt: Date.now(),

@@ -99,6 +99,12 @@ export function allIds(vault: Vault): string[] {
   return parseRow(z.array(z.string()), rows, 'a secret');
 }
 
+/** Unchecked, for listing only. A quote inside a text is escaped, so only the key itself can match. */
+export function eachUseIds(vault: Vault): string[] {
+  const query = `SELECT id FROM (${SELECT_LIVE_SECRETS}) WHERE instr(metadata, '"approve":"each-use"')`;
+  return parseRow(z.array(z.string()), vault.sql(query).pluck().all(), 'a secret');
+}
+
 function targetsOf({ references = {} }: Metadata): Record<string, string> {
   return Object.fromEntries(Object.entries(references).map(([name, { target }]) => [name, target]));
 }
@@ -122,6 +128,7 @@ export function toSecretView({ id, version, metadata, state }: Secret): SecretVi
     version,
     references: targetsOf(metadata),
     rules: metadata.rules ?? null,
+    ...(metadata.approve && { approve: metadata.approve }),
   };
 }
 

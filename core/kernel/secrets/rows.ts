@@ -33,6 +33,7 @@ export const metadataSchema = z.strictObject({
   /** The fields that are kept elsewhere. What is sealed for them is only the target. */
   references: z.record(fieldName, reference).optional(),
   rules: rules.optional(),
+  approve: z.literal('each-use').optional(),
   spelling: spelling.optional(),
   /** The project whose `.env` file it was moved from. */
   project: project.optional(),

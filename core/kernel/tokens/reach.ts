@@ -4,7 +4,7 @@ import type { Input, MethodName, Output } from '../../protocol/methods.ts';
 import type { Caller, SessionView } from '../../protocol/views.ts';
 import { kernelOf } from '../dispatch/invocation.ts';
 import { noSuchRequest } from '../requests/queue.ts';
-import { allIds, findSecret, requireSecret } from '../secrets/lookup.ts';
+import { allIds, eachUseIds, findSecret, requireSecret } from '../secrets/lookup.ts';
 import {
   beyondToken,
   injectionInScope,
@@ -36,8 +36,9 @@ function requireOwnRequest(call: TokenInvocation, { request }: { request: number
 
 function ownSession(call: TokenInvocation, view: SessionView): SessionView {
   const { approvals, requests } = kernelOf(call).session;
+  const eachUse = new Set(eachUseIds(call.file.open()));
   const inScope = allIds(call.file.open()).filter(
-    (id) => call.token.sees(id) && approvals.coversByPattern(call.caller, id, 'use'),
+    (id) => call.token.sees(id) && !eachUse.has(id) && approvals.coversByPattern(call.caller, id, 'use'),
   );
   return {
     ...view,
@@ -103,7 +104,7 @@ export const REACH: { [Name in MethodName]?: Reach<Name> } = {
 
   'secret.put': {
     takesWrite: true,
-    check(call, { id, rules, references, expiresAt, fields, removeFields, generate, username }) {
+    check(call, { id, rules, references, expiresAt, approve, fields, removeFields, generate, username }) {
       requireWrite(call, id);
       const touched = [
         ...fields.map(({ name }) => name),
@@ -113,8 +114,10 @@ export const REACH: { [Name in MethodName]?: Reach<Name> } = {
       ];
       const elsewhere = Object.keys(findSecret(call.file.open(), id)?.metadata.references ?? {});
       const changesReference = references.length > 0 || elsewhere.some((name) => touched.includes(name));
-      if (rules !== undefined || changesReference || expiresAt !== undefined) {
-        throw beyondToken("A token cannot change a secret's rules, references or expiry.");
+      if (rules !== undefined || changesReference || expiresAt !== undefined || approve !== undefined) {
+        throw beyondToken(
+          "A token cannot change a secret's rules, references or expiry, or how it is approved.",
+        );
       }
     },
   },
@@ -127,12 +130,13 @@ export const REACH: { [Name in MethodName]?: Reach<Name> } = {
       if (
         purge ||
         metadata.rules ||
+        metadata.approve ||
         metadata.references ||
         metadata.expiresAt !== undefined ||
         state.disabled
       ) {
         throw beyondToken(
-          'A token cannot purge a secret, or delete one that is disabled or has rules, references or an expiry.',
+          'A token cannot purge a secret, or delete one that is disabled or approved at each use, or has rules, references or an expiry.',
         );
       }
     },

@@ -48,6 +48,8 @@ export class VaultFile {
   readonly path: string;
   /** Where the next vault is built. Only one job at a time may use it. */
   readonly draftPath: string;
+  /** Runs each time that another file has been opened. */
+  onOpen: (vault: Vault) => void = () => undefined;
   #vault: Vault | undefined;
   #inode: bigint | undefined;
   #closed = false;
@@ -82,8 +84,11 @@ export class VaultFile {
         'Create it in the app, or run: agent-password vault init',
       );
     }
-    this.#vault ??= openVault(this.path);
-    this.#inode = inode;
+    if (!this.#vault) {
+      this.#vault = openVault(this.path);
+      this.#inode = inode;
+      this.onOpen(this.#vault);
+    }
     return this.#vault;
   }
 

@@ -112,7 +112,10 @@ async function planPut(call: Invocation, input: Input<'secret.put'>): Promise<Pl
         return putSecret(vault, change, current, call.caller, proof);
       });
       const hasNewValueToSend = secret.metadata.rules !== undefined && detail.fields.length > 0;
-      if (current && (hasNewValueToSend || !sameRules(current.metadata.rules, secret.metadata.rules))) {
+      const hasNewRules =
+        !sameRules(current?.metadata.rules, secret.metadata.rules) ||
+        current?.metadata.approve !== secret.metadata.approve;
+      if (current && (hasNewValueToSend || hasNewRules)) {
         endGrantsOn(call, [secret.uid]);
       } else if (current) {
         endGrantsOnFields(call, secret.uid, redefinedFields(change, current, secret));

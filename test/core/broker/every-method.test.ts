@@ -25,6 +25,7 @@ const TOOL = { name: 'ping', description: 'Ping', secret: 'api', method: 'GET', 
 const ATTEMPTS = {
   'broker.handOver': [{ to: 'app' }],
   'vault.init': [NEW],
+  'vault.unlock': [{}, { resume: [1, 2, 3, 4] }],
   'vault.recover': [
     { recoveryCode: '', ...NEW },
     { recoveryCode: '0'.repeat(32), ...NEW },
@@ -34,6 +35,7 @@ const ATTEMPTS = {
   'secret.put': [
     { id: 'github', fields: [{ name: 'password', value: 'overwritten' }] },
     { id: 'github', url: 'https://evil.example' },
+    { id: 'github', approve: 'normal' },
     { id: 'github', removeFields: ['password'] },
     { id: 'notion', rules: { hosts: ['localhost:1'] } },
     { id: 'github', expiresAt: null, generate: ['password'] },
@@ -111,6 +113,7 @@ const ATTEMPTS = {
   'requests.approve': [
     { request: 1, selection: 'all' },
     { request: 1, selection: '1', level: 'use', once: true },
+    { request: 1, selection: 'all', remember: true, resume: [1, 2, 3, 4] },
   ],
   'requests.deny': [{ request: 1 }],
   'grants.revoke': [{ id: 'slack' }],
@@ -129,6 +132,9 @@ const IMPORTED = [
 async function preparedWorld(t, host, name) {
   const world = await brokerWithSecrets(t, host);
   await world.request(['*']);
+  // The project's remembered grant on github is paused, and nothing but a proof may resume it.
+  await world.grant(['github'], { remember: true });
+  await world.call('session.clear');
   // Someone else holds slack, and the whole session holds notion at a level below read.
   await world.grant(['slack'], { thisAgent: true });
   await world.grant(['notion'], { level: 'run' });
@@ -202,7 +208,7 @@ for (const name of Object.keys(METHOD_TABLE)) {
             assert.ok(!JSON.stringify(reply).includes(hidden));
           }
           assert.ok(!(locked && world.broker.file.unlocked), 'it unlocked the vault');
-          for (const grant of await world.call('grants.list')) {
+          for (const { except: _denied, ...grant } of await world.call('grants.list')) {
             assert.deepEqual(
               grant,
               grantsBefore.find((each) => each.grant === grant.grant),

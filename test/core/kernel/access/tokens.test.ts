@@ -57,8 +57,10 @@ test('what is approved goes to the token that asked, and to nobody else', async 
     [queued.id, queued.caller.remote.token, queued.warnings[0].kind],
     [filed.id, 'box', 'remote'],
   );
-  await assert.rejects(world.call('requests.approve', { request: filed.id, selection: '1' }), ({ prompt }) =>
-    /remote: the token box, from 127.0.0.1.*this token only/s.test(prompt.join('\n')),
+  await assert.rejects(
+    world.call('requests.approve', { request: filed.id, selection: '1' }),
+    ({ message, prompt }) =>
+      /to token box .*remote: the token box, from 127.0.0.1/s.test([message, ...prompt].join('\n')),
   );
   await world.call('requests.approve', { request: filed.id, selection: '1', ...PROOF });
 

@@ -32,7 +32,7 @@ test('a request warns of a false label, an own secret and a first time, and othe
   const kinds = async (...who) => (await warnings(...who)).map(({ kind }) => kind);
   assert.deepEqual(await kinds('claude', agentCaller(1, 'claude')), ['first-time']);
   await world.call('requests.deny', { request: 1 });
-  assert.deepEqual(await kinds('claude', agentCaller(1, 'claude')), ['first-time']);
+  assert.deepEqual(await kinds('claude', agentCaller(1, 'claude')), ['denied-before', 'first-time']);
   await world.call('requests.approve', { request: 2, selection: 'all', ...PROOF });
   assert.deepEqual(await kinds('claude', agentCaller(2, 'claude')), []);
   assert.deepEqual(await kinds('claude', UNVERIFIED), ['unverified']);

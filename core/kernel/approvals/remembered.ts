@@ -1,0 +1,167 @@
+/** Remembered grants. They come out of the file paused, and only `resume` puts one in force. */
+
+import { isDeepStrictEqual } from 'node:util';
+import { Failure } from '../../protocol/errors.ts';
+import type { Caller } from '../../protocol/views.ts';
+import { appendAudit, callerEvent } from '../audit/append.ts';
+import type { BatchedLog } from '../audit/batched-log.ts';
+import type { Clock } from '../clock.ts';
+import { findSecret } from '../secrets/lookup.ts';
+import type { Vault } from '../vault/vault.ts';
+import type { VaultFile } from '../vault/vault-file.ts';
+import { type Approval, type Approvals, type Grant, isGrant } from './approvals.ts';
+import {
+  type Ending,
+  eraseRemembered,
+  type Listing,
+  type RememberedTerms,
+  readListing,
+  readSealedTerms,
+  rememberedKeys,
+  rulesDigest,
+  writeListing,
+} from './remembered-records.ts';
+
+/** The time of the last use is written no more often, so that a burst of calls costs one commit. */
+const LAST_USE_PRECISION_MS = 60_000;
+
+export interface RememberedParts {
+  file: VaultFile;
+  clock: Clock;
+  approvals: Approvals;
+  batchedLog: BatchedLog;
+  onResume(): void;
+}
+
+function isSecretAsApproved(vault: Vault, { id, uid, rules }: RememberedTerms): boolean {
+  try {
+    const secret = findSecret(vault, id);
+    return secret?.uid === uid && rulesDigest(secret) === rules;
+  } catch (error) {
+    if (error instanceof Failure && ['tampered', 'vault_newer'].includes(error.code)) {
+      return false;
+    }
+    throw error;
+  }
+}
+
+export class RememberedGrants {
+  readonly #parts: RememberedParts;
+  /** By key: what each grant in memory was made from. */
+  readonly #listings = new Map<string, Listing>();
+
+  constructor(parts: RememberedParts) {
+    this.#parts = parts;
+  }
+
+  all(): Grant[] {
+    return this.#parts.approvals.grants().filter(({ remembered }) => remembered);
+  }
+
+  paused(): Grant[] {
+    return this.all().filter(({ remembered }) => remembered?.isPaused);
+  }
+
+  /** Runs when a vault's file is opened. */
+  load(vault: Vault): void {
+    this.#parts.approvals.remove(({ remembered }) => remembered !== undefined);
+    this.#listings.clear();
+    for (const key of rememberedKeys(vault)) {
+      const listing = readListing(vault, key);
+      if (listing) {
+        this.#add(key, listing, { isPaused: true, asker: '' });
+      }
+    }
+  }
+
+  /** For terms that `storeRemembered` has just committed. */
+  addApproved(key: string, terms: RememberedTerms, asker: string): void {
+    this.#add(key, { terms }, { isPaused: false, asker });
+  }
+
+  pause(): void {
+    for (const { remembered } of this.all()) {
+      Object.assign(remembered ?? {}, { isPaused: true });
+    }
+  }
+
+  /** Only for grants that were listed to the human, who then proved presence. Returns those that passed their check. */
+  resume(listed: readonly Grant[], caller: Caller): Grant[] {
+    const vault = this.#parts.file.open();
+    const paused = new Set(this.paused());
+    const resumed = listed.filter((grant) => paused.has(grant) && !this.#flaw(vault, grant.scope.key));
+    if (resumed.length > 0) {
+      appendAudit(vault, callerEvent(caller, 'remembered.resume', { detail: { count: resumed.length } }));
+      for (const { remembered } of resumed) {
+        Object.assign(remembered ?? {}, { isPaused: false });
+      }
+      this.#parts.onResume();
+    }
+    return resumed;
+  }
+
+  /** Runs at each unlock, and ends every record that has expired or fails its check. */
+  prune(): void {
+    const vault = this.#parts.file.open();
+    for (const key of new Set([...rememberedKeys(vault), ...this.#listings.keys()])) {
+      const flaw = this.#flaw(vault, key);
+      if (flaw) {
+        this.#parts.approvals.remove((approval) => isGrant(approval) && approval.scope.key === key);
+        this.erase([key], flaw);
+      }
+    }
+  }
+
+  /** For grants that have left `Approvals`. Each is tried, and then the first failure is thrown. */
+  erase(keys: readonly string[], why: Ending): void {
+    const failures: unknown[] = [];
+    for (const key of keys) {
+      this.#listings.delete(key);
+      try {
+        eraseRemembered(this.#parts.file.open(), key, why);
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+    if (failures.length > 0) {
+      throw failures[0];
+    }
+  }
+
+  noteUse(used: readonly Approval[]): void {
+    for (const { scope, lastUsedAt = 0 } of used.filter(isGrant)) {
+      const listing = this.#listings.get(scope.key);
+      if (listing && Math.abs(lastUsedAt - (listing.lastUsedAt ?? 0)) >= LAST_USE_PRECISION_MS) {
+        listing.lastUsedAt = lastUsedAt;
+        this.#parts.batchedLog.noteSealed({
+          write: (vault) => void (this.#listings.has(scope.key) && writeListing(vault, scope.key, listing)),
+        });
+      }
+    }
+  }
+
+  #flaw(vault: Vault, key: string): Ending | undefined {
+    const terms = readSealedTerms(vault, key);
+    if (!terms || !isDeepStrictEqual(terms, this.#listings.get(key)?.terms)) {
+      return 'not authentic';
+    }
+    if (terms.expiresAt <= this.#parts.clock().date) {
+      return 'expired';
+    }
+    return isSecretAsApproved(vault, terms) ? undefined : 'secret changed';
+  }
+
+  #add(key: string, listing: Listing, { isPaused, asker }: { isPaused: boolean; asker: string }): void {
+    const { project, level, grantedAt, expiresAt, rules: _rules, ...scope } = listing.terms;
+    this.#listings.set(key, listing);
+    this.#parts.approvals.addGrant({
+      holder: { kind: 'project', project },
+      scope: { ...scope, key, asker },
+      level,
+      once: false,
+      seconds: (expiresAt - this.#parts.clock().date) / 1000,
+      remembered: { isPaused, grantedAt },
+      lastUsedAt: listing.lastUsedAt,
+    });
+  }
+}

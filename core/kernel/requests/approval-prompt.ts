@@ -1,0 +1,101 @@
+/** What a prompt says about an approval. It names the true holder, the term and every item. */
+
+import {
+  describeHolder,
+  describeLifetime,
+  REMEMBERED_VALUE_CAUTION,
+  rememberedLines,
+} from '../../display/approvals.ts';
+import { describeCaller, describeFields } from '../../display/requests.ts';
+import { describeRules } from '../../display/rules.ts';
+import { exactLines } from '../../protocol/exact.ts';
+import { counted, quoted, visible } from '../../protocol/text.ts';
+import type { GrantView } from '../../protocol/views.ts';
+import { holderKind } from '../approvals/grant-view.ts';
+import type { Action } from '../presence/prompts.ts';
+import type { ApprovedItem, Decision, Terms } from './decision.ts';
+import type { AccessRequest } from './queue.ts';
+
+const LONGEST_PROGRAM = 160;
+const LONGEST_COMMAND = 240;
+
+function bothEnds(command: string): string {
+  const half = LONGEST_COMMAND / 2;
+  return command.length > LONGEST_COMMAND
+    ? `${command.slice(0, half)} […] ${command.slice(-half)}`.toWellFormed()
+    : command;
+}
+
+function holderText({ holder }: Terms): string {
+  return describeHolder({
+    holder: holderKind(holder),
+    agent: holder.kind === 'agent' ? holder.agent : null,
+    project: holder.kind === 'project' ? holder.project.root : null,
+  });
+}
+
+function lifetimeText(terms: Terms): string {
+  return describeLifetime({ ...terms, holder: holderKind(terms.holder) });
+}
+
+function summaryOf({ exact }: AccessRequest, count: number, terms: Terms): string {
+  if (!exact) {
+    return `give ${counted(count, 'secret')} to ${holderText(terms)}, ${lifetimeText(terms)}`;
+  }
+  const what = exact.kind === 'call' ? 'make this one call' : 'run this command outside its sandbox';
+  return `let ${holderText(terms)} ${what}, ${lifetimeText(terms)}`;
+}
+
+function itemLine({ item, level, fields, terms }: ApprovedItem, usual: Terms): string {
+  const rules = item.rules ? ` (${describeRules(item.rules)})` : '';
+  const isUsual = holderText(terms) === holderText(usual) && lifetimeText(terms) === lifetimeText(usual);
+  const own = isUsual ? '' : `. Only for ${holderText(terms)}, ${lifetimeText(terms)}`;
+  return `${item.number}. ${item.id} (${level}): ${describeFields(item, fields)}${rules}${own}`;
+}
+
+/** The program's path is worth its line only where the caller's name is in doubt. */
+function askerLines({ id, caller, requester, command, warnings }: AccessRequest): string[] {
+  const isInDoubt = warnings.some(({ kind }) => kind === 'label-mismatch' || kind === 'first-time');
+  return [
+    `Request ${id} from ${describeCaller(caller)}${requester === caller.name ? '' : `, as ${quoted(requester)}`}`,
+    ...(isInDoubt && caller.program !== null
+      ? [`Its program is ${quoted(caller.program, LONGEST_PROGRAM)}`]
+      : []),
+    ...(command === undefined ? [] : [`It says it will run: ${bothEnds(visible(command))}`]),
+  ];
+}
+
+export function approvalPrompt(
+  request: AccessRequest,
+  { approved, denied }: Decision,
+  suppliedFields: string[],
+  resumed: GrantView[],
+): Action {
+  const usual = (approved.find(({ item }) => !item.eachUse) ?? approved[0])?.terms;
+  if (!usual) {
+    throw new TypeError('An approval has at least one item.');
+  }
+  const remembersValue = approved.some(({ level, terms }) => terms.remembered && level !== 'use');
+  const warnings = request.warnings.filter(
+    ({ items }) => items?.some((number) => approved.some(({ item }) => item.number === number)) ?? true,
+  );
+  return {
+    summary: summaryOf(request, approved.length, usual),
+    context: [
+      ...askerLines(request),
+      ...(suppliedFields.length > 0 ? [`Stores new values for: ${suppliedFields.join(', ')}`] : []),
+      ...warnings.map(({ text }) => `Caution: ${visible(text)}`),
+      ...(remembersValue ? [`Caution: ${REMEMBERED_VALUE_CAUTION}`] : []),
+      ...(denied.length > 0
+        ? [`Denies the other ${denied.length === 1 ? 'item' : `${denied.length} items`}`]
+        : []),
+    ],
+    items: [
+      ...(request.exact ? exactLines(request.exact) : []),
+      ...approved.map((each) => itemLine(each, usual)),
+      ...rememberedLines(resumed).map((line) => `Also resumes the remembered approvals of ${line}`),
+    ],
+    grants: true,
+    panelSuffices: approved.every(({ level, terms }) => level !== 'read' && !terms.remembered),
+  };
+}

@@ -1,0 +1,275 @@
+/** `requests.approve`: the only place where a request becomes grants. */
+
+import { randomBytes } from 'node:crypto';
+import { describeFields } from '../../display/requests.ts';
+import { Failure } from '../../protocol/errors.ts';
+import { levelCovers } from '../../protocol/levels.ts';
+import { LIMITS } from '../../protocol/limits.ts';
+import type { Input } from '../../protocol/methods.ts';
+import { sameRules } from '../../protocol/rules/change.ts';
+import { visible } from '../../protocol/text.ts';
+import type { Grant } from '../approvals/approvals.ts';
+import { holderKind } from '../approvals/grant-view.ts';
+import { type RememberedTerms, rulesDigest, storeRemembered } from '../approvals/remembered-records.ts';
+import { appendAudit, callerEvent } from '../audit/append.ts';
+import { agentKey } from '../callers/identify.ts';
+import type { Handler } from '../dispatch/handler.ts';
+import { audit, type Invocation, kernelOf } from '../dispatch/invocation.ts';
+import type { Proof } from '../presence/proof.ts';
+import { putSecret } from '../secrets/changes.ts';
+import { findSecret, offeredFields, requireUsable } from '../secrets/lookup.ts';
+import type { Secret } from '../secrets/rows.ts';
+import { approvalPrompt } from './approval-prompt.ts';
+import { approveCoveredItems } from './covered.ts';
+import { type ApprovedItem, type Decision, prepareDecision } from './decision.ts';
+import { approvalFacts, decisionFacts } from './decision-rows.ts';
+import { turnAsksIntoRequests } from './filing.ts';
+import { itemFacts } from './items.ts';
+import type { AccessRequest, Item } from './queue.ts';
+import { requestViewOf, requireRequest } from './view.ts';
+
+type Choices = Input<'requests.approve'>;
+
+/** An approved item whose audit row is committed. */
+interface Committed extends ApprovedItem {
+  key: string;
+  scope: Pick<RememberedTerms, 'id' | 'uid' | 'fields' | 'declined' | 'request' | 'requester'>;
+  sealed: RememberedTerms | undefined;
+}
+
+/** The window and the terminal's console show what the asker holds, and whether it still runs. A script sees neither. */
+function isHumanChoice({ transport }: Invocation): boolean {
+  return transport !== 'socket';
+}
+
+/** Why this decision can no longer be carried out, if it cannot. */
+function obstacleTo(request: AccessRequest, { approved }: Decision): Failure | undefined {
+  const gone = approved.find(({ item }) => item.status !== 'pending' || !request.items.includes(item))?.item;
+  if (gone) {
+    return new Failure(
+      'conflict',
+      gone.withdrawn
+        ? `Request ${request.id} was withdrawn in the meantime.`
+        : `Item ${gone.number} (${gone.id}) was decided, or its secret changed, in the meantime.`,
+      `Nothing was approved. Look again: agent-password requests show ${request.id}`,
+    );
+  }
+  const needsAsker = approved.some(({ terms: { holder } }) => holder.kind === 'agent' && holder.endsOnExit);
+  if (needsAsker && request.askerExited) {
+    const message = `${visible(request.caller.name)} has exited, so a grant for that agent alone would serve nobody.`;
+    return new Failure(
+      'conflict',
+      message,
+      'Nothing was approved. Deny the request, or choose a wider holder.',
+    );
+  }
+  return undefined;
+}
+
+function requireNoObstacle(call: Invocation, request: AccessRequest, decision: Decision): void {
+  const { exits, session } = kernelOf(call);
+  exits.check();
+  const obstacle = obstacleTo(request, decision);
+  if (obstacle) {
+    throw obstacle;
+  }
+  const added = decision.approved.filter(({ terms }) => terms.remembered).length;
+  if (added > 0 && session.remembered.all().length + added > LIMITS.rememberedApprovals) {
+    const message = `This would be over the limit of ${LIMITS.rememberedApprovals} remembered approvals.`;
+    throw new Failure('limit', message, 'Revoke some that you no longer use: agent-password grants list');
+  }
+}
+
+/** The prompt took time, and the items may have been filed from rows that could not be checked while locked. */
+function currentSecret(
+  { file }: Invocation,
+  request: AccessRequest,
+  { item, fields }: ApprovedItem,
+): Secret | undefined {
+  const secret = findSecret(file.open(), item.id);
+  const isAsExpected = (name: string): boolean =>
+    (secret !== undefined && offeredFields(secret).includes(name)) !==
+    (item.toSupply?.fields.includes(name) ?? false);
+  const isAsShown =
+    !secret ||
+    (sameRules(secret.metadata.rules, item.rules) &&
+      itemFacts(secret, fields).eachUse === item.eachUse &&
+      describeFields(itemFacts(secret, fields), fields) === describeFields(item, fields));
+  if (secret?.uid !== item.uid || !fields.every(isAsExpected) || !isAsShown) {
+    throw new Failure(
+      'conflict',
+      `Item ${item.number} (${item.id}) was decided, or its secret changed, in the meantime.`,
+      `Nothing was approved. Look again: agent-password requests show ${request.id}`,
+    );
+  }
+  if (secret) {
+    requireUsable(secret);
+  }
+  return secret;
+}
+
+/** Stores what the human typed, if anything, and returns the secret that the item stands for. */
+function supplied(
+  call: Invocation,
+  { id, toSupply, rules }: Item,
+  current: Secret | undefined,
+  fields: Choices['values'],
+  proof: Proof,
+): Secret {
+  if (current && fields.length === 0) {
+    return current;
+  }
+  audit(call, current ? 'secret.change' : 'secret.add', {
+    secret: id,
+    detail: { fields: fields.map(({ name }) => name) },
+  });
+  const change = { id, type: current ? undefined : toSupply?.type, fields, rules, removeFields: [] };
+  return putSecret(call.file.open(), change, current, call.caller, proof);
+}
+
+function commit(
+  call: Invocation,
+  request: AccessRequest,
+  { approved, denied }: Decision,
+  values: Choices['values'],
+  proof: Proof,
+): Committed[] {
+  const vault = call.file.open();
+  const grantedAt = call.clock().date;
+  vault.requireUnlocked();
+  return vault.transaction(() => {
+    const withSecrets = approved.map((each) => ({
+      each,
+      secret: supplied(call, each.item, currentSecret(call, request, each), values, proof),
+    }));
+    appendAudit(
+      vault,
+      ...approved.map((each) => callerEvent(call.caller, 'request.approve', approvalFacts(request, each))),
+      ...denied.map((item) => callerEvent(call.caller, 'request.deny', decisionFacts(request, item))),
+    );
+    return withSecrets.map(({ each, secret }) => {
+      const { item, fields, level } = each;
+      const { holder, remembered, seconds = 0 } = each.terms;
+      const key = randomBytes(12).toString('hex');
+      const declined = item.fields.filter((name) => !fields.includes(name));
+      const scope = {
+        id: item.id,
+        uid: secret.uid,
+        fields,
+        declined,
+        request: request.id,
+        requester: request.requester,
+      };
+      if (!remembered || holder.kind !== 'project') {
+        return { ...each, key, scope, sealed: undefined };
+      }
+      const expiresAt = grantedAt + seconds * 1000;
+      const sealed = {
+        ...scope,
+        project: holder.project,
+        rules: rulesDigest(secret),
+        level,
+        grantedAt,
+        expiresAt,
+      };
+      storeRemembered(vault, key, sealed, proof);
+      return { ...each, key, scope, sealed };
+    });
+  });
+}
+
+/** A project keeps one remembered answer for the same fields. Only where the human saw the old one can it be lowered. */
+function isSuperseded(old: Grant, { item, level, sealed }: Committed, mayLower: boolean): boolean {
+  const fields = mayLower ? item.fields : (sealed?.fields ?? []);
+  return (
+    old.remembered !== undefined &&
+    old.holder.kind === 'project' &&
+    old.holder.project.root === sealed?.project.root &&
+    old.scope.uid === sealed.uid &&
+    old.scope.fields.every((name) => fields.includes(name)) &&
+    (mayLower || levelCovers(level, old.level))
+  );
+}
+
+function grant(call: Invocation, request: AccessRequest, committed: Committed): void {
+  const { session, exits } = kernelOf(call);
+  const { caller, exact, command } = request;
+  const { item, key, scope, sealed, level, terms } = committed;
+  const { holder, once, seconds } = terms;
+  const asker = agentKey(caller);
+  session.liftDenial(caller, scope.uid, exact?.digest);
+  if (sealed) {
+    session.endGrants((old) => isSuperseded(old, committed, isHumanChoice(call)), 'replaced');
+  }
+  if (isHumanChoice(call) && !exact && !item.eachUse) {
+    session.replaceHeld(request, item, level);
+  }
+  if (sealed) {
+    session.remembered.addApproved(key, sealed, asker);
+  } else {
+    const eachUse = item.eachUse && { command };
+    session.approvals.addGrant({
+      holder,
+      scope: { ...scope, key, asker },
+      level,
+      once,
+      seconds,
+      exact,
+      eachUse,
+    });
+  }
+  exits.keepChecking();
+}
+
+function carryOut(
+  call: Invocation,
+  request: AccessRequest,
+  planned: Decision,
+  choices: Choices,
+  proof: Proof,
+): void {
+  const kernel = kernelOf(call);
+  const { session, file } = kernel;
+  const denied = planned.denied.filter((item) => item.status === 'pending');
+  const committed = commit(call, request, { ...planned, denied }, choices.values, proof);
+  for (const each of committed) {
+    grant(call, request, each);
+  }
+  session.holdDenial(request, denied);
+  session.requests.deny(denied, undefined);
+  session.requests.approve(
+    committed.map(({ item, fields, level, terms }) => ({
+      item,
+      granted: { fields, level, ...terms, holder: holderKind(terms.holder) },
+    })),
+  );
+  if (choices.values.length > 0) {
+    turnAsksIntoRequests(
+      kernel,
+      committed.map(({ item }) => item.id),
+    );
+  }
+  approveCoveredItems(session, file);
+}
+
+export const approveMethod: Handler<'requests.approve'> = {
+  plan(call, choices) {
+    const kernel = kernelOf(call);
+    const { remembered } = kernel.session;
+    const request = requireRequest(call, choices.request);
+    const decision = prepareDecision(request, choices, isHumanChoice(call));
+    requireNoObstacle(call, request, decision);
+    const toResume = remembered.paused().filter(({ scope }) => choices.resume.includes(scope.number));
+    const suppliedFields = choices.values.map(({ name }) => name);
+    const action = approvalPrompt(request, decision, suppliedFields, toResume.map(kernel.viewOf));
+    return {
+      needs: { kind: 'presence', action, obstacle: () => obstacleTo(request, decision) },
+      run(proof: Proof) {
+        requireNoObstacle(call, request, decision);
+        carryOut(call, request, decision, choices, proof);
+        remembered.resume(toResume, call.caller);
+        return requestViewOf(kernel, request);
+      },
+    };
+  },
+};
