@@ -113,7 +113,7 @@ const BUNDLES: BuildOptions[] = [
   },
   {
     absWorkingDir: ROOT,
-    entryPoints: { page: 'renderer/main.tsx' },
+    entryPoints: { page: 'renderer/main.tsx', panel: 'renderer/panel/main.tsx' },
     outdir: 'dist/app',
     bundle: true,
     minify: true,
@@ -144,6 +144,7 @@ export async function bundle(): Promise<void> {
   rmSync(join(app, 'icons'), { recursive: true, force: true });
   await Promise.all(BUNDLES.map((options) => build(options)));
   cpSync(join(ROOT, 'renderer', 'index.html'), join(app, 'index.html'));
+  cpSync(join(ROOT, 'renderer', 'panel', 'panel.html'), join(app, 'panel.html'));
   cpSync(join(ROOT, 'build', 'icons', 'png'), join(app, 'icons'), { recursive: true });
   cpSync(POLKIT_POLICY, join(app, basename(POLKIT_POLICY)));
   chmodSync(CLI, 0o755);

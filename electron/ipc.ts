@@ -1,5 +1,5 @@
-/** The one gateway from the page: checks the sender, then hands over to the method table or a window command. */
-import { type IpcMainInvokeEvent, ipcMain } from 'electron';
+/** The one gateway from the pages. The main window reaches the method table and its commands, and the panel only its own commands. */
+import { type IpcMainInvokeEvent, ipcMain, type WebContents } from 'electron';
 import type { Broker } from '../core/broker/broker.ts';
 import { methodNamed } from '../core/kernel/dispatch/dispatch.ts';
 import { toFailure } from '../core/kernel/dispatch/failures.ts';
@@ -14,8 +14,17 @@ import {
   WINDOW_COMMANDS,
   type WindowCommand,
 } from '../core/protocol/window/commands.ts';
+import {
+  isPanelCommand,
+  PANEL_COMMANDS,
+  type PanelCommand,
+  type PanelInput,
+  type PanelOutput,
+} from '../core/protocol/window/panel.ts';
 import { inProcessClient } from '../core/transports/in-process.ts';
-import { PAGE_URL } from './page.ts';
+import { PAGE_URL, PANEL_URL } from './page.ts';
+import type { PanelWindow } from './panel/panel-window.ts';
+import { begunIn } from './prompts/origin.ts';
 import type { MainWindow } from './window.ts';
 
 export type WindowCommands = {
@@ -27,11 +36,23 @@ export type CommandsOf<Group extends string> = Pick<
   Extract<WindowCommand, `${Group}.${string}`>
 >;
 
-function requireOurPage({ sender, senderFrame }: IpcMainInvokeEvent, window: MainWindow): void {
-  const { webContents } = window.browser;
-  if (sender !== webContents || senderFrame !== webContents.mainFrame || senderFrame?.url !== PAGE_URL) {
-    throw new Failure('not_approved', "This call did not come from the app's own page.", 'Use the window.');
-  }
+export type PanelCommands = {
+  [Name in PanelCommand]: (input: PanelInput<Name>) => PanelOutput<Name> | Promise<PanelOutput<Name>>;
+};
+
+interface Pages {
+  window: MainWindow;
+  panel: PanelWindow;
+  windowCommands: WindowCommands;
+  panelCommands: PanelCommands;
+}
+
+function isFrom(
+  { sender, senderFrame }: IpcMainInvokeEvent,
+  page: WebContents | undefined,
+  url: string,
+): boolean {
+  return sender === page && senderFrame === page.mainFrame && senderFrame?.url === url;
 }
 
 function runCommand<Name extends WindowCommand>(
@@ -42,17 +63,34 @@ function runCommand<Name extends WindowCommand>(
   return commands[name](parseInput(WINDOW_COMMANDS[name].input, params) as CommandInput<Name>);
 }
 
-export function openGateway(window: MainWindow, broker: Broker, commands: WindowCommands): void {
+function runPanelCommand<Name extends PanelCommand>(
+  commands: PanelCommands,
+  name: Name,
+  params: unknown,
+): unknown {
+  return commands[name](parseInput(PANEL_COMMANDS[name].input, params) as PanelInput<Name>);
+}
+
+export function openGateway(broker: Broker, { window, panel, windowCommands, panelCommands }: Pages): void {
   const call = inProcessClient(broker, 'window');
 
-  ipcMain.handle(INVOKE_CHANNEL, async (event, sent: unknown, params: unknown) => {
+  function route(event: IpcMainInvokeEvent, name: string, params: unknown): unknown {
+    if (isFrom(event, window.page, PAGE_URL)) {
+      return begunIn('window', () =>
+        isWindowCommand(name)
+          ? runCommand(windowCommands, name, params)
+          : call(methodNamed(name), params as Params<MethodName>),
+      );
+    }
+    if (isFrom(event, panel.browser.webContents, PANEL_URL) && isPanelCommand(name)) {
+      return runPanelCommand(panelCommands, name, params);
+    }
+    throw new Failure('not_approved', 'This page may not make this call.', 'Use the window.');
+  }
+
+  ipcMain.handle(INVOKE_CHANNEL, async (event, name: unknown, params: unknown) => {
     try {
-      requireOurPage(event, window);
-      const name = String(sent);
-      const result = isWindowCommand(name)
-        ? runCommand(commands, name, params)
-        : call(methodNamed(name), params as Params<MethodName>);
-      return { result: await result };
+      return { result: await route(event, String(name), params) };
     } catch (error) {
       return { error: toFailure(error).toJSON() };
     }

@@ -15,8 +15,11 @@ import { openGateway } from './ipc.ts';
 import { setApplicationMenu } from './menu.ts';
 import { notifyOfLockedOutTokens, notifyOfRequests } from './notifications.ts';
 import { registerScheme } from './page.ts';
-import { promptCommands } from './prompt-commands.ts';
-import { AppPrompter } from './prompter.ts';
+import { panelCommands } from './panel/commands.ts';
+import { Panel } from './panel/panel.ts';
+import { PanelWindow } from './panel/panel-window.ts';
+import { promptCommands } from './prompts/commands.ts';
+import { AppPrompter } from './prompts/prompter.ts';
 import { stopOnQuit } from './quitting.ts';
 import { wasOpenedAtLogin } from './system/login-item.ts';
 import { systemPrompt } from './system/os-prompt.ts';
@@ -36,18 +39,20 @@ function guardedClipboard(broker: Broker): SecretClipboard {
   return guarded;
 }
 
-function connect(running: RunningBroker, window: MainWindow, prompter: AppPrompter): void {
+function connect(running: RunningBroker, window: MainWindow, panel: Panel, prompter: AppPrompter): void {
   const { broker } = running;
   const guarded = guardedClipboard(broker);
   stopOnQuit({ running, window, guarded, giveUp });
-  openGateway(window, broker, {
-    ...windowCommands(broker, window, guarded),
-    ...promptCommands(window, prompter),
+  panel.follow(broker);
+  openGateway(broker, {
+    window,
+    panel: panel.window,
+    windowCommands: { ...windowCommands(broker, window, guarded), ...promptCommands(window, panel) },
+    panelCommands: panelCommands(broker, panel),
   });
   broker.events.on('change', () => window.send({ kind: 'changed' }));
-  broker.events.on('filed', ({ id }) => void window.comeForward(id));
-  showTray(broker, window, prompter);
-  notifyOfRequests(broker, window);
+  showTray(broker, window, panel, prompter);
+  notifyOfRequests(broker, panel);
   notifyOfLockedOutTokens(broker, window);
   watchPower(broker);
 }
@@ -57,13 +62,14 @@ async function start(appDir: string): Promise<void> {
   await app.whenReady();
   setApplicationMenu();
   const window = new MainWindow();
-  const prompter = new AppPrompter(window);
+  const panel = new Panel(new PanelWindow());
+  const prompter = new AppPrompter(window, panel);
   app.on('second-instance', (_event, argv) => !argv.includes(BACKGROUND) && void window.open());
   app.on('activate', () => void window.open());
   const running = await serve(appDir, {
     kind: 'app',
     hardened,
-    pageMemory: () => pageMemory(window.browser.webContents),
+    pageMemory: () => pageMemory(panel.window.browser.webContents),
     prompter,
     osPrompt: systemPrompt(),
     keychainByDefault: isSignedMacApp(),
@@ -75,13 +81,14 @@ async function start(appDir: string): Promise<void> {
   }
   const { broker } = running;
   broker.session.open();
-  connect(running, window, prompter);
+  connect(running, window, panel, prompter);
   void broker.presence.probeOsPrompt().then(() => broker.events.emit('change'));
-  await window.load();
-  if (!inBackground && !wasOpenedAtLogin()) {
-    await window.open();
-  } else if (broker.session.requests.pending().length > 0) {
-    await window.comeForward();
+  const opensWindow = !inBackground && !wasOpenedAtLogin();
+  await Promise.all([panel.window.load(), opensWindow && window.open()]);
+  // A broker that this one took over from may have left a queue.
+  const [waiting] = broker.session.requests.pending();
+  if (waiting) {
+    panel.announce(waiting.id);
   }
 }
 

@@ -1,17 +1,20 @@
 import { join } from 'node:path';
 import { Notification } from 'electron';
 import type { Broker } from '../core/broker/broker.ts';
+import { askerOf, describeAsker } from '../core/display/askers.ts';
 import { describeWish } from '../core/display/requests.ts';
-import { counted, quoted, shortened } from '../core/protocol/text.ts';
+import { counted, shortened } from '../core/protocol/text.ts';
 import type { RequestView } from '../core/protocol/views.ts';
+import { homeFolder } from '../core/socket/address.ts';
+import type { Panel } from './panel/panel.ts';
 import type { MainWindow } from './window.ts';
 
 const LONGEST_BODY = 120;
-/** Lets the window be drawn first, and makes one notification of a burst of requests. */
+/** Lets the panel be drawn first, and makes one notification of a burst of requests. */
 const DELAY_MS = 300;
 
 /** One notification at a time, for the newest request, withdrawn when that is decided. */
-export function notifyOfRequests(broker: Broker, window: MainWindow): void {
+export function notifyOfRequests(broker: Broker, panel: Panel): void {
   let shown: { request: number; notification: Notification } | undefined;
   let timer: NodeJS.Timeout | undefined;
   const pendingIds = (): number[] => broker.session.requests.pending().map(({ id }) => id);
@@ -22,21 +25,22 @@ export function notifyOfRequests(broker: Broker, window: MainWindow): void {
   }
 
   function notify(request: RequestView): void {
-    const { id, requester, items, caller } = request;
+    const { id, items, caller } = request;
     const pending = pendingIds();
     if (!pending.includes(id) || !Notification.isSupported()) {
       return;
     }
     withdraw();
     const others = pending.length > 1 ? `\n${counted(pending.length, 'request')} are waiting.` : '';
-    const origin = caller.remote ? `The token ${caller.remote.token}, from ${caller.remote.address}\n` : '';
-    // Linux reads the body as markup, so the agent's words go only in the title. Ids and tokens' names hold none.
+    const callers = broker.session.requests.pending().map((each) => each.caller);
+    const asker = describeAsker(askerOf(caller, callers, homeFolder()));
+    // Linux reads the body as markup, so the names of the process and its folder go only in the title. Ids hold none.
     const notification = new Notification({
-      title: `${caller.remote ? 'Remote: ' : ''}${quoted(requester)} ${describeWish(request)}`,
-      body: origin + shortened(items.map((item) => item.id).join(', '), LONGEST_BODY) + others,
+      title: `${caller.remote ? 'Remote: ' : ''}${asker} ${describeWish(request)}`,
+      body: shortened(items.map((item) => item.id).join(', '), LONGEST_BODY) + others,
       icon: join(import.meta.dirname, 'icons', 'unlocked-pending.png'),
     });
-    notification.on('click', () => void window.open(id)).show();
+    notification.on('click', () => panel.open(id)).show();
     shown = { request: id, notification };
   }
 
@@ -59,8 +63,7 @@ export function notifyOfLockedOutTokens(broker: Broker, window: MainWindow): voi
   function openToUnlock(): void {
     // Electron lets go of a notification after its click, and some desktops would keep showing it.
     withdraw();
-    window.send({ kind: 'unlocking' });
-    void window.open();
+    void window.open().then(() => window.send({ kind: 'unlocking' }));
   }
 
   broker.events.on('tokenFoundVaultLocked', (token) => {

@@ -1,16 +1,33 @@
-/** Serves the page from a scheme of our own, in a session that can reach nothing else. */
+/** Serves the pages from a scheme of our own, in a session that can reach nothing else. */
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { protocol, type Session, session } from 'electron';
+import {
+  app,
+  BrowserWindow,
+  type BrowserWindowConstructorOptions,
+  nativeTheme,
+  protocol,
+  type Session,
+  session,
+} from 'electron';
+import { EVENT_CHANNEL } from '../core/protocol/window/channels.ts';
+import type { PanelEvent } from '../core/protocol/window/panel.ts';
+import type { WindowEvent } from '../core/protocol/window/prompts.ts';
 
 const SCHEME = 'app';
 const ORIGIN = `${SCHEME}://agent-password`;
 export const PAGE_URL = `${ORIGIN}/index.html`;
+export const PANEL_URL = `${ORIGIN}/panel.html`;
+
+const RELOAD_AFTER_CRASH_MS = 300;
 
 const FILES = new Map([
   ['index.html', 'text/html'],
   ['page.js', 'text/javascript'],
   ['page.css', 'text/css'],
+  ['panel.html', 'text/html'],
+  ['panel.js', 'text/javascript'],
+  ['panel.css', 'text/css'],
 ]);
 
 const CONTENT_SECURITY_POLICY = [
@@ -40,7 +57,7 @@ async function respond(request: Request): Promise<Response> {
 }
 
 /** In memory only, so that nothing the page held is ever written to disk. */
-export function pageSession(): Session {
+function isolatedSession(): Session {
   const isolated = session.fromPartition('page', { cache: false });
   isolated.protocol.handle(SCHEME, respond);
   isolated.webRequest.onBeforeRequest(({ url }, decide) => decide({ cancel: !url.startsWith(`${ORIGIN}/`) }));
@@ -50,4 +67,55 @@ export function pageSession(): Session {
   // On Linux and Windows the spell checker would download dictionaries.
   isolated.setSpellCheckerLanguages([]);
   return isolated;
+}
+
+let pageSession: Session | undefined;
+
+/** A hidden window whose page is sandboxed, can go nowhere else, and is loaded again after a crash. */
+export function createPageWindow(options: BrowserWindowConstructorOptions): BrowserWindow {
+  pageSession ??= isolatedSession();
+  const browser = new BrowserWindow({
+    ...options,
+    show: false,
+    icon: join(import.meta.dirname, 'icons', 'app.png'),
+    backgroundColor: nativeTheme.shouldUseDarkColors ? '#1b1c21' : '#ffffff',
+    webPreferences: {
+      session: pageSession,
+      preload: join(import.meta.dirname, 'preload.cjs'),
+      sandbox: true,
+      contextIsolation: true,
+      nodeIntegration: false,
+      webviewTag: false,
+      spellcheck: false,
+      devTools: false,
+    },
+  });
+  const { webContents } = browser;
+  webContents.on('will-frame-navigate', (event) => event.preventDefault());
+  webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
+  webContents.on('render-process-gone', () => {
+    setTimeout(() => !browser.isDestroyed() && webContents.reload(), RELOAD_AFTER_CRASH_MS);
+  });
+  return browser;
+}
+
+let isQuitting = false;
+app.on('before-quit', () => {
+  isQuitting = true;
+});
+
+/** Until the app quits, closing the window calls `listener` and leaves the window in place. */
+export function interceptClose(browser: BrowserWindow, listener: () => void): void {
+  browser.on('close', (event) => {
+    if (!isQuitting) {
+      event.preventDefault();
+      listener();
+    }
+  });
+}
+
+export function sendToPage(browser: BrowserWindow | undefined, event: WindowEvent | PanelEvent): void {
+  if (browser && !browser.isDestroyed() && !browser.webContents.isCrashed()) {
+    browser.webContents.send(EVENT_CHANNEL, event);
+  }
 }

@@ -1,111 +1,92 @@
-import { join } from 'node:path';
-import { app, BrowserWindow, nativeTheme } from 'electron';
-import { EVENT_CHANNEL } from '../core/protocol/window/channels.ts';
+import type { BrowserWindow, Rectangle, WebContents } from 'electron';
 import type { WindowEvent } from '../core/protocol/window/prompts.ts';
-import { PAGE_URL, pageSession } from './page.ts';
+import { createPageWindow, interceptClose, PAGE_URL, sendToPage } from './page.ts';
+import { PassphrasePrompts } from './prompts/passphrase-prompts.ts';
 
-const RELOAD_AFTER_CRASH_MS = 300;
-
-/** The one window. Closing it only hides it, so that the next request is on screen at once. */
+/**
+ * The main window. Only the human opens it. It is created then, and released when it is closed with
+ * nothing typed into it, so that the app holds only the panel's page while it sits in the tray.
+ */
 export class MainWindow {
-  readonly browser: BrowserWindow;
-  readonly #loaded: Promise<void>;
+  readonly prompts = new PassphrasePrompts(() => this.send({ kind: 'changed' }));
+  readonly #pageGoneListeners: (() => void)[] = [];
+  #current: { browser: BrowserWindow; loaded: Promise<void> } | undefined;
+  #lastBounds: Rectangle | undefined;
+  #isOpen = false;
 
-  constructor() {
-    this.browser = new BrowserWindow({
+  /** For a dialog's parent. Read it each time, since a closed window is replaced by another. */
+  get browser(): BrowserWindow {
+    this.#current ??= this.#create();
+    return this.#current.browser;
+  }
+
+  get page(): WebContents | undefined {
+    return this.#current?.browser.webContents;
+  }
+
+  get isOpen(): boolean {
+    return this.#isOpen;
+  }
+
+  send(event: WindowEvent): void {
+    sendToPage(this.#current?.browser, event);
+  }
+
+  /** Calls `listener` whenever the page loses its state. */
+  onPageGone(listener: () => void): void {
+    this.#pageGoneListeners.push(listener);
+  }
+
+  async open(): Promise<void> {
+    this.#isOpen = true;
+    this.#current ??= this.#create();
+    const { browser, loaded } = this.#current;
+    await loaded;
+    if (browser.isMinimized()) {
+      browser.restore();
+    }
+    browser.show();
+    browser.focus();
+  }
+
+  /** Does nothing if the window has been opened again since the page asked. */
+  release(): void {
+    if (this.#current && !this.#isOpen) {
+      const { browser } = this.#current;
+      this.#current = undefined;
+      browser.destroy();
+      this.#notePageGone();
+    }
+  }
+
+  #notePageGone(): void {
+    for (const listener of this.#pageGoneListeners) {
+      listener();
+    }
+  }
+
+  #create(): { browser: BrowserWindow; loaded: Promise<void> } {
+    const browser = createPageWindow({
       title: 'agent-password',
       width: 1040,
       height: 680,
       minWidth: 880,
       minHeight: 600,
-      show: false,
-      icon: join(import.meta.dirname, 'icons', 'app.png'),
-      backgroundColor: nativeTheme.shouldUseDarkColors ? '#1b1c21' : '#ffffff',
-      webPreferences: {
-        session: pageSession(),
-        preload: join(import.meta.dirname, 'preload.cjs'),
-        sandbox: true,
-        contextIsolation: true,
-        nodeIntegration: false,
-        webviewTag: false,
-        spellcheck: false,
-        devTools: false,
-      },
+      ...this.#lastBounds,
     });
-    this.#confine();
-    this.#hideInsteadOfClosing();
-    this.#loaded = new Promise((resolve) =>
-      this.browser.webContents.once('did-finish-load', () => resolve()),
+    browser.webContents.on('render-process-gone', () => this.#notePageGone());
+    interceptClose(browser, () => {
+      this.#isOpen = false;
+      this.#lastBounds = browser.getNormalBounds();
+      this.prompts.cancelAny();
+      browser.hide();
+      this.send({ kind: 'hidden' });
+    });
+    const loaded = new Promise<void>((resolve) =>
+      browser.webContents.once('did-finish-load', () => resolve()),
     );
-  }
-
-  load(): Promise<void> {
-    return this.browser.loadURL(PAGE_URL);
-  }
-
-  send(event: WindowEvent): void {
-    if (!this.browser.isDestroyed() && !this.browser.webContents.isCrashed()) {
-      this.browser.webContents.send(EVENT_CHANNEL, event);
-    }
-  }
-
-  /** Calls `listener` whenever the page loses its state. */
-  onPageGone(listener: () => void): void {
-    this.browser.webContents.on('render-process-gone', listener);
-  }
-
-  /** The human asked for the window. */
-  async open(request?: number): Promise<void> {
-    await this.#loaded;
-    if (request !== undefined) {
-      this.send({ kind: 'picked', request });
-    }
-    if (this.browser.isMinimized()) {
-      this.browser.restore();
-    }
-    this.browser.show();
-    this.browser.focus();
-  }
-
-  /** An agent asked. The window comes to the front, and the page ignores any typing that is under way. */
-  async comeForward(request?: number): Promise<void> {
-    await this.#loaded;
-    if (this.browser.isVisible() && this.browser.isFocused()) {
-      return;
-    }
-    this.send({ kind: 'raised', request });
-    if (this.browser.isMinimized()) {
-      this.browser.restore();
-    }
-    if (process.platform === 'linux') {
-      // On X11 a window that was shown inactive ignores the keyboard until it is clicked, even after Alt-Tab.
-      this.browser.show();
-    } else {
-      this.browser.showInactive();
-    }
-    this.browser.moveTop();
-  }
-
-  #confine(): void {
-    const { webContents } = this.browser;
-    webContents.on('will-frame-navigate', (event) => event.preventDefault());
-    webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
-    webContents.on('render-process-gone', () => {
-      setTimeout(() => !this.browser.isDestroyed() && webContents.reload(), RELOAD_AFTER_CRASH_MS);
-    });
-  }
-
-  #hideInsteadOfClosing(): void {
-    let isQuitting = false;
-    app.on('before-quit', () => {
-      isQuitting = true;
-    });
-    this.browser.on('close', (event) => {
-      if (!isQuitting) {
-        event.preventDefault();
-        this.send({ kind: 'hidden' });
-        this.browser.hide();
-      }
-    });
+    // Loading fails if the page crashes, which loads it again, or if the app quits.
+    browser.loadURL(PAGE_URL).catch(() => undefined);
+    return { browser, loaded };
   }
 }

@@ -1,5 +1,5 @@
-/** The page's only way out: typed, validated calls to the main process. */
-import { Failure, failureFromBody, isRecord, unreadableReply } from '../core/protocol/errors.ts';
+/** The main window's only way out: typed, validated calls to the main process. */
+import { unreadableReply } from '../core/protocol/errors.ts';
 import { isOutputOf, type MethodName, type Output, type Params } from '../core/protocol/methods.ts';
 import {
   type CommandInput,
@@ -8,19 +8,9 @@ import {
   type WindowCommand,
 } from '../core/protocol/window/commands.ts';
 import { type WindowEvent, windowEvent } from '../core/protocol/window/prompts.ts';
+import { invoke, listen } from './ipc.ts';
 
-declare const bridge: {
-  invoke(name: string, params: unknown): Promise<unknown>;
-  listen(listener: (event: unknown) => void): void;
-};
-
-async function invoke(name: string, params: unknown): Promise<unknown> {
-  const reply = await bridge.invoke(name, params);
-  if (!isRecord(reply) || 'error' in reply) {
-    throw failureFromBody(isRecord(reply) ? reply.error : undefined);
-  }
-  return reply.result;
-}
+export { asFailure } from './ipc.ts';
 
 export async function call<Name extends MethodName>(name: Name, params: Params<Name>): Promise<Output<Name>> {
   const result = await invoke(name, params);
@@ -41,7 +31,7 @@ type EventOf<Kind> = Extract<WindowEvent, { kind: Kind }>;
 
 const listeners = new Set<(event: WindowEvent) => void>();
 
-bridge.listen((sent) => {
+listen((sent) => {
   const event = windowEvent.parse(sent);
   for (const listener of listeners) {
     listener(event);
@@ -57,8 +47,4 @@ export function onEvent<Kind extends WindowEvent['kind']>(
     event.kind === kind ? listener(event as EventOf<Kind>) : undefined;
   listeners.add(filtered);
   return () => void listeners.delete(filtered);
-}
-
-export function asFailure(error: unknown): Failure {
-  return error instanceof Failure ? error : new Failure('internal', 'Something went wrong.', 'Try again.');
 }

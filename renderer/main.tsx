@@ -5,14 +5,12 @@ import './parts/layout/tables.css';
 import './parts/layout/groups.css';
 import { createRoot } from 'react-dom/client';
 import { onEvent } from './bridge.ts';
-import { followRequests } from './requests/selection/selection.ts';
+import { releaseIfNothingTyped } from './release.ts';
 import { App } from './shell/App.tsx';
 import { showUnlock } from './shell/navigation.ts';
 import { refresh } from './store.ts';
-import { guardAgainstStrayTyping } from './typing-guard.ts';
 
-guardAgainstStrayTyping();
-followRequests();
+onEvent('hidden', releaseIfNothingTyped);
 onEvent('unlocking', showUnlock);
 onEvent('changed', refresh);
 refresh();

@@ -9,7 +9,7 @@ import { hasDisplay } from '../../cli/launch/hosts.ts';
 import { homeFolder } from '../../core/socket/address.ts';
 import { isAnswering, pause } from '../../core/socket/client.ts';
 import { prepareRuntime, type Runtime } from '../test-runtime.ts';
-import { fileDemoRequests } from './requests.ts';
+import { fileDemoRequests, startDemoAgents } from './requests.ts';
 import { createDemoVault, DEMO_PASSPHRASE } from './vault.ts';
 
 const POLL_MS = 50;
@@ -23,6 +23,7 @@ function demoEnvironment(home: string): NodeJS.ProcessEnv {
 async function runDemo({ name, file, args }: Runtime): Promise<number> {
   const home = realpathSync(mkdtempSync(join(tmpdir(), 'agent-password-demo-')));
   const appDir = join(home, '.agent-password');
+  const agents = startDemoAgents(home, appDir);
   try {
     await createDemoVault(appDir);
     const app = spawn(file, [...args, `--app-dir=${appDir}`], {
@@ -38,13 +39,14 @@ async function runDemo({ name, file, args }: Runtime): Promise<number> {
       await pause(POLL_MS);
     }
     if (isRunning()) {
-      await fileDemoRequests(home, appDir).catch(() => app.kill());
+      await fileDemoRequests(agents).catch(() => app.kill());
       console.log(`The demo runs on ${name}. Its passphrase is: ${DEMO_PASSPHRASE}`);
       console.log(`To play the agent: agent-password --app-dir ${appDir} secrets list`);
       console.log('Quit from the tray or with Ctrl-C, and the vault is deleted.');
     }
     return (await exited)[0] ?? 0;
   } finally {
+    await Promise.all([...agents.values()].map((agent) => agent.stop()));
     rmSync(home, { recursive: true, force: true, maxRetries: 5 });
   }
 }

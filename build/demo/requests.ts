@@ -1,8 +1,8 @@
 /** Two waiting requests, each from a real process, so that the kernel has a caller to report. */
-import { execFile } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { constants, copyFileSync, mkdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { promisify } from 'node:util';
+import { dirname, join } from 'node:path';
 import { CLI } from '../bundle.ts';
 
 const AGENTS = [
@@ -22,26 +22,49 @@ const AGENTS = [
   },
 ];
 
-const RUN_THE_REST =
-  "process.exitCode = require('node:child_process').spawnSync(process.argv[1], process.argv.slice(2)).status";
+/** Runs each command that it is sent, and replies with the exit code. It ends when its parent lets go of it. */
+const AGENT_SCRIPT = `process.on('message', ([file, ...args]) =>
+  process.send(require('node:child_process').spawnSync(file, args).status ?? 1))`;
 
-function programOf(home: string, name: string): string {
-  return join(home, 'bin', name + (process.platform === 'win32' ? '.exe' : ''));
+/** A process that stays, since an approval goes to the agent that asked. */
+export interface DemoAgent {
+  /** Runs the CLI, and returns its exit code. */
+  run(words: string[]): Promise<number>;
+  stop(): Promise<void>;
 }
 
-/** Runs the CLI under one of the agents that `fileDemoRequests` has put in the home. */
-export async function runAsAgent(home: string, name: string, cwd: string, words: string[]): Promise<void> {
-  const args = ['-e', RUN_THE_REST, '--', process.execPath, '--', CLI, ...words];
-  await promisify(execFile)(programOf(home, name), args, { cwd });
+function startAgent(home: string, appDir: string, name: string, project: string): DemoAgent {
+  const program = join(home, 'bin', name + (process.platform === 'win32' ? '.exe' : ''));
+  const cwd = join(home, 'code', project);
+  mkdirSync(dirname(program), { recursive: true });
+  mkdirSync(cwd, { recursive: true });
+  copyFileSync(process.execPath, program, constants.COPYFILE_FICLONE);
+  const child = spawn(program, ['-e', AGENT_SCRIPT], { cwd, stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
+  const exited = once(child, 'exit');
+  return {
+    async run(words) {
+      child.send([process.execPath, '--', CLI, '--app-dir', appDir, ...words]);
+      const [code] = await Promise.race([once(child, 'message'), exited]);
+      return code ?? 1;
+    },
+    async stop() {
+      child.kill();
+      await exited;
+    },
+  };
 }
 
-export async function fileDemoRequests(home: string, appDir: string): Promise<void> {
-  mkdirSync(join(home, 'bin'), { recursive: true });
-  for (const { name, project, references, level, reason } of AGENTS) {
-    const cwd = join(home, 'code', project);
-    copyFileSync(process.execPath, programOf(home, name), constants.COPYFILE_FICLONE);
-    mkdirSync(cwd, { recursive: true });
-    const options = ['--requester', name, '--level', level, '--reason', reason, '--app-dir', appDir];
-    await runAsAgent(home, name, cwd, ['secrets', 'request', ...references, ...options]);
+/** The caller stops them. */
+export function startDemoAgents(home: string, appDir: string): Map<string, DemoAgent> {
+  return new Map(AGENTS.map(({ name, project }) => [name, startAgent(home, appDir, name, project)]));
+}
+
+export async function fileDemoRequests(agents: Map<string, DemoAgent>): Promise<void> {
+  for (const { name, references, level, reason } of AGENTS) {
+    const options = ['--requester', name, '--level', level, '--reason', reason];
+    const code = await agents.get(name)?.run(['secrets', 'request', ...references, ...options]);
+    if (code !== 0) {
+      throw new Error(`The request of ${name} failed with exit code ${code}.`);
+    }
   }
 }

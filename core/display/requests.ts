@@ -3,17 +3,13 @@ import { describeDuration } from '../protocol/duration.ts';
 import type { Exact } from '../protocol/exact.ts';
 import { counted, visible } from '../protocol/text.ts';
 import type { Caller, ItemView } from '../protocol/views.ts';
+import { endOfPath } from './askers.ts';
 
 const LONGEST_PATH = 60;
 
 export const KEYCHAIN_WARNING =
   'On Linux and Windows, and on macOS outside the signed app, any program that you run can read ' +
   'the keychain item, and with it the whole vault.';
-
-/** The end of a path is what names the project. */
-function endOf(path: string): string {
-  return path.length > LONGEST_PATH ? `…${path.slice(1 - LONGEST_PATH).toWellFormed()}` : path;
-}
 
 export function describeCaller(caller: Caller): string {
   if (caller.remote) {
@@ -23,7 +19,7 @@ export function describeCaller(caller: Caller): string {
     return 'unverified: the system cannot name this caller';
   }
   const process = `${visible(caller.name)} (pid ${caller.pid})`;
-  return caller.cwd === null ? process : `${process} in ${endOf(visible(caller.cwd))}`;
+  return caller.cwd === null ? process : `${process} in ${endOfPath(visible(caller.cwd), LONGEST_PATH)}`;
 }
 
 export function describeTerm(term: { once: boolean; seconds?: number | undefined }): string {

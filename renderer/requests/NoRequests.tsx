@@ -29,7 +29,7 @@ export function NoRequests(): ReactNode {
       <FirstSecret />
     </Centered>
   ) : (
-    <Centered icon={Inbox} title="No requests" lead="An agent asks like this, and the window comes forward.">
+    <Centered icon={Inbox} title="No requests" lead="An agent asks like this, and a small panel opens.">
       <SampleRequest />
       <button type="button" onClick={() => goTo('Agents')}>
         Set up an agent

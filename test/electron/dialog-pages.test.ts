@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { dialogPages } from '../../electron/dialog-pages.ts';
+import { dialogPages } from '../../electron/prompts/dialog-pages.ts';
 
 test('a long list is paged, and no item is left out', () => {
   const items = [

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { typeKey } from '../../renderer/requests/selection/typed-selection.ts';
+import { typeKey } from '../../renderer/panel/choices/typed-selection.ts';
 
 /** A space is a pause in the typing. */
 function ticksAfter(keys, rows) {

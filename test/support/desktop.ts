@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { _electron } from 'playwright-core';
 import { preparedRuntime } from '../../build/test-runtime.ts';
 import { needs, skipBecause } from './needs.ts';
+import { panelOn } from './panel.ts';
 import { endProcess, until } from './processes.ts';
 import { quickenPassphrase } from './quick-slot.ts';
 import { PASSPHRASE } from './scratch.ts';
@@ -13,6 +14,7 @@ import { newUser } from './user.ts';
 
 const DIALOG_TITLE = '^Confirm with agent-password$';
 const WINDOW_TITLE = '^agent-password$';
+const PANEL_TITLE = '^agent-password approval$';
 
 export function needsDesktop(...more) {
   const options = needs('desktop', ...more);
@@ -52,10 +54,17 @@ export async function startDesktop(user, { tray = true, notifications = false } 
     ]);
     await until(() => find('^panel$'), 'the tray');
   }
+  const activate = async (search, what) => xdotool('windowactivate', '--sync', await until(search, what));
+  async function close(search, what) {
+    await activate(search, what);
+    await xdotool('key', 'alt+F4');
+    await until(async () => !(await search()), `${what} to close`);
+  }
   const desktop = {
     xdotool,
     dialog: () => find(DIALOG_TITLE),
     window: () => xdotool('search', '--all', '--onlyvisible', '--name', WINDOW_TITLE),
+    panel: () => find(PANEL_TITLE),
 
     /** Presses keys in the real GTK dialog, whose focus starts on Cancel. */
     async answerDialog(...keys) {
@@ -72,17 +81,21 @@ export async function startDesktop(user, { tray = true, notifications = false } 
     type: (text) => xdotool('type', '--delay', '15', text),
     clipboard: async () => (await user.spawn('xclip', ['-o', '-selection', 'clipboard']).finished).stdout,
 
-    /** Gives the window the keyboard, and tells it that the keys are meant for it. */
     async focusWindow() {
-      await xdotool('windowactivate', '--sync', await until(desktop.window, 'the window'));
+      await activate(desktop.window, 'the window');
+      await sleep(1000);
+    },
+
+    /** Gives the panel the keyboard, and tells it that the keys are meant for it. */
+    async focusPanel() {
+      await activate(desktop.panel, 'the panel');
       await sleep(1000);
       await xdotool('key', 'F6');
     },
 
-    async closeWindow() {
-      await xdotool('windowactivate', '--sync', await until(desktop.window, 'the window'), 'key', 'alt+F4');
-      await until(async () => !(await desktop.window()), 'the window to close');
-    },
+    /** The window's page ends with it, unless it holds a draft or a sheet. `app.openWindow` brings a new one. */
+    closeWindow: () => close(desktop.window, 'the window'),
+    closePanel: () => close(desktop.panel, 'the panel'),
     acceptDialog: () => desktop.answerDialog('Right', 'space'),
 
     /** Saves the whole screen if SCREENSHOTS names a folder. */
@@ -96,6 +109,12 @@ export async function startDesktop(user, { tray = true, notifications = false } 
     },
   };
   return desktop;
+}
+
+async function pageNamed(electron, name) {
+  const page = await until(() => electron.windows().find((each) => each.url().endsWith(name)), name);
+  await page.locator('main').waitFor({ state: 'attached' });
+  return page;
 }
 
 export async function launchApp(user, { file, args } = preparedRuntime()) {
@@ -120,15 +139,21 @@ export async function launchApp(user, { file, args } = preparedRuntime()) {
       return show(parent, options);
     };
   });
-  const page = await electron.firstWindow();
-  await page.locator('main').waitFor();
-  return {
+  const app = {
     electron,
-    page,
+    page: await pageNamed(electron, 'index.html'),
+    panel: panelOn(await pageNamed(electron, 'panel.html')),
     dialogTexts: () => electron.evaluate(() => globalThis.dialogTexts),
-    button: (name) => page.getByRole('button', { name }),
-    goTo: (screen) => page.getByRole('navigation').getByRole('button', { name: screen }).click(),
-    sees: (text) => page.getByText(text).first().waitFor(),
+    button: (name) => app.page.getByRole('button', { name }),
+    goTo: (screen) => app.page.getByRole('navigation').getByRole('button', { name: screen }).click(),
+    sees: (text) => app.page.getByText(text).first().waitFor(),
+
+    /** Opens the main window again, as a click on the Dock does, and returns its page. */
+    async openWindow() {
+      await electron.evaluate((main) => void main.app.emit('activate'));
+      app.page = await pageNamed(electron, 'index.html');
+      return app.page;
+    },
 
     /** Notes all that the main process answers the page from now on, and returns a way to search it. */
     async recordAnswers() {
@@ -154,7 +179,7 @@ export async function launchApp(user, { file, args } = preparedRuntime()) {
 
     /** Drags a file in through the browser's own input, as the desktop would. */
     async drop(path, whileOver) {
-      const session = await page.context().newCDPSession(page);
+      const session = await app.page.context().newCDPSession(app.page);
       const data = { items: [], files: [path], dragOperationsMask: 1 };
       const send = (type) => session.send('Input.dispatchDragEvent', { type, x: 100, y: 400, data });
       await send('dragEnter');
@@ -164,8 +189,9 @@ export async function launchApp(user, { file, args } = preparedRuntime()) {
       await session.detach();
     },
 
+    /** Answers a prompt that began in the main window. All others are the panel's. */
     async givePassphrase(passphrase = PASSPHRASE) {
-      const box = page.getByRole('dialog').getByLabel('Passphrase', { exact: true });
+      const box = app.page.getByRole('dialog').getByLabel('Passphrase', { exact: true });
       await box.fill(passphrase);
       await box.press('Enter');
       if (passphrase === PASSPHRASE) {
@@ -173,6 +199,7 @@ export async function launchApp(user, { file, args } = preparedRuntime()) {
       }
     },
   };
+  return app;
 }
 
 /** The app on its own desktop, with an unlocked vault that holds github, slack and notion. */
@@ -183,5 +210,5 @@ export async function appWithSecrets(t, options) {
   user.recoveryCode = (await user.prove('vault init')).recoveryCode;
   quickenPassphrase(join(user.appDir, 'vault.db'), user.recoveryCode);
   await user.addSecrets();
-  return { user, desktop, app, page: app.page };
+  return { user, desktop, app, page: app.page, panel: app.panel };
 }

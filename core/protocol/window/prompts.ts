@@ -5,11 +5,13 @@ import * as input from '../inputs.ts';
 
 const done = z.void();
 
-const promptView = z.object({
+export const promptView = z.object({
   id: z.number(),
   summary: z.string(),
   items: z.array(z.string()),
   context: z.array(z.string()),
+  /** A line for each group of paused remembered grants that the passphrase can resume. */
+  resumable: z.array(z.string()),
 });
 
 export const PROMPT_COMMANDS = {
@@ -23,10 +25,12 @@ export const PROMPT_COMMANDS = {
     }),
   },
   'prompt.answer': {
-    input: z.strictObject({ id: input.serial, passphrase: input.passphrase }),
+    input: z.strictObject({ id: input.serial, passphrase: input.passphrase, resume: z.boolean() }),
     output: done,
   },
   'prompt.cancel': { input: z.strictObject({ id: input.serial }), output: done },
+  /** The window was closed, and its page holds nothing that would be lost. */
+  'window.release': { input: input.nothing, output: done },
   /** Shows a pending request in the approval panel. */
   'panel.open': { input: z.strictObject({ request: input.serial }), output: done },
 } as const;
@@ -37,10 +41,6 @@ export type PromptView = z.infer<typeof promptView>;
 export const windowEvent = z.discriminatedUnion('kind', [
   /** Fetch the state again. */
   z.object({ kind: z.literal('changed') }),
-  /** The window came forward unasked, perhaps under someone's typing, and perhaps for a new request. */
-  z.object({ kind: z.literal('raised'), request: z.number().optional() }),
-  /** The human picked this request in the tray or a notification. */
-  z.object({ kind: z.literal('picked'), request: z.number() }),
   /** The human clicked the notification that asks for an unlock. */
   z.object({ kind: z.literal('unlocking') }),
   z.object({ kind: z.literal('hidden') }),

@@ -1,0 +1,81 @@
+/** Names the agent behind a request by the kernel's word. The output is safe to show. */
+import { visible } from '../protocol/text.ts';
+import type { Caller } from '../protocol/views.ts';
+
+const KNOWN_AGENTS = new Map<string, { kind: AskerKind; title: string }>([
+  ['claude', { kind: 'claude', title: 'Claude Code' }],
+  ['claude-code', { kind: 'claude', title: 'Claude Code' }],
+  ['codex', { kind: 'codex', title: 'Codex' }],
+  ['cursor', { kind: 'cursor', title: 'Cursor' }],
+  ['cursor-agent', { kind: 'cursor', title: 'Cursor' }],
+  ['gemini', { kind: 'gemini', title: 'Gemini CLI' }],
+  ['gemini-cli', { kind: 'gemini', title: 'Gemini CLI' }],
+  ['opencode', { kind: 'opencode', title: 'OpenCode' }],
+]);
+
+const LONGEST_FOLDER = 48;
+
+export const ASKER_KINDS = [
+  'claude',
+  'codex',
+  'cursor',
+  'gemini',
+  'opencode',
+  'program',
+  'remote',
+  'unnamed',
+] as const;
+
+export type AskerKind = (typeof ASKER_KINDS)[number];
+
+export interface Asker {
+  kind: AskerKind;
+  name: string;
+  /** As in "in ~/code/shop" or "from 10.0.0.2". Empty when the system does not say. */
+  place: string;
+  /** Set when the name and the place would fit another process too. */
+  pid: number | null;
+}
+
+export function homeAsTilde(path: string, home: string): string {
+  const isBelow = path === home || path.startsWith(`${home}/`) || path.startsWith(`${home}\\`);
+  return isBelow && home !== '' ? `~${path.slice(home.length)}` : path;
+}
+
+/** The end of a path is what names the project. */
+export function endOfPath(path: string, length: number): string {
+  return path.length > length ? `…${path.slice(1 - length).toWellFormed()}` : path;
+}
+
+function nameAndPlace({ verified, name, cwd, remote }: Caller, home: string): Omit<Asker, 'pid'> {
+  if (remote) {
+    return {
+      kind: 'remote',
+      name: visible(`Token ${remote.token}`),
+      place: visible(`from ${remote.address}`),
+    };
+  }
+  if (!verified) {
+    return { kind: 'unnamed', name: 'An unknown program', place: '' };
+  }
+  const known = KNOWN_AGENTS.get(name);
+  return {
+    kind: known?.kind ?? 'program',
+    name: known?.title ?? visible(name),
+    place: cwd === null ? '' : `in ${endOfPath(visible(homeAsTilde(cwd, home)), LONGEST_FOLDER)}`,
+  };
+}
+
+/** `others` are the callers that the human sees beside this one. */
+export function askerOf(caller: Caller, others: readonly Caller[], home: string): Asker {
+  const own = nameAndPlace(caller, home);
+  const hasTwin = others.some((other) => {
+    const { name, place } = nameAndPlace(other, home);
+    return other.pid !== caller.pid && name === own.name && place === own.place;
+  });
+  return { ...own, pid: hasTwin ? caller.pid : null };
+}
+
+export function describeAsker({ name, place, pid }: Asker): string {
+  return [name, pid === null ? '' : `(pid ${pid})`, place].filter(Boolean).join(' ');
+}

@@ -1,0 +1,49 @@
+import { type ReactNode, useEffect } from 'react';
+import type { PanelState, ShownRequest } from '../../core/protocol/window/panel.ts';
+import { Outcomes } from '../requests/Outcomes.tsx';
+import { RequestHeader, step } from './Header.tsx';
+import { useTypingGuard } from './typing-guard.ts';
+import { useSettled } from './use-settled.ts';
+
+/** How long the mark stays on a request that the human never turned to. */
+const UNATTENDED_MS = 4000;
+
+function explanation({ request, isGone }: ShownRequest): string {
+  if (isGone) {
+    return 'This request has ended: its session was closed, or its secrets were deleted.';
+  }
+  return request.items.every(({ withdrawn }) => withdrawn)
+    ? 'This request was withdrawn. Nothing was given.'
+    : 'This request was answered elsewhere.';
+}
+
+/**
+ * A request that ended while it was on show. No control takes the focus, so the rest of a passphrase and
+ * its Enter do nothing.
+ */
+export function Ended({ shown, state }: { shown: ShownRequest; state: PanelState }): ReactNode {
+  const { request } = shown;
+  const { paused } = useTypingGuard();
+  const isSettled = useSettled();
+  const waiting = state.queue.length;
+  useEffect(() => {
+    const timer = paused ? setTimeout(() => step(request.id, 'next'), UNATTENDED_MS) : undefined;
+    return () => clearTimeout(timer);
+  }, [paused, request.id]);
+  return (
+    <>
+      <RequestHeader request={request} state={state} subtitle="is no longer waiting" />
+      <div className="panel-body" role="alert">
+        <p className="notice neutral">{explanation(shown)}</p>
+        <Outcomes request={request} home={state.home} />
+      </div>
+      <footer className="panel-footer">
+        <div className="actions" data-settled={isSettled}>
+          <button type="button" disabled={!isSettled} onClick={() => step(request.id, 'next')}>
+            {waiting > 0 ? `Next request (${waiting} waiting)` : 'Done'}
+          </button>
+        </div>
+      </footer>
+    </>
+  );
+}

@@ -1,0 +1,140 @@
+import { Check } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { expiryState } from '../../../core/display/ages.ts';
+import { LEVEL_NAMES } from '../../../core/display/levels.ts';
+import { visible } from '../../../core/protocol/text.ts';
+import type { GrantView, ItemView } from '../../../core/protocol/views.ts';
+import { Expiry } from '../../parts/Expiry.tsx';
+import { SecretId } from '../../parts/SecretId.tsx';
+import { levelsOffered, type Narrowing, toggled } from '../choices/choices.ts';
+import { RuleFacts } from './RuleFacts.tsx';
+import { Select } from './Select.tsx';
+
+interface Props {
+  item: ItemView;
+  ticked: boolean;
+  /** The item is allowed as it was asked for, or not at all. */
+  isFixed: boolean;
+  narrowing: Narrowing;
+  onToggle(): void;
+  onNarrow(narrowing: Narrowing): void;
+}
+
+const HOLDERS_OF_A_GRANT = {
+  agent: 'as its own',
+  project: 'through its project',
+  session: 'as every agent does',
+  token: 'through its token',
+};
+
+function describeHeld({ level, holder = 'session', remembered }: GrantView): string {
+  return `${LEVEL_NAMES[level]}, ${HOLDERS_OF_A_GRANT[holder]}${remembered ? ', remembered' : ''}`;
+}
+
+function Fields({ item, isFixed, narrowing, onNarrow }: Props): ReactNode {
+  const labelOf = (field: string): string =>
+    item.codes?.includes(field) ? `${field} (current code only)` : field;
+  if (isFixed || item.fields.length === 1) {
+    const names = item.fields.map(labelOf).join(', ');
+    return names !== 'value' && <span className="muted">{visible(names)}</span>;
+  }
+  return item.fields.map((field) => {
+    const fields = toggled(narrowing.fields, field);
+    return (
+      <button
+        key={field}
+        type="button"
+        className="chip"
+        title="Click to leave this field out, or to put it back"
+        aria-label={`Field ${labelOf(field)} of ${item.id}`}
+        aria-pressed={narrowing.fields.includes(field)}
+        data-repeats
+        onClick={() => fields.length > 0 && onNarrow({ ...narrowing, fields })}
+      >
+        {visible(labelOf(field))}
+      </button>
+    );
+  });
+}
+
+/** What bears on the decision. The rest is under Details. */
+function Notes(props: Props): ReactNode {
+  const { item, ticked, narrowing } = props;
+  const { rules, expiresAt, held = [] } = item;
+  const now = Date.now();
+  // Only a secret that is stored has an age.
+  const areRulesProposed = item.toSupply !== undefined && item.changedAt === undefined;
+  return (
+    <div className="item-notes small">
+      <Fields {...props} />
+      {rules && narrowing.level === 'use' && !areRulesProposed && (
+        <span className="muted">only to {visible(rules.hosts.join(', '))}</span>
+      )}
+      {expiresAt && expiryState(expiresAt, now) !== 'later' && <Expiry at={expiresAt} now={now} />}
+      {item.eachUse && <span className="tag">Asks each time, so this is for one use</span>}
+      {item.coveredOnResume && <span className="tag">Always allowed here</span>}
+      {Object.entries(item.references ?? {}).map(([field, target]) => (
+        <p key={field}>
+          <span className="muted">{visible(field)} is fetched from</span> <code>{visible(target)}</code>
+        </p>
+      ))}
+      {held.length > 0 && !(item.coveredOnResume && ticked) && (
+        <p className="caution-mark">
+          It already has this ({[...new Set(held.map(describeHeld))].join('; ')}).{' '}
+          {ticked
+            ? 'Allowing replaces that, and denying ends it.'
+            : 'Denying it, or leaving it unticked, ends that.'}
+        </p>
+      )}
+      {rules && areRulesProposed && (
+        <div className="proposed-rules">
+          <p className="caution-mark">The agent proposes these rules. Check the hosts.</p>
+          <RuleFacts rules={rules} areProposed />
+        </div>
+      )}
+    </div>
+  );
+}
+
+export function ItemRow(props: Props): ReactNode {
+  const { item, ticked, isFixed, narrowing, onToggle, onNarrow } = props;
+  const nameStart = item.id.lastIndexOf('/') + 1;
+  const Name = isFixed ? 'div' : 'label';
+  const isPending = item.status === 'pending';
+  return (
+    <li className="item" data-ticked={ticked}>
+      <Name className="item-name">
+        {isFixed && isPending ? (
+          <Check className="fixed-tick" size={17} />
+        ) : (
+          <input
+            type="checkbox"
+            aria-label={`${item.number} ${item.id}`}
+            checked={ticked}
+            disabled={!isPending}
+            onChange={onToggle}
+          />
+        )}
+        <span className="muted item-number">{item.number}</span>
+        <strong>
+          <span className="id-folder">
+            <SecretId id={item.id.slice(0, nameStart)} />
+          </span>
+          <SecretId id={item.id.slice(nameStart)} />
+        </strong>
+      </Name>
+      {isPending ? (
+        <Select
+          label={`Level for ${item.id}`}
+          options={isFixed ? [item.level] : levelsOffered(item)}
+          value={isFixed ? item.level : narrowing.level}
+          nameOf={(level) => LEVEL_NAMES[level]}
+          onChange={(level) => onNarrow({ ...narrowing, level })}
+        />
+      ) : (
+        <span className="fixed-choice muted">Already {item.withdrawn ? 'withdrawn' : item.status}</span>
+      )}
+      {isPending && <Notes {...props} />}
+    </li>
+  );
+}

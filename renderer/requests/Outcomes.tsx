@@ -1,0 +1,30 @@
+import './outcomes.css';
+import { Check, type LucideIcon, Undo2, X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { type Outcome, outcomesOf } from '../../core/display/decisions.ts';
+import type { RequestView } from '../../core/protocol/views.ts';
+import { IdList } from './IdList.tsx';
+
+const ICONS: Record<Outcome['verdict'], LucideIcon> = { Allowed: Check, Denied: X, Withdrawn: Undo2 };
+
+/** Who got what and for how long, and what was denied. */
+export function Outcomes({ request, home }: { request: RequestView; home: string }): ReactNode {
+  return (
+    <ul className="outcomes">
+      {outcomesOf(request, home).map(({ verdict, ids, terms }) => {
+        const Icon = ICONS[verdict];
+        return (
+          <li key={verdict + terms} data-verdict={verdict}>
+            <Icon size={16} />
+            <div className="grow">
+              <p>
+                <strong>{verdict}</strong> <IdList ids={ids} />
+              </p>
+              {terms && <p className="muted small">{terms}</p>}
+            </div>
+          </li>
+        );
+      })}
+    </ul>
+  );
+}
