@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import { queryObjects } from 'node:v8';
 import { Credential } from '../../../core/features/http/credential.ts';
 import { METHOD_TABLE } from '../../../core/kernel/dispatch/method-table.ts';
-import { PROOF } from '../../support/broker.ts';
+import { agentCaller, PROOF } from '../../support/broker.ts';
 import { until } from '../../support/processes.ts';
 import { delta, HELLO, MODEL_KEY, remoteWorld } from '../../support/remote.ts';
 
@@ -35,9 +35,33 @@ const method = (name, params) => ({
 });
 const KEY = { id: 'key' };
 
-/** `only` names the transport whose approval it ends. With `stillApproved`, a new use may begin afterwards. */
+/**
+ * `only` names the transport whose approval it ends. With `stillApproved`, a new use may begin afterwards. With
+ * `othersKeepIt`, the grant ends for one agent, and what was derived stays for the others.
+ */
 const ENDINGS = {
   'revoking the grant': { ...method('grants.revoke', KEY), only: 'socket' },
+  'denying a repeated request': {
+    method: 'requests.deny',
+    othersKeepIt: true,
+    only: 'socket',
+    async end(world) {
+      const { id } = await world.request(['key']);
+      await world.call('requests.deny', { request: id }, { caller: agentCaller(1, 'the human') });
+    },
+  },
+  'approving a repeated request for one use': {
+    method: 'requests.approve',
+    othersKeepIt: true,
+    only: 'socket',
+    async end(world) {
+      const { id } = await world.request(['key']);
+      const terms = { request: id, selection: 'all', thisAgent: true, once: true, ...PROOF };
+      await world.call('requests.approve', terms, { transport: 'window' });
+    },
+    stillApproved: true,
+  },
+  'marking it each-use': method('secret.put', { ...KEY, approve: 'each-use' }),
   'clearing the session': { ...method('session.clear'), only: 'socket' },
   'replacing the session': { ...method('session.create', { replace: true }), only: 'socket' },
   'closing the session': method('session.close'),
@@ -100,7 +124,7 @@ const ENDINGS = {
 const END_NOTHING =
   `broker.stop broker.handOver vault.init vault.unlock vault.recover vault.passphrase vault.newRecoveryCode
   vault.keychainOn vault.keychainOff vault.rotateKey settings.set secrets.request secrets.requestCommand secrets.ask
-  requests.approve requests.deny secrets.scan secret.reveal secret.enable secret.restore secret.purgeHistory secrets.purge
+  secrets.scan secret.reveal secret.enable secret.restore secret.purgeHistory secrets.purge
   secrets.unprotect secrets.export backup.create audit.prune tools.add tools.remove models.remove token.create serve.start
   serve.stop`.split(/\s+/);
 
@@ -209,10 +233,13 @@ for (const [title, ending] of Object.entries(ENDINGS)) {
 
     await ending.end(world);
     await until(() => world.held.every(({ closed }) => closed), 'every stream to end');
-    await until(() => queryObjects(Credential) === 0, 'the credential and its scrubber to go');
     for (const way of ending.stillApproved ? [] : ways) {
       assert.equal(await begin(t, world, way), false, `${way.name} over ${way.transport} began again`);
     }
+    if (ending.othersKeepIt) {
+      await world.call('session.clear');
+    }
+    await until(() => queryObjects(Credential) === 0, 'the credential and its scrubber to go');
   });
 }
 

@@ -67,8 +67,8 @@ test('an approval can narrow a request and never widen it', async (t) => {
   await rejectsWith('bad_input', approve({ level: 'read' }));
   await rejectsWith('bad_input', approve({ narrow: [{ number: 1, fields: ['password'] }] }));
   assert.deepEqual((await approve({ level: 'use' })).items[0].granted, {
-    fields: ['username'],
-    level: 'use',
+    ...{ fields: ['username'], level: 'use' },
+    ...{ holder: 'session', once: false, seconds: undefined, remembered: false },
   });
   await rejectsWith('not_approved', world.call('secrets.get', { id: 'github' }), /at level use, not read/);
 });
