@@ -21,6 +21,7 @@ const POWERS = {
   'decrypts a field': /import [^;]*\b(openFields|readFields|fieldValues|valuesThisTick)\b[^;]*;/,
   'writes a field': /\b(storeSecret|writeVersion)\(/,
   'makes an approval': /\.(addGrant|addPatterns)\(/,
+  'stores or resumes a remembered grant': /\bstoreRemembered\(|\bremembered\.(resume|addApproved)\(/,
   'makes a lease': /\bleases\.issue\(/,
   'makes a proof': /\bnew Proof\(/,
 };

@@ -132,7 +132,8 @@ export class Presence {
     const vault = file.open();
     if (context.passphrase !== undefined) {
       await this.#unlocking.withPassphrase(context, context.passphrase);
-      remembered.resume(resumption?.grants ?? [], context.caller);
+      // The panel aborts the call when the human changes their choice while the passphrase is checked.
+      remembered.resume(context.signal.aborted ? [] : (resumption?.grants ?? []), context.caller);
       return;
     }
     const hasToResume = (): boolean =>
