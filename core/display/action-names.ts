@@ -29,7 +29,6 @@ const NAMES = new Map(
     'request.covered': 'Already allowed',
     'request.deny': 'Denied',
     'request.file': 'Requested',
-    'request.withdraw': 'Withdrawn',
     'secret.add': 'Added',
     'secret.change': 'Changed',
     'secret.delete': 'Deleted',

@@ -62,6 +62,14 @@ const WHY_FORGOTTEN = new Map([
   ['replaced', 'replaced by a newer approval'],
   ['secret changed', 'the secret was changed'],
   ['expired', 'expired'],
+  ['not authentic', 'its record was changed outside agent-password'],
+]);
+
+const WHY_REFUSED = new Map([
+  ['denied', 'you had denied it'],
+  ['each-use', 'each use needs its own approval'],
+  ['paused', 'its remembered approval was paused'],
+  ['restart', 'a restart had ended its approval'],
 ]);
 
 /** The broker's own callers, which have no program. */
@@ -101,6 +109,9 @@ function saying(words: string, value: unknown): string {
 }
 
 function nameOf({ action, detail }: AuditRowView): string {
+  if (action === 'request.deny' && detail.withdrawn === true) {
+    return 'Withdrawn';
+  }
   const [member = '', names = {}] = EXACT_NAMES.get(action) ?? [];
   return new Map(Object.entries(names)).get(textOf(detail[member])) ?? actionName(action);
 }
@@ -248,12 +259,13 @@ function particularsOf({ action, detail }: AuditRowView, style: ActivityStyle): 
       return { target: textOf(detail.url) };
     case 'token.create':
       return tokenTerms(detail);
+    case 'secret.refused':
+      return { target: command, outcome: WHY_REFUSED.get(textOf(detail.cause)) ?? '' };
     case 'request.file':
-      return { target: command, outcome: joined([levelText(detail), saying('saying', detail.reason)], ', ') };
+      return { outcome: joined([levelText(detail), saying('saying', detail.reason)], ', ') };
     case 'request.approve':
-      return { target: command, outcome: approvalTerms(detail, style) };
+      return { outcome: approvalTerms(detail, style) };
     case 'request.deny':
-    case 'request.withdraw':
       return { outcome: joined([levelText(detail), saying('with the note', detail.note)], ', ') };
     case 'request.covered':
       return { outcome: joined([levelText(detail), after('by the approval for', project)], ', ') };
@@ -292,7 +304,7 @@ export function describeActivity(row: AuditRowView, style: ActivityStyle = AS_ST
   const { target = '', outcome = '', hasFailed = false } = particularsOf(row, style);
   return {
     name: safe(nameOf(row)),
-    isAlarming: isAlarming(row.action),
+    isAlarming: isAlarming(row.action) || row.detail.why === 'not authentic',
     about: safe(joined(aboutOf(row, style))),
     target: safe(target),
     outcome: safe(outcome),

@@ -6,6 +6,8 @@ import { withTilde } from '../parts/paths.ts';
 import { SecretId } from '../parts/SecretId.tsx';
 import { dateText } from '../parts/time.ts';
 
+/** The only field of most secrets, which says nothing. */
+const USUAL_FIELD = 'value';
 const COLUMNS = ['When', 'What', 'Secret', 'Agent', 'Done by'];
 
 function SecondLine({ activity, isCall }: { activity: Activity; isCall: boolean }): ReactNode {
@@ -17,7 +19,7 @@ function SecondLine({ activity, isCall }: { activity: Activity; isCall: boolean 
         <span className={isCall ? 'call-line' : undefined}>
           {target && <code>{target}</code>} <bdi data-failed={hasFailed}>{outcome}</bdi>
         </span>{' '}
-        {folder && <bdi>in {folder}</bdi>}
+        {folder && <bdi>{target || outcome ? `· in ${folder}` : `in ${folder}`}</bdi>}
       </td>
     </tr>
   );
@@ -36,7 +38,7 @@ function Row({ row }: { row: AuditRowView }): ReactNode {
           {name}
         </td>
         <td className="subject">
-          <SecretId id={row.secret ?? ''} /> <bdi className="muted">{about}</bdi>
+          <SecretId id={row.secret ?? ''} /> {about !== USUAL_FIELD && <bdi className="muted">{about}</bdi>}
         </td>
         <td className="clipped" title={agent}>
           {agent}

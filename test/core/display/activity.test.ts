@@ -25,7 +25,8 @@ test('a row is named for what happened', () => {
     ['presence.wrong', { slot: 'recovery' }, 'Wrong recovery code'],
     ['presence.wrong', { slot: 'constructor' }, 'Wrong passphrase or code'],
     ['session.ended', { cause: 'crash' }, 'Ended by a crash'],
-    ['request.withdraw', {}, 'Withdrawn'],
+    ['request.deny', { withdrawn: true }, 'Withdrawn'],
+    ['request.deny', {}, 'Denied'],
     ['from.the\u202efuture', {}, 'from.the\\u{202e}future'],
   ]) {
     assert.equal(worded(action, detail).name, name);
@@ -82,6 +83,8 @@ test('the rows about restarts and remembered approvals say what ended or came ba
     { name: 'Ended by quitting', about: 'a, b', outcome: '2 grants and 1 waiting request', doneBy: '' },
   );
   assert.equal(worded('session.ended', { grants: 0, requests: 2 }).outcome, '2 waiting requests');
+  assert.equal(worded('secret.refused', { cause: 'restart' }).outcome, 'a restart had ended its approval');
+  assert.equal(worded('remembered.end', { why: 'not authentic' }).isAlarming, true);
   assert.equal(worded('remembered.resume', { count: 9 }).about, '9 remembered approvals');
   assert.equal(worded('remembered.end', { why: 'secret changed' }).outcome, 'the secret was changed');
 });
