@@ -5,7 +5,7 @@ import { Failure } from '../../core/protocol/errors.ts';
 import { homeFolder } from '../../core/socket/address.ts';
 import { type Helper, type HelperFault, runHelper } from '../helper-process/run.ts';
 import type { CommandsOf } from '../ipc.ts';
-import { launcherPath, launcherState } from '../system/cli-install.ts';
+import { launcherPath } from '../system/cli-install.ts';
 import { type SetupRequest, setupReport } from './messages.ts';
 
 const TIME_LIMIT_SECONDS = 60;
@@ -56,10 +56,10 @@ export function agentCommands(appDir: string): CommandsOf<'agents'> {
 
   return {
     async 'agents.state'() {
-      const { statuses, isCliOnPath } = await runInTurn(REPORT);
+      const { statuses, hasCli } = await runInTurn(REPORT);
       return {
         agents: AGENTS.map((name) => ({ name, title: TITLES[name], ...statuses[name] })),
-        hasCli: launcherState() !== 'absent' || isCliOnPath,
+        hasCli,
       };
     },
     'agents.setUp': ({ agent, remove }) => runInTurn(CHANGE, { agent: agentNamed(agent), remove }),

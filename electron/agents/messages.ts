@@ -21,7 +21,7 @@ const agentStatus = WINDOW_COMMANDS['agents.state'].output.shape.agents.element.
 /** The reply to a request without a change. A change has an empty reply. */
 export const setupReport = z.object({
   statuses: z.record(z.enum(AGENTS), agentStatus),
-  isCliOnPath: z.boolean(),
+  hasCli: z.boolean(),
 });
 
 export type SetupRequest = z.infer<typeof setupRequest>;

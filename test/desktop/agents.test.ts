@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import axe from 'axe-core';
 import { appWithSecrets, needsDesktop } from '../support/desktop.ts';
 import { until } from '../support/processes.ts';
 import { writeTree } from '../support/tree.ts';
+import { CLI } from '../support/user.ts';
 
 test('the Agents screen sets up, updates and removes, with no axe violation', needsDesktop(), async (t) => {
   const { user, desktop, app, page } = await appWithSecrets(t);
@@ -33,9 +34,29 @@ test('the Agents screen sets up, updates and removes, with no axe violation', ne
   await shows('Gemini CLI', '~/.gemini/settings.json is not valid JSON');
   await audit('before');
 
+  // The second click of a double click comes once Remove has taken the place of Set up.
+  await app.button('Set up Claude Code').click();
+  await shows('Claude Code', 'Needs attention');
+  await page.mouse.down({ clickCount: 2 });
+  await page.mouse.up({ clickCount: 2 });
+  assert.equal(await page.locator('button:hover').innerText(), 'Remove');
+  await shows('Claude Code', 'cannot start, because agent-password is not on the PATH');
+  await audit('without the CLI');
+
+  // The desktop's PATH lacks nvm's folder, which an agent's shell has.
+  const linked = join(user.home, '.nvm/versions/node/v24.1.0/bin');
+  writeTree(user.home, { '.nvm/alias/default': '24\n' });
+  mkdirSync(linked, { recursive: true });
+  symlinkSync(CLI, join(linked, 'agent-password'));
+  await app.button('Check again').click();
+  await shows('Claude Code', 'Ready');
+  assert.equal(await app.button('Install the CLI').count(), 0);
+  rmSync(linked, { recursive: true });
+  await app.button('Check again').click();
+
   await app.button('Install the CLI').click();
   await app.button('Install the CLI').waitFor({ state: 'detached' });
-  await app.button('Set up Claude Code').click();
+  await app.button('Update Claude Code').click();
   await shows('Claude Code', 'Ready');
   assert.match(claudeSettings(), /\/\/ Mine[\s\S]*\.local\/bin\/agent-password hook claude/);
   await app.button('Set up Codex').click();
@@ -78,7 +99,7 @@ function breakNextHelper(_electron, fault) {
     return {
       crash: () => process.kill(this.pid, 'SIGKILL'),
       hang: () => expire(),
-      nonsense: () => this.emit('message', { kind: 'done', result: { statuses: {}, isCliOnPath: true } }),
+      nonsense: () => this.emit('message', { kind: 'done', result: { statuses: {}, hasCli: true } }),
     }[fault]();
   };
 }
