@@ -12,6 +12,7 @@ import { Caution } from '../parts/notices/Caution.tsx';
 import { Problem } from '../parts/notices/Problem.tsx';
 import { dateText, useNow } from '../parts/time.ts';
 import { RulesSection } from '../rules/RulesSection.tsx';
+import { AskAtEachUse } from './AskAtEachUse.tsx';
 import { DeleteSheet } from './DeleteSheet.tsx';
 import { startEditing } from './editor/editing.ts';
 import { FieldRow } from './FieldRow.tsx';
@@ -119,6 +120,7 @@ export function SecretDetail({ secret }: { secret: SecretView }): ReactNode {
           </>
         )}
       </dl>
+      {!damaged && <AskAtEachUse secret={secret} />}
       {!damaged && <RulesSection secret={secret} />}
       {!damaged && <History id={id} />}
       {sheet === 'rename' && <RenameSheet id={id} onClose={closeSheet} />}

@@ -1,3 +1,4 @@
+import { Hand } from 'lucide-react';
 import { type ReactNode, useEffect, useRef } from 'react';
 import { oldness } from '../../core/display/ages.ts';
 import { visible } from '../../core/protocol/text.ts';
@@ -54,7 +55,16 @@ function Entry({
           <Icon size={16} />
         </span>
         <span className="lines grow">
-          <strong className="clipped">{visible(secret.id)}</strong>
+          <span className="inline">
+            <strong className="clipped grow" title={visible(secret.id)}>
+              {visible(secret.id)}
+            </strong>
+            {secret.approve === 'each-use' && (
+              <span className="each-use" role="img" aria-label="Asks at each use" title="Asks at each use">
+                <Hand size={14} />
+              </span>
+            )}
+          </span>
           <span className="inline muted small">
             <span className="clipped grow">{secret.damaged ? 'Damaged' : visible(subtitle)}</span>
             <Standing secret={secret} now={now} />

@@ -62,3 +62,10 @@ test("the chart's bars follow local days across a change of the clocks, and stay
   assert.equal(chartEdges(NO_FILTER, new Date()).length, 31);
   assert.ok(chartEdges({ ...NO_FILTER, from: '2001-01-01' }, new Date()).length <= 61);
 });
+
+test('"Ask at each use" is sent only when it is changed', () => {
+  const marked = draftOf({ ...STORED, approve: 'each-use' });
+  assert.equal(toChange(marked).approve, undefined);
+  assert.equal(toChange({ ...marked, asksAtEachUse: false }).approve, 'normal');
+  assert.equal(toChange({ ...draftOf(STORED), asksAtEachUse: true }).approve, 'each-use');
+});

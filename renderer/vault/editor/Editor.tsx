@@ -6,6 +6,7 @@ import { SECRET_TYPES } from '../../../core/protocol/references.ts';
 import { call } from '../../bridge.ts';
 import { Field } from '../../parts/controls/Field.tsx';
 import { FormActions } from '../../parts/controls/FormActions.tsx';
+import { Tick } from '../../parts/controls/Tick.tsx';
 import { useTask } from '../../parts/hooks/use-task.ts';
 import { Sheet } from '../../parts/layout/Sheet.tsx';
 import { TEMPLATES } from '../templates.ts';
@@ -117,6 +118,14 @@ function Form({ draft }: { draft: Draft }): ReactNode {
             Add a field
           </button>
         </fieldset>
+        <div className="inline">
+          <Tick
+            label="Ask at each use"
+            checked={draft.asksAtEachUse}
+            onChange={(asksAtEachUse) => setDraft({ ...draft, asksAtEachUse })}
+          />
+          <span className="muted small">Every command or call then needs its own approval.</span>
+        </div>
         <FormActions task={task} submit="Save" ready={hasTyping(draft)} onCancel={close} />
       </form>
     </Sheet>

@@ -28,6 +28,7 @@ export interface Draft {
   tags: string;
   /** A day in this time zone, or empty for never. */
   expires: string;
+  asksAtEachUse: boolean;
   fields: DraftField[];
 }
 
@@ -60,6 +61,7 @@ export function draftOf(stored?: SecretView): Draft {
     url: stored?.url ?? '',
     tags: stored?.tags.join(', ') ?? '',
     expires: stored?.expiresAt ? dayText(new Date(stored.expiresAt)) : '',
+    asksAtEachUse: stored?.approve === 'each-use',
     fields: stored
       ? editableFields(stored).map((name) => ({
           ...draftField(name, 'stored'),
@@ -137,6 +139,7 @@ export function toChange(draft: Draft): Params<'secret.put'> {
     stored?.type === 'login' && changed('username') === '' && stored.fields.includes('username');
   const removable = [...(stored ? editableFields(stored) : []), ...(dropsUsername ? ['username'] : [])];
   const tags = draft.tags.split(',').map((tag) => tag.trim());
+  const approve = draft.asksAtEachUse ? 'each-use' : 'normal';
   return {
     id: draft.id.trim(),
     type: stored ? undefined : draft.type,
@@ -145,6 +148,7 @@ export function toChange(draft: Draft): Params<'secret.put'> {
     url: changed('url'),
     tags: draft.tags === before.tags ? undefined : tags.filter(Boolean),
     expiresAt: draft.expires === before.expires ? undefined : expiryOf(draft.expires),
+    approve: draft.asksAtEachUse === before.asksAtEachUse ? undefined : approve,
     fields,
     references: references.length > 0 ? references : undefined,
     removeFields: removable.filter((name) => !surviving.includes(name)),
@@ -152,7 +156,7 @@ export function toChange(draft: Draft): Params<'secret.put'> {
 }
 
 export function hasTyping(draft: Draft): boolean {
-  const typed = ({ id, title, username, url, tags, expires, fields }: Draft): string =>
+  const typed = ({ id, title, username, url, tags, expires, asksAtEachUse, fields }: Draft): string =>
     JSON.stringify([
       id,
       title,
@@ -160,6 +164,7 @@ export function hasTyping(draft: Draft): boolean {
       url,
       tags,
       expires,
+      asksAtEachUse,
       fields.filter((field) => field.origin === 'stored').length,
     ]);
   return typed(draft) !== typed(draftOf(draft.stored)) || draft.fields.some(({ value }) => value !== '');
