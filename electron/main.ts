@@ -13,6 +13,7 @@ import { SecretClipboard } from './clipboard.ts';
 import { BACKGROUND, forbiddenSwitch, isSignedMacApp, isTraced } from './installation.ts';
 import { openGateway } from './ipc.ts';
 import { setApplicationMenu } from './menu.ts';
+import { notifyOfRestart } from './notices/restart-notification.ts';
 import { notifyOfLockedOutTokens, notifyOfRequests } from './notifications.ts';
 import { registerScheme } from './page.ts';
 import { panelCommands } from './panel/commands.ts';
@@ -85,6 +86,9 @@ async function start(appDir: string): Promise<void> {
   void broker.presence.probeOsPrompt().then(() => broker.events.emit('change'));
   const opensWindow = !inBackground && !wasOpenedAtLogin();
   await Promise.all([panel.window.load(), opensWindow && window.open()]);
+  if (!opensWindow) {
+    void notifyOfRestart(broker, window);
+  }
   // A broker that this one took over from may have left a queue.
   const [waiting] = broker.session.requests.pending();
   if (waiting) {

@@ -14,6 +14,8 @@ import { importCommands } from './import-export/import-commands.ts';
 import { restoreCommands } from './import-export/restore-commands.ts';
 import { saveCommands } from './import-export/save-commands.ts';
 import type { WindowCommands } from './ipc.ts';
+import { noticeCommands } from './notices/commands.ts';
+import { requestQuit } from './quitting.ts';
 import { installCli, launcherPath, launcherState } from './system/cli-install.ts';
 import { setStartAtLogin, startsAtLogin } from './system/login-item.ts';
 import { canSeeScreenLock } from './system/power.ts';
@@ -68,6 +70,8 @@ export function windowCommands(
     ...saveCommands(call, dialogs),
     ...restoreCommands(broker, dialogs),
     ...agentCommands(broker.appDir),
+    ...noticeCommands(broker, window),
+    'app.quit': requestQuit,
     'clipboard.copyText': ({ text }) => clipboard.copy(text),
     async 'clipboard.copyField'({ id, field }) {
       const values = await call('secret.reveal', { id, fields: [field], to: 'clipboard' });

@@ -7,13 +7,14 @@ import { useNewPassphrase } from '../parts/controls/NewPassphrase.tsx';
 import { useTask } from '../parts/hooks/use-task.ts';
 import { Centered } from '../parts/layout/Centered.tsx';
 import { Problem } from '../parts/notices/Problem.tsx';
-import { showRecoveryCode } from './RecoveryCode.tsx';
+import { issuingRecoveryCode } from './RecoveryCode.tsx';
 
 export function FirstRun(): ReactNode {
   const passphrase = useNewPassphrase('Passphrase', true);
   const task = useTask();
   const create = task.handle(async () => {
-    showRecoveryCode((await call('vault.init', { newPassphrase: passphrase.take() })).recoveryCode);
+    const newPassphrase = passphrase.take();
+    await issuingRecoveryCode(() => call('vault.init', { newPassphrase }));
   });
   return (
     <Centered

@@ -2,7 +2,7 @@ import './recovery-code.css';
 import { LifeBuoy } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { create } from 'zustand';
-import { command } from '../bridge.ts';
+import { call, command } from '../bridge.ts';
 import { CopyButton } from '../parts/controls/CopyButton.tsx';
 import { useShortLife } from '../parts/hooks/use-short-life.ts';
 import { useTask } from '../parts/hooks/use-task.ts';
@@ -16,26 +16,48 @@ interface Occasion {
 }
 
 /** The code that was just issued, until the human says that it is saved. */
-export const useRecoveryCode = create<{ code: string | undefined; isLost: boolean; occasion?: Occasion }>(
-  () => ({
-    code: undefined,
-    isLost: false,
-  }),
-);
+export const useRecoveryCode = create<{ code: string | undefined; occasion?: Occasion }>(() => ({
+  code: undefined,
+}));
 
-export function showRecoveryCode(code: string | undefined, occasion?: Occasion): void {
-  useRecoveryCode.setState({ code, occasion, isLost: false });
+/**
+ * Runs work that may make a recovery code, and shows the code. The main process is told first, so that it can warn
+ * of an unsaved code even if the window or the app goes before the work has ended.
+ */
+export async function issuingRecoveryCode<Result extends { recoveryCode?: string | undefined }>(
+  work: () => Promise<Result>,
+  occasionOf?: (result: Result) => Occasion,
+): Promise<Result> {
+  await command('recoveryCode.expect', {});
+  try {
+    const result = await work();
+    if (result.recoveryCode !== undefined) {
+      useRecoveryCode.setState({ code: result.recoveryCode, occasion: occasionOf?.(result) });
+    }
+    return result;
+  } finally {
+    await command('recoveryCode.settle', {});
+  }
 }
 
-function lose(): void {
-  useRecoveryCode.setState({ code: undefined, isLost: true });
+export async function replaceRecoveryCode(): Promise<void> {
+  await issuingRecoveryCode(() => call('vault.newRecoveryCode', {}));
+}
+
+function hide(): void {
+  useRecoveryCode.setState({ code: undefined });
+}
+
+async function confirmSaved(): Promise<void> {
+  await command('recoveryCode.confirmSaved', {});
+  hide();
 }
 
 export function RecoveryCode({ code }: { code: string }): ReactNode {
   const [saved, setSaved] = useState(false);
   const task = useTask();
   const { occasion } = useRecoveryCode();
-  useShortLife(lose);
+  useShortLife(hide);
   return (
     <Centered
       icon={LifeBuoy}
@@ -56,7 +78,7 @@ export function RecoveryCode({ code }: { code: string }): ReactNode {
         <input type="checkbox" checked={saved} onChange={(event) => setSaved(event.target.checked)} />I have
         saved it somewhere safe
       </label>
-      <button type="button" className="primary" disabled={!saved} onClick={() => showRecoveryCode(undefined)}>
+      <button type="button" className="primary" disabled={!saved} onClick={task.handle(confirmSaved)}>
         Continue
       </button>
     </Centered>

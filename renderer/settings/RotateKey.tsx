@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { counted } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
-import { showRecoveryCode } from '../first-run/RecoveryCode.tsx';
+import { issuingRecoveryCode } from '../first-run/RecoveryCode.tsx';
 import { Field } from '../parts/controls/Field.tsx';
 import { FormActions } from '../parts/controls/FormActions.tsx';
 import { useTask } from '../parts/hooks/use-task.ts';
@@ -10,13 +10,15 @@ import { Sheet } from '../parts/layout/Sheet.tsx';
 export function RotateKey({ onCancel }: { onCancel(): void }): ReactNode {
   const [passphrase, setPassphrase] = useState('');
   const task = useTask();
-  const rotate = task.handle(async () => {
-    const { recoveryCode, secrets, warnings } = await call('vault.rotateKey', { passphrase });
-    showRecoveryCode(recoveryCode, {
-      text: `Encrypted ${counted(secrets, 'secret')} under a new key.`,
-      warnings,
-    });
-  });
+  const rotate = task.handle(() =>
+    issuingRecoveryCode(
+      () => call('vault.rotateKey', { passphrase }),
+      ({ secrets, warnings }) => ({
+        text: `Encrypted ${counted(secrets, 'secret')} under a new key.`,
+        warnings,
+      }),
+    ),
+  );
   return (
     <Sheet ignoresEscape={task.busy} title="Rotate the vault key" onCancel={onCancel}>
       <form className="stack" onSubmit={rotate}>

@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { KEYCHAIN_WARNING } from '../../core/display/requests.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { call, command } from '../bridge.ts';
-import { showRecoveryCode } from '../first-run/RecoveryCode.tsx';
+import { replaceRecoveryCode } from '../first-run/RecoveryCode.tsx';
 import { Caution } from '../parts/notices/Caution.tsx';
 import { useBroker } from '../store.ts';
 import { ChangePassphrase } from './ChangePassphrase.tsx';
@@ -50,8 +50,6 @@ export function Unlocking(props: GroupProps): ReactNode {
   const keychain = useBroker((state) => state.vault?.keychain ?? false);
   const [passphraseStep, setPassphraseStep] = useState<'idle' | 'asking' | 'changed'>('idle');
   const hasOsPrompt = system.osPrompt.works && settings.osPrompt;
-  const replaceCode = async (): Promise<void> =>
-    showRecoveryCode((await call('vault.newRecoveryCode', {})).recoveryCode);
   return (
     <Group title="Unlocking">
       <Setting
@@ -70,7 +68,7 @@ export function Unlocking(props: GroupProps): ReactNode {
         title="Recovery code"
         about="The way in if you forget the passphrase. A new code replaces the old one."
       >
-        <button type="button" onClick={() => apply(replaceCode)}>
+        <button type="button" onClick={() => apply(replaceRecoveryCode)}>
           New code…
         </button>
       </Setting>

@@ -9,7 +9,9 @@ import { FirstRun } from '../first-run/FirstRun.tsx';
 import { RecoveryCode, useRecoveryCode } from '../first-run/RecoveryCode.tsx';
 import { RestoreSheet } from '../import-export/backup/RestoreSheet.tsx';
 import { DropTarget } from '../import-export/DropTarget.tsx';
+import { Notices } from '../notices/Notices.tsx';
 import { Centered } from '../parts/layout/Centered.tsx';
+import { Announcement } from '../parts/notices/Announcement.tsx';
 import { hintForWindow } from '../parts/wording.ts';
 import { PassphrasePrompt } from '../prompt/PassphrasePrompt.tsx';
 import { guardAgainstRepeats } from '../repeat-guard.ts';
@@ -18,6 +20,7 @@ import { refresh, useBroker } from '../store.ts';
 import { Unlock, useUnlockForm } from '../unlock/Unlock.tsx';
 import { Editor } from '../vault/editor/Editor.tsx';
 import { useNavigation } from './navigation.ts';
+import { Quit, quitOnShortcut } from './Quit.tsx';
 import { Sidebar } from './Sidebar.tsx';
 import { SCREENS } from './screens.ts';
 
@@ -61,13 +64,20 @@ function Content(): ReactNode {
 export function App(): ReactNode {
   const { vault, problem, prompt } = useBroker();
   const { code } = useRecoveryCode();
+  const isOpen = vault?.exists && !problem && !code;
   useEffect(guardAgainstRepeats, []);
+  useEffect(quitOnShortcut, []);
   return (
     <div className="shell">
-      {vault?.exists && !problem && !code && <Sidebar unlocked={vault.unlocked} />}
-      <main>
-        <Content />
-      </main>
+      {isOpen && <Sidebar unlocked={vault.unlocked} />}
+      <div className="workspace">
+        {isOpen && <Notices unlocked={vault.unlocked} />}
+        <main>
+          <Content />
+          {(problem || vault?.exists === false) && !code && <Quit />}
+        </main>
+        <Announcement />
+      </div>
       {/* Their drafts are kept outside, so that neither a request nor a lock loses what was typed. */}
       {vault?.unlocked && <Editor />}
       {vault?.unlocked && <RulesEditor />}

@@ -1,11 +1,11 @@
 import { KeyRound, Lock, LockOpen } from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
 import { call } from '../bridge.ts';
-import { useRecoveryCode } from '../first-run/RecoveryCode.tsx';
 import { useTask } from '../parts/hooks/use-task.ts';
 import { useBroker } from '../store.ts';
-import { RESUME_KEY, useTypingGuard } from '../typing-guard.ts';
-import { goTo, isSheetOpen, useNavigation } from './navigation.ts';
+import { usePausedGrants } from '../unlock/PausedApprovals.tsx';
+import { goTo, isSheetOpen, showUnlock, useNavigation } from './navigation.ts';
+import { Quit } from './Quit.tsx';
 import { SCREEN_NAMES, SCREENS } from './screens.ts';
 
 function onShortcut(event: KeyboardEvent): void {
@@ -18,13 +18,15 @@ function onShortcut(event: KeyboardEvent): void {
 export function Sidebar({ unlocked }: { unlocked: boolean }): ReactNode {
   const { requests, notForRelease } = useBroker();
   const { screen } = useNavigation();
-  const { paused } = useTypingGuard();
-  const isCodeLost = useRecoveryCode((state) => state.isLost);
+  const hasPaused = usePausedGrants().length > 0;
   const task = useTask();
   useEffect(() => {
     window.addEventListener('keydown', onShortcut);
     return () => window.removeEventListener('keydown', onShortcut);
   }, []);
+  // The unlock screen lists the paused approvals, so that one passphrase serves for both.
+  const unlock = async (): Promise<unknown> =>
+    hasPaused ? showUnlock() : call('vault.unlock', { resume: [] });
   return (
     <nav className="sidebar" aria-label="Screens">
       <div className="inline brand">
@@ -47,28 +49,16 @@ export function Sidebar({ unlocked }: { unlocked: boolean }): ReactNode {
         );
       })}
       <div className="grow" />
-      {isCodeLost && (
-        <p className="notice warning small">
-          The recovery code was hidden before you saved it. Make a new one in Settings.
-        </p>
-      )}
-      <div role="status">
-        {paused && (
-          <p className="paused small">
-            Keys are paused, in case they were meant for another window. Click here or press{' '}
-            <kbd>{RESUME_KEY}</kbd>.
-          </p>
-        )}
-      </div>
       {notForRelease && <p className="notice warning small">A test build. Keep real secrets out of it.</p>}
       <button
         type="button"
         className="muted"
-        onClick={task.handle(() => call(unlocked ? 'vault.lock' : 'vault.unlock', {}))}
+        onClick={task.handle(unlocked ? () => call('vault.lock', {}) : unlock)}
       >
         {unlocked ? <LockOpen size={16} /> : <Lock size={16} />}
         {unlocked ? 'Lock now' : 'Locked'}
       </button>
+      <Quit />
     </nav>
   );
 }

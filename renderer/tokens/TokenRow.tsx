@@ -3,6 +3,7 @@ import { describeLimits, dollars, TOKEN_POWERS } from '../../core/display/tokens
 import type { TokenView } from '../../core/protocol/remote/tokens.ts';
 import { call } from '../bridge.ts';
 import type { Task } from '../parts/hooks/use-task.ts';
+import { announce } from '../parts/notices/Announcement.tsx';
 import { ageText, dateText, timeLeftText } from '../parts/time.ts';
 
 export const TOKEN_COLUMNS = ['Token', 'Level', 'Expires', 'This month', 'Last used'];
@@ -60,7 +61,10 @@ export function TokenRow({ token, now, task }: { token: TokenView; now: number; 
             type="button"
             className="plain"
             aria-label={`Revoke the token ${name}`}
-            onClick={task.handle(() => call('token.revoke', { name }))}
+            onClick={task.handle(async () => {
+              await call('token.revoke', { name });
+              announce(`Revoked the token ${name}.`);
+            })}
           >
             Revoke
           </button>

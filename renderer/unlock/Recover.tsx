@@ -1,7 +1,7 @@
 import { LifeBuoy } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { call } from '../bridge.ts';
-import { showRecoveryCode } from '../first-run/RecoveryCode.tsx';
+import { issuingRecoveryCode } from '../first-run/RecoveryCode.tsx';
 import { Field } from '../parts/controls/Field.tsx';
 import { FormActions } from '../parts/controls/FormActions.tsx';
 import { useNewPassphrase } from '../parts/controls/NewPassphrase.tsx';
@@ -13,9 +13,8 @@ export function Recover({ onCancel }: { onCancel(): void }): ReactNode {
   const passphrase = useNewPassphrase('New passphrase', false);
   const task = useTask();
   const recover = task.handle(async () => {
-    showRecoveryCode(
-      (await call('vault.recover', { recoveryCode, newPassphrase: passphrase.take() })).recoveryCode,
-    );
+    const newPassphrase = passphrase.take();
+    await issuingRecoveryCode(() => call('vault.recover', { recoveryCode, newPassphrase }));
   });
   return (
     <Centered

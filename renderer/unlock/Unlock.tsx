@@ -1,13 +1,14 @@
 import { Fingerprint, Lock } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import { create } from 'zustand';
-import { call } from '../bridge.ts';
 import { isDamage, NewestCopy } from '../copies/NewestCopy.tsx';
 import { Field } from '../parts/controls/Field.tsx';
 import { useTask } from '../parts/hooks/use-task.ts';
 import { Centered } from '../parts/layout/Centered.tsx';
 import { Problem } from '../parts/notices/Problem.tsx';
+import { PausedApprovals, ticked, usePausedGrants } from './PausedApprovals.tsx';
 import { Recover } from './Recover.tsx';
+import { unlockAndResume } from './ResumeSheet.tsx';
 
 /** While the form holds typing, a request must not take its place. */
 export const useUnlockForm = create<{ holdsTyping: boolean }>(() => ({ holdsTyping: false }));
@@ -15,6 +16,9 @@ export const useUnlockForm = create<{ holdsTyping: boolean }>(() => ({ holdsTypi
 export function Unlock({ presence }: { presence: string }): ReactNode {
   const [passphrase, setPassphrase] = useState('');
   const [isRecovering, setRecovering] = useState(false);
+  const [leftOff, setLeftOff] = useState<string[]>([]);
+  const paused = usePausedGrants();
+  const resume = ticked(paused, leftOff);
   const task = useTask();
   const holdsTyping = isRecovering || passphrase !== '' || task.busy;
   useEffect(() => {
@@ -23,7 +27,7 @@ export function Unlock({ presence }: { presence: string }): ReactNode {
   }, [holdsTyping]);
   const unlock = task.handle(() => {
     setPassphrase('');
-    return call('vault.unlock', { passphrase });
+    return unlockAndResume(resume, passphrase);
   });
   if (isRecovering) {
     return <Recover onCancel={() => setRecovering(false)} />;
@@ -37,12 +41,13 @@ export function Unlock({ presence }: { presence: string }): ReactNode {
       <form className="stack" onSubmit={unlock}>
         <Field label="Passphrase" type="password" autoFocus value={passphrase} onChange={setPassphrase} />
         <Problem failure={task.failure} />
+        {paused.length > 0 && <PausedApprovals grants={paused} leftOff={leftOff} onChange={setLeftOff} />}
         {isDamage(task.failure) && <NewestCopy vault="damaged" />}
         <button type="submit" className="primary" disabled={task.busy || passphrase === ''}>
           Unlock
         </button>
         {presence !== 'passphrase' && (
-          <button type="button" disabled={task.busy} onClick={task.handle(() => call('vault.unlock', {}))}>
+          <button type="button" disabled={task.busy} onClick={task.handle(() => unlockAndResume(resume))}>
             <Fingerprint size={16} />
             Unlock with {presence}
           </button>

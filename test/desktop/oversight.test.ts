@@ -12,23 +12,42 @@ import { newUser } from '../support/user.ts';
 test('Access shows who holds what, and revokes one or all, even while locked', needsDesktop(), async (t) => {
   const { user, desktop, app, page } = await appWithSecrets(t);
   const codex = startAgent(user, 'codex');
-  await codex.run('secrets request github slack notion --requester codex');
-  for (const terms of ['1 --this-agent --for 15m', '2-3 --level run']) {
+  await user.ok('secret put stripe --type api_key --generate token');
+  await codex.run('secrets request github slack notion stripe --requester codex');
+  for (const terms of ['1 --this-agent --for 15m', '2-4 --level run --for 30d']) {
     await Promise.all([user.prove(`requests approve 1 ${terms}`), desktop.acceptDialog()]);
   }
   await app.goTo('Access');
   const row = (id) => page.getByRole('row', { name: id });
   assert.match(
     await row('github').innerText(),
-    new RegExp(`username, password\\s+codex \\(pid ${codex.pid}\\).*read\\s+15 minutes more\\s+never`, 's'),
+    new RegExp(
+      `Plain value username, password\\s+Only codex \\(pid ${codex.pid}\\)\\s+in ~/code/shop\\s+` +
+        'At most 15 minutes more\\s+or until it exits or agent-password quits\\s+never',
+    ),
   );
-  assert.match(await row('slack').innerText(), /Every agent\s+asked by codex\s+run\s+this session/);
+  assert.match(
+    await row('slack').innerText(),
+    /Masked in output token\s+Every agent\s+asked by codex\s+When agent-password quits\s+or in (29|30) days/,
+  );
+  await desktop.screenshot('grants');
   await codex.run('secrets get github');
   await row('github').getByText('now').waitFor();
 
   await app.button('Revoke github').click();
   await row('github').waitFor({ state: 'detached' });
   assert.equal((await codex.run('secrets get github')).code, 4);
+
+  // The second click comes once the next row has moved under the pointer.
+  await app.button('Revoke slack').click();
+  await row('slack').waitFor({ state: 'detached' });
+  await page.mouse.down({ clickCount: 2 });
+  await page.mouse.up({ clickCount: 2 });
+  assert.equal(await page.locator('button:hover').getAttribute('aria-label'), 'Revoke notion');
+  assert.deepEqual(
+    (await user.json('grants list')).map(({ id }) => id),
+    ['notion', 'stripe'],
+  );
   await app.button('Lock now').click();
   await app.button('Revoke all').click();
   await app.sees('No agent has access');

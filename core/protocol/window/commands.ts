@@ -119,6 +119,21 @@ const FILE_COMMANDS = {
   'restore.cancel': { input: nothing, output: done },
 } as const;
 
+const dismissibleNotice = z.enum(['restart', 'paused']);
+
+const NOTICE_COMMANDS = {
+  'notices.state': {
+    input: nothing,
+    output: z.object({ dismissed: z.array(dismissibleNotice), hasUnsavedCode: z.boolean() }),
+  },
+  /** Until the app quits. */
+  'notices.dismiss': { input: z.strictObject({ notice: dismissibleNotice }), output: done },
+  /** The first two go around any work that may make a recovery code. */
+  'recoveryCode.expect': { input: nothing, output: done },
+  'recoveryCode.settle': { input: nothing, output: done },
+  'recoveryCode.confirmSaved': { input: nothing, output: done },
+} as const;
+
 export const WINDOW_COMMANDS = {
   ...PROMPT_COMMANDS,
   /** For text that the page already shows, so it needs no proof. */
@@ -130,6 +145,9 @@ export const WINDOW_COMMANDS = {
   'system.installPolkit': { input: nothing, output: done },
   'agents.state': { input: nothing, output: z.object({ agents: z.array(agentView), hasCli: z.boolean() }) },
   'agents.setUp': { input: z.strictObject({ agent: z.string(), remove: z.boolean() }), output: done },
+  /** It warns first if requests or grants would end. */
+  'app.quit': { input: nothing, output: done },
+  ...NOTICE_COMMANDS,
   ...FILE_COMMANDS,
 } as const;
 
@@ -139,6 +157,7 @@ export type CommandOutput<Name extends WindowCommand> = z.output<(typeof WINDOW_
 export type ImportRequest = z.infer<typeof importRequest>;
 export type ImportSummary = z.infer<typeof importSummary>;
 export type ImportEntry = z.infer<typeof importEntry>;
+export type DismissibleNotice = z.infer<typeof dismissibleNotice>;
 export type AgentView = z.infer<typeof agentView>;
 export type SystemView = z.infer<typeof systemView>;
 

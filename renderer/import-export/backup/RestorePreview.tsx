@@ -4,7 +4,7 @@ import { hasCode } from '../../../core/protocol/errors.ts';
 import { counted } from '../../../core/protocol/text.ts';
 import type { CommandOutput } from '../../../core/protocol/window/commands.ts';
 import { command } from '../../bridge.ts';
-import { showRecoveryCode } from '../../first-run/RecoveryCode.tsx';
+import { issuingRecoveryCode } from '../../first-run/RecoveryCode.tsx';
 import { FormActions } from '../../parts/controls/FormActions.tsx';
 import { useNewPassphrase } from '../../parts/controls/NewPassphrase.tsx';
 import { useTask } from '../../parts/hooks/use-task.ts';
@@ -45,14 +45,18 @@ export function RestorePreview({ dryRun, filePassphrase }: Previewed): ReactNode
 
   async function restore(): Promise<void> {
     const newPassphrase = needsPassphrase ? passphrase.take() : undefined;
-    const done = await command('restore.run', { filePassphrase, newPassphrase, onConflict, dryRun: false });
+    const opener = needsPassphrase ? 'the passphrase that you chose' : "the backup's passphrase";
+    const done = await issuingRecoveryCode(
+      () => command('restore.run', { filePassphrase, newPassphrase, onConflict, dryRun: false }),
+      ({ imported, warnings }) => ({
+        text: `Restored ${counted(imported.length, 'secret')}. The vault opens with ${opener}.`,
+        warnings,
+      }),
+    );
     if (done.recoveryCode === undefined) {
       setReport(done);
       return;
     }
-    const opener = needsPassphrase ? 'the passphrase that you chose' : "the backup's passphrase";
-    const text = `Restored ${counted(done.imported.length, 'secret')}. The vault opens with ${opener}.`;
-    showRecoveryCode(done.recoveryCode, { text, warnings: done.warnings });
     goTo('Vault');
     closeBackup();
   }

@@ -1,0 +1,56 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { describeQuit, describeRestart } from '../../../core/display/endings.ts';
+import { describeEnd } from '../../../core/display/grants.ts';
+
+const grant = (id, requester = 'codex', remembered = false) => ({ id, requester, remembered });
+
+test('a grant that is not remembered is never promised to outlast the app', () => {
+  const within = (minutes) => new Date(minutes * 60_000).toISOString();
+  for (const [terms, first, otherwise] of [
+    [{ holder: 'session' }, 'When agent-password quits', ''],
+    [{ holder: 'agent' }, 'When it exits or agent-password quits', ''],
+    [{ holder: 'token', once: true }, 'After one use', 'or when the token ends or agent-password quits'],
+    [{ expiresAt: within(14.5) }, 'At most 15 minutes more', 'or until agent-password quits'],
+    [{ holder: 'project', expiresAt: within(30 * 1440) }, 'When agent-password quits', 'or in 30 days'],
+    [
+      { once: true, expiresAt: within(15) },
+      'After one use',
+      'or in 15 minutes, or when agent-password quits',
+    ],
+  ]) {
+    assert.deepEqual(describeEnd({ once: false, expiresAt: null, ...terms }, 0), { first, otherwise });
+  }
+});
+
+test('the warning before quitting names what will end, and leaves out what is remembered or decided', () => {
+  assert.equal(describeQuit([], [grant('a', 'codex', true)]), undefined);
+  const items = [
+    { id: 'denied', status: 'denied' },
+    { id: 'slack', status: 'pending' },
+  ];
+  const grants = [...['a', 'b', 'c', 'd', 'e'].map((id) => grant(id)), grant('kept', 'claude', true)];
+  assert.deepEqual(describeQuit([{ id: 7, requester: 'x"\n', items }], grants), {
+    summary: 'Quit, and end 1 waiting request and 5 grants?',
+    lines: [
+      'Request 7 from "x\\"\\n": slack',
+      'Approved for "codex": a, b, c and 2 more',
+      '',
+      'Agents will have to ask again. Remembered approvals are kept.',
+    ],
+  });
+});
+
+test('the warning fits a dialog however many agents there are', () => {
+  const grants = Array.from({ length: 40 }, (_, agent) => grant('a', `agent ${agent}`));
+  const { lines } = describeQuit([], grants);
+  assert.equal(lines.length, 9);
+  assert.equal(lines[6], 'And 34 more, listed under Requests and Access.');
+});
+
+test('the notice of a restart names every secret, and does not pass a full list off as the count', () => {
+  const grants = Array.from({ length: 200 }, (_, id) => grant(`s${id}`));
+  const { summary, lines } = describeRestart({ cause: 'crash', grants, requests: [] });
+  assert.equal(summary, 'agent-password stopped unexpectedly, which ended at least 200 grants.');
+  assert.deepEqual(lines, [`Approved for "codex": ${grants.map(({ id }) => id).join(', ')}`]);
+});
