@@ -13,7 +13,7 @@ const CAP = 768;
 const PLANTED = 'planted-Xq7Lw2Zr9Tb4Vn6K';
 const TEXT_BYTES = { '12 bytes': 12, '4 KiB': 4096 };
 /** A scan's CPU time over an export's. With 4 KiB of text, each of a value's 16,000 lines is looked up too. */
-const MOST_COST = { '12 bytes': 1.25, '4 KiB': 2 };
+const MOST_COST = 1.25;
 /** The longest wait of another caller, as a share of the scan's time. */
 const MOST_WAIT = 0.25;
 const POLL_MS = 50;
@@ -107,7 +107,7 @@ async function measure(t, name, vault) {
   for (const [label, size] of Object.entries(TEXT_BYTES)) {
     const cost = (await cpuOf(rig, () => scanText(rig, size))) / reading;
     figures[`${name}: CPU, scan of ${label} / export`] = cost.toFixed(2);
-    assert.ok(cost <= MOST_COST[label], `${name}, ${label}: ${cost} exports`);
+    assert.ok(cost <= MOST_COST, `${name}, ${label}: ${cost} exports`);
   }
   const before = cpuNanoseconds(rig);
   const { longest, share } = await longestWaitDuring(rig, scanText(rig, 10 * MIB));

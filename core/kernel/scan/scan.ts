@@ -6,8 +6,7 @@
 import type { Output } from '../../protocol/methods.ts';
 import type { Handler } from '../dispatch/handler.ts';
 import { audit, kernelOf } from '../dispatch/invocation.ts';
-import { findValues } from './search.ts';
-import { storedValues } from './stored-values.ts';
+import { findValues, storedValues } from './stored-values.ts';
 
 export const scan: Handler<'secrets.scan'> = {
   plan: (call, input) => ({
@@ -20,7 +19,7 @@ export const scan: Handler<'secrets.scan'> = {
       file.open().requireUnlocked();
       const { found, unsearched } = await findValues(
         pieces,
-        storedValues(() => file.open()),
+        storedValues(() => file.openAhead()),
       );
       file.open().transaction(() => {
         audit(call, 'secret.scan', { detail: { bytes } });

@@ -1,10 +1,15 @@
-/** Decrypts the vault for `scan`, one field at a time, so that only one value is held. */
+/** Decrypts the vault for `scan`, one field at a time, so that only one value is held, and hands each to the search. */
+
+import { type SearchResult, type StoredValue, search } from '../../masking/search/search.ts';
 import { hasCode } from '../../protocol/errors.ts';
 import { openFields } from '../secrets/decrypt.ts';
 import { allIds, findSecret } from '../secrets/lookup.ts';
 import { isSecretField, referenceOf, type Secret } from '../secrets/rows.ts';
+import { pacer } from '../vault/slices.ts';
 import type { Vault } from '../vault/vault.ts';
-import type { StoredValue } from './search.ts';
+
+/** Searches take turns, so that many scans at once need no more memory than one. */
+let previousSearch: Promise<unknown> = Promise.resolve();
 
 /** A damaged secret must not stop the search for the others. */
 function intactSecret(vault: Vault, id: string): Secret | undefined {
@@ -36,4 +41,27 @@ export function* storedValues(openVault: () => Vault): Generator<StoredValue | u
       yield secret && field !== undefined ? secretValue(vault, secret, field) : undefined;
     }
   }
+}
+
+async function runInSlices(steps: Generator<undefined, SearchResult>): Promise<SearchResult> {
+  const pause = pacer();
+  for (let step = steps.next(); ; step = steps.next()) {
+    if (step.done) {
+      return step.value;
+    }
+    const paused = pause();
+    if (paused) {
+      await paused;
+    }
+  }
+}
+
+/** `values` should decrypt lazily, and may yield `undefined` to allow a pause. Other calls are answered meanwhile. */
+export function findValues(
+  pieces: Buffer[],
+  values: Iterable<StoredValue | undefined>,
+): Promise<SearchResult> {
+  const turn = previousSearch.then(() => runInSlices(search(pieces, values)));
+  previousSearch = turn.catch(() => undefined);
+  return turn;
 }

@@ -2,9 +2,11 @@ import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
-import { findValues } from '../../../core/kernel/scan/search.ts';
-import { TextIndex } from '../../../core/kernel/scan/text-index.ts';
+import { findValues } from '../../../core/kernel/scan/stored-values.ts';
 import { writtenForms } from '../../../core/masking/forms.ts';
+import { isUnguessable } from '../../../core/masking/parts.ts';
+import { isRandomBase64, keyLinesToFind } from '../../../core/masking/search/key-lines.ts';
+import { TextIndex } from '../../../core/masking/search/text-index.ts';
 
 const generated = (seed, length = 40) =>
   createHash('sha512').update(String(seed)).digest('base64').slice(0, length);
@@ -95,4 +97,35 @@ test('of too many findings, the first in the text are kept', async () => {
     found.map(({ offset, id }) => [offset, id]),
     Array.from({ length: 10_000 }, (_, index) => [20 * index, values[index % 3].id]),
   );
+});
+
+const lineOf = (alphabet) =>
+  fc.array(fc.constantFrom(...alphabet), { minLength: 30, maxLength: 70 }).map((units) => units.join(''));
+const anyLine = fc.oneof(
+  fc.nat().map((seed) => generated(seed, 30 + (seed % 50))),
+  fc.string({ minLength: 24, maxLength: 60 }).map((text) => btoa(text)),
+  ...['A', 'AB01', 'abcdefgh0123', 'abcdefghijk0123+/', 'ABCDEFG_=', 'AbCdEfG019Łé -'].map(lineOf),
+);
+
+test('a line that is looked up before it is judged cannot be guessed', () => {
+  const isRandom = (line) => isRandomBase64(Buffer.from(line), 0, Buffer.byteLength(line));
+  fc.assert(
+    fc.property(anyLine, (line) => !isRandom(line) || isUnguessable(line)),
+    { seed: 13, numRuns: 5000 },
+  );
+  const lines = Array.from({ length: 1000 }, (_, seed) => generated(seed, 64));
+  assert.ok(lines.filter(isRandom).length > 990);
+});
+
+test('no line of a key that the text has is passed over, whatever lines stand before it', () => {
+  const property = fc.property(fc.array(fc.tuple(anyLine, fc.boolean())), (pairs) => {
+    const lines = pairs.map(([line]) => line.trim());
+    const text = lines.filter((_, index) => pairs[index][1]).join(' ');
+    const indented = lines.map((line) => `  ${line}`);
+    assert.deepEqual(
+      keyLinesToFind(indented, indexOf(text)).filter((line) => text.includes(line)),
+      lines.filter((line) => /^[\w+/=-]{32,}$/.test(line) && isUnguessable(line) && text.includes(line)),
+    );
+  });
+  fc.assert(property, { seed: 13, numRuns: 300 });
 });

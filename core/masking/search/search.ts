@@ -1,13 +1,12 @@
 /**
- * Looks up stored values in a caller's text, one value at a time. This is the only part of `scan` that handles
- * decrypted values. It searches only for text that is too long to guess, and returns only positions.
+ * Looks up stored values in a caller's text, one value at a time, for `scan`. It searches only for text that is too
+ * long to guess, and returns only positions.
  */
-import { eachWrittenForm } from '../../masking/forms.ts';
-import { isHardToGuess, isLongAndVaried } from '../../masking/guessing.ts';
-import { splitLines } from '../../masking/lines.ts';
-import { isUnguessable, jsonSecrets, partsOf } from '../../masking/parts.ts';
-import type { Output } from '../../protocol/methods.ts';
-import { inBatches, pacer } from '../vault/slices.ts';
+import { eachWrittenForm } from '../forms.ts';
+import { isHardToGuess, isLongAndVaried } from '../guessing.ts';
+import { splitLines } from '../lines.ts';
+import { isUnguessable, jsonSecrets, partsOf } from '../parts.ts';
+import { keyLinesToFind } from './key-lines.ts';
 import { type Occurrence, TextIndex, WINDOW_BYTES } from './text-index.ts';
 
 export interface StoredValue {
@@ -16,7 +15,12 @@ export interface StoredValue {
   value: string;
 }
 
-type Result = Output<'secrets.scan'>;
+export interface SearchResult {
+  found: { piece: number; offset: number; id: string; field: string }[];
+  /** How many values were too easy to guess. */
+  unsearched: number;
+}
+
 /** Work that yields wherever it may pause for other calls. */
 type Steps<Outcome> = Generator<undefined, Outcome>;
 
@@ -24,10 +28,6 @@ const MOST_FINDINGS = 10_000;
 const PATTERNS_PER_STEP = 256;
 /** Parsing a value as a file of settings costs many times more than decrypting it. */
 const LONGEST_PARSED = 65_536;
-const LINE_OF_A_KEY = /^[\w+/=-]{32,}$/;
-
-/** Searches take turns, so that many scans at once need no more memory than one. */
-let previousSearch: Promise<unknown> = Promise.resolve();
 
 /** People choose passwords, and much of a card number is known, so for those length is not enough. */
 function isSearched({ id, field, value }: StoredValue): boolean {
@@ -35,8 +35,15 @@ function isSearched({ id, field, value }: StoredValue): boolean {
   return isPatterned ? isHardToGuess(value) : isLongAndVaried(value);
 }
 
-/** Yields a few patterns at a time. Of the text, only the length of its longest piece has any effect here. */
-function* patternsOf(value: string, longest: number): Generator<string[]> {
+function* inSteps(texts: string[]): Generator<string[]> {
+  for (let start = 0; start < texts.length; start += PATTERNS_PER_STEP) {
+    yield texts.slice(start, start + PATTERNS_PER_STEP);
+  }
+}
+
+/** Yields a few patterns at a time. No part of the value that could be guessed is compared with the text. */
+function* patternsOf(value: string, index: TextIndex): Generator<string[]> {
+  const longest = index.longestPiece;
   // The shortest form has LF for CRLF, and so is at least half as long as the value.
   if (value.length <= 2 * longest) {
     const forms: string[] = [];
@@ -47,14 +54,12 @@ function* patternsOf(value: string, longest: number): Generator<string[]> {
   }
   if (longest >= WINDOW_BYTES) {
     const secrets = value.length <= LONGEST_PARSED ? partsOf(value).secrets : (jsonSecrets(value) ?? []);
-    for (const batch of inBatches(secrets, PATTERNS_PER_STEP)) {
+    for (const batch of inSteps(secrets)) {
       yield batch.filter((secret) => secret.length <= longest && isUnguessable(secret));
     }
     const lines = splitLines(value);
-    for (const batch of inBatches(lines.length > 1 ? lines : [], PATTERNS_PER_STEP)) {
-      yield batch
-        .map((line) => line.trim())
-        .filter((line) => LINE_OF_A_KEY.test(line) && isUnguessable(line));
+    for (const batch of inSteps(lines.length > 1 ? lines : [])) {
+      yield keyLinesToFind(batch, index);
     }
   }
 }
@@ -79,7 +84,7 @@ function outermost(occurrences: Occurrence[]): Occurrence[] {
 function* occurrencesOf(value: string, index: TextIndex): Steps<Occurrence[]> {
   const occurrences: Occurrence[] = [];
   const foundPatterns = new Set<string>();
-  for (const patterns of patternsOf(value.trim(), index.longestPiece)) {
+  for (const patterns of patternsOf(value.trim(), index)) {
     for (const pattern of patterns) {
       // A value may repeat a line many times.
       const isRepeat = foundPatterns.size > 0 && foundPatterns.has(pattern);
@@ -96,7 +101,7 @@ function* occurrencesOf(value: string, index: TextIndex): Steps<Occurrence[]> {
   return outermost(occurrences);
 }
 
-function* search(index: TextIndex, values: Iterable<StoredValue | undefined>): Steps<Result> {
+function* searchIndex(index: TextIndex, values: Iterable<StoredValue | undefined>): Steps<SearchResult> {
   const found: (Occurrence & { id: string; field: string })[] = [];
   const keepFirstFindings = (): void => {
     found.sort(byPosition);
@@ -124,25 +129,12 @@ function* search(index: TextIndex, values: Iterable<StoredValue | undefined>): S
   };
 }
 
-async function runInSlices(steps: Steps<Result>): Promise<Result> {
-  const pause = pacer();
-  for (let step = steps.next(); ; step = steps.next()) {
-    if (step.done) {
-      return step.value;
-    }
-    const paused = pause();
-    if (paused) {
-      await paused;
-    }
+/** `values` may yield `undefined` to allow a pause. */
+export function* search(pieces: Buffer[], values: Iterable<StoredValue | undefined>): Steps<SearchResult> {
+  const index = new TextIndex(pieces);
+  try {
+    return yield* searchIndex(index, values);
+  } finally {
+    index.wipe();
   }
-}
-
-/** `values` should decrypt lazily, and may yield `undefined` to allow a pause. Other calls are answered meanwhile. */
-export function findValues(pieces: Buffer[], values: Iterable<StoredValue | undefined>): Promise<Result> {
-  const turn = previousSearch.then(() => {
-    const index = new TextIndex(pieces);
-    return runInSlices(search(index, values)).finally(() => index.wipe());
-  });
-  previousSearch = turn.catch(() => undefined);
-  return turn;
 }

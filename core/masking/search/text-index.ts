@@ -21,7 +21,7 @@ export interface Occurrence {
   end: number;
 }
 
-function viewOf(bytes: Buffer): DataView {
+export function viewOf(bytes: Buffer): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
@@ -74,9 +74,14 @@ export class TextIndex {
     if (length < WINDOW_BYTES || length > this.longestPiece) {
       return [];
     }
-    const offset = this.#rarestWindow(length);
+    const offset = this.#rarestWindow(this.#scratchView, 0, length);
     const link = this.#buckets[this.#bucket(this.#scratchView, offset)] as number;
     return link === NONE ? [] : this.#tryCandidates(link, offset, length);
+  }
+
+  /** False if the text surely lacks these bytes, of which there must be a window's worth. It does not stop early. */
+  hasEveryWindow(view: DataView, start: number, end: number): boolean {
+    return this.#countAt(view, this.#rarestWindow(view, start, end)) > 0;
   }
 
   /** Overwrites the copy of the last pattern. */
@@ -109,8 +114,8 @@ export class TextIndex {
     }
   }
 
-  #countOf(offset: number): number {
-    return this.#buckets[this.#bucket(this.#scratchView, offset) + 1] as number;
+  #countAt(view: DataView, position: number): number {
+    return this.#buckets[this.#bucket(view, position) + 1] as number;
   }
 
   /** Writes the pattern as UTF-8 into the scratch buffer, and returns its length in bytes. */
@@ -123,13 +128,13 @@ export class TextIndex {
     return this.#scratch.write(pattern);
   }
 
-  /** The offset of the loaded pattern's rarest window. It does not stop early at a window that the text lacks. */
-  #rarestWindow(length: number): number {
-    let rarest = length - WINDOW_BYTES;
-    let fewest = this.#countOf(rarest);
-    for (let offset = 0; offset < length - WINDOW_BYTES; offset += STRIDE) {
-      const count = this.#countOf(offset);
-      rarest = count < fewest ? offset : rarest;
+  /** The position of a pattern's rarest window. It does not stop early at a window that the text lacks. */
+  #rarestWindow(view: DataView, start: number, end: number): number {
+    let rarest = end - WINDOW_BYTES;
+    let fewest = this.#countAt(view, rarest);
+    for (let position = start; position < end - WINDOW_BYTES; position += STRIDE) {
+      const count = this.#countAt(view, position);
+      rarest = count < fewest ? position : rarest;
       fewest = Math.min(fewest, count);
     }
     return rarest;
