@@ -55,6 +55,13 @@ const SHORTEST_TOKEN = 20;
 /** The shortest token always covers this many aligned 4-byte words. */
 const WORDS_IN_A_TOKEN = 4;
 
+const OPENING_OF_A_TOKEN = new RegExp(`${URL_SAFE.source}{${SHORTEST_TOKEN}}`);
+
+/** False for most short texts, such as a host or a path, which then need no search. */
+export function mayHoldShape(text: string): boolean {
+  return OPENING_OF_A_TOKEN.test(text);
+}
+
 function byteTable(characters: RegExp): Uint8Array {
   const table = new Uint8Array(256);
   for (const member of TOKEN_CHARACTERS.match(new RegExp(characters, 'g')) ?? []) {

@@ -6,7 +6,7 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { innerSecrets } from '../../masking/forms.ts';
 import { isMaskable, SHORTEST_MASKED } from '../../masking/settings.ts';
-import { findShapes } from '../../masking/shapes.ts';
+import { findShapes, mayHoldShape } from '../../masking/shapes.ts';
 import type { Caller } from '../../protocol/views.ts';
 import type { Secret } from '../secrets/rows.ts';
 import { isSecretField, referenceOf } from '../secrets/rows.ts';
@@ -61,6 +61,9 @@ function formsOf(value: string): Set<string> {
 }
 
 function shapesIn(text: string): Found[] {
+  if (!mayHoldShape(text)) {
+    return [];
+  }
   // One byte for each character, in a buffer of its own, so that offsets agree and it starts on a word.
   const bytes = Buffer.allocUnsafeSlow(text.length);
   bytes.write(text, 'latin1');

@@ -178,6 +178,12 @@ test('rules change only with presence, end the grants, and show in the approval'
   swap('127.0.0.1', '127.0.0.2');
   await rejectsWith('tampered', world.http('/a'));
   assert.equal(world.upstream.connections, 0);
+
+  // A row that has passed its check once is checked again after any edit.
+  swap('127.0.0.2', '127.0.0.1');
+  assert.equal((await world.http('/a')).status, 200);
+  swap('2/min', '9/min');
+  await rejectsWith('tampered', world.http('/a'));
 });
 
 test('the rate holds under concurrent calls, and a one-use grant serves one', async (t) => {
