@@ -12,7 +12,6 @@ export interface Parts {
 }
 
 const SHORTEST_LINE = 8;
-const SIX_LETTERS_OR_DIGITS = /^(?:[^\p{L}\p{N}]*[\p{L}\p{N}]){6}/u;
 const SHORTEST_UNNAMED_JSON_STRING = 20;
 const LONGEST_DECODED = 16_384;
 /** In base64 of printable ASCII, each group of four begins with one of these letters. */
@@ -61,12 +60,14 @@ function lineSecrets({ text, isStructure, secret }: Line): string[] {
 }
 
 function fileParts(value: string, inJson: string[] | undefined): Parts {
+  // Not a constant of the module: it is slow to make, and most runs have no value with several lines.
+  const sixLettersOrDigits = /^(?:[^\p{L}\p{N}]*[\p{L}\p{N}]){6}/u;
   const reader = new LineReader();
   const secrets = [inJson ?? []];
   const lines: string[] = [];
   for (const line of splitLines(value).map((each) => reader.read(each))) {
     const found = inJson || isBase64Line(line.text) ? [] : lineSecrets(line);
-    const isDistinctive = line.text.length >= SHORTEST_LINE && SIX_LETTERS_OR_DIGITS.test(line.text);
+    const isDistinctive = line.text.length >= SHORTEST_LINE && sixLettersOrDigits.test(line.text);
     secrets.push(found);
     if (isDistinctive && (!line.isStructure || found.length > 0)) {
       lines.push(line.text);

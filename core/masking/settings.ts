@@ -14,8 +14,6 @@ const SECRET_WORD =
 const PUBLIC_WORD =
   /(?:^|_)(?:(?:user|host)?name|user|login|email|host|machine|server|port|domain|ur[il]|endpoint|registry|path|file|dir|type|kind|mode|method|provider|algorithm|header|version|ttl|timeout|expiry|expires|region|cluster|context|namespace|image|database)$/;
 const SWITCH_OR_PLACEHOLDER = /^(?:true|false|yes|no|on|off|null|none|[01]|\$\{\w+\}|[|>][+-]?|\{\}|\[\]|)$/i;
-/** Letters in one case or in camel case, a number, or a short mixture such as `v1beta1`. */
-const ORDINARY_WORD = /^(?:\p{Ll}+|\p{Lu}+|\p{Ll}*(?:\p{Lu}\p{Ll}{2,})+|\p{Lo}+|\d{1,7}|.{1,7})$/u;
 const LONGEST_WORD = 20;
 const MOST_MIXED_WORDS = 2;
 
@@ -46,12 +44,21 @@ export function isPlaceholder(value: string): boolean {
   return SWITCH_OR_PLACEHOLDER.test(value);
 }
 
+/** Made at its first use: a pattern with Unicode properties is slow to make, and most runs need none. */
+let ordinaryWord: RegExp | undefined;
+
+/** Letters in one case or in camel case, a number, or a short mixture such as `v1beta1`. */
+function isOrdinaryWord(word: string): boolean {
+  ordinaryWord ??= /^(?:\p{Ll}+|\p{Lu}+|\p{Ll}*(?:\p{Lu}\p{Ll}{2,})+|\p{Lo}+|\d{1,7}|.{1,7})$/u;
+  return ordinaryWord.test(word);
+}
+
 /** Words, small numbers, host names and paths, as opposed to anything that was generated. */
 export function isOrdinaryText(text: string): boolean {
   let mixedWords = 0;
   for (const [word] of text.matchAll(/[\p{L}\p{N}]+/gu)) {
     mixedWords += Number(word.length > 3 && /\d\D|\D\d/.test(word));
-    if (word.length > LONGEST_WORD || !ORDINARY_WORD.test(word) || mixedWords > MOST_MIXED_WORDS) {
+    if (word.length > LONGEST_WORD || !isOrdinaryWord(word) || mixedWords > MOST_MIXED_WORDS) {
       return false;
     }
   }

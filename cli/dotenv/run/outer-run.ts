@@ -3,27 +3,26 @@ import type { Environment } from '../../../core/formats/dotenv/compose-dialect.t
 
 export const FROM_FILES = 'AGENT_PASSWORD_FROM_FILES';
 
-/** Sixteen bits of a CRC, which show that a script has set the variable anew, and are masked like a secret. */
-async function checksumFunction(): Promise<(value: string) => string> {
-  const { crc32 } = await import('node:zlib');
-  return (value) => (crc32(value) & 0xffff).toString(16).padStart(4, '0');
+/** Sixteen bits of FNV-1a, which show that a script has set the variable anew, and are masked like a secret. */
+function checksum(value: string): string {
+  // The CRC in `node:zlib` would add a millisecond to each run, to load that module.
+  const hash = Buffer.from(value).reduce((sum, byte) => Math.imul(sum ^ byte, 0x01000193), 0x811c9dc5);
+  return ((hash ^ (hash >>> 16)) & 0xffff).toString(16).padStart(4, '0');
 }
 
 /** The value for `FROM_FILES`. */
-export async function listOfVariables(variables: Environment): Promise<string> {
-  const checksum = await checksumFunction();
+export function listOfVariables(variables: Environment): string {
   return Object.entries(variables)
     .map(([name, value = '']) => `${checksum(value)}-${name}`)
     .join(',');
 }
 
 /** The variables that still have the values which an outer `run` took from env files. */
-export async function setByOuterRun(environment: Environment): Promise<string[]> {
+export function setByOuterRun(environment: Environment): string[] {
   const items = environment[FROM_FILES]?.split(',');
   if (items === undefined) {
     return [];
   }
-  const checksum = await checksumFunction();
   return Object.entries(environment).flatMap(([name, value = '']) =>
     items.includes(`${checksum(value)}-${name}`) ? [name] : [],
   );

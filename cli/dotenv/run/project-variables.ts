@@ -105,7 +105,7 @@ export class ProjectVariables {
     const set = Object.fromEntries([...injection.values].map(([name, { value }]) => [name, value]));
     const exposed = this.#toMask(injection, stored);
     if (injection.values.size > 0 && this.#named.length === 0 && !this.#loadsNothing) {
-      const value = await listOfVariables(set);
+      const value = listOfVariables(set);
       set[FROM_FILES] = value;
       exposed.push({ name: FROM_FILES, value });
     }
@@ -146,7 +146,7 @@ export class ProjectVariables {
       return;
     }
     const envFiles = this.#envFiles;
-    const inherited = await setByOuterRun(process.env);
+    const inherited = setByOuterRun(process.env);
     const environment = without(process.env, inherited);
     if (this.#named.length > 0) {
       const needsLoader = hasStoredTemplate || this.#named.some(dependsOnLoader);
