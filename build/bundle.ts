@@ -46,6 +46,31 @@ const separateBundles: Plugin = {
   },
 };
 
+/** Large parsers that the hook and `run` often do without: the folder that calls each, and the functions that it calls. */
+const ON_DEMAND: Record<string, { folder: string; functions: string[] }> = {
+  unbash: { folder: 'core/agents/shell', functions: ['forEachChild', 'parse'] },
+  yaml: { folder: 'cli/dotenv/detect', functions: ['isMap', 'parseDocument'] },
+};
+
+/** Each is a bundle of its own, loaded at the first call. Importing a function that is not listed fails the build. */
+const parsersOnDemand: Plugin = {
+  name: 'parsers-on-demand',
+  setup(bundler) {
+    const namespace = 'on-demand';
+    for (const [name, { folder, functions }] of Object.entries(ON_DEMAND)) {
+      const filter = new RegExp(`^${name}$`);
+      const stubs = functions.map(
+        (each) => `export const ${each} = (...args) => require('./${name}.cjs').${each}(...args);`,
+      );
+      bundler.onResolve({ filter }, ({ resolveDir }) =>
+        resolveDir === join(ROOT, folder) ? { path: name, namespace } : undefined,
+      );
+      bundler.onLoad({ filter, namespace }, () => ({ contents: stubs.join('\n') }));
+    }
+    bundler.onResolve({ filter: /\.cjs$/, namespace }, ({ path }) => ({ path, external: true }));
+  },
+};
+
 /** No module of ours is imported for its effects, so one whose exports a bundle never uses is left out. */
 const dropUnusedModules: Plugin = {
   name: 'drop-unused-modules',
@@ -87,10 +112,12 @@ const BUNDLES: BuildOptions[] = [
       hook: 'cli/agents/hook.ts',
       setup: 'cli/agents/setup.ts',
       detect: 'cli/dotenv/detect/detect.ts',
+      unbash: 'unbash',
+      yaml: 'yaml',
     },
     outdir: 'dist',
     minify: true,
-    plugins: [separateBundles, dropUnusedModules, onlyTheVersion],
+    plugins: [separateBundles, parsersOnDemand, dropUnusedModules, onlyTheVersion],
   },
   // It is loaded by whichever Node the command runs.
   {
@@ -123,6 +150,8 @@ const BUNDLES: BuildOptions[] = [
   },
 ];
 
+const CACHED_BUNDLES = ['main', 'get', 'run', 'hook', 'detect', 'unbash'];
+
 /** For our own Node and for the one that npm runs on, which is the user's. */
 async function writeCodeCaches(): Promise<void> {
   const { outputFiles = [] } = await build({
@@ -131,7 +160,7 @@ async function writeCodeCaches(): Promise<void> {
     write: false,
   });
   for (const node of new Set([process.execPath, process.env.npm_node_execpath ?? process.execPath])) {
-    execFileSync(node, ['-', dirname(CLI), 'main', 'get', 'run', 'hook'], { input: outputFiles[0]?.text });
+    execFileSync(node, ['-', dirname(CLI), ...CACHED_BUNDLES], { input: outputFiles[0]?.text });
   }
 }
 

@@ -7,6 +7,8 @@ const [command, second = '', ...rest] = process.argv.slice(2);
 // A hook runs before each of an agent's tool calls, so its exact command line skips the rest of the CLI.
 if (command === 'hook' && isAgent(second) && rest.length === 0) {
   (loadBundle(import.meta.dirname, 'hook', require) as typeof import('./agents/hook.ts')).runHook(second);
+  // The answer is written, and freeing the heap piece by piece would only take time.
+  process.exit();
 } else if (command === 'secrets' && second === 'get') {
   loadBundle(import.meta.dirname, 'get', require);
 } else {

@@ -21,13 +21,21 @@ export function compileBundle(folder: string, name: string, cachedData?: Buffer)
   return new vm.Script(source.toString(), { filename, cachedData });
 }
 
+const loaded = new Map<string, unknown>();
+
+/** A bundle that this one loads on demand gets its bytecode too, if it has any. */
 export function loadBundle(folder: string, name: string, require: NodeJS.Require): unknown {
+  const requireForBundle = (id: string): unknown => {
+    const other = id.startsWith('./') ? id.slice('./'.length, -'.cjs'.length) : undefined;
+    if (other !== undefined && existsSync(cachePath(folder, other))) {
+      return loaded.get(other) ?? loadBundle(folder, other, require);
+    }
+    return process.getBuiltinModule(id) ?? require(id);
+  };
   const cache = cachePath(folder, name);
   const module = { exports: {} };
-  compileBundle(folder, name, existsSync(cache) ? readFileSync(cache) : undefined).runInThisContext()(
-    module,
-    (id: string) => process.getBuiltinModule(id) ?? require(id),
-    folder,
-  );
+  const script = compileBundle(folder, name, existsSync(cache) ? readFileSync(cache) : undefined);
+  script.runInThisContext()(module, requireForBundle, folder);
+  loaded.set(name, module.exports);
   return module.exports;
 }

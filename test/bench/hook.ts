@@ -5,7 +5,12 @@ import { SYSTEM_NODE } from '../support/checkout.ts';
 import { CLI, newUser } from '../support/user.ts';
 import { medians, program, report } from './measure.ts';
 
-const COMMANDS = { passes: 'git status --short && ls src | head', refuses: 'cat .env' };
+/** Only the last needs the shell parser. */
+const COMMANDS = {
+  passes: 'git status --short && ls src | head',
+  refuses: 'cat .env',
+  'parses and passes': 'grep -rn "TODO" src 2>&1 | head',
+};
 
 export async function benchHook(t) {
   const user = newUser(t);

@@ -1,4 +1,5 @@
 /** Splits a shell script into its simple commands. It runs and expands nothing, and accepts any text. */
+import { plainCommands } from './plain-script.ts';
 import { posixCommands } from './posix.ts';
 import { powerShellCommands } from './powershell.ts';
 import { emptyCommand, type SimpleCommand } from './simple-command.ts';
@@ -34,6 +35,10 @@ function guessedCommands(script: string): SimpleCommand[] {
 
 /** Text that does not parse may still run in part, or in zsh or fish, so its commands are also guessed. */
 export function parseScript(script: string, isPowerShell = false): SimpleCommand[] {
+  const plain = isPowerShell ? undefined : plainCommands(script);
+  if (plain) {
+    return plain;
+  }
   const { commands, isWellFormed } = isPowerShell ? powerShellCommands(script) : posixCommands(script);
   return isWellFormed ? commands : [...guessedCommands(script), ...commands];
 }
