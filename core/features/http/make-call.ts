@@ -19,7 +19,12 @@ const IDENTIFIERS = ['username', 'client_id', 'app_id', 'installation_id', 'acce
 
 const CREDENTIAL = Symbol('credential');
 
-/** The query is left out, since callers put private things in it. The path is masked before it is cut. */
+/** The log masks every text itself, but would no longer recognise a secret that was cut. */
+function loggedPath(call: Invocation, path: string): string {
+  return path.length > LONGEST_PATH_LOGGED ? shortened(masked(call, path), LONGEST_PATH_LOGGED) : path;
+}
+
+/** The query is left out, since callers put private things in it. */
 function callDetail(
   call: Invocation,
   { tool, model }: HttpPlan,
@@ -28,7 +33,7 @@ function callDetail(
   return {
     method,
     host: url.host,
-    path: shortened(masked(call, url.pathname), LONGEST_PATH_LOGGED),
+    path: loggedPath(call, url.pathname),
     tool: tool?.name,
     model,
   };
