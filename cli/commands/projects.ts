@@ -1,5 +1,6 @@
 /** Using secrets without seeing them. Each command's code is loaded only when it runs. */
 import type { Command } from '../command.ts';
+import { APPROVE_OPTION } from '../options/approve.ts';
 import { DIALECT, run } from '../run/command.ts';
 
 const protect: Command = {
@@ -12,10 +13,14 @@ const protect: Command = {
     secret: { help: 'Move this variable, though it looks like a setting', value: 'name', repeatable: true },
     overwrite: { help: 'Replace stored secrets that have these ids and other values' },
     force: { help: 'Move them, though a program parses the file by itself and will miss them' },
+    ...APPROVE_OPTION,
     'dry-run': { help: 'Only say what would move' },
     ...DIALECT,
   },
-  examples: ['agent-password protect', 'agent-password protect .env.production --prefix shop/prod'],
+  examples: [
+    'agent-password protect',
+    'agent-password protect .env.production --prefix shop/prod --approve each-use',
+  ],
   run: async (context) => (await import('../dotenv/protect/protect.ts')).protect(context),
 };
 

@@ -5,6 +5,7 @@ import type { Params } from '../../core/protocol/methods.ts';
 import { SECRET_TYPES } from '../../core/protocol/references.ts';
 import { parseTarget } from '../../core/protocol/secrets/external.ts';
 import type { Command, Context, Option } from '../command.ts';
+import { APPROVE_OPTION, approveChoice } from '../options/approve.ts';
 import { momentOption } from '../options/dates.ts';
 import { readWholeFile, refuseTwoStdins } from '../options/files.ts';
 import { RULE_OPTIONS, rulesChange } from '../options/rules.ts';
@@ -21,6 +22,7 @@ const METADATA_OPTIONS: Record<string, Option> = {
   url: { help: 'Where it is used', value: 'url' },
   tag: { help: 'A tag; given tags replace the old ones', value: 'tag', repeatable: true },
   expires: { help: 'Refuse it after a date or a time such as 30d; never removes that', value: 'when' },
+  ...APPROVE_OPTION,
   ...RULE_OPTIONS,
   'no-rules': { help: 'Remove all its rules' },
 };
@@ -75,10 +77,12 @@ async function put({ args, broker, print }: Context, rest: Omit<Params<'secret.p
     tags: args.has('tag') ? args.all('tag').filter(Boolean) : undefined,
     expiresAt: args.get('expires') === 'never' ? null : momentOption(args, 'expires', 'ahead'),
     rules: args.has('no-rules') ? null : rules,
+    approve: approveChoice(args),
     ...rest,
   });
   const expiry = secret.expiresAt ? ` Its expiry date is ${localTime(secret.expiresAt)}.` : '';
-  print.done(secret, `Saved ${secret.id} with ${secret.fields.join(', ')}.${expiry}`);
+  const asking = secret.approve ? ' You will be asked at each use.' : '';
+  print.done(secret, `Saved ${secret.id} with ${secret.fields.join(', ')}.${expiry}${asking}`);
   if (secret.rules) {
     print.note(
       `Its rules are ${describeRules(secret.rules)}.${secret.version > 1 ? '\nA new rule or value ends its grants.' : ''}`,
@@ -169,6 +173,7 @@ export const secretCommands: Command[] = [
       'agent-password secret put deploy --type note --field-file key=id_ed25519 --tag prod',
       'agent-password secret put shop/SESSION_KEY --type api_key --generate value --expires 90d',
       "agent-password secret put github --host api.github.com --allow 'GET /repos/**' --rate 60/min",
+      'agent-password secret put shop/prod/DATABASE_URL --approve each-use',
       'agent-password secret put stripe --type api_key --field-ref value=op://dev/Stripe/key',
     ],
     async run(context) {

@@ -29,6 +29,14 @@ export function expiryCell(expiresAt: string | null | undefined): Cell {
     : '';
 }
 
+function statusCell({ disabled, approve, expiresAt }: SecretView): Cell {
+  const state = disabled ? { text: 'disabled', colour: 'red' as const } : expiryCell(expiresAt);
+  if (!approve) {
+    return state;
+  }
+  return typeof state === 'string' ? approve : { ...state, text: `${approve}, ${state.text}` };
+}
+
 export function secretCells(secret: SecretView): Cell[] {
   const { id, type, title, username, url, tags, fields, changedAt } = secret;
   const details = [
@@ -43,7 +51,7 @@ export function secretCells(secret: SecretView): Cell[] {
     secret.damaged ? { text: 'damaged', colour: 'red' } : type,
     shortened([...fields, ...codeFields(fields)].join(', '), WIDEST_CELL),
     changedAt ? describeAge(changedAt, Date.now()) : '',
-    secret.disabled ? { text: 'disabled', colour: 'red' } : expiryCell(secret.expiresAt),
+    statusCell(secret),
     ...details.map((text) => shortened(text, WIDEST_CELL)),
   ];
 }
@@ -63,6 +71,7 @@ export function secretText(secret: SecretView): string {
       age: changedAt && describeAge(changedAt, Date.now()),
       expiry: expiresAt && `${localTime(expiresAt)}, ${describeExpiry(expiresAt, Date.now())}`,
       status: secret.disabled ? 'disabled' : '',
+      approve: secret.approve,
     }),
     ...(secret.rules ? ruleFacts(secret.rules) : []),
     ...Object.entries(secret.references).map(([name, target]) => ['reference', `${name} from ${target}`]),

@@ -9,10 +9,12 @@ import { ENV_SYNTAXES } from '../../../core/protocol/references.ts';
 import { counted, visible } from '../../../core/protocol/text.ts';
 import { homeFolder } from '../../../core/socket/address.ts';
 import type { Context } from '../../command.ts';
+import { approveChoice } from '../../options/approve.ts';
 import { table } from '../../printer.ts';
 import { EnvFiles } from '../env-files.ts';
 import { type LoadedEnvFile, loadRegularEnvFile, saveEnvFile } from '../files.ts';
 import { callConcerning, DEFAULT_MODE } from '../loaders.ts';
+import { eachUseSuggestion, referencedIds } from './each-use.ts';
 import { type Readers, readersOf } from './file-readers.ts';
 import { homeFor } from './ids.ts';
 import { type Choice, chooseMoves, idOf } from './moves.ts';
@@ -35,7 +37,12 @@ function refuseIfParsed({ path }: LoadedEnvFile, { loaders, cutting }: Readers):
   }
 }
 
-async function store({ args, broker }: Context, moves: NamedMove[], project: string): Promise<void> {
+async function store(
+  { args, broker }: Context,
+  moves: NamedMove[],
+  project: string | undefined,
+  referenced: string[],
+): Promise<void> {
   const secrets = [
     ...new Map(moves.map(({ id, value, spelling }) => [id, { id, value, spelling }])).values(),
   ];
@@ -43,6 +50,8 @@ async function store({ args, broker }: Context, moves: NamedMove[], project: str
     secrets,
     project,
     overwrite: args.has('overwrite'),
+    // A broker of the first release rejects these two, so they go only with --approve.
+    ...(args.has('approve') && { approve: approveChoice(args), referenced }),
   });
   const digests = new Map(readBack.map(({ id, sha256 }) => [id, sha256]));
   const wrong = moves.find(
@@ -90,6 +99,7 @@ function advice({ path }: LoadedEnvFile, { folder }: Readers, envFiles: EnvFiles
 export async function protect(context: Context): Promise<void> {
   const { args, print } = context;
   const dialect = args.choice('dialect', ENV_SYNTAXES);
+  const approve = approveChoice(args);
   const given = args.positionals[0] ?? '.env';
   const file = loadRegularEnvFile(relative(process.cwd(), given) || given, dialect);
   const readers = await readersOf(file);
@@ -128,10 +138,11 @@ export async function protect(context: Context): Promise<void> {
       ...leftoverWarnings(file, moves.length > 0),
     ]),
   ];
+  const referenced = approve ? referencedIds(file) : [];
+  if (!args.has('dry-run') && moves.length + referenced.length > 0) {
+    await store(context, moves, home?.project, referenced);
+  }
   if (!args.has('dry-run') && moves.length + hidden.length > 0) {
-    if (home && moves.length > 0) {
-      await store(context, moves, home.project);
-    }
     await saveEnvFile(file, content, 0o777);
   }
   const moved = moves.map(({ line, id }) => ({ name: line.name, id }));
@@ -141,6 +152,8 @@ export async function protect(context: Context): Promise<void> {
     .map(({ name }) => name);
   const hiddenNames = hidden.map(({ name }) => name);
   const untouched = kept.filter((name) => !hiddenNames.includes(name));
+  const marked = approve ? [...new Set([...referenced, ...moves.map(({ id }) => id)])] : [];
+  const suggestion = !approve && moved.length > 0 ? eachUseSuggestion(given) : '';
   const summary = [
     `${args.has('dry-run') ? 'Would move' : 'Moved'} ${counted(moved.length, 'secret')} from ${visible(given)} into the vault.`,
     table(
@@ -150,9 +163,21 @@ export async function protect(context: Context): Promise<void> {
     untouched.length > 0 ? `Left in the file: ${visible(untouched.join(', '))}` : '',
     hidden.length > 0 ? `Marked so that only run sets them: ${visible(hiddenNames.join(', '))}` : '',
     moved.length > 0 ? advice(file, readers, envFiles).split('\n').map(visible).join('\n') : '',
+    marked.length > 0
+      ? `${args.has('dry-run') ? 'Would set' : 'Set'} the approval to ${approve}: ${marked.join(', ')}`
+      : '',
+    suggestion,
   ];
   print.done(
-    { file: resolve(file.path), protected: moved, kept, hidden: hiddenNames, warnings },
+    {
+      file: resolve(file.path),
+      protected: moved,
+      kept,
+      hidden: hiddenNames,
+      warnings,
+      approve,
+      suggestion: suggestion || undefined,
+    },
     summary.filter(Boolean).join('\n'),
   );
   print.warnings(warnings);

@@ -23,7 +23,7 @@ export function referencesText({ fields }: PortableSecret): string {
 }
 
 function* secretText(secret: PortableSecret): Generator<string> {
-  const { id, type, title, username, url, tags, service, expiresAt, disabled } = secret;
+  const { id, type, title, username, url, tags, service, expiresAt, disabled, approve } = secret;
   const metadata = {
     id,
     type,
@@ -34,6 +34,7 @@ function* secretText(secret: PortableSecret): Generator<string> {
     service: service || undefined,
     expiresAt,
     disabled,
+    approve,
   };
   const members = Object.entries(metadata)
     .filter(([, value]) => value !== undefined)

@@ -8,15 +8,14 @@ import { checkEnv, envText } from './env.ts';
 import { jsonText } from './json.ts';
 
 /** Throws if the format cannot hold the secrets. Each step is short, and yields the warnings that it found. */
-export function checkExport(secrets: PortableSecret[], format: ExportFormat): Iterable<string[]> {
-  switch (format) {
-    case 'json':
-      return [];
-    case 'csv':
-      return checkCsv(secrets);
-    case 'env':
-      return checkEnv(secrets);
+export function* checkExport(secrets: PortableSecret[], format: ExportFormat): Generator<string[]> {
+  if (format === 'json') {
+    return;
   }
+  yield* format === 'csv' ? checkCsv(secrets) : checkEnv(secrets);
+  yield secrets
+    .filter(({ approve }) => approve)
+    .map(({ id }) => `${id} is marked each-use, which this format cannot say; --format json keeps the mark.`);
 }
 
 /** The file in pieces, for secrets that have passed `checkExport`. */

@@ -45,7 +45,7 @@ function rowsFor(vault: Vault, globs: string[]): SecretRow[] {
 
 /** A reference is exported as its target, and is not fetched. Each value is read only when it is needed. */
 function toPortable(secret: Secret, fields: CheckedField[]): PortableSecret {
-  const { type, title, service, username, url, tags, expiresAt } = secret.metadata;
+  const { type, title, service, username, url, tags, expiresAt, approve } = secret.metadata;
   return {
     ...{ id: secret.id, title, service, username, url, tags },
     type: SECRET_TYPES.find((known) => known === type) ?? 'note',
@@ -58,6 +58,7 @@ function toPortable(secret: Secret, fields: CheckedField[]): PortableSecret {
     })),
     ...(expiresAt === undefined ? {} : { expiresAt: new Date(expiresAt).toISOString() }),
     ...(secret.state.disabled ? { disabled: true } : {}),
+    ...(approve ? { approve } : {}),
   };
 }
 

@@ -170,7 +170,10 @@ export function sealImportedSecret(
     requireProof(proof);
     contents = contents.slice(-1).map((content) => {
       const next = { ...content, version: replaces.version + 1 };
-      return incoming.isImported ? importedOver(vault, replaces, next, proof) : restoredOver(next);
+      const merged = incoming.isImported ? importedOver(vault, replaces, next, proof) : restoredOver(next);
+      // A file can add the mark each-use, and never removes it.
+      const approve = replaces.metadata.approve ?? content.metadata.approve;
+      return { ...merged, metadata: { ...merged.metadata, approve } };
     });
     const isNewlyDisabled = incoming.state.disabled && !replaces.state.disabled;
     if (!isNewlyDisabled && contents.every((content) => changesNothing(vault, replaces, content, proof))) {

@@ -2,13 +2,14 @@
 
 import { createHash } from 'node:crypto';
 import { describeFields } from '../../display/requests.ts';
-import type { Handler, HandlersOf, Vault } from '../../kernel/api.ts';
+import type { Handler, HandlersOf, Need, Vault } from '../../kernel/api.ts';
 import {
   appendAudit,
   audit,
   callerEvent,
   changedMeanwhile,
   checkedSecret,
+  endGrantsOn,
   findSecret,
   type Invocation,
   itemFacts,
@@ -29,7 +30,8 @@ import { counted, quoted } from '../../protocol/text.ts';
 const FIELD = 'value';
 const LONGEST_PATH_SHOWN = 300;
 
-type Moved = Input<'secrets.protect'>['secrets'][number];
+type Order = Input<'secrets.protect'>;
+type Moved = Order['secrets'][number];
 
 function storedValue(vault: Vault, secret: Secret, proof: Proof | undefined): string | undefined {
   requireProof(proof);
@@ -38,19 +40,36 @@ function storedValue(vault: Vault, secret: Secret, proof: Proof | undefined): st
     : undefined;
 }
 
+function changesMark({ metadata }: Secret, approve: Order['approve']): boolean {
+  return approve !== undefined && approve !== (metadata.approve ?? 'normal');
+}
+
+function requireAsPlanned(vault: Vault, id: string, planned: Secret | undefined): Secret | undefined {
+  const current = findSecret(vault, id);
+  if (current?.uid !== planned?.uid || current?.metadata.approve !== planned?.metadata.approve) {
+    throw changedMeanwhile(id);
+  }
+  return current;
+}
+
+function setMark(call: Invocation, planned: Secret, { approve }: Order, proof: Proof | undefined): void {
+  const vault = call.file.open();
+  const { id } = planned;
+  const current = requireAsPlanned(vault, id, planned);
+  putSecret(vault, { id, fields: [], removeFields: [], approve }, current, call.caller, proof);
+  audit(call, 'secret.change', { secret: id, detail: { fields: [] } });
+}
+
 /** Returns the way to read the value back once it is committed. */
 function store(
   call: Invocation,
   { id, value, spelling }: Moved,
-  { overwrite, project }: Input<'secrets.protect'>,
+  { overwrite, project, approve }: Order,
   planned: Secret | undefined,
   proof: Proof | undefined,
 ): () => string | undefined {
   const vault = call.file.open();
-  const current = findSecret(vault, id);
-  if (current?.uid !== planned?.uid) {
-    throw changedMeanwhile(id);
-  }
+  const current = requireAsPlanned(vault, id, planned);
   const isSame = current !== undefined && storedValue(vault, current, proof) === value;
   if (current && !overwrite && !isSame) {
     throw new Failure(
@@ -64,7 +83,8 @@ function store(
   if (
     isSame &&
     JSON.stringify(spelling) === JSON.stringify(current.metadata.spelling) &&
-    !current.metadata.references
+    !current.metadata.references &&
+    !changesMark(current, approve)
   ) {
     return readExisting;
   }
@@ -74,29 +94,48 @@ function store(
     fields: [{ name: FIELD, value }],
     removeFields: [],
   };
-  const stored = putSecret(vault, { ...change, spelling, project }, current, call.caller, proof);
+  const stored = putSecret(vault, { ...change, spelling, project, approve }, current, call.caller, proof);
   audit(call, current ? 'secret.change' : 'secret.add', { secret: id, detail: { fields: [FIELD] } });
   return current ? readExisting : () => readBack(vault, stored).get(FIELD);
+}
+
+function needOf({ secrets, overwrite, approve }: Order, taken: Secret[], marked: Secret[]): Need {
+  const stored = counted(taken.length, 'stored secret');
+  // Even an equal value needs proof, or this would tell an agent whether it had guessed right.
+  const reuse = overwrite
+    ? `overwrite ${stored}`
+    : `reuse ${stored} if the ${taken.length === 1 ? 'value matches' : 'values match'}`;
+  const mark = `${approve === 'each-use' ? 'ask' : 'stop asking'} at each use of ${counted(marked.length, 'stored secret')}`;
+  const summary = [...(taken.length > 0 ? [reuse] : []), ...(marked.length > 0 ? [mark] : [])].join(', and ');
+  const items = [...new Set([...taken, ...marked].map(({ id }) => id))];
+  return items.length > 0
+    ? { kind: 'presence', action: { summary, context: [], items } }
+    : { kind: 'unlock', purpose: `add ${counted(secrets.length, 'secret')} from a .env file` };
 }
 
 const protect: Handler<'secrets.protect'> = {
   plan(call, input) {
     const { file } = call;
     const planned = input.secrets.map(({ id }) => findSecret(file.open(), id));
-    const taken = planned.flatMap((secret) => secret?.id ?? []);
-    // Even an equal value needs proof, or this would tell an agent whether it had guessed right.
-    const summary = input.overwrite
-      ? `overwrite ${counted(taken.length, 'stored secret')}`
-      : `reuse ${counted(taken.length, 'stored secret')} if the ${taken.length === 1 ? 'value matches' : 'values match'}`;
+    const taken = planned.filter((secret) => secret !== undefined);
+    const movedIds = new Set(input.secrets.map(({ id }) => id));
+    const referenced = [...new Set(input.referenced)]
+      .flatMap((id) => (movedIds.has(id) ? [] : (findSecret(file.open(), id) ?? [])))
+      .filter((secret) => changesMark(secret, input.approve));
+    const marked = [...taken.filter((secret) => changesMark(secret, input.approve)), ...referenced];
     return {
-      needs:
-        taken.length > 0
-          ? { kind: 'presence', action: { summary, context: [], items: taken } }
-          : { kind: 'unlock', purpose: `add ${counted(planned.length, 'secret')} from a .env file` },
+      needs: needOf(input, taken, marked),
       run(proof: Proof | undefined) {
         const vault = file.open();
-        const readers = vault.transaction(() =>
-          input.secrets.map((moved, index) => store(call, moved, input, planned[index], proof)),
+        const readers = vault.transaction(() => {
+          for (const secret of referenced) {
+            setMark(call, secret, input, proof);
+          }
+          return input.secrets.map((moved, index) => store(call, moved, input, planned[index], proof));
+        });
+        endGrantsOn(
+          call,
+          marked.map(({ uid }) => uid),
         );
         vault.truncateWal();
         return input.secrets.map(({ id }, index) => ({

@@ -38,11 +38,20 @@ export const PROJECT_METHODS = {
   /** Only an approval of this very command, from `secrets.requestCommand`, counts. */
   'secrets.injectCommand': { input: z.strictObject({ exact: exactCommand }), output: injected },
   'secrets.protect': {
-    input: z.strictObject({
-      secrets: input.listOf(moved, MOST_VARIABLES, 'secret').min(1),
-      overwrite: z.boolean().default(false),
-      project: input.project.optional(),
-    }),
+    input: z
+      .strictObject({
+        secrets: input.listOf(moved, MOST_VARIABLES, 'secret'),
+        overwrite: z.boolean().default(false),
+        project: input.project.optional(),
+        /** As in `secret.put`. It applies to `secrets`, and to those of `referenced` that are stored. */
+        approve: z.enum(['each-use', 'normal']).optional(),
+        /** The ids that the file refers to already. */
+        referenced: input.listOf(input.id, MOST_VARIABLES, 'secret').default([]),
+      })
+      .refine(
+        ({ secrets, referenced }) => secrets.length + referenced.length > 0,
+        'name at least one secret',
+      ),
     /** Digests of the values as they were read back from the file, after the commit. */
     output: z.array(z.object({ id: z.string(), sha256: z.string() })),
   },

@@ -33,6 +33,7 @@ export const portableSecret = z.strictObject({
     .refine((all) => new Set(all.map(({ name }) => name)).size === all.length, 'a field is named twice'),
   expiresAt: input.time.optional(),
   disabled: z.literal(true).optional(),
+  approve: z.literal('each-use').optional(),
 });
 
 export type PortableSecret = z.output<typeof portableSecret>;

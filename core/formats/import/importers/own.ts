@@ -24,6 +24,7 @@ function addExported(item: Json, findings: Findings): void {
     })),
     ...(member('expiresAt') ? { expiresAt: member('expiresAt') } : {}),
     ...(textAt(item, 'disabled').toLowerCase() === 'true' ? { disabled: true } : {}),
+    ...(member('approve') ? { approve: member('approve') } : {}),
   });
 }
 
