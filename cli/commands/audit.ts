@@ -1,4 +1,5 @@
-import { Failure, isRecord } from '../../core/protocol/errors.ts';
+import { describeActivity } from '../../core/display/activity.ts';
+import { Failure } from '../../core/protocol/errors.ts';
 import { counted } from '../../core/protocol/text.ts';
 import type { AuditRowView } from '../../core/protocol/views.ts';
 import type { Command } from '../command.ts';
@@ -6,13 +7,16 @@ import { OUTPUT_OPTIONS } from '../import-export/commands.ts';
 import { momentOption } from '../options/dates.ts';
 import { localTime } from '../printer.ts';
 
-function rowCells({ seq, at, action, secret, requester, detail }: AuditRowView): string[] {
-  const caller = isRecord(detail.caller) ? String(detail.caller.name) : '';
-  const { method, host, path, status, ms, why } = detail;
-  const outcome = ms === undefined ? '' : ` ${status ?? 'failed'} in ${ms} ms`;
-  const named = Array.isArray(detail.fields) ? detail.fields.join(', ') : String(why ?? '');
-  const fields = host === undefined ? named : `${method ?? 'to'} ${host}${path ?? ''}${outcome}`;
-  return [String(seq), localTime(at), action, secret ?? '', fields, requester ?? '', caller];
+const COLUMNS = ['ROW', 'TIME', 'ACTION', 'SECRET', 'REQUESTER', 'BY', 'FOLDER', 'DETAILS'];
+
+function rowCells(row: AuditRowView): string[] {
+  const { seq, at, action, secret, requester } = row;
+  const { about, target, outcome, folder, doneBy } = describeActivity(row, {
+    date: localTime,
+    folder: (path) => path,
+  });
+  const details = [about, target, outcome].filter(Boolean).join('; ');
+  return [String(seq), localTime(at), action, secret ?? '', requester ?? '', doneBy, folder, details];
 }
 
 export const auditCommands: Command[] = [
@@ -24,6 +28,10 @@ export const auditCommands: Command[] = [
       secret: { help: 'Only rows about this secret', value: 'id' },
       action: { help: 'Only rows with this action, such as secret.read', value: 'name' },
       requester: { help: 'Only rows about this requester', value: 'label' },
+      agent: {
+        help: 'Only rows about this agent: by its label, or by its process under any label',
+        value: 'name',
+      },
       limit: { help: 'At most this many rows (default 50)', value: 'n' },
     },
     examples: ['agent-password audit list --secret github --since 7d'],
@@ -33,10 +41,10 @@ export const auditCommands: Command[] = [
         secret: args.get('secret'),
         action: args.get('action'),
         requester: args.get('requester'),
+        agent: args.get('agent'),
         limit: args.number('limit'),
       };
-      const titles = ['ROW', 'TIME', 'ACTION', 'SECRET', 'FIELDS OR CALL', 'REQUESTER', 'CALLER'];
-      print.list(await broker.call('audit.list', filter), titles, rowCells, 'No row matches.');
+      print.list(await broker.call('audit.list', filter), COLUMNS, rowCells, 'No row matches.');
     },
   },
   {

@@ -61,7 +61,7 @@ test('http, from setting the rules to an approved DELETE', needs('openssl'), asy
   assert.match(await user.ok(`requests show ${request}`), /Call +DELETE https:\/\/127/);
   await user.prove(`requests approve ${request} all`);
   assert.equal((await removing.finished).stdout, 'removed');
-  assert.match(await user.ok('audit list --action http.call'), /DELETE 127.0.0.1:\d+\/a 200 in \d+ ms/);
+  assert.match(await user.ok('audit list --action http.call'), /DELETE 127.0.0.1:\d+\/a; 200 in \d+ ms/);
 });
 
 test('http gives a range, a compressed object as it is stored, and no more JSON than its limit', async (t) => {
