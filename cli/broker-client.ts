@@ -4,6 +4,7 @@ import { hasCode, isRecord, unreadableReply } from '../core/protocol/errors.ts';
 import type { MethodName, Output, Params } from '../core/protocol/methods.ts';
 import { connectToBroker, exchange } from '../core/socket/client.ts';
 import type { Remote } from '../core/socket/remote.ts';
+import { withOlderBrokerHint } from './older-broker.ts';
 import { readLineFile } from './options/files.ts';
 import { askPassphraseFor } from './terminal/questions.ts';
 
@@ -81,7 +82,7 @@ export class BrokerClient {
       return await send(this.givenPassphrase);
     } catch (error) {
       if (this.remote || !hasCode(error, 'passphrase_required')) {
-        throw error;
+        throw withOlderBrokerHint(error);
       }
       return askPassphraseFor(error, send);
     }

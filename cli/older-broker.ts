@@ -1,4 +1,15 @@
-import { hasCode } from '../core/protocol/errors.ts';
+import { Failure, hasCode } from '../core/protocol/errors.ts';
+
+/** The CLI sends no key that its own broker does not know, so the fault is not in what the user typed. */
+export function withOlderBrokerHint(error: unknown): unknown {
+  return hasCode(error, 'bad_input') && error.message.startsWith('Bad message: Unrecognized key')
+    ? new Failure(
+        'bad_input',
+        error.message,
+        'The running broker is older than this CLI. Nothing was changed. Update it, or restart it: agent-password broker stop',
+      )
+    : error;
+}
 
 /**
  * Sends a parameter that a broker of the first release, which may still be running, rejects as unknown. That broker

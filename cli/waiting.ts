@@ -1,12 +1,13 @@
 import { Failure, hasCode } from '../core/protocol/errors.ts';
 import { LIMITS } from '../core/protocol/limits.ts';
 import { quoted } from '../core/protocol/text.ts';
-import type { RequestView } from '../core/protocol/views.ts';
+import type { ItemView, RequestView } from '../core/protocol/views.ts';
 import { pause } from '../core/socket/client.ts';
 import type { BrokerClient } from './broker-client.ts';
 import type { Context } from './command.ts';
 import type { Arguments } from './parsing/arguments.ts';
-import { requestText } from './text/request.ts';
+import { requestWithTerms } from './text/decision.ts';
+import { isWithdrawn } from './text/request.ts';
 
 export const DEFAULT_WAIT_SECONDS = 300;
 const HAND_OVER_TRIES = 30;
@@ -48,19 +49,23 @@ export async function waitFor(broker: BrokerClient, request: number, seconds: nu
 }
 
 function denial({ id, items }: RequestView): Failure {
-  const denied = items.filter((item) => item.status === 'denied');
-  const approved = items.filter((item) => item.status === 'approved').map((item) => item.id);
-  const notes = [...new Set(denied.flatMap((item) => item.note ?? []))];
-  const what =
-    denied.length > 0
-      ? `denied ${denied.map((item) => item.id).join(', ')}`
-      : 'a secret in it was deleted or changed';
+  const idsOf = (some: ItemView[]): string => some.map((item) => item.id).join(', ');
+  const approved = items.filter((item) => item.status === 'approved');
+  const withdrawn = items.filter((item) => item.withdrawn);
+  const denied = items.filter((item) => item.status === 'denied' && !item.withdrawn);
+  const notes = [...new Set(items.flatMap((item) => item.note ?? []))];
+  const outcomes = [
+    ...(denied.length > 0 ? [`denied ${idsOf(denied)}`] : []),
+    ...(withdrawn.length > 0 ? [`withdrawn, not denied: ${idsOf(withdrawn)}`] : []),
+  ];
+  const what = outcomes.join('; ') || 'a secret in it was deleted or changed';
+  const otherwise = isWithdrawn({ status: 'denied', items })
+    ? 'Request it again if it is still needed.'
+    : 'Ask the human how to go on before you request it again.';
   return new Failure(
     'denied',
     [`Request ${id}: ${what}.`, ...notes.map((note) => `Note: ${quoted(note, Infinity)}`)].join(' '),
-    approved.length > 0
-      ? `Carry on with what was approved: ${approved.join(', ')}.`
-      : 'Ask the human how to go on before you request it again.',
+    approved.length > 0 ? `Carry on with what was approved: ${idsOf(approved)}.` : otherwise,
   );
 }
 
@@ -81,6 +86,6 @@ export function requireApproved(request: RequestView): void {
 /** Prints the request as it stands at the end, and fails unless all of it was approved. */
 export async function reportOutcome({ broker, print }: Context, id: number, seconds: number): Promise<void> {
   const request = await waitFor(broker, id, seconds);
-  print.done(request, requestText(request));
+  print.done(request, requestWithTerms(request));
   requireApproved(request);
 }

@@ -3,6 +3,8 @@ import type { BrokerView } from '../../core/protocol/views.ts';
 import { exchange, isAnswering, pause } from '../../core/socket/client.ts';
 import { type BrokerClient, checked } from '../broker-client.ts';
 import type { Command } from '../command.ts';
+import { orIfRefused } from '../or-if-refused.ts';
+import { endedByStop, stopLines, type Work } from '../text/grants.ts';
 
 /** Longer than a stopping broker waits for an OAuth refresh. */
 const STOP_TIMEOUT_MS = 15_000;
@@ -35,6 +37,14 @@ async function statusInTime(broker: BrokerClient): Promise<BrokerView | undefine
     });
   });
   return checked('broker.status', await Promise.race([silence, exchange(socket, 'broker.status', {})]));
+}
+
+/** Stopping always works, so a broker that cannot list its work is taken to have none. */
+async function workOf(broker: BrokerClient): Promise<Work> {
+  return {
+    grants: (await orIfRefused(broker.callIfRunning('grants.list', {}), [])) ?? [],
+    requests: (await orIfRefused(broker.callIfRunning('requests.list', {}), [])) ?? [],
+  };
 }
 
 async function waitUntilGone(appDir: string, pid: number): Promise<void> {
@@ -82,13 +92,14 @@ export const brokerCommands: Command[] = [
     examples: ['agent-password broker stop'],
     async run({ broker, print }) {
       const status = await statusInTime(broker);
+      const work = status ? await workOf(broker) : { grants: [], requests: [] };
       if (status) {
         await broker.callIfRunning('broker.stop', {});
         await waitUntilGone(broker.appDir, status.pid);
       }
       print.done(
-        { running: false, pid: null, host: null },
-        status ? 'Stopped the broker.' : 'No broker was running.',
+        { running: false, pid: null, host: null, ended: endedByStop(work) },
+        status ? ['Stopped the broker.', ...stopLines(work)].join('\n') : 'No broker was running.',
       );
     },
   },

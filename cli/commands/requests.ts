@@ -1,14 +1,12 @@
-import { briefCaller } from '../../core/display/requests.ts';
 import { parseDuration } from '../../core/protocol/duration.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { LEVELS } from '../../core/protocol/levels.ts';
-import { shortened } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
 import type { Command, Context } from '../command.ts';
 import type { Arguments } from '../parsing/arguments.ts';
-import type { Cell } from '../printer.ts';
 import { askForValues, onTerminal, readStdinValue } from '../terminal/questions.ts';
-import { requestText, statusCell } from '../text/request.ts';
+import { decidedSince, decisionLines, requestWithTerms } from '../text/decision.ts';
+import { REQUEST_COLUMNS, requestCells, requestText } from '../text/request.ts';
 import { DEFAULT_WAIT_SECONDS, reportOutcome, waitSeconds } from '../waiting.ts';
 
 function requestId(args: Arguments): number {
@@ -35,12 +33,14 @@ function narrowings(args: Arguments): { number: number; fields: string[] }[] {
   return [...byItem].map(([number, fields]) => ({ number, fields }));
 }
 
-async function suppliedValues({ args, broker }: Context): Promise<{ name: string; value: string }[]> {
+async function suppliedValues(
+  args: Arguments,
+  { items: [item] }: RequestView,
+): Promise<{ name: string; value: string }[]> {
   const name = args.get('field-stdin');
   if (name !== undefined) {
     return [{ name, value: await readStdinValue(name, 'field-stdin') }];
   }
-  const [item] = (await broker.call('requests.show', { request: requestId(args) })).items;
   if (!item?.toSupply || item.status !== 'pending') {
     return [];
   }
@@ -50,10 +50,72 @@ async function suppliedValues({ args, broker }: Context): Promise<{ name: string
   );
 }
 
-function requestCells({ id, requester, caller, items, status, reason }: RequestView): Cell[] {
-  const seen = briefCaller(caller);
-  const secrets = shortened(items.map((item) => item.id).join(', '), 48);
-  return [String(id), statusCell(status), requester, seen, secrets, shortened(reason ?? '', 48)];
+const SHARED_BY_DEFAULT =
+  'Every agent is the default here. For a narrower holder, add --this-agent or --this-project.';
+
+function printDecision({ print }: Context, before: RequestView, after: RequestView): void {
+  print.done(after, [requestText(after), '', ...decisionLines(before, after)].join('\n').trimEnd());
+}
+
+async function approve(context: Context): Promise<void> {
+  const { args, broker, print } = context;
+  args.refuseTogether('for', 'once');
+  args.refuseTogether('this-agent', 'this-project');
+  args.refuseTogether('remember', 'this-agent');
+  args.refuseTogether('remember', 'once');
+  const duration = args.get('for');
+  const choices = {
+    request: requestId(args),
+    selection: selectionOf(args) ?? '',
+    level: args.choice('level', LEVELS),
+    narrow: narrowings(args),
+    seconds: duration === undefined ? undefined : parseDuration(duration),
+    once: args.has('once'),
+    thisAgent: args.has('this-agent'),
+    // Left out unless given, since a broker of the first release rejects them.
+    thisProject: args.has('this-project') || undefined,
+    remember: args.has('remember') || undefined,
+    denyRest: args.has('deny-rest'),
+  };
+  const before = await broker.call('requests.show', { request: choices.request });
+  const after = await broker.call('requests.approve', {
+    ...choices,
+    values: await suppliedValues(args, before),
+  });
+  printDecision(context, before, after);
+  if (decidedSince(before, after).some(({ granted }) => granted?.holder === 'session')) {
+    print.note(SHARED_BY_DEFAULT);
+  }
+}
+
+async function denyAll({ args, broker, print }: Context): Promise<void> {
+  if (args.positionals.length > 1) {
+    throw args.failure('requests deny all takes no selection. To deny some items, name their request.');
+  }
+  const denied: RequestView[] = [];
+  const lines: string[] = [];
+  for (const before of await broker.call('requests.list', {})) {
+    try {
+      const after = await broker.call('requests.deny', { request: before.id, note: args.get('note') });
+      denied.push(after);
+      lines.push(`Request ${after.id}: ${decisionLines(before, after).join('\n  ')}`);
+    } catch (error) {
+      // The other requests are denied even if this one is no longer pending.
+      if ((await broker.call('requests.list', {})).some(({ id }) => id === before.id)) {
+        throw error;
+      }
+      print.warnings([`Request ${before.id} was decided elsewhere in the meantime.`]);
+    }
+  }
+  print.done(denied, lines.join('\n') || 'No request was waiting.');
+}
+
+async function deny(context: Context): Promise<void> {
+  const { args, broker } = context;
+  const request = requestId(args);
+  const before = await broker.call('requests.show', { request });
+  const denial = { request, selection: selectionOf(args), note: args.get('note') };
+  printDecision(context, before, await broker.call('requests.deny', denial));
 }
 
 export const requestsCommands: Command[] = [
@@ -64,10 +126,9 @@ export const requestsCommands: Command[] = [
     examples: ['agent-password requests list'],
     async run({ args, broker, print }) {
       const requests = await broker.call('requests.list', { all: args.has('all') });
-      const titles = ['REQUEST', 'STATUS', 'REQUESTER', 'SEEN BY THE SYSTEM', 'SECRETS', 'REASON'];
       print.list(
         requests,
-        titles,
+        REQUEST_COLUMNS,
         requestCells,
         'No request is waiting. Agents file one with: agent-password secrets request',
       );
@@ -80,7 +141,7 @@ export const requestsCommands: Command[] = [
     examples: ['agent-password requests show 1'],
     async run({ args, broker, print }) {
       const request = await broker.call('requests.show', { request: requestId(args) });
-      print.result(request, () => requestText(request));
+      print.result(request, () => requestWithTerms(request));
     },
   },
   {
@@ -93,14 +154,19 @@ export const requestsCommands: Command[] = [
   },
   {
     name: 'requests approve',
-    summary: 'Approve items of a request, with proof of presence; the rest stays pending',
+    summary: 'Approve items, by default for every agent, with proof of presence; the rest stays pending',
     positionals: ['<n>', '<selection>...'],
     options: {
       level: { help: 'Grant a lower level than was asked', value: 'level', choices: LEVELS },
       only: { help: 'Grant only these fields of an item', value: 'item:fields', repeatable: true },
-      for: { help: 'End the grant after a time, such as 15m', value: 'duration' },
+      for: {
+        help: 'End the grant after a time, such as 15m; unless remembered, also when the broker stops',
+        value: 'duration',
+      },
       once: { help: 'End the grant with its first use' },
       'this-agent': { help: 'Let only the process that asked use the grant' },
+      'this-project': { help: "Let every agent in the asker's project use it; this stops accidents only" },
+      remember: { help: 'Keep it for that project across restarts, for 30 days or as --for says' },
       'field-stdin': {
         help: 'For a secret that you are asked to supply: read this field from stdin',
         value: 'name',
@@ -110,42 +176,22 @@ export const requestsCommands: Command[] = [
     examples: [
       'agent-password requests approve 1 all',
       'agent-password requests approve 1 1,3-4 --for 15m --this-agent',
+      'agent-password requests approve 1 all --remember --for 7d',
       'agent-password requests approve 1 1 --only 1:username --deny-rest',
     ],
-    async run(context) {
-      const { args, broker, print } = context;
-      args.refuseTogether('for', 'once');
-      const duration = args.get('for');
-      const choices = {
-        request: requestId(args),
-        selection: selectionOf(args) ?? '',
-        level: args.choice('level', LEVELS),
-        narrow: narrowings(args),
-        seconds: duration === undefined ? undefined : parseDuration(duration),
-        once: args.has('once'),
-        thisAgent: args.has('this-agent'),
-        denyRest: args.has('deny-rest'),
-      };
-      const request = await broker.call('requests.approve', {
-        ...choices,
-        values: await suppliedValues(context),
-      });
-      print.done(request, requestText(request));
-    },
+    run: approve,
   },
   {
     name: 'requests deny',
-    summary: 'Deny a request, or some of its items',
-    positionals: ['<n>', '[selection]...'],
+    summary:
+      'Deny a request, some of its items, or all requests; the asker loses what it had of those secrets',
+    positionals: ['<n|all>', '[selection]...'],
     options: { note: { help: 'A message for the agent', value: 'text' } },
     examples: [
       'agent-password requests deny 1',
       'agent-password requests deny 1 2 --note "use the test key"',
+      'agent-password requests deny all',
     ],
-    async run({ args, broker, print }) {
-      const denial = { request: requestId(args), selection: selectionOf(args), note: args.get('note') };
-      const request = await broker.call('requests.deny', denial);
-      print.done(request, requestText(request));
-    },
+    run: (context) => (context.args.at(0) === 'all' ? denyAll(context) : deny(context)),
   },
 ];

@@ -2,10 +2,13 @@ import { KEYCHAIN_WARNING } from '../../core/display/requests.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import type { VaultView } from '../../core/protocol/views.ts';
 import type { Command, Context, Option } from '../command.ts';
+import { withNewParameter } from '../older-broker.ts';
 import { readLineFile } from '../options/files.ts';
+import { orIfRefused } from '../or-if-refused.ts';
 import { table } from '../printer.ts';
 import { choosePassphrase, onTerminal } from '../terminal/questions.ts';
 import type { Terminal } from '../terminal/terminal.ts';
+import { countRemembered, pausedNotice, rememberedText } from '../text/grants.ts';
 import { printRecoveryCode } from '../text/recovery.ts';
 
 const NEW_PASSPHRASE_FILE: Record<string, Option> = {
@@ -58,6 +61,22 @@ async function init(context: Context): Promise<void> {
     `Created ${vault.path}. It is unlocked, with a session.${keychain ? `\n${KEYCHAIN_WARNING}` : ''}\n`,
   );
   printRecoveryCode(print, vault);
+}
+
+async function unlock({ args, broker, print }: Context): Promise<void> {
+  const paused = (await orIfRefused(broker.call('grants.list', {}), [])).filter((grant) => grant.paused);
+  const isResuming = paused.length > 0 && !args.has('leave-paused');
+  if (isResuming) {
+    print.note('To unlock and leave the remembered approvals paused, add --leave-paused.');
+  }
+  const resume = isResuming ? paused.map(({ grant }) => grant) : [];
+  const vault = await withNewParameter('resume', resume, (parameter) =>
+    broker.call('vault.unlock', parameter),
+  );
+  const { resumed = [] } = vault;
+  const outcome = resumed.length > 0 ? rememberedText(`Resumed ${countRemembered(resumed)}:`, resumed) : '';
+  const lines = ['The vault is unlocked.', outcome, isResuming ? '' : pausedNotice(paused)];
+  print.done(vault, lines.filter(Boolean).join('\n'));
 }
 
 async function recover(context: Context): Promise<void> {
@@ -117,11 +136,10 @@ export const vaultCommands: Command[] = [
   },
   {
     name: 'vault unlock',
-    summary: 'Unlock the vault and open a session, with proof of presence',
-    examples: ['agent-password vault unlock'],
-    async run({ broker, print }) {
-      print.done(await broker.call('vault.unlock', {}), 'The vault is unlocked.');
-    },
+    summary: 'Unlock the vault, open a session and resume remembered approvals, with proof of presence',
+    options: { 'leave-paused': { help: 'Resume no remembered approval' } },
+    examples: ['agent-password vault unlock', 'agent-password vault unlock --leave-paused'],
+    run: unlock,
   },
   {
     name: 'vault lock',

@@ -8,7 +8,7 @@ import { momentOption } from '../options/dates.ts';
 import { RULE_OPTIONS, rulesChange } from '../options/rules.ts';
 import type { Arguments } from '../parsing/arguments.ts';
 import { localTime } from '../printer.ts';
-import { requestText } from '../text/request.ts';
+import { requestWithTerms } from '../text/decision.ts';
 import { SECRET_COLUMNS, secretCells } from '../text/secret.ts';
 import { DEFAULT_WAIT_SECONDS, reportOutcome, waitSeconds } from '../waiting.ts';
 
@@ -72,13 +72,20 @@ function claimsOf(args: Arguments): Pick<Params<'secrets.request'>, 'requester' 
 async function announce(context: Context, request: RequestView, seconds: number): Promise<void> {
   const { args, print } = context;
   const where = `They answer in the app, or with: agent-password requests approve ${request.id} <selection>`;
+  const isPending = request.status === 'pending';
   if (args.has('wait')) {
-    print.note(`Request ${request.id} is waiting for the human. ${where}`);
+    if (isPending) {
+      print.note(`Request ${request.id} is waiting for the human. ${where}`);
+    }
     await reportOutcome(context, request.id, seconds);
     return;
   }
-  print.result(request, () => (print.quiet ? String(request.id) : requestText(request)));
-  print.note(`\nWait for the human: agent-password requests wait ${request.id}\n${where}`);
+  print.result(request, () => (print.quiet ? String(request.id) : requestWithTerms(request)));
+  if (isPending) {
+    print.note(`\nWait for the human: agent-password requests wait ${request.id}\n${where}`);
+  } else if (request.status === 'approved') {
+    print.note('\nIt is approved already, so there is nothing to wait for.');
+  }
 }
 
 export const secretsCommands: Command[] = [

@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { startAgent } from '../support/agent.ts';
+import { needs } from '../support/needs.ts';
 import { PASSPHRASE } from '../support/scratch.ts';
 import { newUser, userWithSecrets, VALUES } from '../support/user.ts';
 
@@ -93,14 +95,14 @@ test('changing and deleting need presence, and a change keeps what it does not n
   await user.fails(3, 'secret show github');
 });
 
-test('waiting exits 0, 4 or 7, and a denial carries its note', async (t) => {
+test('waiting exits 0, 4 or 7, and a denial carries its note', needs(), async (t) => {
   const user = await userWithSecrets(t);
   await user.ok('secrets request github slack --requester codex');
   await user.fails(7, 'requests wait 1 --timeout 0');
   await user.fails(7, 'secrets request github slack --wait 0.1 --requester codex');
   const waiting = user.fails(4, 'requests wait 1');
   await user.prove('requests approve 1 1 --only 1:username --for 15m');
-  await user.ok(['requests', 'deny', '1', '--note', 'use the test key']);
+  await startAgent(user, 'someone-else').run('requests deny 1 --note "use the test key"');
   assert.match((await waiting).message, /denied slack.*use the test key/);
   assert.deepEqual(await user.json('secrets get github'), { username: 'alice' });
   await user.fails(4, 'secrets get github --field password');
@@ -109,7 +111,10 @@ test('waiting exits 0, 4 or 7, and a denial carries its note', async (t) => {
   assert.equal((await user.json('requests wait 2')).status, 'approved');
   await user.fails(3, 'requests wait 3');
 
-  assert.match(await user.ok('grants list'), /github +username +read +codex +every agent +\d{4}-/);
+  assert.match(
+    await user.ok('grants list'),
+    /github +username +read +codex +every agent +this session +\d{4}-.* \d{4}-/,
+  );
   await user.ok('grants revoke github');
   await user.fails(3, 'grants revoke github');
   assert.deepEqual(await user.json('session clear'), {

@@ -7,6 +7,7 @@ import { SCHEME_NAMES } from '../../../core/protocol/rules/auth.ts';
 import type { RulesChange } from '../../../core/protocol/rules/schema.ts';
 import type { RequestView } from '../../../core/protocol/views.ts';
 import type { BrokerClient } from '../../broker-client.ts';
+import { isWithdrawn } from '../../text/request.ts';
 import { failed, MOST_TEXT, result } from '../results.ts';
 import { declareTool, ONLY_ASKS, reason } from '../tool.ts';
 
@@ -16,9 +17,12 @@ const ROOM_FOR_ITEMS = MOST_TEXT / 4;
 
 const level = z.enum(LEVELS).optional();
 
-function nextStep({ id, status, exact }: RequestView): string {
+function nextStep({ id, status, exact, items }: RequestView): string {
   if (status === 'pending') {
     return `Tell the human that request ${id} is waiting in agent-password, and call wait with {"request": ${id}}.`;
+  }
+  if (isWithdrawn({ status, items })) {
+    return 'It was withdrawn, not denied. Ask again for what is still needed.';
   }
   if (status === 'denied') {
     return 'Go on with what was approved, if anything. Do not ask again for the rest unless the human says so.';
@@ -48,7 +52,14 @@ function summarised(items: { status: string }[]): object {
 export function requestFacts(request: RequestView): object {
   const items = request.items.map((item) => {
     const { fields, level: given } = item.granted ?? item;
-    return { secret: item.id, fields, level: given, status: item.status, note: item.note };
+    return {
+      secret: item.id,
+      fields,
+      level: given,
+      status: item.status,
+      withdrawn: item.withdrawn,
+      note: item.note,
+    };
   });
   const listed = JSON.stringify(items).length > ROOM_FOR_ITEMS ? summarised(items) : { items };
   return { status: request.status, request: request.id, next: nextStep(request), ...listed };
@@ -84,7 +95,7 @@ export const requestSecrets = declareTool({
   description: `Ask the human to approve stored secrets for you. Ask for all that the task needs in one call, then call
     wait. Level "use" serves http_request and the API tools, and is the default for a secret that has rules. Level
     "read" serves write_env_file too, exposes the value, and is the default for the others. run_command needs no
-    request, since it asks by itself.`,
+    request, since it asks by itself, and neither does a call with a secret marked "each-use".`,
   annotations: ONLY_ASKS,
   input: z.strictObject({
     secrets: z.array(z.string()).min(1).max(MOST_REFERENCES).describe('Each is id, id:field or a glob.'),
@@ -108,7 +119,7 @@ export const requestSecrets = declareTool({
         return failed(error, requests.length > 0 ? { requests: requests.map(requestFacts) } : {});
       }
     }
-    // A token's level may cover a request, which is then approved at once.
+    // A token's level or a project's approval may cover a request, which is then approved at once.
     const status = requests.every((each) => each.status === 'approved') ? 'approved' : 'pending';
     return result({ status, requests: requests.map(requestFacts) });
   },

@@ -12,6 +12,7 @@ function secretRow(secret: SecretView, approved: string[]): object {
     ...Object.fromEntries(Object.entries(facts).filter(([, fact]) => fact)),
     tags: tags.length > 0 ? tags : undefined,
     rules: rules ? describeRules(rules) : undefined,
+    approve: secret.approve,
     approved: approved.includes(id),
   };
 }

@@ -63,7 +63,7 @@ test(
 );
 
 test(
-  'a denial, a time-out or too low a level runs nothing, and spends no one-use grant',
+  'a withdrawal, a time-out or too low a level runs nothing, and spends no one-use grant',
   needs(),
   async (t) => {
     const user = await userWithSecrets(t);
@@ -75,7 +75,7 @@ test(
     await until(async () => (await user.json('requests list')).length === 2);
     assert.equal((await user.json('requests show 3')).items[0].level, 'read');
     await user.ok('requests deny 3 --note no');
-    assert.match((await unmasked).stderr, /denied slack/);
+    assert.match((await unmasked).stderr, /withdrawn, not denied: slack/);
     assert.equal((await unmasked).code, 125);
     assert.equal((await attempt('-s slack --wait 0')).stdout, 'ran\n');
     await user.grant('slack');
