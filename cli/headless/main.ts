@@ -8,8 +8,11 @@ import { toFailure } from '../../core/kernel/dispatch/failures.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { visible } from '../../core/protocol/text.ts';
 import { resolveAppDir } from '../../core/socket/address.ts';
+import { inProcessClient } from '../../core/transports/in-process.ts';
+import { orIfRefused } from '../or-if-refused.ts';
 import { Printer } from '../printer.ts';
 import { openTerminal } from '../terminal/terminal.ts';
+import { stopLines, type Work } from '../text/grants.ts';
 import { runConsole } from './console.ts';
 
 const FAREWELLS = {
@@ -24,10 +27,20 @@ const inForeground = options.foreground === true;
 const isInteractive = inForeground && isatty(0) && isatty(1);
 let running: RunningBroker | undefined;
 
+/** What the stop will end. A broker that takes over gets the requests. */
+async function workAtStop({ broker }: RunningBroker, reason: keyof typeof FAREWELLS): Promise<Work> {
+  const call = inProcessClient(broker, 'terminal');
+  return {
+    grants: await orIfRefused(call('grants.list', {}), []),
+    requests: reason === 'asked' ? await orIfRefused(call('requests.list', {}), []) : [],
+  };
+}
+
 async function stopAndExit(reason: keyof typeof FAREWELLS): Promise<void> {
+  const ended = running && inForeground ? stopLines(await workAtStop(running, reason)) : [];
   await running?.stop();
   if (inForeground) {
-    console.log(`\n${FAREWELLS[reason]}`);
+    console.log(['', FAREWELLS[reason], ...ended].join('\n'));
   }
   process.exit(0);
 }

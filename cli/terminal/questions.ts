@@ -86,7 +86,7 @@ export async function choosePassphrase(terminal: Terminal): Promise<string> {
 
 /** Asks for the values of a secret that an agent wants the human to supply. */
 export async function askForValues(
-  terminal: Terminal,
+  terminal: Pick<Terminal, 'askHidden'>,
   { id, toSupply }: ItemView,
 ): Promise<{ name: string; value: string }[]> {
   const values = [];

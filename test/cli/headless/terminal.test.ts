@@ -1,6 +1,7 @@
 /** On real pseudo-terminals. */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { startAgent } from '../../support/agent.ts';
 import { needs } from '../../support/needs.ts';
 import { shellQuote } from '../../support/processes.ts';
 import { PASSPHRASE } from '../../support/scratch.ts';
@@ -27,8 +28,8 @@ test("the walk-through in the broker's own terminal", needs('terminal'), async (
     await answer(terminal, 'Approve which items of request 1?', '1,9');
     await terminal.sees('Bad selection');
     await answer(terminal, 'Approve which', '1,3 15m');
+    await terminal.sees('for 15 minutes');
     await terminal.sees('3. notion (read): value');
-    await terminal.sees('For 15 minutes');
     await answer(terminal, 'Passphrase: ', 'a guess');
     await terminal.sees('Wrong passphrase');
     await answer(terminal, 'Passphrase: ', PASSPHRASE);
@@ -57,7 +58,7 @@ test(
     assert.match((await waiting).message, /not today/);
     await answer(terminal, 'Waiting for requests', '');
     await terminal.sees('items of request 1?');
-    await user.ok('requests deny 1');
+    await startAgent(user, 'someone-else').run('requests deny 1');
     await terminal.sees('Request 1 was decided elsewhere');
     terminal.type('\x04');
     assert.equal((await terminal.finished).code, 0);
