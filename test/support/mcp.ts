@@ -6,6 +6,7 @@ import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { connectToBroker, exchange } from '../../core/socket/client.ts';
 import { KEY } from './calling.ts';
 import { PASSPHRASE } from './scratch.ts';
+import { writeTree } from './tree.ts';
 import { startUpstream } from './upstream.ts';
 import { CLI, ROOT, userWithSecrets } from './user.ts';
 
@@ -25,12 +26,20 @@ export async function userWithApi(t, options) {
   return { user, upstream, human, approve };
 }
 
+/** A process of that name, which starts the server as a coding agent does. */
+function hostScript(user, agent) {
+  const path = `node_modules/@example/${agent}/bin/host.js`;
+  const script = `require('node:child_process').spawnSync(process.execPath, process.argv.slice(2), { stdio: 'inherit' });`;
+  writeTree(user.home, { [path]: script });
+  return join(user.home, path);
+}
+
 /** Each `call` asserts that nothing that the server has sent holds a planted value. */
-export async function mcpClient(user, { args = [], cwd = user.project, ...options } = {}) {
+export async function mcpClient(user, { args = [], cwd = user.project, agent, ...options } = {}) {
   const { HOME, PATH, SSH_CONNECTION } = user.env;
   const transport = new StdioClientTransport({
     command: USERS_NODE,
-    args: ['--', CLI, 'mcp', '--app-dir', user.appDir, ...args],
+    args: [...(agent ? [hostScript(user, agent)] : []), '--', CLI, 'mcp', '--app-dir', user.appDir, ...args],
     env: { HOME, PATH, SSH_CONNECTION },
     cwd,
     stderr: 'pipe',
