@@ -42,14 +42,10 @@ test('no screen or sheet has an axe violation, in light or dark', needsDesktop()
   ]);
   await user.ok('secrets request notion --requester claude');
   await app.goTo('Requests');
-  await page.getByRole('checkbox', { name: 'github' }).check();
-  await app.button('Field username').click();
-  await check('codex wants 2 secrets');
-  await checkSheet('Deny', 'Note for the agent');
-  await app.button('Approve 1').click();
-  await desktop.acceptDialog();
-  await check('Enter your passphrase');
-  await app.givePassphrase();
+  await check('wants 2 secrets');
+  await Promise.all([user.prove('requests approve 1 1'), desktop.acceptDialog()]);
+  await app.goTo('Settings');
+  await checkSheet('New code', 'Enter your passphrase');
 
   await app.goTo('Vault');
   await check('Changed');

@@ -153,7 +153,7 @@ test('moving in and keeping safe', needsDesktop(), async (t) => {
     await app.sees('rolled back to 1');
   });
 
-  await step('an expiry and a reference are edited in, and reach the approval view', async () => {
+  await step('an expiry and a reference are edited in, and reach the approval panel', async () => {
     await pick('mail');
     await app.button('Edit').click();
     await page.getByLabel('Expires').fill(new Date(Date.now() + 4 * 86_400_000).toISOString().slice(0, 10));
@@ -170,13 +170,10 @@ test('moving in and keeping safe', needsDesktop(), async (t) => {
     await check('The soonest comes first');
     await app.button('Close').click();
     await user.ok('secrets request mail:password mail:otp notion --requester codex');
-    await app.goTo('Requests');
-    await check('current code only');
-    assert.match(
-      await page.locator('.item').first().textContent(),
-      /(just set| old)expires in .*op:\/\/Work\/Mail\/password/,
-    );
-    assert.equal(await page.locator('.item .expiry').getAttribute('data-state'), 'soon');
+    await app.panel.sees('current code only');
+    const item = app.panel.page.locator('.item').first();
+    assert.match(await item.textContent(), /expires in .*op:\/\/Work\/Mail\/password/);
+    assert.equal(await item.locator('.expiry').getAttribute('data-state'), 'soon');
     await user.ok('requests deny 1');
   });
 

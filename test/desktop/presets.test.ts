@@ -34,11 +34,11 @@ test(
     });
 
     await ask('secrets.request', { references: ['github'], level: 'use', requester: 'codex' });
-    await app.goTo('Requests');
-    await page.locator('.item-rules').getByText('encoded slashes allowed').waitFor();
+    await app.panel.button(/^Details/).click();
+    await app.panel.sees('encoded slashes allowed');
     await desktop.screenshot('preset-request');
-    await page.getByText('kinds of call').click();
-    await page.getByText('POST /**/transfer').waitFor();
+    await app.panel.page.getByText('kinds of call').click();
+    await app.panel.sees('POST /**/transfer');
     await desktop.screenshot('preset-request-open');
   },
 );

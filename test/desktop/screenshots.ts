@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileDemoRequests, runAsAgent } from '../../build/demo/requests.ts';
+import { startDemoAgents } from '../../build/demo/requests.ts';
 import { createDemoVault, DEMO_PASSPHRASE } from '../../build/demo/vault.ts';
 import { prepareRuntime } from '../../build/test-runtime.ts';
 import { launchApp, startDesktop } from '../support/desktop.ts';
@@ -29,27 +29,35 @@ await outsideTests(async (t) => {
   await createDemoVault(user.appDir);
   const desktop = await startDesktop(user);
   const app = await launchApp(user);
-  const { page } = app;
-  await fileDemoRequests(user.home, user.appDir);
+  const { page, panel } = app;
+  const agents = startDemoAgents(user.home, user.appDir);
+  user.defer(() => Promise.all([...agents.values()].map((agent) => agent.stop())));
+  const codex = (line) => agents.get('codex').run(line.split(' '));
 
-  async function approve() {
-    await app.button(/^Approve \d/).click();
-    await desktop.acceptDialog();
-    await app.givePassphrase(DEMO_PASSPHRASE);
-    await app.sees('claude wants');
+  async function capture(name, shown = page) {
+    await shown.mouse.move(0, 0);
+    await shown.waitForTimeout(500);
+    await shown.screenshot({ path: join(folder, `${name}.png`) });
   }
 
-  async function capture(name) {
-    await page.mouse.move(0, 0);
-    await page.waitForTimeout(500);
-    await page.screenshot({ path: join(folder, `${name}.png`) });
+  /** Codex asks, and the human allows it in the panel. */
+  async function allow(line, { remember }) {
+    await codex(`secrets request ${line} --requester codex`);
+    const { id } = (await user.json('requests list')).at(-1);
+    await panel.shows(id);
+    if (remember) {
+      await panel.item('shop/test/STRIPE_KEY').check();
+      await panel.item('shop/dev/api').check();
+      await panel.alwaysAllow();
+    }
+    await panel.allow(id, {
+      passphrase: DEMO_PASSPHRASE,
+      dialog: remember ? desktop.acceptDialog : undefined,
+    });
   }
 
-  await page.getByRole('checkbox', { name: 'github' }).check();
-  await page.getByRole('checkbox', { name: 'notion' }).check();
-  await capture('approval');
-  await approve();
-  await user.ok('secrets get github');
+  await user.ok('vault unlock --passphrase-file -', { input: DEMO_PASSPHRASE });
+  await page.evaluate(() => bridge.invoke('notices.dismiss', { notice: 'restart' }));
   await app.goTo('Vault');
   await page.getByRole('list', { name: 'Secrets' }).getByText('github').click();
   await capture('vault');
@@ -58,20 +66,17 @@ await outsideTests(async (t) => {
   await app.button('Cancel').click();
 
   const { host } = await startUpstream(t, { hostname: 'localhost' });
-  const codex = (line) =>
-    runAsAgent(user.home, 'codex', user.project, [...line.split(' '), '--app-dir', user.appDir]);
   await user.ok(`secret put shop/dev/api --type api_key --generate token --host ${host} --ask DELETE`);
-  await codex('secrets request shop/dev/api --level use --requester codex');
-  await app.goTo('Requests');
-  await page.getByRole('list', { name: 'Waiting requests' }).getByText('codex').click();
-  await page.getByRole('checkbox', { name: 'shop/dev/api' }).check();
-  await approve();
+  await allow('shop/test/STRIPE_KEY shop/dev/api --level run', { remember: true });
+  await allow('github --level use', { remember: false });
   await codex('http shop/dev/api /orders');
-  await assert.rejects(codex('http shop/dev/api DELETE /orders/1042 -d {"reason":"duplicate"} --wait 0'), {
-    code: EXIT_PENDING,
-  });
-  await page.getByRole('list', { name: 'Waiting requests' }).getByText('1 call').click();
-  await capture('call');
+  const deletion = 'http shop/dev/api DELETE /orders/1042 -d {"reason":"duplicate"} --wait 0';
+  assert.equal(await codex(deletion), EXIT_PENDING);
+  await panel.sees('/orders/1042');
+  await capture('call', panel.page);
+  await panel.button('Deny').click();
+  writeFileSync(join(user.project, 'package.json'), '{ "scripts": { "test": "true" } }');
+  await codex('run -s shop/test/STRIPE_KEY -- node --run test');
   for (const screen of ['Access', 'Activity', 'Models', 'Settings']) {
     await app.goTo(screen);
     await capture(screen.toLowerCase());

@@ -17,7 +17,8 @@ test(
   'the passphrase and the recovery code are replaced, and the vault recovered, in the window',
   needsDesktop(),
   async (t) => {
-    const { user, desktop, app, page } = await appWithSecrets(t);
+    const { user, desktop, app } = await appWithSecrets(t);
+    let { page } = app;
     const choose = async (passphrase) => {
       await page.getByLabel('New passphrase').fill(passphrase);
       await page.getByLabel('Type it again').fill(passphrase);
@@ -30,9 +31,11 @@ test(
     await app.givePassphrase();
     await app.sees('Save your recovery code');
     await desktop.closeWindow();
-    await app.electron.evaluate(({ app }) => app.emit('activate'));
+    await until(() => page.isClosed(), 'the page to end');
+    page = await app.openWindow();
     await app.sees('was hidden before you saved it');
     assert.equal(await page.locator('.recovery-code').count(), 0);
+    await app.goTo('Settings');
     await app.button('New code').click();
     await app.givePassphrase();
     const code = await takeRecoveryCode(app);

@@ -92,11 +92,11 @@ test(
   async (t) => {
     const { user, desktop, app, page } = await appWithSecrets(t);
     const pageWasSent = await app.recordAnswers();
-    const value = page.locator('.revealed');
+    const value = () => app.page.locator('.revealed');
     const reveal = async () => {
       await app.button('Reveal password').click();
       await app.givePassphrase();
-      assert.equal(await value.textContent(), VALUES.github);
+      assert.equal(await value().textContent(), VALUES.github);
     };
     await app.goTo('Vault');
     await app.button('Reveal password').click();
@@ -110,13 +110,14 @@ test(
 
     await reveal();
     await desktop.screenshot('revealed');
-    await value.waitFor({ state: 'detached', timeout: 60_000 });
+    await value().waitFor({ state: 'detached', timeout: 60_000 });
     await until(async () => (await desktop.clipboard()) === '', 'the clipboard to clear');
 
     await reveal();
     await desktop.closeWindow();
-    await value.waitFor({ state: 'detached', timeout: 10_000 });
-    await app.electron.evaluate(({ app }) => app.emit('activate'));
+    await until(() => page.isClosed(), 'the page to end');
+    await app.openWindow();
+    await app.goTo('Vault');
     await reveal();
     await app.button('Copy password').click();
     await app.sees('Copied');
