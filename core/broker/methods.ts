@@ -1,8 +1,9 @@
+import { auditIfPossible } from '../kernel/audit/call-log.ts';
 import type { Handlers } from '../kernel/dispatch/handler.ts';
-import { auditIfPossible, kernelOf } from '../kernel/dispatch/invocation.ts';
+import { kernelOf } from '../kernel/dispatch/invocation.ts';
 import { installationFailure } from '../kernel/installation.ts';
 import type { PresenceHost } from '../kernel/kernel.ts';
-import { toRequestView } from '../kernel/requests/queue.ts';
+import { toRequestView } from '../kernel/requests/view.ts';
 import type { DoctorServices } from '../manage/doctor/checks.ts';
 import { runChecks } from '../manage/doctor/checks.ts';
 import { Failure } from '../protocol/errors.ts';

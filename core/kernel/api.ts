@@ -19,6 +19,16 @@ export {
   ROWS_A_COMMIT,
 } from './audit/append.ts';
 export type { SealedChange } from './audit/batched-log.ts';
+export {
+  audit,
+  auditIfPossible,
+  auditSoon,
+  auditTogether,
+  declareCommand,
+  masked,
+  secretsIn,
+  writeSoon,
+} from './audit/call-log.ts';
 export { type AuditRow, auditRow, BREAK_ACTION, CHAIN_ORIGIN, writeAnchor } from './audit/chain.ts';
 export { cutBefore, pruneAudit } from './audit/prune.ts';
 export { verifyAudit } from './audit/verify.ts';
@@ -37,19 +47,11 @@ export {
   presenceFor,
 } from './dispatch/handler.ts';
 export {
-  audit,
-  auditIfPossible,
-  auditSoon,
-  auditTogether,
-  declareCommand,
   endGrantsOn,
   endGrantsOnFields,
   type Invocation,
-  masked,
   requireCaller,
-  secretsIn,
   unlockFor,
-  writeSoon,
 } from './dispatch/invocation.ts';
 export { type PreparedFile, sendFile } from './dispatch/send-file.ts';
 // The vault's file, its settings and its daily copies.
@@ -71,31 +73,23 @@ export { type Action, idsForPrompt } from './presence/prompts.ts';
 export { type Proof, requireProof } from './presence/proof.ts';
 export { submitRequest } from './requests/filing.ts';
 export { itemFacts, itemsFor } from './requests/items.ts';
-// Writing secrets. Adding and disabling need only an unlocked vault, and any other change takes a proof.
-export {
-  changedFields,
-  describedChanges,
-  metadataAfter,
-  putSecret,
-  readBack,
-  type SecretChange,
-} from './secrets/changes.ts';
 // Metadata, which is not encrypted.
+export { changedFields, describedChanges, metadataAfter, type SecretChange } from './secrets/changes.ts';
 export { damagedVersion, versionsOf } from './secrets/history.ts';
+export { listedView, matchingRows, toSecretView } from './secrets/listing.ts';
 export {
   changedMeanwhile,
   findRow,
   findSecret,
-  listedView,
-  matchingRows,
   noSuchSecret,
   requireFields,
   requireSame,
   requireSecret,
-  toSecretView,
 } from './secrets/lookup.ts';
 export { recordThisTick, secretThisTick } from './secrets/per-tick-cache.ts';
 export { hasCredential, refuseSecretsInMetadata, refuseValueAsName } from './secrets/public-metadata.ts';
+// Adding and disabling a secret need only an unlocked vault, and any other change takes a proof.
+export { putSecret, readBack } from './secrets/put.ts';
 export {
   checkedSecret,
   isSecretField,

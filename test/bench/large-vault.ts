@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { createBroker } from '../../core/broker/broker.ts';
 import { appendAudit } from '../../core/kernel/audit/append.ts';
-import { putSecret } from '../../core/kernel/secrets/changes.ts';
+import { putSecret } from '../../core/kernel/secrets/put.ts';
 import { inProcessClient } from '../../core/transports/in-process.ts';
 import { PASSPHRASE } from '../support/scratch.ts';
 

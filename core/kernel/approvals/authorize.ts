@@ -2,8 +2,9 @@
 
 import type { Level } from '../../protocol/levels.ts';
 import { appendAllToAudit } from '../audit/append.ts';
+import { declareCommand, maskedEvent } from '../audit/call-log.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
-import { declareCommand, kernelOf, maskedEvent, unlockFor } from '../dispatch/invocation.ts';
+import { kernelOf, unlockFor } from '../dispatch/invocation.ts';
 import { changedMeanwhile, requireSecret } from '../secrets/lookup.ts';
 import { secretThisTick, valuesThisTick } from '../secrets/per-tick-cache.ts';
 import type { Secret } from '../secrets/rows.ts';

@@ -2,8 +2,9 @@
 
 import type { Level } from '../../protocol/levels.ts';
 import { seedFieldFor } from '../../protocol/secrets/otp.ts';
+import { labelOf } from '../audit/call-log.ts';
 import { agentKey } from '../callers/identify.ts';
-import { type Invocation, kernelOf, labelOf } from '../dispatch/invocation.ts';
+import { type Invocation, kernelOf } from '../dispatch/invocation.ts';
 import { offeredFields, requireFields, requireUsable } from '../secrets/lookup.ts';
 import type { Secret } from '../secrets/rows.ts';
 import { type Approval, type Claim, isGrant } from './approvals.ts';

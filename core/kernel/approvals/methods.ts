@@ -1,8 +1,9 @@
 import { Failure } from '../../protocol/errors.ts';
 import type { SessionView } from '../../protocol/views.ts';
+import { auditIfPossible } from '../audit/call-log.ts';
 import type { Handlers } from '../dispatch/handler.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
-import { auditIfPossible, kernelOf } from '../dispatch/invocation.ts';
+import { kernelOf } from '../dispatch/invocation.ts';
 import type { Session } from './session.ts';
 
 /** Remembered grants are known once the file is open. These methods must also work with no usable vault. */

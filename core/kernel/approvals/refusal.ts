@@ -2,9 +2,10 @@
 
 import { Failure } from '../../protocol/errors.ts';
 import { type Level, levelCovers } from '../../protocol/levels.ts';
+import { auditIfPossible } from '../audit/call-log.ts';
 import { agentKey } from '../callers/identify.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
-import { auditIfPossible, kernelOf } from '../dispatch/invocation.ts';
+import { kernelOf } from '../dispatch/invocation.ts';
 import type { AccessRequest } from '../requests/queue.ts';
 import { findSecret } from '../secrets/lookup.ts';
 import type { Grant } from './approvals.ts';

@@ -1,9 +1,10 @@
 import { KEYCHAIN_WARNING } from '../../display/requests.ts';
 import type { VaultView } from '../../protocol/views.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
+import { audit, auditIfPossible } from '../audit/call-log.ts';
 import type { Handlers, Plan } from '../dispatch/handler.ts';
-import { audit, auditIfPossible, type Invocation, kernelOf } from '../dispatch/invocation.ts';
-import { countSecrets } from '../secrets/lookup.ts';
+import { type Invocation, kernelOf } from '../dispatch/invocation.ts';
+import { countSecrets } from '../secrets/listing.ts';
 import { amendCopies, listCopies, toCopyView } from '../vault/copies.ts';
 import { createVault } from './creation.ts';
 import { keychainCleanup, keychainItemFor, newKeychainSlot } from './keychain.ts';

@@ -3,9 +3,10 @@
 import { chmodSync, copyFileSync } from 'node:fs';
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { CopyView } from '../../protocol/views.ts';
+import { audit } from '../audit/call-log.ts';
 import { carryRevocations } from '../audit/revocable.ts';
 import type { Handler } from '../dispatch/handler.ts';
-import { audit, kernelOf } from '../dispatch/invocation.ts';
+import { kernelOf } from '../dispatch/invocation.ts';
 import { requireReadableSecrets } from '../secrets/decrypt.ts';
 import { listCopies, toCopyView, tryOnFile } from '../vault/copies.ts';
 import { removeDatabase, syncFile } from '../vault/database.ts';

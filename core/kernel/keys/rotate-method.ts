@@ -3,7 +3,7 @@ import { callerEvent } from '../audit/append.ts';
 import { toFailure } from '../dispatch/failures.ts';
 import type { Handler } from '../dispatch/handler.ts';
 import { kernelOf, requireCaller } from '../dispatch/invocation.ts';
-import { countSecrets } from '../secrets/lookup.ts';
+import { countSecrets } from '../secrets/listing.ts';
 import { removeCopies } from '../vault/copies.ts';
 import type { Vault } from '../vault/vault.ts';
 import { keychainItemInUse, newKeychainSlot } from './keychain.ts';

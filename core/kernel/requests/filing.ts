@@ -3,10 +3,12 @@
 import type { Input } from '../../protocol/methods.ts';
 import type { RequestView } from '../../protocol/views.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
+import { masked } from '../audit/call-log.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
-import { kernelOf, masked } from '../dispatch/invocation.ts';
+import { kernelOf } from '../dispatch/invocation.ts';
 import type { Kernel } from '../kernel.ts';
 import type { Vault } from '../vault/vault.ts';
+import { findTwin, requireRoom } from './admission.ts';
 import { coveredAs, coveredEvent } from './covered.ts';
 import { itemToSupply } from './items.ts';
 import { type AccessRequest, type Filing, type Item, statusOf } from './queue.ts';
@@ -30,7 +32,7 @@ function nextRequestId(vault: Vault, highestSeen: number): number {
 function fileRequest(kernel: Kernel, filing: Filing): AccessRequest {
   const { file, session, events, exits } = kernel;
   if (filing.items.some(({ status }) => status === 'pending')) {
-    session.requests.requireRoom(filing.caller);
+    requireRoom(session.requests.pending(), filing.caller);
   }
   const vault = file.open();
   const { caller, requester, reason } = filing;
@@ -82,7 +84,10 @@ export function submitRequest(call: Invocation, claims: Claims, asked: Item[]): 
     return granted ? { ...item, status: 'approved', granted } : item;
   });
   const filing = { ...maskedClaims(call, claims), caller, items };
-  return requestViewOf(kernel, kernel.session.requests.findTwin(filing) ?? fileRequest(kernel, filing));
+  return requestViewOf(
+    kernel,
+    findTwin(kernel.session.requests.pending(), filing) ?? fileRequest(kernel, filing),
+  );
 }
 
 /** Once a secret is stored, nobody should type it again. Each other `ask` for it becomes a request for it. */

@@ -6,15 +6,8 @@ import type { Input } from '../../protocol/methods.ts';
 import { isGlob, parseReference, type Reference } from '../../protocol/references.ts';
 import { rulesAfter } from '../../protocol/rules/change.ts';
 import { seedFieldFor } from '../../protocol/secrets/otp.ts';
-import {
-  findSecret,
-  matchingRows,
-  offeredFields,
-  requireFields,
-  requireSecret,
-  requireUsable,
-  toSecretView,
-} from '../secrets/lookup.ts';
+import { matchingRows, toSecretView } from '../secrets/listing.ts';
+import { findSecret, offeredFields, requireFields, requireSecret, requireUsable } from '../secrets/lookup.ts';
 import { checkedSecret, type Secret, sparse } from '../secrets/rows.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { Item } from './queue.ts';

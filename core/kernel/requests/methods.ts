@@ -1,6 +1,7 @@
+import { auditIfPossible, masked } from '../audit/call-log.ts';
 import { isSameAgent } from '../callers/identify.ts';
 import type { Handlers, HandlersOf } from '../dispatch/handler.ts';
-import { auditIfPossible, kernelOf, masked } from '../dispatch/invocation.ts';
+import { kernelOf } from '../dispatch/invocation.ts';
 import { refuseSecretsInMetadata } from '../secrets/public-metadata.ts';
 import { approveMethod } from './approve.ts';
 import { decisionFacts } from './decision-rows.ts';

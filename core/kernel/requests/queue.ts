@@ -1,10 +1,8 @@
 import { Failure } from '../../protocol/errors.ts';
 import type { Exact } from '../../protocol/exact.ts';
-import { LIMITS } from '../../protocol/limits.ts';
 import { parseSelection } from '../../protocol/selection.ts';
 import type { Caller, ItemView, RequestView, Warning } from '../../protocol/views.ts';
 import { agentKey } from '../callers/identify.ts';
-import { projectOf } from '../callers/project.ts';
 
 export interface Item extends ItemView {
   /** Undefined for a secret that is yet to be supplied. */
@@ -39,11 +37,6 @@ export function noSuchRequest(id: number): Failure {
   return new Failure('not_found', `There is no request ${id}.`, hint);
 }
 
-function queueFull(message: string): Failure {
-  const hint = 'Wait for the human to decide some, or withdraw yours: agent-password requests deny <n>';
-  return new Failure('limit', message, hint);
-}
-
 export function pendingItems(request: AccessRequest): Item[] {
   return request.items.filter((item) => item.status === 'pending');
 }
@@ -53,27 +46,6 @@ export function statusOf({ items, lostAnItem }: AccessRequest): RequestView['sta
     return 'pending';
   }
   return !lostAnItem && items.every((item) => item.status === 'approved') ? 'approved' : 'denied';
-}
-
-export function toRequestView(request: AccessRequest): RequestView {
-  const { id, requester, reason, command, exact, caller, askerExited, filedAt, decidedAt, warnings } =
-    request;
-  const items = request.items.map(({ uid: _uid, ...item }) => item);
-  return {
-    id,
-    requester,
-    reason,
-    command,
-    exact,
-    caller,
-    project: projectOf(caller)?.root ?? null,
-    askerExited,
-    filedAt,
-    decidedAt,
-    status: statusOf(request),
-    items,
-    warnings,
-  };
 }
 
 /** The human has not answered an item that was approved automatically, and so may still deny it. */
@@ -107,11 +79,6 @@ export function selectItems(
     }
     return item;
   });
-}
-
-function identity({ requester, reason, command, exact, caller, items }: Filing): string {
-  const asked = items.map((item) => [item.id, item.uid, item.fields, item.level, item.status, item.rules]);
-  return JSON.stringify([agentKey(caller), caller.cwd, requester, reason, command, exact?.digest, asked]);
 }
 
 /** The queue. What a request asks for never changes after filing; only its items' statuses do. */
@@ -149,33 +116,6 @@ export class Requests {
   /** Callers that the system cannot name are not told apart, so none of them gets another's label. */
   labelOf(caller: Caller): string {
     return this.#labels.get(agentKey(caller)) ?? caller.name;
-  }
-
-  /** An untouched request in which the same caller asked for the same things. */
-  findTwin(filing: Filing): AccessRequest | undefined {
-    const wanted = identity(filing);
-    return this.pending().find(
-      (request) => request.items.length === filing.items.length && identity(request) === wanted,
-    );
-  }
-
-  /** A caller that floods the queue is refused itself, while every other caller keeps a reserved share. */
-  requireRoom(caller: Caller): void {
-    const pending = this.pending();
-    const own = pending.filter((request) => agentKey(request.caller) === agentKey(caller)).length;
-    if (caller.remote && own >= LIMITS.pendingRequestsOfToken) {
-      throw queueFull(`This token is at its limit of ${LIMITS.pendingRequestsOfToken} pending requests.`);
-    }
-    if (pending.length >= LIMITS.pendingRequests && own >= LIMITS.pendingRequestsReserved) {
-      throw queueFull(
-        `The queue is at its limit of ${LIMITS.pendingRequests} pending requests, and ${own} are this caller's.`,
-      );
-    }
-    if (pending.length >= LIMITS.pendingRequestsInAll) {
-      throw queueFull(
-        `The queue is at its limit of ${LIMITS.pendingRequestsInAll} pending requests from all callers.`,
-      );
-    }
   }
 
   add(request: AccessRequest): void {

@@ -1,11 +1,33 @@
-/** A request together with what is true of its asker now. */
+/** A request as callers see it, together with what is true of its asker now. */
 
 import { Failure } from '../../protocol/errors.ts';
 import type { RequestView } from '../../protocol/views.ts';
+import { projectOf } from '../callers/project.ts';
 import { type Invocation, kernelOf } from '../dispatch/invocation.ts';
 import type { Kernel } from '../kernel.ts';
 import { coveredAs } from './covered.ts';
-import { type AccessRequest, toRequestView } from './queue.ts';
+import { type AccessRequest, statusOf } from './queue.ts';
+
+export function toRequestView(request: AccessRequest): RequestView {
+  const { id, requester, reason, command, exact, caller, askerExited, filedAt, decidedAt, warnings } =
+    request;
+  const items = request.items.map(({ uid: _uid, ...item }) => item);
+  return {
+    id,
+    requester,
+    reason,
+    command,
+    exact,
+    caller,
+    project: projectOf(caller)?.root ?? null,
+    askerExited,
+    filedAt,
+    decidedAt,
+    status: statusOf(request),
+    items,
+    warnings,
+  };
+}
 
 export function requestViewOf(
   { session: { approvals }, viewOf }: Kernel,

@@ -4,8 +4,9 @@
  */
 
 import type { Output } from '../../protocol/methods.ts';
+import { audit } from '../audit/call-log.ts';
 import type { Handler } from '../dispatch/handler.ts';
-import { audit, kernelOf } from '../dispatch/invocation.ts';
+import { kernelOf } from '../dispatch/invocation.ts';
 import { findValues, storedValues } from './stored-values.ts';
 
 export const scan: Handler<'secrets.scan'> = {

@@ -3,7 +3,8 @@
 import { type SearchResult, type StoredValue, search } from '../../masking/search/search.ts';
 import { hasCode } from '../../protocol/errors.ts';
 import { openFields } from '../secrets/decrypt.ts';
-import { allIds, findSecret } from '../secrets/lookup.ts';
+import { allIds } from '../secrets/listing.ts';
+import { findSecret } from '../secrets/lookup.ts';
 import { isSecretField, referenceOf, type Secret } from '../secrets/rows.ts';
 import { pacer } from '../vault/slices.ts';
 import type { Vault } from '../vault/vault.ts';

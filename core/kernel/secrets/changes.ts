@@ -1,4 +1,4 @@
-/** Creating and changing secrets. */
+/** The metadata and fields that a change leads to, and how to describe it. Nothing here needs a key. */
 
 import { describeRules, removedRestrictions } from '../../display/rules.ts';
 import { Failure } from '../../protocol/errors.ts';
@@ -8,12 +8,8 @@ import type { Input } from '../../protocol/methods.ts';
 import { SECRET_TYPES } from '../../protocol/references.ts';
 import { rulesAfter, sameRules } from '../../protocol/rules/change.ts';
 import { quoted, shortened } from '../../protocol/text.ts';
-import { type Proof, requireProof } from '../presence/proof.ts';
-import type { Vault } from '../vault/vault.ts';
-import { readFields } from './decrypt.ts';
 import { requireFields } from './lookup.ts';
-import { type Metadata, type Secret, type SecretState, sparse } from './rows.ts';
-import { newUid, withMetadata, writeVersion } from './writes.ts';
+import { type Metadata, type Secret, sparse } from './rows.ts';
 
 export type SecretChange = Omit<Input<'secret.put'>, 'generate' | 'references'> &
   Partial<Pick<Input<'secret.put'>, 'references'>> & { spelling?: Spelling; project?: string | undefined };
@@ -163,49 +159,4 @@ export function metadataAfter(change: SecretChange, current: Secret | undefined)
     updatedAt: Date.now(),
   };
   return before ? { ...after, change: summaryOf(setFields, change.removeFields, before, after) } : after;
-}
-
-/** Each with a copy, since the caller can change the object that it holds. */
-const justAdded = new WeakMap<Secret, Secret>();
-
-/**
- * Adds a secret. A reference to another store takes a proof, and so does the next version of a secret. Every field is
- * then sealed again, since each is bound to the metadata.
- */
-export function putSecret(
-  vault: Vault,
-  change: SecretChange,
-  current: Secret | undefined,
-  { name, pid, started }: SecretState['createdBy'],
-  proof: Proof | undefined,
-): Secret {
-  if (current || change.references?.length) {
-    requireProof(proof);
-  }
-  const metadata = { ...metadataAfter(change, current), updatedBy: name };
-  const changed = changedFields(change, current);
-  const untouched = metadata.fields.filter((field) => !changed.has(field));
-  const kept = current ? readFields(vault, current, untouched) : [];
-  const identity = {
-    uid: current?.uid ?? newUid(),
-    id: change.id,
-    version: (current?.version ?? 0) + 1,
-    deletedAt: 0,
-    state: current?.state ?? { createdAt: metadata.updatedAt, createdBy: { name, pid, started } },
-  };
-  const secret = writeVersion(vault, withMetadata(identity, metadata), new Map([...kept, ...changed]));
-  if (!current) {
-    justAdded.set(secret, structuredClone(secret));
-  }
-  return secret;
-}
-
-/** Reads back a secret that `putSecret` has just returned. Its caller gave the values, so it learns nothing. */
-export function readBack(vault: Vault, added: Secret): Map<string, string> {
-  const original = justAdded.get(added);
-  if (!original) {
-    throw new TypeError('Only a secret that was just added can be read back.');
-  }
-  justAdded.delete(added);
-  return readFields(vault, original, original.metadata.fields);
 }

@@ -3,8 +3,8 @@
 import { looksSecret } from '../../formats/dotenv/secrecy.ts';
 import { SHORTEST_MASKED } from '../../masking/settings.ts';
 import { Failure } from '../../protocol/errors.ts';
+import { secretsIn } from '../audit/call-log.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
-import { secretsIn } from '../dispatch/invocation.ts';
 
 const LONGER_THAN_A_WORD = 16;
 

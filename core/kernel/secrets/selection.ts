@@ -2,7 +2,8 @@
 import { Failure } from '../../protocol/errors.ts';
 import { isGlob, MAIN_FIELDS, parseReference } from '../../protocol/references.ts';
 import type { Vault } from '../vault/vault.ts';
-import { listedView, matchingRows, requireFields, requireSecret } from './lookup.ts';
+import { listedView, matchingRows } from './listing.ts';
+import { requireFields, requireSecret } from './lookup.ts';
 import type { Secret } from './rows.ts';
 
 /** For a reference that must give one value. `id` alone means its only field, or its main one. */

@@ -2,7 +2,8 @@
 
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { Input, MethodName, Output } from '../../protocol/methods.ts';
-import { auditIfPossible, type Invocation, kernelOf } from '../dispatch/invocation.ts';
+import { auditIfPossible } from '../audit/call-log.ts';
+import { type Invocation, kernelOf } from '../dispatch/invocation.ts';
 import type { MethodRow } from '../dispatch/method-table.ts';
 import { METHOD_TABLE } from '../dispatch/method-table.ts';
 import type { AccessToken } from './access-token.ts';

@@ -7,12 +7,13 @@ import { limitsModels, type TokenTerms } from '../../protocol/remote/tokens.ts';
 import { globCovers } from '../../protocol/secrets/wildcards.ts';
 import { counted } from '../../protocol/text.ts';
 import { callerEvent } from '../audit/append.ts';
+import { audit } from '../audit/call-log.ts';
 import { replaceRevocable } from '../audit/revocable.ts';
 import type { Handlers, Plan } from '../dispatch/handler.ts';
-import { audit, type Invocation, kernelOf } from '../dispatch/invocation.ts';
+import { type Invocation, kernelOf } from '../dispatch/invocation.ts';
 import type { Kernel } from '../kernel.ts';
 import { idsForPrompt } from '../presence/prompts.ts';
-import { allIds } from '../secrets/lookup.ts';
+import { allIds } from '../secrets/listing.ts';
 import { revokeToken, tokenLabel, tokenNames } from './records.ts';
 
 /** An expired token gives up its name. */

@@ -4,7 +4,8 @@ import type { Input, MethodName, Output } from '../../protocol/methods.ts';
 import type { Caller, SessionView } from '../../protocol/views.ts';
 import { kernelOf } from '../dispatch/invocation.ts';
 import { noSuchRequest } from '../requests/queue.ts';
-import { allIds, eachUseIds, findSecret, requireSecret } from '../secrets/lookup.ts';
+import { allIds, eachUseIds } from '../secrets/listing.ts';
+import { findSecret, requireSecret } from '../secrets/lookup.ts';
 import {
   beyondToken,
   injectionInScope,

@@ -6,7 +6,8 @@ import type { Input } from '../../protocol/methods.ts';
 import { isGlob, parseReference } from '../../protocol/references.ts';
 import { globCovers } from '../../protocol/secrets/wildcards.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
-import { allIds, offeredFields, requireSecret } from '../secrets/lookup.ts';
+import { allIds } from '../secrets/listing.ts';
+import { offeredFields, requireSecret } from '../secrets/lookup.ts';
 import { idsWithTags } from '../secrets/selection.ts';
 import type { AccessToken } from './access-token.ts';
 

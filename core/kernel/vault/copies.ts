@@ -15,7 +15,7 @@ import { Failure, systemCode } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { CopyView } from '../../protocol/views.ts';
 import { requireReadableSecrets } from '../secrets/decrypt.ts';
-import { countSecrets } from '../secrets/lookup.ts';
+import { countSecrets } from '../secrets/listing.ts';
 import { removeDatabase, requireSoundPages, syncFolder } from './database.ts';
 import { storageFailure } from './failures.ts';
 import { openVault, type Vault } from './vault.ts';

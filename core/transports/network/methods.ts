@@ -1,7 +1,7 @@
 import type { Proof } from '../../kernel/api.ts';
 import { callerEvent } from '../../kernel/audit/append.ts';
+import { audit } from '../../kernel/audit/call-log.ts';
 import type { Handlers } from '../../kernel/dispatch/handler.ts';
-import { audit } from '../../kernel/dispatch/invocation.ts';
 import { hasListener, revokeListener, writeListener } from '../../kernel/tokens/listener-record.ts';
 import type { NetworkSwitch } from './switch.ts';
 
