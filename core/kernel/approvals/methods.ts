@@ -24,7 +24,7 @@ function sessionView(call: Invocation): SessionView {
     unlocked: file.unlocked,
     approved: [...new Set(grants.map(({ scope }) => scope.id))].sort(),
     pending: session.requests.pending().map((request) => request.id),
-    endedByRestart: call.token ? undefined : restarts.ended,
+    ...(!call.token && restarts.ended && { endedByRestart: restarts.ended }),
   };
 }
 

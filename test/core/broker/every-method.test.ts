@@ -132,8 +132,8 @@ const IMPORTED = [
 async function preparedWorld(t, host, name) {
   const world = await brokerWithSecrets(t, host);
   await world.request(['*']);
-  // The project's remembered grant on github is paused, and nothing but a proof may resume it.
-  await world.grant(['github'], { remember: true });
+  // The project's remembered grant on a field of github is paused, and nothing but a proof may resume it.
+  await world.grant(['github:password'], { remember: true });
   await world.call('session.clear');
   // Someone else holds slack, and the whole session holds notion at a level below read.
   await world.grant(['slack'], { thisAgent: true });

@@ -34,7 +34,7 @@ test('a pruned log verifies, also while it is pruned, and a further cut still sh
     ['audit.prune', 'request.approve', 'request.file'],
   );
   world.restart();
-  assert.partialDeepStrictEqual(await world.call('audit.verify', PROOF), { ok: true, rows: 4 });
+  assert.partialDeepStrictEqual(await world.call('audit.verify', PROOF), { ok: true, rows: 5 });
   world.edit('DELETE FROM audit WHERE seq = 4505');
   assert.equal((await world.call('audit.verify')).ok, false);
 });

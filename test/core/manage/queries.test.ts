@@ -93,7 +93,7 @@ test('paging through any filter gives each matching row once, and the counts agr
   assert.deepEqual(await world.call('audit.choices'), {
     actions: ['secret.add', 'secret.read', 'vault.init', 'x'],
     agents: [],
-    requesters: ['r0', 'r1', 'r2', 'r3', 'r4'],
+    requesters: ['codex', 'r0', 'r1', 'r2', 'r3', 'r4'],
   });
 });
 

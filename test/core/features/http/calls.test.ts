@@ -212,7 +212,7 @@ test('a call that the rules single out is made once, exactly as approved', async
   assert.equal((await remove('/repos/a', 'why').catch((error) => error)).facts.request, facts.request);
   await world.call('requests.approve', { request: facts.request, selection: 'all', seconds: 3600, ...PROOF });
   assert.partialDeepStrictEqual(human.log.at(-1)[1], {
-    summary: 'let "codex" make this one call',
+    summary: 'let every agent make this one call, for one use within 1 hour',
     items: [`Call: DELETE ${world.upstream.origin}/repos/a`, 'Body: why'],
   });
 

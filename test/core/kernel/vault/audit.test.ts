@@ -30,8 +30,8 @@ test('the log has what happened while locked, and verifies across a restart', as
   const world = await withHistory(t);
   world.restart();
   await world.request(['notion']);
-  assert.deepEqual(await verify(world), { ok: true, rows: 12, brokenAt: null, problem: null });
-  const rows = (await world.call('audit.list', { limit: 7 })).reverse();
+  assert.deepEqual(await verify(world), { ok: true, rows: 13, brokenAt: null, problem: null });
+  const rows = (await world.call('audit.list', { limit: 8 })).reverse();
   assert.deepEqual(
     rows.map(({ action, secret, whileLocked }) => [action, secret, whileLocked]),
     [
@@ -40,6 +40,7 @@ test('the log has what happened while locked, and verifies across a restart', as
       ['vault.lock', null, false],
       ['request.file', 'github', true],
       ['presence.wrong', null, true],
+      ['session.ended', null, true],
       ['request.file', 'notion', true],
       ['vault.unlock', null, false],
     ],
@@ -83,6 +84,8 @@ for (const [name, [brokenAt, edit]] of Object.entries(EDITS)) {
   for (const stopped of [false, true]) {
     test(`${name} is found, also after later unlocks (broker ${stopped ? 'stopped' : 'running'})`, async (t) => {
       const world = await withHistory(t);
+      // With nothing left to end, the next broker writes no row of its own before the check.
+      world.broker.session.close();
       stopped ? world.restart(() => edit(world)) : edit(world);
       const verdict = await verify(world);
       assert.deepEqual([verdict.ok, verdict.brokenAt], [false, brokenAt]);

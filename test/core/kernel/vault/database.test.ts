@@ -120,7 +120,7 @@ test('a copy that is put back under a running broker stays whole, and so does th
   world.restart();
   assert.deepEqual(
     [(await world.call('audit.verify', PROOF)).rows, (await world.call('vault.status')).secrets],
-    [5, 3],
+    [6, 3],
   );
   world.useCopyOf(`${world.path}.displaced`);
   assert.equal((await world.call('audit.list', { limit: 1 }))[0].action, 'request.file');
