@@ -95,7 +95,7 @@ function programWarnings({ exact, caller }: Filing): Warning[] {
 
 function unboundWarnings({ items }: Filing): Warning[] {
   const ruled = items.filter(({ level, rules }) => level !== 'use' && rules);
-  const text = `Read and Run hand over the value, so the rules and tool bounds of ${someOf(ruled)} will not hold. Only the level Use keeps them.`;
+  const text = `This hands over the value, so the rules and tool bounds of ${someOf(ruled)} will not hold. Only the level use (never shown) keeps them.`;
   return about(ruled, 'rules-lost', text);
 }
 
