@@ -31,7 +31,7 @@ test(
       codex.sentToModel,
     );
     assert.deepEqual([request.requester, request.items[0].level], ['codex', 'use']);
-    await approve(request.id);
+    await approve(request.id, { thisAgent: true });
 
     const [shell, list, , waited, answer, refund, envFile] = await turn;
     assert.match(shell, /A sandbox forbids/);
