@@ -4,7 +4,7 @@
  * terminal ends the warning too.
  */
 import { createHash } from 'node:crypto';
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
 import type { Broker } from '../../core/broker/broker.ts';
@@ -14,6 +14,7 @@ import { systemCode } from '../../core/protocol/errors.ts';
 import { parseJson } from '../../core/protocol/json.ts';
 
 const FILE_NAME = 'unsaved-recovery-code.json';
+const LARGEST_NOTE_BYTES = 1024;
 const NO_VAULT = 'none';
 const DAMAGED = 'damaged';
 
@@ -31,7 +32,9 @@ const UNREADABLE: Note = { replacing: 'unknown' };
 
 function readNote(path: string): Note {
   try {
-    return note.safeParse(parseJson(readFileSync(path, 'utf8'))).data ?? UNREADABLE;
+    const stats = statSync(path);
+    const text = stats.isFile() && stats.size <= LARGEST_NOTE_BYTES ? readFileSync(path, 'utf8') : '';
+    return note.safeParse(parseJson(text)).data ?? UNREADABLE;
   } catch (error) {
     return systemCode(error) === 'ENOENT' ? {} : UNREADABLE;
   }
