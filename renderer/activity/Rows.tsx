@@ -19,7 +19,7 @@ function SecondLine({ activity, isCall }: { activity: Activity; isCall: boolean 
         <span className={isCall ? 'call-line' : undefined}>
           {target && <code>{target}</code>} <bdi data-failed={hasFailed}>{outcome}</bdi>
         </span>{' '}
-        {folder && <bdi>{target || outcome ? `· in ${folder}` : `in ${folder}`}</bdi>}
+        {folder && <bdi className="folder">{target || outcome ? `· in ${folder}` : `in ${folder}`}</bdi>}
       </td>
     </tr>
   );

@@ -48,9 +48,16 @@ test('Access shows who holds what, and revokes one or all, even while locked', n
     (await user.json('grants list')).map(({ id }) => id),
     ['notion', 'stripe'],
   );
-  await app.button('Lock now').click();
+
+  // Enter is still held when "Lock now" has become the button that asks for the passphrase.
+  await app.button('Lock now').focus();
+  await page.keyboard.down('Enter');
+  await app.button('Locked').waitFor();
+  await page.keyboard.down('Enter');
+  await page.keyboard.up('Enter');
   await app.button('Revoke all').click();
   await app.sees('No agent has access');
+  assert.equal(await page.getByRole('dialog').count(), 0);
   assert.deepEqual(await user.json('grants list'), []);
 });
 

@@ -6,6 +6,7 @@ import { startDemoAgents } from '../../build/demo/requests.ts';
 import { createDemoVault, DEMO_PASSPHRASE } from '../../build/demo/vault.ts';
 import { prepareRuntime } from '../../build/test-runtime.ts';
 import { launchApp, startDesktop } from '../support/desktop.ts';
+import { until } from '../support/processes.ts';
 import { outsideTests } from '../support/scratch.ts';
 import { startUpstream } from '../support/upstream.ts';
 import { newUser, ROOT } from '../support/user.ts';
@@ -69,6 +70,7 @@ await outsideTests(async (t) => {
   await user.ok(`secret put shop/dev/api --type api_key --generate token --host ${host} --ask DELETE`);
   await allow('shop/test/STRIPE_KEY shop/dev/api --level run', { remember: true });
   await allow('github --level use', { remember: false });
+  await until(async () => !(await desktop.panel()), 'the panel to close');
   await codex('http shop/dev/api /orders');
   const deletion = 'http shop/dev/api DELETE /orders/1042 -d {"reason":"duplicate"} --wait 0';
   assert.equal(await codex(deletion), EXIT_PENDING);
