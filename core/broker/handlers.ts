@@ -12,13 +12,17 @@ import type { HandlersOf } from '../kernel/dispatch/handler.ts';
 import { vaultMethods } from '../kernel/keys/methods.ts';
 import { requestsMethods } from '../kernel/requests/methods.ts';
 import { scan } from '../kernel/scan/scan.ts';
+import { revealMethods } from '../kernel/secrets/reveal.ts';
 import { tokenMethods } from '../kernel/tokens/methods.ts';
 import { auditMethods } from '../manage/audit/methods.ts';
 import { backupMethods } from '../manage/backup/methods.ts';
 import { exportSecrets } from '../manage/import-export/export.ts';
 import { importSecrets } from '../manage/import-export/import.ts';
 import { protectMethods } from '../manage/protect/methods.ts';
+import { bulkDeleteMethods } from '../manage/secrets/bulk/delete.ts';
+import { editMany } from '../manage/secrets/bulk/edit.ts';
 import { deleteMethods } from '../manage/secrets/delete-methods.ts';
+import { listDependents } from '../manage/secrets/dependents.ts';
 import { editMethods } from '../manage/secrets/edit-methods.ts';
 import type { RenameServices } from '../manage/secrets/history-methods.ts';
 import { historyMethods } from '../manage/secrets/history-methods.ts';
@@ -46,12 +50,16 @@ export const HANDLERS: HandlersOf<MethodName, Services> = {
   ...requestsMethods,
   ...grantsMethods,
   ...tokenMethods,
+  ...revealMethods,
   'secrets.scan': scan,
 
   ...listMethods,
   ...editMethods,
   ...historyMethods,
   ...deleteMethods,
+  'secrets.edit': editMany,
+  ...bulkDeleteMethods,
+  'dependents.list': listDependents,
   ...protectMethods,
   'secrets.import': importSecrets,
   'secrets.export': exportSecrets,

@@ -7,6 +7,7 @@
 // Leases and proofs, as types only, and asking the human for more.
 export type { Authorization, Use } from './approvals/authorize.ts';
 export { type Coverage, referencesTo, type Shortfall, type Wanted } from './approvals/coverage.ts';
+export { rememberedIds, tokenScopes } from './approvals/lasting.ts';
 export type { Lease } from './approvals/leases.ts';
 export { notApproved } from './approvals/refusal.ts';
 // The audit log.
@@ -75,7 +76,7 @@ export { submitRequest } from './requests/filing.ts';
 export { itemFacts, itemsFor } from './requests/items.ts';
 // Metadata, which is not encrypted.
 export { changedFields, describedChanges, metadataAfter, type SecretChange } from './secrets/changes.ts';
-export { damagedVersion, versionsOf } from './secrets/history.ts';
+export { damagedVersion, valuesStamp, versionsOf } from './secrets/history.ts';
 export { listedView, matchingRows, toSecretView } from './secrets/listing.ts';
 export {
   changedMeanwhile,

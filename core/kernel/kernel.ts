@@ -11,12 +11,13 @@ import { Session } from './approvals/session.ts';
 import { BatchedLog } from './audit/batched-log.ts';
 import { Exits, type IsRunning } from './callers/exits.ts';
 import { GivenValues } from './callers/given-values.ts';
-import type { Clock } from './clock.ts';
+import type { Clock, Moment } from './clock.ts';
 import { AutoLock } from './keys/auto-lock.ts';
 import { Presence } from './presence/presence.ts';
 import type { OsPrompt, Prompter } from './presence/prompts.ts';
 import { approveCoveredItems } from './requests/covered.ts';
 import { ScanAllowance } from './scan/allowance.ts';
+import type { Secret } from './secrets/rows.ts';
 import { Tokens } from './tokens/tokens.ts';
 import { Jobs } from './vault/slices.ts';
 import { VaultFile } from './vault/vault-file.ts';
@@ -55,6 +56,8 @@ export interface Kernel {
   scanAllowance: ScanAllowance;
   restarts: Restarts;
   exits: Exits;
+  /** The one secret that the human has opened in the window. */
+  window: { opened: { secret: Secret; since: Moment } | undefined };
   viewOf(grant: Grant): GrantView;
 }
 
@@ -81,7 +84,9 @@ export function createKernel(appDir: string, host: PresenceHost, clock: Clock): 
   const remembered = new RememberedGrants({ file, clock, approvals, batchedLog, onResume });
   const session = new Session(approvals, remembered);
   const autoLock = new AutoLock(file, clock, announceChange);
+  const window: Kernel['window'] = { opened: undefined };
   const onUnlock = (): void => {
+    window.opened = undefined;
     session.open();
     tokens.noteUnlock();
     unlessDamaged(() => remembered.prune());
@@ -114,6 +119,7 @@ export function createKernel(appDir: string, host: PresenceHost, clock: Clock): 
       viewOf,
     },
     exits: new Exits(session, host.isRunning, announceChange),
+    window,
     jobs: new Jobs(),
     givenValues: new GivenValues(),
     scanAllowance: new ScanAllowance(clock),

@@ -115,3 +115,5 @@ export function parseInput<Schema extends z.ZodType>(
 }
 
 export const grantNumbers = listOf(serial, LIMITS.rememberedApprovals, 'grant');
+
+export const labels = z.record(fieldName, text(LIMITS.labelLength));

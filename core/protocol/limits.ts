@@ -5,6 +5,7 @@ export const LIMITS = {
   fieldsInSecret: 256,
   idLength: 200,
   fieldNameLength: 100,
+  labelLength: 200,
   metadataLength: 2000,
   tagLength: 100,
   tagsInSecret: 64,
@@ -40,7 +41,9 @@ export const LIMITS = {
   importBytes: 256 * MIB,
   secretsInImport: 100_000,
   backupBytes: 2048 * MIB,
+  /** The last ten versions are kept, and the last version of each of the last ten values. */
   versionsKept: 10,
+  versionsStored: 19,
   daysToRestore: 30,
   dailyCopies: 5,
 } as const;

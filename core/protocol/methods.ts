@@ -1,6 +1,7 @@
 /** The name, input and output of every method. The kernel's method table gives each its authority and transports. */
 import type * as z from 'zod';
 import { AUDIT_METHODS } from './methods/audit.ts';
+import { HOUSEKEEPING_METHODS } from './methods/housekeeping.ts';
 import { HTTP_METHODS } from './methods/http.ts';
 import { IMPORT_EXPORT_METHODS } from './methods/import-export.ts';
 import { PROJECT_METHODS } from './methods/projects.ts';
@@ -14,6 +15,7 @@ import { VAULT_METHODS } from './methods/vault.ts';
 export const METHODS = {
   ...VAULT_METHODS,
   ...SECRET_METHODS,
+  ...HOUSEKEEPING_METHODS,
   ...REQUEST_METHODS,
   ...AUDIT_METHODS,
   ...PROJECT_METHODS,

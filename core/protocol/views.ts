@@ -19,6 +19,8 @@ export const secretView = z.object({
   url: z.string().nullable(),
   tags: names,
   fields: names,
+  /** Names for people, for those fields that have one. */
+  labels: z.record(z.string(), z.string()).optional(),
   /** The name of the process that added it. */
   createdBy: z.string().nullable(),
   createdAt: z.string().nullable(),
@@ -47,6 +49,8 @@ export const versionView = z.object({
   /** As in "added", "changed password, url" or "rolled back to 3". */
   change: z.string(),
   fields: names,
+  /** Whether its values are not those of the next newer version in the list. */
+  hasOtherValues: z.boolean().optional(),
 });
 
 export const copyView = z.object({

@@ -4,10 +4,12 @@ import type { Transport } from './context.ts';
 
 export interface MethodRow {
   /**
-   * - `open` and `session`: the handler gets neither a lease nor a proof, so it can decrypt no secret.
+   * - `open` and `session`: the handler gets neither a lease nor a proof, so it can decrypt no secret. The kernel's
+   *   own `secret.publicFields` reads a username or a public key.
    * - `unlock`: the same, once the vault is unlocked. The unlock's own proof may resume remembered grants.
    * - `lease`: it may ask for leases, which the caller's approvals must cover.
-   * - `presence`: it makes a plan, and gets a proof if the human proves presence for that plan.
+   * - `presence`: it makes a plan, and gets a proof if the human proves presence for that plan. The proof of
+   *   `secret.open` also serves `secret.reveal` of that one secret.
    */
   authority: 'open' | 'session' | 'unlock' | 'lease' | 'presence';
   /** On `network`, a method is also held to its token's scope, by `tokens/reach.ts`. */
@@ -74,6 +76,10 @@ export const METHOD_TABLE = {
   'secret.show': { authority: 'open', transports: EVERY, readOnly: true },
   'secret.history': { authority: 'open', transports: LOCAL, readOnly: true },
   'secret.reveal': { authority: 'presence', transports: ['window'] },
+  'secret.compare': { authority: 'open', transports: LOCAL, readOnly: true },
+  'secret.open': { authority: 'presence', transports: ['window'] },
+  'secret.close': { authority: 'open', transports: ['window'], readOnly: true },
+  'secret.publicFields': { authority: 'open', transports: ['window'], readOnly: true },
   'secret.put': { authority: 'presence', transports: EVERY },
   'secret.delete': { authority: 'presence', transports: EVERY },
   'secret.rollback': { authority: 'presence', transports: LOCAL },
@@ -82,6 +88,10 @@ export const METHOD_TABLE = {
   'secret.enable': { authority: 'presence', transports: LOCAL },
   'secret.restore': { authority: 'presence', transports: LOCAL },
   'secret.purgeHistory': { authority: 'presence', transports: LOCAL },
+  'secrets.edit': { authority: 'presence', transports: LOCAL },
+  'secrets.delete': { authority: 'presence', transports: LOCAL },
+  'secrets.restore': { authority: 'presence', transports: LOCAL },
+  'dependents.list': { authority: 'open', transports: LOCAL, readOnly: true },
   'secrets.purge': { authority: 'presence', transports: LOCAL },
 
   'secrets.protect': { authority: 'presence', transports: LOCAL },

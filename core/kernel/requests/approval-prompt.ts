@@ -84,7 +84,7 @@ export function approvalPrompt(
     context: [
       ...askerLines(request),
       ...(suppliedFields.length > 0 ? [`Stores new values for: ${suppliedFields.join(', ')}`] : []),
-      ...warnings.map(({ text }) => `Caution: ${visible(text)}`),
+      ...warnings.map(({ kind, text }) => `${kind === 'first-time' ? 'Note' : 'Caution'}: ${visible(text)}`),
       ...(remembersValue ? [`Caution: ${REMEMBERED_VALUE_CAUTION}`] : []),
       ...(denied.length > 0
         ? [`Denies the other ${denied.length === 1 ? 'item' : `${denied.length} items`}`]

@@ -33,6 +33,10 @@ function describeNewRules({ rules: before }: Metadata, { rules: after }: Metadat
     : describeRules(after);
 }
 
+function labelOfField({ labels = {} }: Metadata, name: string): string {
+  return Object.hasOwn(labels, name) ? (labels[name] ?? '') : '';
+}
+
 /** The metadata that differs, each with its name for people and its new value, ready to show. Rules are never cut. */
 export function describedChanges(before: Metadata, after: Metadata): [name: string, value: string][] {
   const shown = (key: keyof typeof DESCRIBED, metadata: Metadata): string => {
@@ -40,8 +44,14 @@ export function describedChanges(before: Metadata, after: Metadata): [name: stri
     return typeof value === 'number' ? new Date(value).toISOString() : String(value ?? 'never');
   };
   const described = (Object.keys(DESCRIBED) as (keyof typeof DESCRIBED)[])
-    .filter((key) => shown(key, before) !== shown(key, after))
+    .filter((key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]))
     .map((key): [string, string] => [DESCRIBED[key], quoted(shown(key, after), LONGEST_SUMMARY)]);
+  const relabelled = after.fields.filter(
+    (name) => before.fields.includes(name) && labelOfField(before, name) !== labelOfField(after, name),
+  );
+  for (const name of relabelled) {
+    described.push([`label of ${name}`, quoted(labelOfField(after, name), LONGEST_SUMMARY)]);
+  }
   if (before.approve !== after.approve) {
     described.push([
       'approval',
@@ -104,6 +114,16 @@ function referencesAfter(change: SecretChange, current: Secret | undefined): Met
   return sparse(Object.fromEntries([...kept, ...added]));
 }
 
+/** An empty label removes it, and a label goes with its field. */
+function labelsAfter(
+  change: SecretChange,
+  before: Metadata | undefined,
+  fields: string[],
+): Metadata['labels'] {
+  const all = Object.entries({ ...before?.labels, ...change.labels });
+  return sparse(Object.fromEntries(all.filter(([name, label]) => label !== '' && fields.includes(name))));
+}
+
 function expiryAfter({ expiresAt }: SecretChange, before: Metadata | undefined): number | undefined {
   if (expiresAt === undefined) {
     return before?.expiresAt;
@@ -141,6 +161,7 @@ export function metadataAfter(change: SecretChange, current: Secret | undefined)
   // A username given only as a field was meant to be secret: it is not published, nor is the old one kept.
   const hidesUsername = change.fields.some(({ name }) => name === 'username');
   const setFields = [...changedFields(change, current).keys()];
+  const fields = fieldNamesAfter(change, current);
   const after = {
     type,
     title: change.title ?? before?.title ?? '',
@@ -148,7 +169,8 @@ export function metadataAfter(change: SecretChange, current: Secret | undefined)
     username: change.username ?? (hidesUsername ? '' : (before?.username ?? '')),
     url: change.url ?? before?.url ?? '',
     tags: [...new Set(change.tags ?? before?.tags)],
-    fields: fieldNamesAfter(change, current),
+    fields,
+    labels: labelsAfter(change, before, fields),
     spelling: change.spelling ?? spellingAfter(change, before),
     project: change.project ?? before?.project,
     references: referencesAfter(change, current),

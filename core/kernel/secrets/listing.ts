@@ -44,6 +44,7 @@ export function toSecretView({ id, version, metadata, state }: Secret): SecretVi
     url: metadata.url || null,
     tags: metadata.tags,
     fields: metadata.fields,
+    ...(metadata.labels && { labels: metadata.labels }),
     createdBy: state.createdBy.name,
     createdAt: new Date(state.createdAt).toISOString(),
     updatedAt: new Date(metadata.updatedAt).toISOString(),

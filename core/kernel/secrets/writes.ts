@@ -1,11 +1,11 @@
 /** Writing a secret's rows. Sealing is apart from storing, so that bulk work can seal outside its transaction. */
 
 import { randomBytes } from 'node:crypto';
-import { LIMITS } from '../../protocol/limits.ts';
 import { type Proof, requireProof } from '../presence/proof.ts';
 import { seal } from '../vault/cipher.ts';
 import type { Keys, Vault } from '../vault/vault.ts';
 import { keysOf } from '../vault/vault.ts';
+import { pruneVersions } from './history.ts';
 import { requireSecret } from './lookup.ts';
 import { fieldContext, type Metadata, rowMac, type Secret, type SecretRow } from './rows.ts';
 
@@ -74,15 +74,16 @@ export function storeSecret(vault: Vault, { row, versions }: SealedSecret): void
     .run(row.uid, row.id, row.version, row.deletedAt, row.state, row.mac);
   const [first] = versions;
   if (first && first.version > 1) {
-    vault
-      .sql('DELETE FROM versions WHERE uid = ? AND (version <= ? OR version >= ?)')
-      .run(row.uid, row.version - LIMITS.versionsKept, first.version);
+    vault.sql('DELETE FROM versions WHERE uid = ? AND version >= ?').run(row.uid, first.version);
   }
   for (const { uid, version, metadata, fields } of versions) {
     vault.sql('INSERT INTO versions VALUES (?, ?, ?)').run(uid, version, metadata);
     for (const [name, sealed] of fields) {
       vault.sql('INSERT INTO fields VALUES (?, ?, ?, ?)').run(uid, version, name, sealed);
     }
+  }
+  if (first) {
+    pruneVersions(vault, row.uid, row.version);
   }
 }
 

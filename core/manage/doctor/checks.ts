@@ -1,6 +1,7 @@
 /** The broker's half of `doctor`. */
 
 import { statSync } from 'node:fs';
+import { describeProblem } from '../../display/dependents.ts';
 import { describeCaller } from '../../display/requests.ts';
 import type { Invocation, Vault } from '../../kernel/api.ts';
 import {
@@ -16,8 +17,10 @@ import {
   verifyAudit,
 } from '../../kernel/api.ts';
 import type { Failure } from '../../protocol/errors.ts';
+import type { Dependent } from '../../protocol/methods/housekeeping.ts';
 import { counted } from '../../protocol/text.ts';
 import type { Check, SecretView } from '../../protocol/views.ts';
+import { brokenDependents } from '../secrets/dependents.ts';
 import { presetChecks } from './preset-checks.ts';
 
 export type Finding = Omit<Check, 'name'>;
@@ -120,7 +123,13 @@ export interface DoctorServices {
   upkeep: { readonly failure: Failure | undefined };
 }
 
-export async function runChecks({ file, caller, services }: Invocation<DoctorServices>): Promise<Check[]> {
+function brokenDependent(dependent: Dependent): Check {
+  const hint = 'Restore or enable the secret, or remove what depends on it.';
+  return { name: 'dependents', status: 'warn', detail: describeProblem(dependent), hint };
+}
+
+export async function runChecks(call: Invocation<DoctorServices>): Promise<Check[]> {
+  const { file, caller, services } = call;
   const { appDir, host, presence, upkeep } = services;
   let secrets: SecretView[] = [];
   const vault = await check('vault', () => {
@@ -148,6 +157,7 @@ export async function runChecks({ file, caller, services }: Invocation<DoctorSer
       await check('keychain', () => keychain(file.open())),
       await check('presence', () => ({ status: 'ok', detail: presence.means })),
       ...presetChecks(secrets),
+      ...brokenDependents(call).map(brokenDependent),
       ...secrets.filter(({ url }) => hasCredential(url ?? '')).map(exposedUrl),
     );
   }

@@ -165,7 +165,7 @@ export function sealImportedSecret(
 ): SealedImportedSecret | undefined {
   const { id, deletedAt } = incoming;
   const replaces = readable(vault, taken);
-  let contents = incoming.versions.slice(-LIMITS.versionsKept);
+  let contents = incoming.versions.slice(-LIMITS.versionsStored);
   if (replaces) {
     requireProof(proof);
     contents = contents.slice(-1).map((content) => {

@@ -133,9 +133,13 @@ const protect: Handler<'secrets.protect'> = {
           }
           return input.secrets.map((moved, index) => store(call, moved, input, planned[index], proof));
         });
+        const withNewValueToSend = taken.filter(
+          ({ id, metadata }) =>
+            metadata.rules && requireSecret(vault, id).metadata.updatedAt !== metadata.updatedAt,
+        );
         endGrantsOn(
           call,
-          marked.map(({ uid }) => uid),
+          [...marked, ...withNewValueToSend].map(({ uid }) => uid),
         );
         vault.truncateWal();
         return input.secrets.map(({ id }, index) => ({

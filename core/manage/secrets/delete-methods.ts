@@ -31,6 +31,7 @@ import {
   restorableUntil,
   toDeletedView,
 } from './deleted.ts';
+import { consequenceLines } from './dependents.ts';
 import { refuseTakenId } from './history-methods.ts';
 import { referenceLines } from './references.ts';
 
@@ -40,11 +41,11 @@ function deletedMatching(vault: Vault, glob: string, deletedAt?: string): Secret
   );
 }
 
-function restorable(vault: Vault, glob: string, deletedAt?: string): SecretRow[] {
+export function restorable(vault: Vault, glob: string, deletedAt?: string): SecretRow[] {
   return deletedMatching(vault, glob, deletedAt).filter((row) => !isRowOverdue(vault, row));
 }
 
-function noneDeleted(glob: string): Failure {
+export function noneDeleted(glob: string): Failure {
   return new Failure(
     'not_found',
     `No secret ${glob} was deleted in the last ${LIMITS.daysToRestore} days.`,
@@ -72,7 +73,10 @@ const remove: Handler<'secret.delete'> = {
       throw noSuchSecret(id);
     }
     return {
-      needs: presenceFor(`delete the secret ${id}${forGood ? ' for good, with its history' : ''}`),
+      needs: presenceFor(
+        `delete the secret ${id}${forGood ? ' for good, with its history' : ''}`,
+        consequenceLines(call, [id], 'delete'),
+      ),
       run(proof: Proof) {
         const vault = file.open();
         vault.requireUnlocked();

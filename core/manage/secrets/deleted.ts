@@ -68,8 +68,12 @@ export function toDeletedView(vault: Vault, row: SecretRow): DeletedView {
 }
 
 /** Returns the time of deletion. A row that fails its check is not signed anew, which would vouch for it. */
-export function deleteSecret(vault: Vault, row: SecretRow, proof: Proof | undefined): number {
-  const deletedAt = Date.now();
+export function deleteSecret(
+  vault: Vault,
+  row: SecretRow,
+  proof: Proof | undefined,
+  deletedAt = Date.now(),
+): number {
   try {
     writeRow(vault, { ...checkedSecret(vault, row), deletedAt }, proof);
   } catch (error) {

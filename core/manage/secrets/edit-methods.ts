@@ -19,7 +19,6 @@ import {
   putSecret,
   refuseSecretsInMetadata,
   refuseValueAsName,
-  requireFields,
   requireSecret,
   type SecretChange,
   toSecretView,
@@ -29,10 +28,11 @@ import type { Input } from '../../protocol/methods.ts';
 import { sameRules } from '../../protocol/rules/change.ts';
 import { codeFields } from '../../protocol/secrets/otp.ts';
 import type { SecretView } from '../../protocol/views.ts';
+import { consequenceLines, endsGrants } from './dependents.ts';
 import { checkPrograms, referenceLines } from './references.ts';
 
 /** Adding needs only the key. A change or a reference needs presence, for what is spelled out. */
-function needFor(change: SecretChange, current: Secret | undefined): Need {
+function needFor(call: Invocation, change: SecretChange, current: Secret | undefined): Need {
   const after = metadataAfter(change, current);
   const added = Object.fromEntries(
     (change.references ?? []).map(({ name, ...reference }) => [name, reference]),
@@ -54,6 +54,7 @@ function needFor(change: SecretChange, current: Secret | undefined): Need {
       : []),
     ...change.removeFields.map((name) => `Remove the field ${name}`),
     ...describedChanges(current.metadata, after).map(([name, value]) => `Set the ${name} to ${value}`),
+    ...(endsGrants(current.metadata, after, setsValues) ? consequenceLines(call, [change.id], 'change') : []),
   ]);
 }
 
@@ -77,6 +78,7 @@ function checkMetadata(call: Invocation, input: Input<'secret.put'>, current: Se
     username: onlyNew(username),
     URL: onlyNew(url),
     tag: onlyNew(...tags),
+    label: onlyNew(...Object.values(input.labels ?? {})),
     "field's name": onlyNew(...fields.map(({ name }) => name), ...input.generate),
     rules: rules ? [JSON.stringify({ ...rules, ca: undefined })] : [],
   };
@@ -99,7 +101,7 @@ async function planPut(call: Invocation, input: Input<'secret.put'>): Promise<Pl
     await checkRules(metadataAfter(change, planned), change);
   }
   return {
-    needs: needFor(change, planned),
+    needs: needFor(call, change, planned),
     run(proof: Proof | undefined) {
       const vault = file.open();
       const current = findSecret(vault, change.id);
@@ -111,11 +113,7 @@ async function planPut(call: Invocation, input: Input<'secret.put'>): Promise<Pl
         audit(call, current ? 'secret.change' : 'secret.add', { secret: change.id, detail });
         return putSecret(vault, change, current, call.caller, proof);
       });
-      const hasNewValueToSend = secret.metadata.rules !== undefined && detail.fields.length > 0;
-      const hasNewRules =
-        !sameRules(current?.metadata.rules, secret.metadata.rules) ||
-        current?.metadata.approve !== secret.metadata.approve;
-      if (current && (hasNewValueToSend || hasNewRules)) {
+      if (current && endsGrants(current.metadata, secret.metadata, detail.fields.length > 0)) {
         endGrantsOn(call, [secret.uid]);
       } else if (current) {
         endGrantsOnFields(call, secret.uid, redefinedFields(change, current, secret));
@@ -126,24 +124,9 @@ async function planPut(call: Invocation, input: Input<'secret.put'>): Promise<Pl
   };
 }
 
-export const editMethods: HandlersOf<'secret.put' | 'secret.show' | 'secret.reveal'> = {
+export const editMethods: HandlersOf<'secret.put' | 'secret.show'> = {
   'secret.put': { plan: planPut },
   'secret.show': {
     handle: ({ file }, { id }) => toSecretView(requireSecret(file.open(), id)),
-  },
-  'secret.reveal': {
-    plan(call, { id, fields, to }) {
-      const { file } = call;
-      const planned = requireSecret(file.open(), id);
-      requireFields(planned, fields);
-      return {
-        needs: presenceFor(`${to === 'screen' ? 'show' : 'copy'} ${fields.join(', ')} of ${id}`),
-        async run(proof: Proof) {
-          const [values = []] = await proof.values(file.open(), [{ secret: planned, fields }], call.signal);
-          audit(call, 'secret.reveal', { secret: id, detail: { fields, to } });
-          return Object.fromEntries(values);
-        },
-      };
-    },
   },
 };

@@ -1,5 +1,6 @@
 /** The methods for a secret's versions, and for renaming, disabling and enabling it. */
 
+import { describeRules } from '../../display/rules.ts';
 import type { HandlersOf, Secret, Vault } from '../../kernel/api.ts';
 import {
   audit,
@@ -15,14 +16,18 @@ import {
   requireSecret,
   sealSecret,
   toSecretView,
+  valuesStamp,
   versionsOf,
   writeRow,
 } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
+import type { Output } from '../../protocol/methods.ts';
+import { sameRules } from '../../protocol/rules/change.ts';
 import { counted } from '../../protocol/text.ts';
 import type { SecretView } from '../../protocol/views.ts';
 import { eraseEverywhere } from '../upkeep/upkeep.ts';
-import { earlierVersion, historyOf, purgeHistory, rollBack } from './history.ts';
+import { consequenceLines } from './dependents.ts';
+import { earlierVersion, historyOf, purgeHistory, rollBack, withEarlierValues } from './history.ts';
 import { referenceLines } from './references.ts';
 
 export function refuseTakenId(vault: Vault, id: string, hint: string): void {
@@ -65,34 +70,66 @@ function enable(call: Invocation, planned: Secret, proof: Proof): SecretView {
     : toSecretView(current);
 }
 
+function comparison({ metadata: now }: Secret, { metadata: earlier }: Secret): Output<'secret.compare'> {
+  const hasSameSetting = (now.changedAt ?? now.updatedAt) === (earlier.changedAt ?? earlier.updatedAt);
+  const present = new Map(describedChanges(earlier, now));
+  return {
+    fields: {
+      replaced: hasSameSetting ? [] : earlier.fields.filter((name) => now.fields.includes(name)),
+      added: earlier.fields.filter((name) => !now.fields.includes(name)),
+      removed: now.fields.filter((name) => !earlier.fields.includes(name)),
+    },
+    details: describedChanges(now, earlier).map(([name, text]) =>
+      name === 'rules'
+        ? { name, now: describeRules(now.rules), earlier: describeRules(earlier.rules) }
+        : { name, now: present.get(name) ?? '', earlier: text },
+    ),
+  };
+}
+
 export interface RenameServices {
   /** Points whatever names a secret, such as a tool or a model, to its new id. */
   followRename(vault: Vault, from: string, to: string, proof: Proof): void;
 }
 
-type Name = 'history' | 'rollback' | 'rename' | 'disable' | 'enable' | 'purgeHistory';
+type Name = 'history' | 'compare' | 'rollback' | 'rename' | 'disable' | 'enable' | 'purgeHistory';
 
 export const historyMethods: HandlersOf<`secret.${Name}`, RenameServices> = {
   'secret.history': {
     handle: ({ file }, { id }) => historyOf(file.open(), requireSecret(file.open(), id)),
   },
+  'secret.compare': {
+    handle({ file }, { id, version }) {
+      const current = requireSecret(file.open(), id);
+      return comparison(current, earlierVersion(file.open(), current, version));
+    },
+  },
   'secret.rollback': {
-    plan(call, { id, version }) {
+    plan(call, { id, version, restore }) {
       const planned = requireSecret(call.file.open(), id);
       const earlier = earlierVersion(call.file.open(), planned, version);
-      const { fields, references, updatedAt } = earlier.metadata;
+      const hasSameValues = valuesStamp(earlier.metadata) === valuesStamp(planned.metadata);
+      const isWhole = restore === undefined ? hasSameValues : restore === 'everything';
+      const restored = isWhole ? earlier.metadata : withEarlierValues(planned, earlier);
+      const { fields, references, rules } = restored;
       const items = [
-        `Take ${fields.join(', ')} as they were at ${new Date(updatedAt).toISOString()}`,
-        ...describedChanges(planned.metadata, earlier.metadata).map(
-          ([name, value]) => `Set the ${name} to ${value}`,
-        ),
+        `Take ${fields.join(', ')} as they were at ${new Date(earlier.metadata.updatedAt).toISOString()}`,
+        ...planned.metadata.fields
+          .filter((name) => !fields.includes(name))
+          .map((name) => `Remove the field ${name}`),
+        ...describedChanges(planned.metadata, restored).map(([name, value]) => `Set the ${name} to ${value}`),
+        ...(rules && sameRules(rules, planned.metadata.rules)
+          ? [`It keeps its rules: ${describeRules(rules)}`]
+          : []),
         ...referenceLines(id, references),
+        ...consequenceLines(call, [id], 'change'),
       ];
+      const detail = { version, restore: isWhole ? 'everything' : 'values' };
       return {
-        needs: presenceFor(`roll ${id} back to version ${version}`, items),
+        needs: presenceFor(`roll ${isWhole ? id : `the values of ${id}`} back to version ${version}`, items),
         run: (proof: Proof) =>
-          change(call, planned, 'secret.rollback', { version }, (vault, current) =>
-            rollBack(vault, current, earlier, call.caller.name, proof),
+          change(call, planned, 'secret.rollback', detail, (vault, current) =>
+            rollBack(vault, current, earlier, call.caller.name, proof, restored),
           ),
       };
     },
@@ -104,7 +141,10 @@ export const historyMethods: HandlersOf<`secret.${Name}`, RenameServices> = {
       refuseIfTaken();
       refuseSecretsInMetadata(call, { id: [to] });
       return {
-        needs: presenceFor(`rename the secret ${id} to ${to}`),
+        needs: presenceFor(
+          `rename the secret ${id} to ${to}`,
+          consequenceLines(call, [id], { renameTo: to }),
+        ),
         run: (proof: Proof) =>
           change(call, planned, 'secret.rename', { to }, (vault, current) => {
             refuseIfTaken();

@@ -1,6 +1,6 @@
 /** Listing, restoring and erasing the earlier versions of a secret. */
 
-import type { SealedSecret, Secret } from '../../kernel/api.ts';
+import type { Metadata, SealedSecret, Secret } from '../../kernel/api.ts';
 import {
   damagedVersion,
   findRow,
@@ -8,6 +8,7 @@ import {
   sealSecret,
   storeSealedSecret,
   type Vault,
+  valuesStamp,
   versionsOf,
   withMetadata,
 } from '../../kernel/api.ts';
@@ -16,22 +17,23 @@ import { LIMITS } from '../../protocol/limits.ts';
 import type { VersionView } from '../../protocol/views.ts';
 
 export function historyOf(vault: Vault, secret: Secret): VersionView[] {
-  return versionsOf(vault, secret)
+  const newestFirst = versionsOf(vault, secret)
     .filter((each) => each !== undefined)
-    .map(({ version, metadata }) => ({
-      version,
-      current: version === secret.version,
-      at: new Date(metadata.updatedAt).toISOString(),
-      by: metadata.updatedBy ?? null,
-      change: metadata.change ?? (version === 1 ? 'added' : 'changed'),
-      fields: metadata.fields,
-    }))
     .reverse();
+  return newestFirst.map(({ version, metadata }, index) => ({
+    version,
+    current: version === secret.version,
+    at: new Date(metadata.updatedAt).toISOString(),
+    by: metadata.updatedBy ?? null,
+    change: metadata.change ?? (version === 1 ? 'added' : 'changed'),
+    fields: metadata.fields,
+    hasOtherValues: valuesStamp(metadata) !== valuesStamp(newestFirst[index - 1]?.metadata ?? metadata),
+  }));
 }
 
 export function earlierVersion(vault: Vault, secret: Secret, version: number): Secret {
   const found = versionsOf(vault, secret).find((each) => each?.version === version);
-  const hint = `The last ${LIMITS.versionsKept} are kept. See them: agent-password secret history ${secret.id}`;
+  const hint = `The last ${LIMITS.versionsKept} values are kept. See them: agent-password secret history ${secret.id}`;
   if (!found) {
     throw new Failure('not_found', `The secret ${secret.id} has no version ${version}.`, hint);
   }
@@ -41,20 +43,29 @@ export function earlierVersion(vault: Vault, secret: Secret, version: number): S
   return found;
 }
 
-/** The earlier content becomes a new version, so a rollback can itself be rolled back. */
+/** The present details with the earlier fields, and what belongs to those fields. */
+export function withEarlierValues({ metadata: now }: Secret, { metadata: earlier }: Secret): Metadata {
+  const { fields, labels, references, spelling, changedAt, updatedAt } = earlier;
+  // A login's username is both a field and a detail, and the two must agree.
+  const username = [...fields, ...now.fields].includes('username') ? earlier.username : now.username;
+  return { ...now, fields, labels, references, spelling, username, changedAt, updatedAt };
+}
+
+/** The earlier values become a new version with the `restored` metadata, so a rollback can itself be rolled back. */
 export function rollBack(
   vault: Vault,
   current: Secret,
   earlier: Secret,
   updatedBy: string,
   proof: Proof,
+  restored: Metadata = earlier.metadata,
 ): Secret {
   const values = proof.openFields(vault, earlier, earlier.metadata.fields);
   if (!values) {
     throw damagedVersion(current);
   }
   const metadata = {
-    ...earlier.metadata,
+    ...restored,
     changedAt: earlier.metadata.changedAt ?? earlier.metadata.updatedAt,
     updatedAt: Date.now(),
     updatedBy,

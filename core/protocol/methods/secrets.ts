@@ -7,6 +7,7 @@ import { rulesChange } from '../rules/schema.ts';
 import * as view from '../views.ts';
 
 const byId = z.strictObject({ id: input.id });
+const names = z.array(z.string());
 const values = z.record(z.string(), z.string());
 const metadataText = input.text(LIMITS.metadataLength).optional();
 
@@ -25,6 +26,8 @@ const secretChange = z.strictObject({
   references: input.externalFields.default([]),
   /** Fields that get a random value, which the caller never sees. */
   generate: input.fieldNames.default([]),
+  /** Names for people, by field. They are public, like all metadata. */
+  labels: input.labels.optional(),
   /** Null removes them all. */
   rules: rulesChange.nullable().optional(),
   /** Null for never. */
@@ -41,9 +44,18 @@ export const SECRET_METHODS = {
       id: input.id,
       fields: input.fieldNames.min(1),
       to: z.enum(['screen', 'clipboard']),
+      /** An earlier version, whose stored values are given as they are. */
+      version: input.serial.optional(),
+      /** Fail, and raise no prompt, unless the secret is open. */
+      onlyIfOpen: z.boolean().default(false),
     }),
     output: values,
   },
+  /** One proof lets the window reveal this one secret for `seconds`. */
+  'secret.open': { input: byId, output: z.object({ seconds: z.number() }) },
+  'secret.close': { input: input.nothing, output: z.object({}) },
+  /** The fields that are public in any case, and so need no proof. */
+  'secret.publicFields': { input: byId, output: values },
   'secret.delete': {
     input: byId.extend({ purge: z.boolean().default(false) }),
     output: z.object({ id: z.string(), deleted: z.literal(true), restorableUntil: z.string().nullable() }),
@@ -69,7 +81,22 @@ export const SECRET_METHODS = {
 
   /** Newest first. */
   'secret.history': { input: byId, output: z.array(view.versionView) },
-  'secret.rollback': { input: byId.extend({ version: input.serial }), output: view.secretView },
+  /** What a rollback would change. `fields.replaced` may hold the same values again, since values are never compared. */
+  'secret.compare': {
+    input: byId.extend({ version: input.serial }),
+    output: z.object({
+      fields: z.object({ replaced: names, added: names, removed: names }),
+      details: z.array(z.object({ name: z.string(), now: z.string(), earlier: z.string() })),
+    }),
+  },
+  'secret.rollback': {
+    input: byId.extend({
+      version: input.serial,
+      /** By default the values alone, unless that version differs only in its details. */
+      restore: z.enum(['values', 'everything']).optional(),
+    }),
+    output: view.secretView,
+  },
   'secret.rename': { input: byId.extend({ to: input.id }), output: view.secretView },
   'secret.disable': { input: byId, output: view.secretView },
   'secret.enable': { input: byId, output: view.secretView },

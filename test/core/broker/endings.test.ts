@@ -76,6 +76,11 @@ const ENDINGS = {
   'the term running out': { end: (world) => world.pass(TERM_SECONDS) },
   disabling: method('secret.disable', KEY),
   deleting: method('secret.delete', KEY),
+  'deleting many': method('secrets.delete', { globs: ['k*'] }),
+  'new rules for many': {
+    ...method('secrets.edit', { globs: ['k*'], rules: { rate: '9/min' } }),
+    stillApproved: true,
+  },
   purging: method('secret.delete', { ...KEY, purge: true }),
   renaming: method('secret.rename', { ...KEY, to: 'other' }),
   'an expiry date': method('secret.put', { ...KEY, expiresAt: '2001-01-01T00:00:00Z' }),
@@ -124,7 +129,7 @@ const ENDINGS = {
 const END_NOTHING =
   `broker.stop broker.handOver vault.init vault.unlock vault.recover vault.passphrase vault.newRecoveryCode
   vault.keychainOn vault.keychainOff vault.rotateKey settings.set secrets.request secrets.requestCommand secrets.ask
-  secrets.scan secret.reveal secret.enable secret.restore secret.purgeHistory secrets.purge
+  secrets.scan secret.reveal secret.open secrets.restore secret.enable secret.restore secret.purgeHistory secrets.purge
   secrets.unprotect secrets.export backup.create audit.prune tools.add tools.remove models.remove token.create serve.start
   serve.stop`.split(/\s+/);
 

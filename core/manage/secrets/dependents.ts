@@ -1,0 +1,125 @@
+/** What depends on a secret: tokens, tools, models and remembered approvals. */
+
+import { dependentName } from '../../display/dependents.ts';
+import { allModels } from '../../features/models/records.ts';
+import { openTool, toolNames } from '../../features/tools/records.ts';
+import type { Handler, Invocation, Metadata, Vault } from '../../kernel/api.ts';
+import { listedView, matchingRows, namesOfRecords, rememberedIds, tokenScopes } from '../../kernel/api.ts';
+import type { Dependent } from '../../protocol/methods/housekeeping.ts';
+import { isGlob } from '../../protocol/references.ts';
+import { sameRules } from '../../protocol/rules/change.ts';
+import { globCovers } from '../../protocol/secrets/wildcards.ts';
+import { counted } from '../../protocol/text.ts';
+
+const MOST_NAMED = 10;
+
+type Change = 'delete' | 'change' | { renameTo: string };
+
+/** Each with the id, or for a token the glob, that it names. */
+function allDependents(call: Invocation): Dependent[] {
+  const vault = call.file.open();
+  const approvals = rememberedIds(call).map(
+    ({ project, id }): Dependent => ({ kind: 'approval', name: project, secret: id }),
+  );
+  if (!vault.unlocked) {
+    return approvals;
+  }
+  return [
+    ...tokenScopes(call).flatMap(({ name, scope }) =>
+      scope.map((secret): Dependent => ({ kind: 'token', name, secret })),
+    ),
+    ...toolNames(vault).flatMap((name): Dependent[] => {
+      const tool = openTool(vault, name);
+      return tool ? [{ kind: 'tool', name, secret: tool.secret }] : [];
+    }),
+    ...allModels(vault).flatMap(({ name, routes }) =>
+      routes.map(({ secret }): Dependent => ({ kind: 'model', name, secret })),
+    ),
+    ...approvals,
+  ];
+}
+
+function problemOf(vault: Vault, pattern: string): Dependent['problem'] {
+  const [row] = matchingRows(vault, pattern, 1);
+  if (!row) {
+    return 'missing';
+  }
+  const { disabled, expiresAt } = listedView(vault, row);
+  const hasExpired = expiresAt !== null && Date.parse(expiresAt) <= Date.now();
+  if (isGlob(pattern) || !(disabled || hasExpired)) {
+    return undefined;
+  }
+  return disabled ? 'disabled' : 'expired';
+}
+
+function withProblems(vault: Vault, dependents: Dependent[]): Dependent[] {
+  const distinct = new Map(dependents.map((each) => [JSON.stringify(each), each]));
+  return [...distinct.values()].map((each) => {
+    const problem = problemOf(vault, each.secret);
+    return problem ? { ...each, problem } : each;
+  });
+}
+
+/** A token is named once, with the first of the ids that its scope covers, so that the list stays short. */
+function dependentsOn(call: Invocation, ids: readonly string[]): Dependent[] {
+  const wanted = new Set(ids);
+  return allDependents(call).flatMap((each) => {
+    const secret = isGlob(each.secret) ? ids.find((id) => globCovers(each.secret, id)) : each.secret;
+    return secret !== undefined && wanted.has(secret) ? [{ ...each, secret }] : [];
+  });
+}
+
+export function brokenDependents(call: Invocation): Dependent[] {
+  return withProblems(call.file.open(), allDependents(call)).filter(({ problem }) => problem);
+}
+
+/** Whether a change ends a secret's grants: new rules, or a new value that the old rules would send. */
+export function endsGrants(before: Metadata, after: Metadata, setsValues: boolean): boolean {
+  return (
+    (setsValues && after.rules !== undefined) ||
+    !sameRules(before.rules, after.rules) ||
+    before.approve !== after.approve
+  );
+}
+
+/** Tools and models follow a rename, and so does a token whose scope covers the new id. */
+function isHarmed(call: Invocation, { kind, name }: Dependent, change: Change): boolean {
+  if (kind === 'approval' || change === 'delete') {
+    return true;
+  }
+  const scope = kind === 'token' ? tokenScopes(call).find((token) => token.name === name)?.scope : undefined;
+  return (
+    change !== 'change' && scope !== undefined && !scope.some((glob) => globCovers(glob, change.renameTo))
+  );
+}
+
+/** For the prompt of a change. */
+export function consequenceLines(call: Invocation, ids: readonly string[], change: Change): string[] {
+  const harmed = dependentsOn(call, ids).filter((each) => isHarmed(call, each, change));
+  const lineOf = (each: Dependent): string => {
+    const what = ids.length === 1 ? each.secret : 'these secrets';
+    return each.kind === 'approval'
+      ? `Caution: this ends ${dependentName(each)}`
+      : `Caution: ${dependentName(each)} will lose ${what}`;
+  };
+  const lines = [...new Set(harmed.map(lineOf))];
+  const mayHaveSealed = !call.file.unlocked && change !== 'change' && hasSealedDependents(call.file.open());
+  return [
+    ...lines.slice(0, MOST_NAMED),
+    ...(lines.length > MOST_NAMED ? [`Caution: and ${counted(lines.length - MOST_NAMED, 'other')}`] : []),
+    ...(mayHaveSealed
+      ? ['Caution: the vault is locked, so it is not known whether a token, tool or model needs this']
+      : []),
+  ];
+}
+
+function hasSealedDependents(vault: Vault): boolean {
+  return ['token', 'tool', 'model'].some((kind) => namesOfRecords(vault, kind).length > 0);
+}
+
+export const listDependents: Handler<'dependents.list'> = {
+  handle: (call, { ids }) => ({
+    dependents: ids ? withProblems(call.file.open(), dependentsOn(call, ids)) : brokenDependents(call),
+    isComplete: call.file.unlocked,
+  }),
+};
