@@ -17,6 +17,7 @@ import { completionScript, SHELLS } from './parsing/completion.ts';
 import { modelsCommands } from './remote/model-commands.ts';
 import { serveCommands } from './remote/serve-commands.ts';
 import { tokenCommands } from './remote/token-commands.ts';
+import { secretsEdit } from './secrets/bulk-commands.ts';
 import { secretCommands } from './secrets/edit-commands.ts';
 import { generate } from './secrets/generate-command.ts';
 import { secretsGet } from './secrets/get-command.ts';
@@ -53,6 +54,7 @@ export const COMMANDS: readonly Command[] = [
   ...requestsCommands,
   ...grantsCommands,
   ...secretCommands,
+  secretsEdit,
   ...historyCommands,
   generate,
   ...importExportCommands,

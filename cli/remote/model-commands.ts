@@ -10,6 +10,7 @@ import type { Command, Context } from '../command.ts';
 import { readTextFile } from '../options/files.ts';
 import type { Arguments } from '../parsing/arguments.ts';
 import { heading, table } from '../printer.ts';
+import { warnOfBroken } from '../secrets/dependents.ts';
 
 type Change = Params<'models.add'>;
 
@@ -124,13 +125,15 @@ export const modelsCommands: Command[] = [
     name: 'models list',
     summary: 'List the models and their routes',
     examples: ['agent-password models list'],
-    async run({ broker, print }) {
+    async run(context) {
+      const { broker, print } = context;
       const models = await broker.call('models.list', {});
       const titles = heading('NAME', 'ROUTE', 'MODEL', 'AT', 'SECRET', 'A MILLION TOKENS');
       print.result(models, () => (models.length > 0 ? table([titles, ...models.flatMap(routeRows)]) : ''));
       if (models.length === 0) {
         print.note('There are no models. Add one: agent-password models add --help');
       }
+      await warnOfBroken(context, ({ kind }) => kind === 'model');
     },
   },
   {

@@ -6,6 +6,7 @@ import { visible } from '../../core/protocol/text.ts';
 import type { Command } from '../command.ts';
 import type { Arguments } from '../parsing/arguments.ts';
 import { type Cell, localTime } from '../printer.ts';
+import { warnOfBroken } from '../secrets/dependents.ts';
 
 function budgetOf(args: Arguments): number | undefined {
   const text = args.get('budget');
@@ -89,10 +90,12 @@ export const tokenCommands: Command[] = [
     name: 'token list',
     summary: 'List the tokens, with what each has spent this month',
     examples: ['agent-password token list'],
-    async run({ broker, print }) {
+    async run(context) {
+      const { broker, print } = context;
       const titles = ['NAME', 'LEVEL', 'SCOPE', 'EXPIRES', 'LAST USED', 'SPENT', 'LIMITS'];
       const whenEmpty = 'There are no tokens. Make one: agent-password token create --help';
       print.list(await broker.call('token.list', {}), titles, tokenCells, whenEmpty);
+      await warnOfBroken(context, ({ kind }) => kind === 'token');
     },
   },
   {

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { describeRules } from '../../core/display/rules.ts';
 import { Failure, hasCode } from '../../core/protocol/errors.ts';
 import type { Params } from '../../core/protocol/methods.ts';
-import { SECRET_TYPES } from '../../core/protocol/references.ts';
+import { isGlob, SECRET_TYPES } from '../../core/protocol/references.ts';
 import { parseTarget } from '../../core/protocol/secrets/external.ts';
 import type { Command, Context, Option } from '../command.ts';
 import { APPROVE_OPTION, approveChoice } from '../options/approve.ts';
@@ -13,6 +13,7 @@ import type { Arguments } from '../parsing/arguments.ts';
 import { localTime } from '../printer.ts';
 import { readStdinValue } from '../terminal/questions.ts';
 import { secretText } from '../text/secret.ts';
+import { noteDependents } from './dependents.ts';
 
 type Fields = NonNullable<Params<'secret.put'>['fields']>;
 
@@ -178,6 +179,11 @@ export const secretCommands: Command[] = [
     ],
     async run(context) {
       const { args, print } = context;
+      if (isGlob(args.at(0))) {
+        throw args.failure(
+          'secret put takes one id. To tag many secrets or set their rules, use secrets edit.',
+        );
+      }
       const fromStdin = args.get('field-stdin');
       const fields = [
         ...pairs(args, 'field'),
@@ -208,9 +214,10 @@ export const secretCommands: Command[] = [
     summary: "Show a secret's metadata, never its values",
     positionals: ['<id>'],
     examples: ['agent-password secret show github'],
-    async run({ args, broker, print }) {
-      const secret = await broker.call('secret.show', { id: args.at(0) });
-      print.result(secret, () => secretText(secret));
+    async run(context) {
+      const secret = await context.broker.call('secret.show', { id: context.args.at(0) });
+      context.print.result(secret, () => secretText(secret));
+      await noteDependents(context, secret.id);
     },
   },
 ];

@@ -1,12 +1,15 @@
 import { Failure } from '../../core/protocol/errors.ts';
 import { quoted, shortened } from '../../core/protocol/text.ts';
 import type { Context } from '../command.ts';
+import { warnOfBroken } from '../secrets/dependents.ts';
 
 const LONGEST_DESCRIPTION = 60;
 
-export async function listTools({ args, broker, print }: Context): Promise<void> {
+export async function listTools(context: Context): Promise<void> {
+  const { args, broker, print } = context;
   const { tools, damaged } = await broker.call('tools.list', {});
   print.warnings(damaged.map((name) => `The tool ${name} is damaged. Add it again, or remove it.`));
+  await warnOfBroken(context, ({ kind }) => kind === 'tool');
   const [wanted] = args.positionals;
   if (wanted === undefined) {
     print.list(

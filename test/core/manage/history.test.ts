@@ -28,7 +28,12 @@ test('the last ten versions are kept, and a rollback can be rolled back', async 
   await rejectsWith('bad_input', world.call('secret.rollback', { id: 'slack', version: 12, ...PROOF }));
 
   await world.grant(['slack']);
-  const rolled = await world.call('secret.rollback', { id: 'slack', version: 3, ...PROOF });
+  const rolled = await world.call('secret.rollback', {
+    id: 'slack',
+    version: 3,
+    restore: 'everything',
+    ...PROOF,
+  });
   assert.deepEqual([rolled.version, rolled.title], [13, 'title 3']);
   await rejectsWith('not_approved', world.call('secrets.get', { id: 'slack' }));
   assert.deepEqual(await world.values('slack'), { token: 'token 3' });
@@ -169,7 +174,10 @@ test('a rollback does what its prompt said, or nothing', async (t) => {
   const world = await brokerWithSecrets(t, human);
   await world.put('github', { password: 'second' }, { ...PROOF, type: 'login', url: 'https://example.com' });
   human.dialog = () => world.put('github', { password: 'third' }, { ...PROOF, type: 'login' });
-  await rejectsWith('conflict', world.call('secret.rollback', { id: 'github', version: 1 }));
+  await rejectsWith(
+    'conflict',
+    world.call('secret.rollback', { id: 'github', version: 1, restore: 'everything' }),
+  );
   assert.match(human.log[0][1].items.join('\n'), /Set the url to "https:\/\/github.com"/);
 });
 
