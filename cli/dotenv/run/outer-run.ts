@@ -6,7 +6,12 @@ export const FROM_FILES = 'AGENT_PASSWORD_FROM_FILES';
 /** Sixteen bits of FNV-1a, which show that a script has set the variable anew, and are masked like a secret. */
 function checksum(value: string): string {
   // The CRC in `node:zlib` would add a millisecond to each run, to load that module.
-  const hash = Buffer.from(value).reduce((sum, byte) => Math.imul(sum ^ byte, 0x01000193), 0x811c9dc5);
+  let hash = 0x811c9dc5;
+  // The environment turns a lone surrogate into U+FFFD, and the inner run must get the same sum.
+  const text = value.toWellFormed();
+  for (let index = 0; index < text.length; index += 1) {
+    hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
+  }
   return ((hash ^ (hash >>> 16)) & 0xffff).toString(16).padStart(4, '0');
 }
 

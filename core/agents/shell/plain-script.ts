@@ -2,7 +2,7 @@
 import { emptyCommand, type SimpleCommand } from './simple-command.ts';
 
 /** Bare words, `&&` and `|`, with one space between them. Nothing here is quoted, expanded or redirected. */
-const PLAIN = /^[\w@:,./=-]+(?: (?:&& |\| )?[\w@:,./=-]+)*$/;
+const PLAIN = /^$|^[\w@:,./=-]+(?: (?:&& |\| )?[\w@:,./=-]+)*$/;
 const LONGEST_PLAIN = 4096;
 const RESERVED_WORD =
   /(?:^| )(?:if|then|elif|else|fi|for|select|in|while|until|do|done|case|esac|function|coproc|time)(?: |$)/;

@@ -23,6 +23,7 @@ test('a script that is read without the parser gives what the parser gives', () 
     }
   });
   fc.assert(property, { seed: 13, numRuns: 20_000 });
+  assert.deepEqual(plainCommands(''), []);
   assert.ok(compared > 2000, `Only ${compared} scripts were plain.`);
   assert.equal(plainCommands('git status --short && ls src | head').length, 3);
 });
