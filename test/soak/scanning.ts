@@ -14,6 +14,8 @@ const PLANTED = 'planted-Xq7Lw2Zr9Tb4Vn6K';
 const TEXT_BYTES = { '12 bytes': 12, '4 KiB': 4096 };
 /** A scan's CPU time over an export's. With 4 KiB of text, each of a value's 16,000 lines is looked up too. */
 const MOST_COST = 1.25;
+/** Other work on the machine only adds CPU time, by half at times, so the least of several rounds counts. */
+const ROUNDS = 3;
 /** The longest wait of another caller, as a share of the scan's time. */
 const MOST_WAIT = 0.25;
 const POLL_MS = 50;
@@ -97,15 +99,29 @@ async function longestWaitDuring(rig, scanning) {
   return { longest, share: longest / (performance.now() - began) };
 }
 
-async function measure(t, name, vault) {
-  const rig = await filledRig(t, vault);
+/** The CPU time of an export, and of a scan of each small text. It leaves the broker's memory capped. */
+async function oneRound(rig) {
   await restart(rig);
-  const reading = await cpuOf(rig, () => exportAll(rig));
+  const times = { export: await cpuOf(rig, () => exportAll(rig)) };
   await restart(rig);
   execFileSync('prlimit', [`--pid=${rig.pid}`, `--data=${Math.ceil(rig.memory('VmData') + CAP) * MIB}`]);
-  const figures = {};
   for (const [label, size] of Object.entries(TEXT_BYTES)) {
-    const cost = (await cpuOf(rig, () => scanText(rig, size))) / reading;
+    times[label] = await cpuOf(rig, () => scanText(rig, size));
+  }
+  return times;
+}
+
+async function measure(t, name, vault) {
+  const rig = await filledRig(t, vault);
+  const rounds = [];
+  while (rounds.length < ROUNDS) {
+    rounds.push(await oneRound(rig));
+  }
+  const least = (label) => Math.min(...rounds.map((times) => times[label]));
+  const reading = least('export');
+  const figures = {};
+  for (const label of Object.keys(TEXT_BYTES)) {
+    const cost = least(label) / reading;
     figures[`${name}: CPU, scan of ${label} / export`] = cost.toFixed(2);
     assert.ok(cost <= MOST_COST, `${name}, ${label}: ${cost} exports`);
   }

@@ -6,6 +6,8 @@
 import { isUnguessable } from '../parts.ts';
 import { type TextIndex, viewOf } from './text-index.ts';
 
+const CHARACTERS_PER_STEP = 16_384;
+const SPACE = 0x20;
 const SHORTEST_LINE = 32;
 const LINE_OF_A_KEY = new RegExp(`^[\\w+/=-]{${SHORTEST_LINE},}$`);
 /** Each character but a lower-case letter counts for at least 3 of the 64 bits that `isHardToGuess` asks for. */
@@ -54,19 +56,47 @@ export function isRandomBase64(bytes: Uint8Array, start: number, end: number): b
   );
 }
 
-/** The lines that look like a key's and cannot be guessed, without most of those that the text lacks. */
-export function keyLinesToFind(lines: string[], index: TextIndex): string[] {
-  const long = lines.map((line) => line.trim()).filter((line) => line.length >= SHORTEST_LINE);
-  // One byte for each character, so that offsets agree. A line that this garbles is no key's.
-  const bytes = Buffer.from(long.join(''), 'latin1');
+function endOfLine(text: string, from: number): number {
+  const end = text.indexOf('\n', from);
+  return end < 0 ? text.length : end;
+}
+
+/** The lines between these offsets, without most of those that the text lacks. `bytes` has a byte for each character. */
+function linesWorthJudging(
+  value: string,
+  bytes: Buffer,
+  from: number,
+  to: number,
+  index: TextIndex,
+): string[] {
   const view = viewOf(bytes);
-  let end = 0;
-  const wanted = long.filter((line) => {
-    const start = end;
-    end += line.length;
-    const isAbsent = isRandomBase64(bytes, start, end) && !index.hasEveryWindow(view, start, end);
-    return !isAbsent && LINE_OF_A_KEY.test(line) && isUnguessable(line);
-  });
+  const lines: string[] = [];
+  for (let lineStart = from, end = 0; lineStart < to; lineStart = end + 1) {
+    end = endOfLine(value, lineStart);
+    let start = lineStart;
+    while (start < end && bytes[start] === SPACE) {
+      start += 1;
+    }
+    const isLong = end - start >= SHORTEST_LINE;
+    if (isLong && (!isRandomBase64(bytes, start, end) || index.hasEveryWindow(view, start, end))) {
+      lines.push(value.slice(lineStart, end).trim());
+    }
+  }
+  return lines;
+}
+
+/** Yields a few at a time: the lines that look like a key's, cannot be guessed, and may be in the text. */
+export function* keyLinesToFind(trimmed: string, index: TextIndex): Generator<string[]> {
+  const value = trimmed.includes('\r') ? trimmed.replace(/\r\n?/g, '\n') : trimmed;
+  if (!value.includes('\n')) {
+    return;
+  }
+  // Latin-1 keeps the offsets, and garbles only lines that are no key's.
+  const bytes = Buffer.from(value, 'latin1');
+  for (let from = 0, to = 0; from < value.length; from = to + 1) {
+    to = endOfLine(value, from + CHARACTERS_PER_STEP);
+    const lines = linesWorthJudging(value, bytes, from, to, index);
+    yield lines.filter((line) => LINE_OF_A_KEY.test(line) && isUnguessable(line));
+  }
   bytes.fill(0);
-  return wanted;
 }

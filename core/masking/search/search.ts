@@ -4,7 +4,6 @@
  */
 import { eachWrittenForm } from '../forms.ts';
 import { isHardToGuess, isLongAndVaried } from '../guessing.ts';
-import { splitLines } from '../lines.ts';
 import { isUnguessable, jsonSecrets, partsOf } from '../parts.ts';
 import { keyLinesToFind } from './key-lines.ts';
 import { type Occurrence, TextIndex, WINDOW_BYTES } from './text-index.ts';
@@ -57,10 +56,7 @@ function* patternsOf(value: string, index: TextIndex): Generator<string[]> {
     for (const batch of inSteps(secrets)) {
       yield batch.filter((secret) => secret.length <= longest && isUnguessable(secret));
     }
-    const lines = splitLines(value);
-    for (const batch of inSteps(lines.length > 1 ? lines : [])) {
-      yield keyLinesToFind(batch, index);
-    }
+    yield* keyLinesToFind(value, index);
   }
 }
 

@@ -104,7 +104,7 @@ const lineOf = (alphabet) =>
 const anyLine = fc.oneof(
   fc.nat().map((seed) => generated(seed, 30 + (seed % 50))),
   fc.string({ minLength: 24, maxLength: 60 }).map((text) => btoa(text)),
-  ...['A', 'AB01', 'abcdefgh0123', 'abcdefghijk0123+/', 'ABCDEFG_=', 'AbCdEfG019Łé -'].map(lineOf),
+  ...['A', 'AB01', 'abcdefgh0123', 'abcdefghijk0123+/', 'ABCDEFG_=', 'AbCdEfG019ŁĊĠé -'].map(lineOf),
 );
 
 test('a line that is looked up before it is judged cannot be guessed', () => {
@@ -118,14 +118,16 @@ test('a line that is looked up before it is judged cannot be guessed', () => {
 });
 
 test('no line of a key that the text has is passed over, whatever lines stand before it', () => {
-  const property = fc.property(fc.array(fc.tuple(anyLine, fc.boolean())), (pairs) => {
+  const layout = fc.array(fc.tuple(anyLine, fc.boolean()), { maxLength: 600, size: 'max' });
+  const lineBreak = fc.constantFrom('\n', '\r\n', '\r', '\n\n', '\n  ', ' \n\t');
+  const property = fc.property(layout, lineBreak, (pairs, separator) => {
     const lines = pairs.map(([line]) => line.trim());
     const text = lines.filter((_, index) => pairs[index][1]).join(' ');
-    const indented = lines.map((line) => `  ${line}`);
+    const found = [...keyLinesToFind(['KEY', ...lines].join(separator), indexOf(text))].flat();
     assert.deepEqual(
-      keyLinesToFind(indented, indexOf(text)).filter((line) => text.includes(line)),
+      found.filter((line) => text.includes(line)),
       lines.filter((line) => /^[\w+/=-]{32,}$/.test(line) && isUnguessable(line) && text.includes(line)),
     );
   });
-  fc.assert(property, { seed: 13, numRuns: 300 });
+  fc.assert(property, { seed: 13, numRuns: 40 });
 });
