@@ -10,10 +10,10 @@ import { Centered } from '../parts/layout/Centered.tsx';
 import { Problem } from '../parts/notices/Problem.tsx';
 import { useBroker } from '../store.ts';
 import { DeletedSheet } from './DeletedSheet.tsx';
+import { SecretDetail } from './detail/SecretDetail.tsx';
 import { ExpiringSheet } from './ExpiringSheet.tsx';
 import { selectSecret, startAdding, useEditing } from './editor/editing.ts';
 import { FirstSecret } from './FirstSecret.tsx';
-import { SecretDetail } from './SecretDetail.tsx';
 import { SecretList } from './SecretList.tsx';
 
 const ARROW_STEPS: Record<string, number> = { ArrowDown: 1, ArrowUp: -1 };

@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
-import { LIMITS } from '../../core/protocol/limits.ts';
-import { visible } from '../../core/protocol/text.ts';
-import { call } from '../bridge.ts';
-import { useQuery } from '../parts/hooks/use-query.ts';
-import { useTask } from '../parts/hooks/use-task.ts';
-import { Problem } from '../parts/notices/Problem.tsx';
-import { dateText } from '../parts/time.ts';
+import { LIMITS } from '../../../core/protocol/limits.ts';
+import { visible } from '../../../core/protocol/text.ts';
+import { call } from '../../bridge.ts';
+import { useQuery } from '../../parts/hooks/use-query.ts';
+import { useTask } from '../../parts/hooks/use-task.ts';
+import { Problem } from '../../parts/notices/Problem.tsx';
+import { dateText } from '../../parts/time.ts';
 
 export function History({ id }: { id: string }): ReactNode {
   const { data: versions = [], failure } = useQuery({ id }, (params) => call('secret.history', params));

@@ -1,12 +1,12 @@
 import { type ReactNode, useState } from 'react';
-import { LIMITS } from '../../core/protocol/limits.ts';
-import { visible } from '../../core/protocol/text.ts';
-import { call } from '../bridge.ts';
-import { FormActions } from '../parts/controls/FormActions.tsx';
-import { Tick } from '../parts/controls/Tick.tsx';
-import { useTask } from '../parts/hooks/use-task.ts';
-import { Sheet } from '../parts/layout/Sheet.tsx';
-import { selectSecret } from './editor/editing.ts';
+import { LIMITS } from '../../../core/protocol/limits.ts';
+import { visible } from '../../../core/protocol/text.ts';
+import { call } from '../../bridge.ts';
+import { FormActions } from '../../parts/controls/FormActions.tsx';
+import { Tick } from '../../parts/controls/Tick.tsx';
+import { useTask } from '../../parts/hooks/use-task.ts';
+import { Sheet } from '../../parts/layout/Sheet.tsx';
+import { selectSecret } from '../editor/editing.ts';
 
 export function DeleteSheet({ id, onClose }: { id: string; onClose(): void }): ReactNode {
   const [purge, setPurge] = useState(false);

@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
-import type { SecretView } from '../../core/protocol/views.ts';
-import { call } from '../bridge.ts';
-import { useTask } from '../parts/hooks/use-task.ts';
-import { Problem } from '../parts/notices/Problem.tsx';
-import { SwitchSetting } from '../settings/Setting.tsx';
+import type { SecretView } from '../../../core/protocol/views.ts';
+import { call } from '../../bridge.ts';
+import { useTask } from '../../parts/hooks/use-task.ts';
+import { Problem } from '../../parts/notices/Problem.tsx';
+import { SwitchSetting } from '../../settings/Setting.tsx';
 
 export function AskAtEachUse({ secret: { id, approve } }: { secret: SecretView }): ReactNode {
   const task = useTask();

@@ -1,10 +1,10 @@
 import { Eye, EyeOff } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
-import { visible } from '../../core/protocol/text.ts';
-import { call, command, onEvent } from '../bridge.ts';
-import { CopyButton } from '../parts/controls/CopyButton.tsx';
-import { IconButton } from '../parts/controls/IconButton.tsx';
-import type { Task } from '../parts/hooks/use-task.ts';
+import { visible } from '../../../core/protocol/text.ts';
+import { call, command, onEvent } from '../../bridge.ts';
+import { CopyButton } from '../../parts/controls/CopyButton.tsx';
+import { IconButton } from '../../parts/controls/IconButton.tsx';
+import type { Task } from '../../parts/hooks/use-task.ts';
 
 const HIDE_AFTER_MS = 30_000;
 

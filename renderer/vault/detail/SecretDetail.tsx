@@ -1,24 +1,25 @@
+import './detail.css';
 import { Ban, Pencil, TextCursorInput, Trash2 } from 'lucide-react';
 import { Fragment, type ReactNode, useState } from 'react';
-import { expiryState, oldness } from '../../core/display/ages.ts';
-import { codeFields, seedFieldFor } from '../../core/protocol/secrets/otp.ts';
-import { visible } from '../../core/protocol/text.ts';
-import type { SecretView } from '../../core/protocol/views.ts';
-import { call } from '../bridge.ts';
-import { IconButton } from '../parts/controls/IconButton.tsx';
-import { Expiry } from '../parts/Expiry.tsx';
-import { useTask } from '../parts/hooks/use-task.ts';
-import { Caution } from '../parts/notices/Caution.tsx';
-import { Problem } from '../parts/notices/Problem.tsx';
-import { dateText, useNow } from '../parts/time.ts';
-import { RulesSection } from '../rules/RulesSection.tsx';
+import { expiryState, oldness } from '../../../core/display/ages.ts';
+import { codeFields, seedFieldFor } from '../../../core/protocol/secrets/otp.ts';
+import { visible } from '../../../core/protocol/text.ts';
+import type { SecretView } from '../../../core/protocol/views.ts';
+import { call } from '../../bridge.ts';
+import { IconButton } from '../../parts/controls/IconButton.tsx';
+import { Expiry } from '../../parts/Expiry.tsx';
+import { useTask } from '../../parts/hooks/use-task.ts';
+import { Caution } from '../../parts/notices/Caution.tsx';
+import { Problem } from '../../parts/notices/Problem.tsx';
+import { dateText, useNow } from '../../parts/time.ts';
+import { RulesSection } from '../../rules/RulesSection.tsx';
+import { startEditing } from '../editor/editing.ts';
+import { lookOf } from '../templates.ts';
 import { AskAtEachUse } from './AskAtEachUse.tsx';
 import { DeleteSheet } from './DeleteSheet.tsx';
-import { startEditing } from './editor/editing.ts';
 import { FieldRow } from './FieldRow.tsx';
 import { History } from './History.tsx';
 import { RenameSheet } from './RenameSheet.tsx';
-import { lookOf } from './templates.ts';
 
 /** Each field, and after a TOTP seed its code. */
 function rowsOf({ fields, references }: SecretView): { field: string; source: string | undefined }[] {

@@ -1,12 +1,12 @@
 import { type ReactNode, useState } from 'react';
-import { visible } from '../../core/protocol/text.ts';
-import { call } from '../bridge.ts';
-import { Field } from '../parts/controls/Field.tsx';
-import { FormActions } from '../parts/controls/FormActions.tsx';
-import { useTask } from '../parts/hooks/use-task.ts';
-import { Sheet } from '../parts/layout/Sheet.tsx';
-import { checkedId } from './editor/draft.ts';
-import { selectSecret } from './editor/editing.ts';
+import { visible } from '../../../core/protocol/text.ts';
+import { call } from '../../bridge.ts';
+import { Field } from '../../parts/controls/Field.tsx';
+import { FormActions } from '../../parts/controls/FormActions.tsx';
+import { useTask } from '../../parts/hooks/use-task.ts';
+import { Sheet } from '../../parts/layout/Sheet.tsx';
+import { checkedId } from '../editor/draft.ts';
+import { selectSecret } from '../editor/editing.ts';
 
 export function RenameSheet({ id, onClose }: { id: string; onClose(): void }): ReactNode {
   const [to, setTo] = useState(id);
