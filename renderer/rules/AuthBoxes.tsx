@@ -19,7 +19,9 @@ export function AuthBoxes({ boxes, mistakes, onChange }: FormProps): ReactNode {
     <>
       <RuleBox
         label="Auth scheme"
-        hint={acceptsName ? 'How the broker adds the secret to a call.' : `Fields that it uses: ${needs}.`}
+        hint={
+          acceptsName ? 'How agent-password adds the secret to a call.' : `Fields that it uses: ${needs}.`
+        }
         choices={SCHEME_NAMES.map((name) => [name, factsOf(name).title])}
         value={scheme}
         mistake={acceptsName ? undefined : mistakes.auth}

@@ -1,17 +1,22 @@
 import { Sparkles, Undo2 } from 'lucide-react';
 import { type ReactNode, useId } from 'react';
 import { PRESETS } from '../../core/presets/presets.ts';
-import { type RulesDraft, setRulesDraft, withPreset } from './editing.ts';
+import { type RulesDraft, withPreset } from './editing.ts';
 import { suggestedPreset } from './suggestion.ts';
 
 const BY_TITLE = Object.entries(PRESETS).toSorted(([, left], [, right]) =>
   left.title.localeCompare(right.title),
 );
 
-export function PresetPicker({ draft }: { draft: RulesDraft }): ReactNode {
+interface Props {
+  draft: RulesDraft;
+  onChange(draft: RulesDraft): void;
+}
+
+export function PresetPicker({ draft, onChange }: Props): ReactNode {
   const id = useId();
-  const suggested = draft.boxes.hosts === '' ? suggestedPreset(draft.secret) : undefined;
-  const choose = (name?: string): void => setRulesDraft(withPreset(draft, name));
+  const suggested = draft.boxes.hosts === '' && draft.secret ? suggestedPreset(draft.secret) : undefined;
+  const choose = (name?: string): void => onChange(withPreset(draft, name));
   return (
     <div className="rule-row presets">
       <label htmlFor={id}>Start from</label>

@@ -1,19 +1,11 @@
-import './rules.css';
-import { type ReactNode, useEffect, useRef, useState } from 'react';
+import type { ReactNode } from 'react';
 import type { RulesChange } from '../../core/protocol/rules/schema.ts';
 import { call } from '../bridge.ts';
-import { FormActions } from '../parts/controls/FormActions.tsx';
-import { Tick } from '../parts/controls/Tick.tsx';
-import { useTask } from '../parts/hooks/use-task.ts';
 import { Sheet } from '../parts/layout/Sheet.tsx';
-import { AuthBoxes } from './AuthBoxes.tsx';
-import { boxesOf, changeIn } from './boxes.ts';
-import { type RulesDraft, setRulesDraft, useRulesEditing } from './editing.ts';
-import { bound, type FormProps } from './form-props.ts';
-import { MoreBoxes } from './MoreBoxes.tsx';
-import { mistakesIn, refusedBox } from './mistakes.ts';
-import { PresetPicker } from './PresetPicker.tsx';
-import { RuleBox } from './RuleBox.tsx';
+import { announce } from '../parts/notices/Announcement.tsx';
+import { boxesOf } from './boxes.ts';
+import { setRulesDraft, useRulesEditing } from './editing.ts';
+import { RulesForm } from './RulesForm.tsx';
 
 function close(): void {
   setRulesDraft(undefined);
@@ -22,129 +14,28 @@ function close(): void {
 async function save(id: string, rules: RulesChange | null): Promise<void> {
   await call('secret.put', { id, rules });
   close();
-}
-
-function showFirstMistake(form: HTMLFormElement | null): void {
-  const box = form?.querySelector<HTMLElement>('[aria-invalid="true"]');
-  box?.closest('details')?.setAttribute('open', '');
-  box?.focus();
-  box?.scrollIntoView({ block: 'center' });
-}
-
-function UsualBoxes(form: FormProps): ReactNode {
-  return (
-    <>
-      <RuleBox
-        label="Hosts"
-        hint="It is sent nowhere else. One a line; *.example.com covers subdomains."
-        placeholder="api.example.com"
-        hasLines
-        {...bound(form, 'hosts')}
-      />
-      <AuthBoxes {...form} />
-      <RuleBox
-        label="Allowed calls"
-        hint="One a line, as in GET /repos/**. * is one part of the path, ** any number, and {a,b} a choice."
-        placeholder="any"
-        hasLines
-        {...bound(form, 'allow')}
-      />
-      <RuleBox
-        label="Ask each time"
-        hint="Calls that you approve one by one, as in DELETE or POST /v1/refunds."
-        placeholder="none"
-        hasLines
-        {...bound(form, 'ask')}
-      />
-      <div className="rule-row">
-        <span>Encoded slashes</span>
-        <div className="inline">
-          <Tick
-            label="Let a path hold %2F, as npm, GitHub and GitLab need"
-            checked={form.boxes.encodedSlashes}
-            onChange={(checked) => form.onChange({ encodedSlashes: checked })}
-          />
-        </div>
-        <p className="rule-notes muted small">
-          Such a call is checked twice: with %2F as part of a name, and as a slash.
-        </p>
-      </div>
-      <RuleBox
-        label="Rate"
-        hint="As in 60/min or 2000/day."
-        placeholder="no limit"
-        {...bound(form, 'rate')}
-      />
-    </>
-  );
-}
-
-function Form({ draft }: { draft: RulesDraft }): ReactNode {
-  const { secret, boxes } = draft;
-  const element = useRef<HTMLFormElement>(null);
-  /** Mistakes show from the first attempt on, so that nobody is scolded while still typing. */
-  const [attempts, setAttempts] = useState(0);
-  const task = useTask();
-  const found = mistakesIn(boxes, secret);
-  const refused = refusedBox(task.failure);
-  const edited = changeIn(boxes, secret.rules);
-  const untouched = boxesOf(secret.rules);
-  const isChanged = Object.keys(edited).length > 0;
-  const form: FormProps = {
-    boxes,
-    mistakes: attempts > 0 ? { ...refused, ...found } : {},
-    onChange: (change) => setRulesDraft({ ...draft, boxes: { ...boxes, ...change } }),
-  };
-  const submit = task.handle(async () => {
-    setAttempts(attempts + 1);
-    if (Object.keys(found).length === 0) {
-      await save(secret.id, edited);
-    }
-  });
-
-  useEffect(() => {
-    if (attempts > 0 && !task.busy) {
-      showFirstMistake(element.current);
-    }
-  }, [attempts, task.busy]);
-
-  return (
-    <Sheet
-      title={`Rules of ${secret.id}`}
-      wide
-      ignoresEscape={JSON.stringify(boxes) !== JSON.stringify(untouched)}
-      onCancel={close}
-    >
-      <form ref={element} className="stack rules-form" onSubmit={submit}>
-        <div className="rule-rows">
-          <PresetPicker draft={draft} />
-          <UsualBoxes {...form} />
-          <MoreBoxes {...form} />
-        </div>
-        <FormActions
-          task={refused ? { ...task, failure: undefined } : task}
-          submit="Save rules"
-          ready={isChanged}
-          onCancel={close}
-        >
-          {secret.rules && (
-            <button
-              type="button"
-              className="danger"
-              disabled={task.busy}
-              onClick={task.handle(() => save(secret.id, null))}
-            >
-              Remove all
-            </button>
-          )}
-          <p className="grow muted small">A change ends this secret's grants.</p>
-        </FormActions>
-      </form>
-    </Sheet>
-  );
+  announce(`${rules ? 'Saved' : 'Removed'} the rules of ${id}.`);
 }
 
 export function RulesEditor(): ReactNode {
   const draft = useRulesEditing((state) => state.draft);
-  return draft && <Form draft={draft} />;
+  if (!draft?.secret) {
+    return null;
+  }
+  const { id, rules } = draft.secret;
+  return (
+    <Sheet
+      title={`Rules of ${id}`}
+      wide
+      ignoresEscape={JSON.stringify(draft.boxes) !== JSON.stringify(boxesOf(rules))}
+      onCancel={close}
+    >
+      <RulesForm
+        draft={draft}
+        onChange={setRulesDraft}
+        onSave={(change) => save(id, change)}
+        onCancel={close}
+      />
+    </Sheet>
+  );
 }

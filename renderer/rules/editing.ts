@@ -5,7 +5,8 @@ import type { SecretView } from '../../core/protocol/views.ts';
 import { type Boxes, boxesOf, changedParts, linesOf } from './boxes.ts';
 
 export interface RulesDraft {
-  secret: SecretView;
+  /** Undefined when the rules are for many secrets at once. */
+  secret: SecretView | undefined;
   boxes: Boxes;
   /** The preset that was chosen last, with the boxes as it found them and as it left them. */
   preset?: { name: string; replaced: Boxes; filled: Boxes };
@@ -15,6 +16,10 @@ export const useRulesEditing = create<{ draft: RulesDraft | undefined }>(() => (
 
 export function setRulesDraft(draft: RulesDraft | undefined): void {
   useRulesEditing.setState({ draft });
+}
+
+export function draftForMany(): RulesDraft {
+  return { secret: undefined, boxes: boxesOf(null) };
 }
 
 export function startEditingRules(secret: SecretView): void {

@@ -56,11 +56,11 @@ function missingFields(auth: Auth, { fields }: SecretView): string | undefined {
   return `The secret has no field ${missing.join(' or ')}, only ${fields.join(', ')}.`;
 }
 
-export function mistakesIn(boxes: Boxes, secret: SecretView): Mistakes {
-  const rules = rulesIn(boxes, secret.rules);
+export function mistakesIn(boxes: Boxes, secret: SecretView | undefined): Mistakes {
+  const rules = rulesIn(boxes, secret?.rules ?? null);
   const { auth, ...others } = schemaMistakes(rules);
   const ofOptions = optionMistakes(rules.auth);
-  const ofAuth = repeatedName(boxes) ?? auth ?? missingFields(rules.auth, secret);
+  const ofAuth = repeatedName(boxes) ?? auth ?? (secret && missingFields(rules.auth, secret));
   const isExplained = Object.keys(ofOptions).length > 0;
   return { ...others, ...ofOptions, ...(ofAuth && !isExplained ? { auth: ofAuth } : {}) };
 }
