@@ -1,3 +1,4 @@
+import { plaintextAdvice } from '../../core/display/import-advice.ts';
 import { LARGEST_KEY_FILE } from '../../core/files/key-file.ts';
 import { readWhole } from '../../core/files/read-file.ts';
 import { DIALECTS } from '../../core/formats/dotenv/entries.ts';
@@ -18,7 +19,7 @@ import { mergeOptions, mergeText } from './merge-report.ts';
 interface Source extends Pick<ImportFile, 'secrets' | 'skipped' | 'warnings'> {
   format: string;
   name: string;
-  reminder: string | undefined;
+  reminder(report: Pick<ImportFile, 'skipped' | 'warnings'>): string | undefined;
 }
 
 async function fromEnvironment(args: Arguments): Promise<Source> {
@@ -38,20 +39,20 @@ async function fromEnvironment(args: Arguments): Promise<Source> {
   const found = await inOtherBundle(async () =>
     (await import('./readers.ts')).fromVariables(variables, args.get('prefix')),
   );
-  const reminder =
-    'The values are still in the environment, and in whatever file sets them. Remove them there.';
+  const reminder: Source['reminder'] = ({ skipped }) =>
+    `The values are still in the environment, and in whatever file sets them. ${skipped.length > 0 ? 'Not all were imported.' : 'Remove them there.'}`;
   return { ...found, format: 'env', name: 'the environment', reminder };
 }
 
-function reminderFor(path: string, { encrypted, format }: ImportFile): string | undefined {
-  if (encrypted) {
-    return undefined;
-  }
-  const advice =
-    format === 'env'
-      ? 'Delete it, or put references in its place: agent-password protect'
-      : 'Delete it, and empty the trash.';
-  return `${path === '-' ? 'The file that you piped in' : path} is still plaintext, and any agent can read it. ${advice}`;
+function reminderFor(path: string, { encrypted, format }: ImportFile): Source['reminder'] {
+  const name = path === '-' ? 'The file that you piped in' : path;
+  const protect = format === 'env' ? ' To put references in its place, run: agent-password protect' : '';
+  return ({ skipped, warnings }) => {
+    const advice = plaintextAdvice({ format, skipped: skipped.length, warnings: warnings.length });
+    return encrypted
+      ? undefined
+      : `${name} is still plaintext, and any agent can read it. ${advice}${protect}`;
+  };
 }
 
 async function fromFile(args: Arguments): Promise<Source> {
@@ -88,7 +89,7 @@ export async function importSecrets(context: Context): Promise<void> {
     skipped: [...source.skipped, ...result.skipped],
     warnings: [...source.warnings, ...result.warnings],
   };
-  const reminder = options.dryRun ? undefined : source.reminder;
+  const reminder = options.dryRun ? undefined : source.reminder(report);
   const isRoutine = print.quiet && !options.dryRun && report.skipped.length === 0;
   print.result({ ...report, format: source.format, dryRun: options.dryRun, reminder }, () =>
     isRoutine ? '' : mergeText(args, 'import', source.name, report),

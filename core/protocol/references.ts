@@ -7,8 +7,8 @@ export const SECRET_TYPES = ['login', 'api_key', 'note', 'database', 'ssh_key'] 
 /** The rules by which loaders read a `.env` file. */
 export const ENV_SYNTAXES = ['dotenv', 'dotenv-expand', 'next', 'vite', 'python', 'ruby', 'compose'] as const;
 
-/** Where a secret stands for one value, it is the first of these that it has. */
-export const MAIN_FIELDS = ['value', 'token', 'password'];
+/** Where a secret stands for one value, it is the first of these that it has. `credential` is 1Password's name. */
+export const MAIN_FIELDS = ['value', 'token', 'password', 'credential'];
 
 export const ID_RULE =
   `use 1 to ${LIMITS.idLength} letters, digits and _ . - @ /, ` +

@@ -22,8 +22,9 @@ function Overview(): ReactNode {
         <FileDown size={28} />
         <h2>Drop a file anywhere on this window</h2>
         <p className="muted small">
-          A .env, JSON or CSV file, or an export of 1Password, Bitwarden, KeePass, LastPass, Proton Pass,
-          Dashlane, NordPass, Chrome, Firefox or Safari. You see a preview first.
+          A .env, JSON, CSV or AWS credentials file, or an export of 1Password, Bitwarden, KeePass, LastPass,
+          Proton Pass, Dashlane, NordPass, Enpass, RoboForm, Zoho Vault, Chrome, Firefox or Safari. You see a
+          preview first.
         </p>
         {/* biome-ignore lint/a11y/noAutofocus: it is what the human most likely came for */}
         <button type="button" className="primary" autoFocus onClick={chooseImport}>

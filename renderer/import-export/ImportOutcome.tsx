@@ -1,5 +1,6 @@
 import { CircleCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { plaintextAdvice } from '../../core/display/import-advice.ts';
 import { counted, visible } from '../../core/protocol/text.ts';
 import type { CommandOutput } from '../../core/protocol/window/commands.ts';
 import { Centered } from '../parts/layout/Centered.tsx';
@@ -33,9 +34,11 @@ export function ImportOutcome({ name, preview, report }: Props): ReactNode {
       {!preview.encrypted && (
         <Caution>
           <strong>The file is still plaintext, and any agent can read it.</strong>{' '}
-          {preview.format === 'env'
-            ? 'Delete it once nothing reads it any more.'
-            : 'Delete it, and empty the trash.'}
+          {plaintextAdvice({
+            format: preview.format,
+            skipped: preview.skipped.length + report.skipped.length + unticked,
+            warnings: preview.warnings.length + report.warnings.length,
+          })}
         </Caution>
       )}
       <Remarks

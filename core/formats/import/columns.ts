@@ -52,7 +52,17 @@ const HEADINGS = {
     'host',
   ],
   notes: ['notes', 'note', 'notesplain', 'comments', 'comment', 'extra', 'notizen'],
-  totp: ['totp', 'logintotp', 'otpauth', 'otpurl', 'otpsecret', 'totpsecret', 'otp', 'onetimepassword'],
+  totp: [
+    'totp',
+    'logintotp',
+    'otpauth',
+    'otpurl',
+    'otpsecret',
+    'totpsecret',
+    'otp',
+    'onetimepassword',
+    'totpsecretkey',
+  ],
   folder: ['folder', 'group', 'grouping', 'vault', 'category'],
   tags: ['tags', 'collections'],
 };
@@ -74,7 +84,10 @@ export function columnKey(heading: string): string {
 
 export function columnsOf(headings: string[], reserved: string[] = []): Columns {
   const keys = headings.map(columnKey);
-  const custom = new Set([...keys.keys()].filter((index) => !reserved.includes(keys[index] ?? '')));
+  // Only the first column of a heading is read by name, so a second one is a field like any other.
+  const isReserved = (key: string, index: number): boolean =>
+    reserved.includes(key) && keys.indexOf(key) === index;
+  const custom = new Set(keys.flatMap((key, index) => (isReserved(key, index) ? [] : [index])));
   const positions = new Map<Role, number>();
   for (const role of Object.keys(HEADINGS) as Role[]) {
     const position = HEADINGS[role].map((key) => keys.indexOf(key)).find((index) => custom.has(index));
@@ -111,7 +124,7 @@ export function entryOfRow({ headings, positions, custom }: Columns, cells: stri
     notes: cell('notes'),
     urls: [cell('url')],
     seeds: [cell('totp')],
-    tags: [cell('folder'), ...cell('tags').split(/[,;]/)],
+    tags: [cell('folder'), ...cell('tags').split(cell('tags').includes(';') ? ';' : ',')],
     fields,
   });
 }

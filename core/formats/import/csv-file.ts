@@ -1,4 +1,5 @@
 /** Reads a CSV file with the importer that its header calls for. */
+import { Failure } from '../../protocol/errors.ts';
 import { quoted } from '../../protocol/text.ts';
 import { type Columns, canBeTold, columnKey, columnsOf, entryOfRow } from './columns.ts';
 import { type CsvHeader, type CsvRow, csvRows, findHeader } from './containers/csv.ts';
@@ -45,35 +46,62 @@ function warnOfRow({ line, cells }: CsvRow, { positions }: Columns, findings: Fi
   }
 }
 
-/** `width` is the most cells that a row may have. */
-function readRow(
-  row: CsvRow,
+/** Why the row's cells may have shifted. `width` is the most cells that a row may have. */
+function misfitOf(
+  { cells }: CsvRow,
   width: number,
   columns: Columns,
   importer: CsvImporter,
-  findings: Findings,
-): void {
+): string | undefined {
+  const { keys, positions } = columns;
+  const isTooLong = cells.length > width || cells.slice(keys.length).some((extra) => extra.trim() !== '');
+  if (isTooLong && importer.repeated === undefined) {
+    return 'it has more cells than the header, so a delimiter in it may lack its quotes';
+  }
+  if (importer.lastNeeded !== undefined && cells.length <= keys.indexOf(importer.lastNeeded)) {
+    return 'it is cut short';
+  }
+  return cells.length <= (positions.get('password') ?? 1) && /[,;\t|]/.test(cells.join(''))
+    ? 'it has too few cells, and may use another delimiter than the header'
+    : undefined;
+}
+
+/** A few such rows are skipped. Where they are the majority, the table's layout was not understood. */
+export function refuseMisfits(misfits: CsvRow[], rowCount: number): void {
+  if (misfits.length * 2 > rowCount) {
+    throw new Failure(
+      'bad_input',
+      `Most rows have too many or too few cells for their columns, the first on line ${misfits[0]?.line}.`,
+      'Nothing was imported. Give each column a heading, and put each cell that holds a delimiter in double quotes.',
+    );
+  }
+}
+
+function readRow(row: CsvRow, columns: Columns, importer: CsvImporter, findings: Findings): void {
   const { line, cells } = row;
   const { keys } = columns;
-  const cell = (key: string): string => cells[keys.indexOf(key)] ?? '';
-  // The cells of such rows may have shifted, so even the one under the title could be part of a password.
-  if (cells.length > width || cells.slice(keys.length).some((extra) => extra.trim() !== '')) {
-    findings.skip(
-      `line ${line}`,
-      'it has more cells than the header, so a delimiter in it may lack its quotes',
-    );
-  } else if (importer.lastNeeded !== undefined && cells.length <= keys.indexOf(importer.lastNeeded)) {
-    findings.skip(`line ${line}`, 'it is cut short');
-  } else if (cells.length <= (columns.positions.get('password') ?? 1) && /[,;\t|]/.test(cells.join(''))) {
-    findings.skip(`line ${line}`, 'it has too few cells, and may use another delimiter than the header');
-  } else if (importer.readRow) {
+  const unread = new Set(cells.keys());
+  const cell = (key: string): string => {
+    unread.delete(keys.indexOf(key));
+    return cells[keys.indexOf(key)] ?? '';
+  };
+  const warn = (problem: string): void => findings.warn(`The row on line ${line} ${problem}.`);
+  if (importer.readRow) {
     importer.readRow(cell, findings);
-  } else {
-    const entry = entryOfRow(columns, cells);
-    importer.adjust?.(entry, cell);
-    warnOfRow(row, columns, findings);
-    findings.addEntry(entry);
+    const leftOut = [...unread].find((index) => cells[index]?.trim());
+    if (leftOut !== undefined) {
+      warn(`has a value in column ${leftOut + 1}, which was left out`);
+    }
+    return;
   }
+  const end = importer.repeated === undefined ? cells.length : keys.indexOf(importer.repeated);
+  const entry = entryOfRow(columns, cells.slice(0, end));
+  importer.adjust?.(entry, cell, {
+    repeatedCells: cells.slice(end).filter((text) => text.trim() !== ''),
+    warn,
+  });
+  warnOfRow(row, columns, findings);
+  findings.addEntry(entry);
 }
 
 /** In `a, b, c` as people type it, the header shows that the space belongs to the delimiter. */
@@ -99,18 +127,25 @@ export function readCsv(text: string, importers: CsvImporter[], findings: Findin
   const [first, ...rows] = rowsFrom(text, header, findings);
   // Some programs end every row with a delimiter. In only some rows, it is more likely part of a value.
   const shortest = rows.reduce((least, { cells }) => Math.min(least, cells.length), Infinity);
-  const width = Math.max(columns.keys.length, shortest);
-  if (rows.length > 0 && width > columns.keys.length) {
+  const usualWidth = columns.keys.length + (importer.hasTrailingDelimiter ? 1 : 0);
+  const width = Math.max(usualWidth, shortest);
+  if (importer.repeated === undefined && rows.length > 0 && width > usualWidth) {
     findings.warn(
       `Every row below line ${header.line} has more cells than that header. Check that no delimiter in a value lacks its quotes.`,
     );
   }
-  for (const row of rows) {
-    const isHeaderAgain =
-      row.cells.length === first?.cells.length &&
-      row.cells.every((cell, index) => cell === first.cells[index]);
-    if (!isHeaderAgain) {
-      readRow(row, width, columns, importer, findings);
+  const isHeaderAgain = ({ cells }: CsvRow): boolean =>
+    cells.length === first?.cells.length && cells.every((cell, index) => cell === first.cells[index]);
+  const entries = rows.filter((row) => !isHeaderAgain(row));
+  const misfit = (row: CsvRow): string | undefined => misfitOf(row, width, columns, importer);
+  refuseMisfits(entries.filter(misfit), entries.length);
+  for (const row of entries) {
+    const why = misfit(row);
+    if (why === undefined) {
+      readRow(row, columns, importer, findings);
+    } else {
+      // Even the cell under the title could be part of a password, so the row is named by its line.
+      findings.skip(`line ${row.line}`, why);
     }
   }
   return importer;

@@ -23,11 +23,11 @@ export function publicTitle(entry: Entry): string {
 
 export function wantedId(entry: Entry): string {
   const title = publicTitle(entry);
-  const candidates = [
-    hasScheme(title) ? hostOf(title) : title,
-    hostOf(urlsOf(entry)[0] ?? ''),
-    entry.username,
-  ];
+  const host = hostOf(urlsOf(entry)[0] ?? '');
+  // Of a title such as "銀行 2" only the number would be left, which says nothing by itself.
+  const isOnlyNumber = /\p{L}/u.test(title) && /^[\d._-]+$/.test(idSlug(title));
+  const named = isOnlyNumber ? `${host || entry.username || entry.type} ${title}` : title;
+  const candidates = [hasScheme(title) ? hostOf(title) : named, host, entry.username];
   return candidates.map(idSlug).find((slug) => slug !== '') ?? entry.type;
 }
 

@@ -24,6 +24,7 @@ export interface Entry {
   refusal?: string;
 }
 
+export const ARCHIVED_TAG = 'archived';
 export const IN_THE_TRASH = 'it is in the trash';
 
 export function newEntry(known: Partial<Entry> = {}): Entry {

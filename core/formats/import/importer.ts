@@ -26,6 +26,13 @@ export interface ZipImporter extends Kind {
 /** The cell of the current row under a column's key. Empty if there is none. */
 export type CellOf = (key: string) => string;
 
+export interface RowContext {
+  /** The cells that are not blank, from the `repeated` column to the end of the row. */
+  repeatedCells: string[];
+  /** Takes the rest of a sentence that starts "The row on line 7". */
+  warn(problem: string): void;
+}
+
 /** Columns are named by key: the heading in lower case, with letters and digits only. */
 export interface CsvImporter extends Kind {
   /** The columns that together tell this product's file from others. */
@@ -36,8 +43,12 @@ export interface CsvImporter extends Kind {
   reserved?: string[];
   /** A row that stops before this column has been cut short. */
   lastNeeded?: string;
+  /** The last column, if a row may have any number of cells from there on. */
+  repeated?: string;
+  /** The product ends every row, but not the header, with a delimiter. */
+  hasTrailingDelimiter?: boolean;
   /** Corrects the entry that the common rules made of a row. */
-  adjust?(entry: Entry, cell: CellOf): void;
+  adjust?(entry: Entry, cell: CellOf, row: RowContext): void;
   /** For rows that are not entries. Replaces the common rules. */
   readRow?(cell: CellOf, findings: Findings): void;
 }

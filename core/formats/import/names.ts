@@ -13,6 +13,10 @@ export const IMPORT_FORMATS = [
   'protonpass',
   'dashlane',
   'nordpass',
+  'enpass',
+  'roboform',
+  'zoho',
+  'aws',
 ] as const;
 
 export type ImportFormat = (typeof IMPORT_FORMATS)[number];

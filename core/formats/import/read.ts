@@ -10,12 +10,15 @@ import { readCsv } from './csv-file.ts';
 import { overLimit } from './failures.ts';
 import { Findings, type Outcome } from './findings.ts';
 import type { Kind } from './importer.ts';
+import { AWS_CREDENTIALS, isAwsCredentials, readAwsCredentials } from './importers/aws.ts';
 import { readHeadlessDashlane } from './importers/dashlane.ts';
 import { ENV, isMostlyVariables, readEnvFile, startsWithVariable } from './importers/env.ts';
 import { KEEPASS_DATABASE, KEEPASS_XML, readKeePass } from './importers/keepass.ts';
+import { KEEPASSX_XML, readKeePassX } from './importers/keepassx.ts';
 import { CSV_IMPORTERS, JSON_IMPORTERS, ZIP_IMPORTERS } from './importers/table.ts';
 import { openDatabase } from './kdbx/database.ts';
 import { KDBX_SIGNATURE } from './kdbx/header.ts';
+import { refuseStructuredText } from './lookalikes.ts';
 import type { ImportFormat } from './names.ts';
 import type { ImportOptions } from './options.ts';
 import { refuseKnownFile, unknownArchive, unknownText } from './refusals.ts';
@@ -79,19 +82,31 @@ function readTable(text: string, findings: Findings, { format }: ImportOptions):
   return importer ?? (format === 'dashlane' ? readHeadlessDashlane(text, findings) : undefined);
 }
 
+function readXml(text: string, findings: Findings, options: ImportOptions): Kind {
+  expect(KEEPASS_XML, options);
+  const document = parseXml(text);
+  if (readKeePassX(document, findings)) {
+    return KEEPASSX_XML;
+  }
+  readKeePass({ document, binaries: [] }, findings);
+  return KEEPASS_XML;
+}
+
 async function readStructured(
   text: string,
   findings: Findings,
   options: ImportOptions,
 ): Promise<Kind | undefined> {
   const start = text.trimStart();
+  if (options.format === 'aws' || isAwsCredentials(text)) {
+    expect(AWS_CREDENTIALS, options);
+    return readAwsCredentials(text, findings);
+  }
   if (options.format === 'json' || (options.format !== 'csv' && JSON_START.test(start))) {
     return readJson(text, findings, options);
   }
-  if (/^<(\?xml|!|KeePassFile)/.test(start)) {
-    expect(KEEPASS_XML, options);
-    readKeePass({ document: parseXml(text), binaries: [] }, findings);
-    return KEEPASS_XML;
+  if (/^<(\?xml|!|KeePassFile|database>)/.test(start)) {
+    return readXml(text, findings, options);
   }
   return options.format === undefined && startsWithVariable(text)
     ? undefined
@@ -111,6 +126,9 @@ async function readText(bytes: Buffer, findings: Findings, options: ImportOption
   const isEnv = format === undefined ? dialect !== undefined || isMostlyVariables(text) : format === 'env';
   if (!isEnv) {
     throw unknownText();
+  }
+  if (format === undefined && dialect === undefined) {
+    refuseStructuredText(text);
   }
   // The .env reader warns of a guessed code page itself, by name.
   readEnvFile(isGuessed ? bytes : Buffer.from(text), findings, options);

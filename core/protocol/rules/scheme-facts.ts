@@ -25,7 +25,7 @@ export interface SchemeFacts {
   fields(options: AuthOptions, stored: readonly string[]): string[];
 }
 
-/** `value`, `token` or `password`, whichever comes first; or else the only field. */
+/** `value`, `token`, `password` or `credential`, whichever comes first; or else the only field. */
 export function mainField(stored: readonly string[]): string {
   return (
     MAIN_FIELDS.find((name) => stored.includes(name)) ??

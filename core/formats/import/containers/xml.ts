@@ -1,5 +1,7 @@
-/** XML as a tree. A document type is refused, so no entity can expand or name a file. */
+/** XML as a tree. A document type that declares anything is refused, so no entity can expand or name a file. */
 import sax from 'sax';
+import { Failure } from '../../../protocol/errors.ts';
+import type { Labelled } from '../entry.ts';
 import { DEEPEST_NESTING, damaged, MOST_PARTS, overLimit } from '../failures.ts';
 
 export interface XmlElement {
@@ -7,6 +9,14 @@ export interface XmlElement {
   attributes: Record<string, unknown>;
   children: XmlElement[];
   text: string;
+}
+
+export function notKeePass(problem: string): Failure {
+  return new Failure(
+    'bad_input',
+    `The XML ${problem}.`,
+    'Only the XML of KeePass 2, KeePassXC and KeePassX is read. From another program, export as CSV.',
+  );
 }
 
 /** Returns a nameless element that holds the root. */
@@ -19,8 +29,10 @@ export function parseXml(text: string): XmlElement {
   parser.onerror = (): void => {
     throw damaged(`The XML is not valid on line ${parser.line + 1}, or is cut short there.`);
   };
-  parser.ondoctype = (): void => {
-    throw damaged('The XML has a document type, which no KeePass export has.');
+  parser.ondoctype = (doctype): void => {
+    if (doctype.trim() !== 'KEEPASSX_DATABASE') {
+      throw notKeePass('has a document type that no KeePass export has');
+    }
   };
   parser.onopentag = ({ name, attributes }): void => {
     parts += 1;
@@ -31,7 +43,10 @@ export function parseXml(text: string): XmlElement {
       throw overLimit(`The XML is nested deeper than the limit of ${DEEPEST_NESTING} levels.`);
     }
     const element: XmlElement = { name, attributes, children: [], text: '' };
-    open.at(-1)?.children.push(element);
+    const parent = open.at(-1) ?? document;
+    parent.children.push(element);
+    // KeePassX writes the line ends of a comment so.
+    parent.text += name === 'br' ? '\n' : '';
     open.push(element);
   };
   parser.onclosetag = (): void => {
@@ -56,6 +71,12 @@ export function childText(element: XmlElement | undefined, ...path: string[]): s
 
 export function childrenNamed(element: XmlElement | undefined, name: string): XmlElement[] {
   return element?.children.filter((child) => child.name === name) ?? [];
+}
+
+/** Every text that is not blank, each under the name of its element. */
+export function textsInside({ name, text, children }: XmlElement): Labelled[] {
+  const own: Labelled[] = text.trim() === '' ? [] : [[name, text]];
+  return own.concat(children.flatMap(textsInside));
 }
 
 export function isTrue(value: unknown): boolean {

@@ -2,6 +2,7 @@ import { at, type Json, leaves, listAt, membersAt, parseJson, textAt, textsAt } 
 import { type Entry, IN_THE_TRASH, type Labelled, newEntry } from '../entry.ts';
 import type { Findings } from '../findings.ts';
 import type { CsvImporter, JsonImporter } from '../importer.ts';
+import { keepUnread, paths, skipUnread } from '../unread.ts';
 import { decryptExport } from './bitwarden-encryption.ts';
 
 const TYPES = new Map<string, Entry['type']>([
@@ -9,7 +10,13 @@ const TYPES = new Map<string, Entry['type']>([
   ['5', 'ssh_key'],
 ]);
 /** Every other object in an item, such as `card`, `identity` or `sshKey`, holds its fields. */
-const KNOWN_PARTS = ['login', 'secureNote'];
+const KNOWN_PARTS = ['login', 'secureNote', 'permissions'];
+const FILE_PARTS = paths('encrypted folders collections items');
+const IGNORED = paths(`
+  id key object type organizationId folderId collectionIds favorite reprompt edit viewPassword permissions
+  creationDate revisionDate deletedDate archivedDate passwordHistory attachments secureNote.type
+  fields.name fields.type fields.linkedId login.uris.match login.uris.uriChecksum login.fido2Credentials
+  login.passwordRevisionDate login.autofillOnPageLoad`);
 
 function entryOf(item: Json, folders: Map<string, string>): Entry {
   const parts = membersAt(item).filter(([name, part]) => part instanceof Map && !KNOWN_PARTS.includes(name));
@@ -40,8 +47,15 @@ function readItems(json: Json, findings: Findings): void {
   const folders = new Map(places.map((place) => [textAt(place, 'id'), textAt(place, 'name')]));
   folders.delete('');
   for (const item of listAt(json, 'items')) {
-    findings.addEntry(entryOf(item, folders));
+    findings.addEntry(keepUnread(entryOf(item, folders), item, IGNORED));
   }
+  skipUnread(json, FILE_PARTS, findings);
+}
+
+function isItem(item: Json): boolean {
+  return (
+    at(item, 'name') !== undefined && (/^\d$/.test(textAt(item, 'type')) || at(item, 'login') instanceof Map)
+  );
 }
 
 export const BITWARDEN_JSON: JsonImporter = {
@@ -49,6 +63,7 @@ export const BITWARDEN_JSON: JsonImporter = {
   name: 'Bitwarden JSON',
   recognises: (json) =>
     Array.isArray(at(json, 'items')) &&
+    listAt(json, 'items').every(isItem) &&
     (['encrypted', 'folders', 'collections'].some((name) => at(json, name) !== undefined) ||
       listAt(json, 'items').some((item) => at(item, 'login') instanceof Map)),
   read: readItems,

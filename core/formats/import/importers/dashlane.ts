@@ -1,8 +1,8 @@
 import { columnsOf, entryOfRow } from '../columns.ts';
 import { csvRows } from '../containers/csv.ts';
-import { at, leaves, listAt, membersAt, textAt } from '../containers/json.ts';
+import { at, leaves, membersAt, textAt } from '../containers/json.ts';
 import { importText } from '../containers/text.ts';
-import { readCsv } from '../csv-file.ts';
+import { readCsv, refuseMisfits } from '../csv-file.ts';
 import { type Entry, newEntry } from '../entry.ts';
 import type { Findings } from '../findings.ts';
 import type { CellOf, CsvImporter, JsonImporter, Kind, ZipImporter } from '../importer.ts';
@@ -13,13 +13,13 @@ const LOGINS = 'AUTHENTIFIANT';
 const HEADLESS_COLUMNS = ['title', 'url', 'username', 'password', 'notes'];
 
 /** A person's name, login or form of address is no title, and stays secret. */
-function personalCsv(marks: string[]): CsvImporter {
-  const personal = ['name', 'title', 'login', 'email'];
+function personalCsv(marks: string[], titleKey = (_cell: CellOf): string => ''): CsvImporter {
+  const personal = ['name', 'accountname', 'title', 'login', 'email'];
   const adjust = (entry: Entry, cell: CellOf): void => {
     entry.type = 'note';
-    entry.title ||= cell('type');
-    for (const key of personal) {
-      entry.fields.push([key, cell(key)]);
+    entry.title ||= (titleKey(cell) && cell(titleKey(cell))) || cell('type');
+    for (const key of personal.filter((each) => each !== titleKey(cell))) {
+      entry.fields.push([key === 'accountname' ? 'account_name' : key, cell(key)]);
     }
   };
   return { ...CSV, marks, reserved: personal, adjust };
@@ -27,7 +27,10 @@ function personalCsv(marks: string[]): CsvImporter {
 
 export const DASHLANE_CSVS: CsvImporter[] = [
   { ...CSV, marks: ['username2', 'username3', 'password'] },
-  personalCsv(['type', 'accountname', 'ccnumber']),
+  // A card's `account_name` is its holder, and `name` is what the user calls it. A bank account's is its label.
+  personalCsv(['type', 'accountname', 'ccnumber'], (cell) =>
+    cell('type') === 'bank' ? 'accountname' : 'name',
+  ),
   personalCsv(['type', 'number', 'placeofissue']),
   personalCsv(['type', 'firstname', 'placeofbirth']),
 ];
@@ -37,7 +40,12 @@ const NOTES_CSV: CsvImporter = { ...CSV, marks: ['title', 'note'] };
 /** Old exports have no header, so they are read only when the user names the format. */
 export function readHeadlessDashlane(text: string, findings: Findings): Kind {
   const columns = columnsOf(HEADLESS_COLUMNS);
-  for (const { line, cells } of csvRows(text, [','], 1)) {
+  const rows = csvRows(text, [','], 1);
+  refuseMisfits(
+    rows.filter(({ cells }) => cells.length !== HEADLESS_COLUMNS.length),
+    rows.length,
+  );
+  for (const { line, cells } of rows) {
     if (cells.length === HEADLESS_COLUMNS.length) {
       findings.addEntry(entryOfRow(columns, cells));
     } else {
@@ -53,7 +61,7 @@ export const DASHLANE_JSON: JsonImporter = {
   recognises: (json) => Array.isArray(at(json, LOGINS)),
   read(json, findings) {
     for (const [kind, items] of membersAt(json)) {
-      for (const item of listAt(items)) {
+      for (const item of Array.isArray(items) ? items : [items].filter(Boolean)) {
         if (kind === LOGINS) {
           const entry = entryOfObject(item);
           findings.addEntry({ ...entry, username: entry.username || textAt(item, 'email') });

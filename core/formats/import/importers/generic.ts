@@ -1,9 +1,13 @@
 /** Files of no product in particular. */
+import { Failure } from '../../../protocol/errors.ts';
+import { quoted } from '../../../protocol/text.ts';
 import { canBeTold, columnsOf, entryOfRow } from '../columns.ts';
 import { at, type Json, leaves, listAt, membersAt, textAt } from '../containers/json.ts';
 import type { Entry } from '../entry.ts';
 import type { Findings } from '../findings.ts';
 import type { CsvImporter, JsonImporter } from '../importer.ts';
+import { looksEncrypted, recordListIn } from '../lookalikes.ts';
+import type { ImportOptions } from '../options.ts';
 import { addVariable } from '../variables.ts';
 
 const LONGEST_PATH = 1000;
@@ -33,11 +37,44 @@ function addMembers(json: Json, path: string, findings: Findings): void {
   }
 }
 
+function refuseUnknownExport(json: Json): void {
+  const members = membersAt(json);
+  const hasOnlyLists = members.every(([, value]) => Array.isArray(value));
+  const list = recordListIn(json) ?? (hasOnlyLists ? members[0]?.[0] : undefined);
+  if (list !== undefined) {
+    throw new Failure(
+      'bad_input',
+      `The JSON is not an export that is known: the entries in its list ${quoted(list)} cannot be read.`,
+      'Nothing was imported. Export as CSV, or write it as {"NAME": "value"} or [{"title": …, "password": …}].',
+    );
+  }
+}
+
+/** It is a guess from the members' names, so `--format json` turns the refusal into a warning. */
+function doubtCiphertext(json: Json, findings: Findings, format: ImportOptions['format']): void {
+  if (!looksEncrypted(json)) {
+    return;
+  }
+  const message = 'The JSON looks encrypted, so its values may be ciphertext and not your secrets.';
+  if (format !== 'json') {
+    throw new Failure(
+      'bad_input',
+      message,
+      'Nothing was imported. Export it again without encryption. If it is not encrypted, add --format json.',
+    );
+  }
+  findings.warn(message);
+}
+
 export const FLAT_JSON: JsonImporter = {
   format: 'json',
   name: 'JSON',
   recognises: (json) => json instanceof Map,
-  read: (json, findings) => addMembers(json, '', findings),
+  read(json, findings, { format }) {
+    refuseUnknownExport(json);
+    doubtCiphertext(json, findings, format);
+    addMembers(json, '', findings);
+  },
 };
 
 /** Reads an object as a row, with its keys for headings. */
@@ -54,7 +91,8 @@ export const JSON_LIST: JsonImporter = {
   format: 'json',
   name: 'JSON list',
   recognises: (json) => listAt(json).some((item) => canBeTold(membersAt(item).map(([key]) => key))),
-  read(json, findings) {
+  read(json, findings, { format }) {
+    doubtCiphertext(json, findings, format);
     for (const [index, item] of listAt(json).entries()) {
       const isVariable =
         membersAt(item).length === 2 && typeof at(item, 'value') === 'string' && textAt(item, 'name') !== '';

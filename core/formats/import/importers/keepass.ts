@@ -3,11 +3,20 @@ import { Failure } from '../../../protocol/errors.ts';
 import { LIMITS } from '../../../protocol/limits.ts';
 import { quoted } from '../../../protocol/text.ts';
 import { gunzip } from '../containers/gzip.ts';
-import { childAt, childrenNamed, childText, isTrue, type XmlElement } from '../containers/xml.ts';
+import {
+  childAt,
+  childrenNamed,
+  childText,
+  isTrue,
+  notKeePass,
+  textsInside,
+  type XmlElement,
+} from '../containers/xml.ts';
 import { attach, type Entry, IN_THE_TRASH, newEntry } from '../entry.ts';
 import type { Findings } from '../findings.ts';
 import type { CsvImporter, Kind } from '../importer.ts';
 import type { Database } from '../kdbx/database.ts';
+import { paths } from '../unread.ts';
 import { hasReference, type Resolve, referenceResolver, type Strings } from './keepass-references.ts';
 import { takeSeeds } from './keepass-totp.ts';
 
@@ -15,6 +24,9 @@ export const KEEPASS_XML: Kind = { format: 'keepass', name: 'KeePass XML' };
 export const KEEPASS_DATABASE: Kind = { format: 'keepass', name: 'KeePass KDBX', encrypted: true };
 
 const STANDARD_KEYS = ['Title', 'UserName', 'Password', 'URL', 'Notes'];
+/** The parts of an entry that are read by name, and its bookkeeping and settings. */
+const KNOWN_PARTS = paths(`String Binary Tags Times History UUID IconID CustomIconUUID ForegroundColor
+  BackgroundColor AutoType CustomData QualityCheck PreviousParentGroup`);
 const NO_UUID = 'AAAAAAAAAAAAAAAAAAAAAA==';
 const YEAR_ONE = Date.parse('0001-01-01T00:00:00Z');
 const YEAR_10000 = Date.UTC(10_000, 0);
@@ -70,9 +82,13 @@ function entryOf({ element, strings: written, folder, isTrashed }: Placed, resol
     urls: [strings.get('URL') ?? ''],
     seeds,
     tags: [folder, ...childText(element, 'Tags').split(/[,;]/)],
-    fields: [...strings].filter(([key]) => !STANDARD_KEYS.includes(key)),
+    fields: [
+      ...[...strings].filter(([key]) => !STANDARD_KEYS.includes(key)),
+      ...element.children.filter(({ name }) => !KNOWN_PARTS.has(name)).flatMap(textsInside),
+    ],
     lost: [
       ...(childAt(element, 'History', 'Entry') ? ['its history'] : []),
+      ...(written.size < childrenNamed(element, 'String').length ? ['a field whose name it repeats'] : []),
       ...unresolved.map(([key]) => `the target of a reference in ${quoted(key)}`),
     ],
     expiresAt: expiryOf(element),
@@ -92,14 +108,19 @@ function attachmentPool(meta: XmlElement | undefined, binaries: Buffer[]): Map<u
   return pool;
 }
 
+function warnOfGroupNotes(parent: XmlElement, findings: Findings): void {
+  for (const group of childrenNamed(parent, 'Group')) {
+    if (childText(group, 'Notes').trim() !== '') {
+      findings.warn(`The notes of the group ${quoted(childText(group, 'Name'))} were left out.`);
+    }
+    warnOfGroupNotes(group, findings);
+  }
+}
+
 export function readKeePass({ document, binaries }: Database, findings: Findings): void {
   const root = childAt(document, 'KeePassFile', 'Root');
   if (root === undefined) {
-    throw new Failure(
-      'bad_input',
-      'The XML is not a KeePass 2 export.',
-      'Export as KeePass XML (2.x), or as CSV.',
-    );
+    throw notKeePass('is not an export that is known');
   }
   const meta = childAt(document, 'KeePassFile', 'Meta');
   const bin = childText(meta, 'RecycleBinUUID').replace(NO_UUID, '') || 'none';
@@ -108,6 +129,7 @@ export function readKeePass({ document, binaries }: Database, findings: Findings
     Buffer.from(childText(element, 'UUID'), 'base64').toString('hex');
   const resolve = referenceResolver(new Map(placed.map((each) => [uuidOf(each), each.strings])));
   const pool = attachmentPool(meta, binaries);
+  warnOfGroupNotes(root, findings);
   for (const each of placed) {
     const entry = entryOf(each, resolve);
     for (const binary of childrenNamed(each.element, 'Binary').slice(0, LIMITS.fieldsInSecret)) {

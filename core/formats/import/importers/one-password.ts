@@ -2,12 +2,12 @@ import { LIMITS } from '../../../protocol/limits.ts';
 import { at, type Json, leaves, listAt, membersAt, parseJson, textAt, textsAt } from '../containers/json.ts';
 import { importText } from '../containers/text.ts';
 import type { ZipMember } from '../containers/zip.ts';
-import { attach, type Entry, IN_THE_TRASH, newEntry } from '../entry.ts';
+import { ARCHIVED_TAG, attach, type Entry, IN_THE_TRASH, newEntry } from '../entry.ts';
 import type { Findings } from '../findings.ts';
 import type { CsvImporter, JsonImporter, ZipImporter } from '../importer.ts';
+import { keepUnread, paths, skipUnread } from '../unread.ts';
 
 const DATA_FILE = 'export.data';
-const ARCHIVED_TAG = 'archived';
 const SECONDS_TO_YEAR_10000 = 253_402_300_800;
 const TYPES = new Map<string, Entry['type']>([
   ['001', 'login'],
@@ -17,6 +17,20 @@ const TYPES = new Map<string, Entry['type']>([
   ['112', 'api_key'],
   ['114', 'ssh_key'],
 ]);
+const FILE_PARTS = paths('accounts');
+const ACCOUNT_PARTS = paths('attrs vaults');
+const VAULT_PARTS = paths('attrs items');
+const FIELD_SETTINGS =
+  `title id indexAtSource guarded multiline dontGenerate placeholder inputTraits clipboardFilter
+  value.date value.file value.email.provider value.sshKey.metadata`.split(/\s+/);
+const IGNORED = paths(`
+  uuid favIndex createdAt updatedAt state trashed categoryUuid
+  overview.subtitle overview.ainfo overview.icons overview.ps overview.pbe overview.pgrng overview.b5UserUUID
+  overview.watchtowerExclusions overview.urls.label overview.urls.mode
+  details.passwordHistory details.documentAttributes details.htmlForm
+  details.loginFields.id details.loginFields.name details.loginFields.fieldType details.loginFields.type
+  details.loginFields.designation details.sections.title details.sections.name details.sections.hideAddAnotherField
+  ${FIELD_SETTINGS.map((name) => `details.sections.fields.${name}`).join(' ')}`);
 
 function addLoginField(entry: Entry, field: Json): void {
   const designation = textAt(field, 'designation');
@@ -35,7 +49,8 @@ function dateText(seconds: string): string {
 /** A field's value is an object with one member, whose name gives its kind. */
 function addSectionField(entry: Entry, field: Json): void {
   const id = textAt(field, 'id');
-  const label = textAt(field, 'title') || id;
+  // The title is in the user's language, and `credential` must keep its name to be the main field.
+  const label = id === 'credential' ? id : textAt(field, 'title') || id;
   const [kind, value] = membersAt(field, 'value')[0] ?? [];
   if (kind === 'totp') {
     entry.seeds.push(textAt(value));
@@ -95,11 +110,25 @@ async function entryOf(item: Json, vault: string, files: Map<string, ZipMember>)
       file && file.size <= LIMITS.valueBytes ? await file.read() : undefined,
     );
   }
-  return entry;
+  return keepUnread(entry, item, IGNORED);
+}
+
+function vaultsIn(json: Json): Json[] {
+  return listAt(json, 'accounts').flatMap((account) => listAt(account, 'vaults'));
+}
+
+function isItem(listed: Json): boolean {
+  const item = at(listed, 'item') ?? listed;
+  return at(item, 'details') instanceof Map || at(item, 'overview') instanceof Map;
 }
 
 async function readAccounts(json: Json, files: Map<string, ZipMember>, findings: Findings): Promise<void> {
-  for (const vault of listAt(json, 'accounts').flatMap((account) => listAt(account, 'vaults'))) {
+  skipUnread(json, FILE_PARTS, findings);
+  for (const account of listAt(json, 'accounts')) {
+    skipUnread(account, ACCOUNT_PARTS, findings);
+  }
+  for (const vault of vaultsIn(json)) {
+    skipUnread(vault, VAULT_PARTS, findings);
     for (const item of listAt(vault, 'items')) {
       findings.addEntry(await entryOf(at(item, 'item') ?? item, textAt(vault, 'attrs', 'name'), files));
     }
@@ -127,7 +156,8 @@ export const ONE_PASSWORD_ZIP: ZipImporter = {
 export const ONE_PASSWORD_DATA: JsonImporter = {
   format: '1password',
   name: '1Password JSON',
-  recognises: (json) => listAt(json, 'accounts').some((account) => Array.isArray(at(account, 'vaults'))),
+  recognises: (json) =>
+    vaultsIn(json).length > 0 && vaultsIn(json).every((vault) => listAt(vault, 'items').every(isItem)),
   read: (json, findings) => readAccounts(json, new Map(), findings),
 };
 

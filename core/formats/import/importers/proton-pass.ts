@@ -4,6 +4,7 @@ import { importText } from '../containers/text.ts';
 import { type Entry, IN_THE_TRASH, type Labelled, newEntry } from '../entry.ts';
 import type { Findings } from '../findings.ts';
 import type { CsvImporter, JsonImporter, ZipImporter } from '../importer.ts';
+import { keepUnread, paths, skipUnread } from '../unread.ts';
 
 const DATA_FILE = 'Proton Pass/data.json';
 const TRASHED = '2';
@@ -22,6 +23,20 @@ const READ_BY_NAME = [
   'passkeys',
   'cardType',
 ];
+const FILE_PARTS = paths('version userId encrypted vaults');
+const VAULT_PARTS = paths('name description display items');
+const SECTIONS = ['extraSections', 'sections'].flatMap((name) =>
+  ['sectionName', 'sectionFields.fieldName', 'sectionFields.type'].map(
+    (part) => `data.content.${name}.${part}`,
+  ),
+);
+const EXTRA_DETAILS = ['Personal', 'Address', 'Contact', 'Work'].flatMap((name) =>
+  ['fieldName', 'type'].map((part) => `data.content.extra${name}Details.${part}`),
+);
+const IGNORED = paths(`
+  itemId shareId state contentFormatVersion createTime modifyTime lastUseTime pinned shareCount files
+  data.type data.metadata.itemUuid data.platformSpecific data.extraFields.fieldName data.extraFields.type
+  data.content.passkeys data.content.cardType ${[...SECTIONS, ...EXTRA_DETAILS].join(' ')}`);
 
 /** Extra fields stand alone or in sections, and an item's own fields are plain members. */
 function fieldsIn(json: Json | undefined, label: string): Labelled[] {
@@ -71,17 +86,25 @@ function entryOf(item: Json, vault: string): Entry {
 }
 
 function readVaults(json: Json, findings: Findings): void {
-  for (const [, vault] of membersAt(json, 'vaults')) {
+  const vaults = membersAt(json, 'vaults').filter(([, vault]) => Array.isArray(at(vault, 'items')));
+  skipUnread(at(json, 'vaults') ?? null, new Set(vaults.map(([id]) => id)), findings);
+  for (const [, vault] of vaults) {
     for (const item of listAt(vault, 'items')) {
-      findings.addEntry(entryOf(item, textAt(vault, 'name')));
+      findings.addEntry(keepUnread(entryOf(item, textAt(vault, 'name')), item, IGNORED));
     }
+    skipUnread(vault, VAULT_PARTS, findings);
   }
+  skipUnread(json, FILE_PARTS, findings);
 }
 
 export const PROTON_JSON: JsonImporter = {
   format: 'protonpass',
   name: 'Proton Pass JSON',
-  recognises: (json) => membersAt(json, 'vaults').some(([, vault]) => Array.isArray(at(vault, 'items'))),
+  recognises: (json) => {
+    const lists = membersAt(json, 'vaults').map(([, vault]) => at(vault, 'items'));
+    const isItem = (item: Json): boolean => at(item, 'data') instanceof Map;
+    return lists.some(Array.isArray) && lists.every((items) => listAt(items).every(isItem));
+  },
   read: readVaults,
 };
 

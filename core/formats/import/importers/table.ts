@@ -6,6 +6,7 @@ import type { CsvImporter, JsonImporter, ZipImporter } from '../importer.ts';
 import { BITWARDEN_CSV, BITWARDEN_ENCRYPTED_JSON, BITWARDEN_JSON } from './bitwarden.ts';
 import { CHROME_CSV, FIREFOX_CSV, SAFARI_CSV } from './browsers.ts';
 import { DASHLANE_CSVS, DASHLANE_JSON, DASHLANE_ZIP } from './dashlane.ts';
+import { ENPASS_JSON } from './enpass.ts';
 import { ANY_CSV, FLAT_JSON, JSON_LIST, VARIABLE_CSVS } from './generic.ts';
 import { KEEPASS_CSV, KEEPASSXC_CSV } from './keepass.ts';
 import { LASTPASS_CSV } from './lastpass.ts';
@@ -13,11 +14,14 @@ import { NORDPASS_CSV } from './nordpass.ts';
 import { ONE_PASSWORD_CSV, ONE_PASSWORD_DATA, ONE_PASSWORD_ZIP } from './one-password.ts';
 import { OWN_CSV, OWN_JSON } from './own.ts';
 import { PROTON_CSV, PROTON_JSON, PROTON_ZIP } from './proton-pass.ts';
+import { ROBOFORM_CSVS } from './roboform.ts';
+import { ZOHO_CSVS } from './zoho.ts';
 
 export const JSON_IMPORTERS: JsonImporter[] = [
   OWN_JSON,
   BITWARDEN_ENCRYPTED_JSON,
   BITWARDEN_JSON,
+  ENPASS_JSON,
   PROTON_JSON,
   ONE_PASSWORD_DATA,
   DASHLANE_JSON,
@@ -35,6 +39,8 @@ export const CSV_IMPORTERS: CsvImporter[] = [
   PROTON_CSV,
   NORDPASS_CSV,
   ...DASHLANE_CSVS,
+  ...ROBOFORM_CSVS,
+  ...ZOHO_CSVS,
   FIREFOX_CSV,
   SAFARI_CSV,
   CHROME_CSV,

@@ -65,6 +65,7 @@ test('a mangled file gives valid secrets or a failure that holds no value', asyn
     'name,url,username,password\na,https://h.example,u,"planted"\nb,,u,planted\n',
     '{"folders":[],"items":[{"type":1,"name":"a","login":{"password":"planted","uris":[{"uri":"u"}]}}]}',
     '{"vaults":{"v":{"items":[{"data":{"content":{"password":"planted"},"extraFields":[{"fieldName":"a"}]}}]}}}',
+    ...['enpass.json', 'roboform.csv', 'zoho.csv', 'keepassx.xml', 'aws-credentials'].map(fixture),
     onePassword,
     zipOf({ 'export.data': onePassword }),
     fixture('keepass-4-argon2d-aes.kdbx'),

@@ -166,11 +166,14 @@ test('archives of 1Password, Proton Pass and Dashlane', async () => {
   const dashlane = zipOf({
     'credentials.csv': 'username,username2,username3,title,password\nops,,,Shop,planted',
     'securenotes.csv': 'title,note,category\nMemo,planted,',
-    'payments.csv': 'type,account_name,cc_number\ncard,Visa,4111',
+    'payments.csv':
+      'type,account_name,cc_number,name\npayment_card,Card Holder,4111,Visa\npayment_card,Card Holder,4222,\nbank,Savings,,',
   });
   assert.deepEqual(byId(await read(dashlane)), {
     shop: LOGIN,
     memo: { notes: 'planted' },
-    visa: { type: 'card', cc_number: '4111' },
+    visa: { type: 'payment_card', cc_number: '4111', account_name: 'Card Holder' },
+    payment_card: { type: 'payment_card', cc_number: '4222', account_name: 'Card Holder' },
+    savings: { type: 'bank' },
   });
 });

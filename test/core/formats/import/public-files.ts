@@ -51,6 +51,17 @@ test('public exports give their expected values', async () => {
   }
 });
 
+test('the exports of more products hold the same logins', async () => {
+  const expected = JSON.parse(readFileSync(join(FOLDER, 'pass-import/bitwarden.csv.expected.json'), 'utf8'));
+  const sorted = (rows) =>
+    rows.map(({ title, username, password }) => [title, username ?? '', password ?? '']).sort();
+  for (const name of ['enpass.json', 'keepassx.xml', 'nordpass.csv', 'roboform.csv', 'zoho.vault.csv']) {
+    const { secrets, warnings } = await read(readFileSync(join(FOLDER, 'more-exports', name)));
+    const rows = secrets.map((secret) => ({ ...secret, password: fieldsOf(secret).password }));
+    assert.deepEqual([sorted(rows), warnings], [sorted(expected), []], name);
+  }
+});
+
 test('public .env files give their expected values', async () => {
   const environment = { VAR_TO_BE_LOADED_FROM_OS_ENV: 'SOME_RANDOM_VALUE' };
   for (const source of ['dotenv-motdotla', 'dotenv-node', 'dotenv-compose']) {

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { crc32, deflateRawSync } from 'node:zlib';
 import { readImport } from '../../../../core/formats/import/read.ts';
+import { encodeText } from '../../../../core/formats/text-encoding.ts';
 import { Failure } from '../../../../core/protocol/errors.ts';
 
 export const read = (content, options = {}) =>
@@ -11,6 +12,21 @@ export const fixture = (name) => readFileSync(new URL(`../../../fixtures/import/
 export const fieldsOf = (secret) => Object.fromEntries(secret.fields.map(({ name, value }) => [name, value]));
 export const byId = ({ secrets }) =>
   Object.fromEntries(secrets.map((secret) => [secret.id, fieldsOf(secret)]));
+
+/** The ways in which people save a text file. */
+export const SAVINGS = {
+  clean: (text) => text,
+  BOM: (text) => `\ufeff${text}`,
+  'UTF-16LE': (text) => encodeText({ text, encoding: 'utf-16le', hasMark: true }),
+  'UTF-16BE': (text) => encodeText({ text, encoding: 'utf-16be', hasMark: true }),
+  'unmarked UTF-16': (text) => encodeText({ text, encoding: 'utf-16le', hasMark: false }),
+  'Windows-1252': (text) => encodeText({ text, encoding: 'windows-1252', hasMark: false }),
+  CRLF: (text) => text.replaceAll('\n', '\r\n'),
+  CR: (text) => text.replaceAll('\n', '\r'),
+  'blank rows': (text) => `\n${text.replaceAll('\n', '\n\n \n')}`,
+  'no final newline': (text) => text.trimEnd(),
+  'code fence': (text) => `\`\`\`text\n${text}\`\`\`\n`,
+};
 
 export async function refuses(content, code, pattern, options = {}) {
   await assert.rejects(read(content, options), (error) => {

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { fromVariables } from '../../../../core/formats/import/read.ts';
-import { encodeText } from '../../../../core/formats/text-encoding.ts';
-import { byId, read, refuses } from './reading.ts';
+import { byId, read, refuses, SAVINGS } from './reading.ts';
 
 const PASSWORD = ' planted "é€", ;\\ $HOME ';
 const QUOTED = `"${PASSWORD.replaceAll('"', '""')}"`;
@@ -16,19 +15,6 @@ const LOGINS = {
 };
 const VARIABLES = { A: { value: PASSWORD }, B: { value: '' } };
 
-const SAVINGS = {
-  clean: (text) => text,
-  BOM: (text) => `\ufeff${text}`,
-  'UTF-16LE': (text) => encodeText({ text, encoding: 'utf-16le', hasMark: true }),
-  'UTF-16BE': (text) => encodeText({ text, encoding: 'utf-16be', hasMark: true }),
-  'unmarked UTF-16': (text) => encodeText({ text, encoding: 'utf-16le', hasMark: false }),
-  'Windows-1252': (text) => encodeText({ text, encoding: 'windows-1252', hasMark: false }),
-  CRLF: (text) => text.replaceAll('\n', '\r\n'),
-  CR: (text) => text.replaceAll('\n', '\r'),
-  'blank rows': (text) => `\n${text.replaceAll('\n', '\n\n \n')}`,
-  'no final newline': (text) => text.trimEnd(),
-  'code fence': (text) => `\`\`\`text\n${text}\`\`\`\n`,
-};
 const FILES = {
   env: [`A='${PASSWORD}'\nexport B=\n`, VARIABLES],
   'env under a title': [`My keys\nA='${PASSWORD}'\nB=\n`, VARIABLES],
