@@ -156,7 +156,7 @@ export const secretCommands: Command[] = [
         repeatable: true,
       },
       'field-ref': {
-        help: 'Fetch a field from op://… or aws-sm://… at each use, with proof of presence',
+        help: 'Fetch a field from op://…, aws-sm://…, vault://… or bw://… at each use, with proof of presence',
         value: 'name=target',
         repeatable: true,
       },

@@ -1,29 +1,16 @@
-import { isRecord } from '../protocol/errors.ts';
 import type { Target } from '../protocol/secrets/external.ts';
+import { asText, memberAt, parsed } from './json.ts';
 import type { Problem, Provider } from './provider.ts';
 
 type AwsTarget = Extract<Target, { program: 'aws' }>;
 
-function memberOf(json: string, name: string): unknown {
-  try {
-    const parsed: unknown = JSON.parse(json);
-    return isRecord(parsed) && Object.hasOwn(parsed, name) ? parsed[name] : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 function valueIn(output: string, key: string | undefined): string | Problem {
-  const text = memberOf(output, 'SecretString');
+  const text = memberAt(parsed(output), 'SecretString');
   if (typeof text !== 'string') {
     return ['the secret is binary, or aws printed something else', 'Store it in AWS as text.'];
   }
-  const value = key === undefined ? text : memberOf(text, key);
-  // A port is often a number. Any other number may have lost digits in being parsed.
-  if (typeof value === 'string' || typeof value === 'boolean' || Number.isSafeInteger(value)) {
-    return String(value);
-  }
-  return ['the secret is no JSON object with text under that key', 'Check the key after the #.'];
+  const value = key === undefined ? text : asText(memberAt(parsed(text), key));
+  return value ?? ['the secret is no JSON object with text under that key', 'Check the key after the #.'];
 }
 
 export function aws({ secretId, key, profile, region = secretId.split(':')[3] }: AwsTarget): Provider {
@@ -39,7 +26,13 @@ export function aws({ secretId, key, profile, region = secretId.split(':')[3] }:
     ],
     variables:
       /^AWS_(PROFILE|(DEFAULT_)?REGION|ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN|(CONFIG|SHARED_CREDENTIALS)_FILE)$/,
+    settings: { AWS_PAGER: '', AWS_CLI_AUTO_PROMPT: 'off' },
     problems: [
+      [
+        /reauthenticate using 'aws login'/,
+        'the session of aws login has expired',
+        'The human can run aws login again.',
+      ],
       [/ResourceNotFoundException/, 'it has no such secret', 'Check the name, the region and the profile.'],
       [
         /InvalidRequestException/,

@@ -6,8 +6,10 @@ import { homedir } from 'node:os';
 import { delimiter, dirname, join, parse } from 'node:path';
 import { Failure } from '../protocol/errors.ts';
 import { LIMITS } from '../protocol/limits.ts';
-import { parseTarget, TARGET_RULE } from '../protocol/secrets/external.ts';
+import { parseTarget, TARGET_RULE, type Target } from '../protocol/secrets/external.ts';
 import { aws } from './aws.ts';
+import { bitwarden } from './bitwarden.ts';
+import { hashicorpVault } from './hashicorp-vault.ts';
 import { onePassword } from './one-password.ts';
 import type { Problem, Provider } from './provider.ts';
 
@@ -29,19 +31,26 @@ function usualFolders(): string[] {
   ];
 }
 
+type StoredSignIn = (id: string) => string | undefined;
+
 interface Outcome {
   error: ExecFileException | null;
   stdout: Buffer;
   stderr: Buffer;
 }
 
-function run(file: string, { args, variables }: Provider, signal: AbortSignal): Promise<Outcome> {
+function run(
+  file: string,
+  { args, variables, settings }: Provider,
+  signIn: Record<string, string>,
+  signal: AbortSignal,
+): Promise<Outcome> {
   const kept = Object.entries(process.env).filter(
-    ([name]) => USUAL_VARIABLES.test(name) || variables.test(name),
+    ([name]) => USUAL_VARIABLES.test(name) || variables?.test(name),
   );
   const PATH = [...usualFolders(), dirname(file)].join(delimiter);
   const options = {
-    env: { ...Object.fromEntries(kept), PATH, AWS_PAGER: '', AWS_CLI_AUTO_PROMPT: 'off' },
+    env: { ...Object.fromEntries(kept), PATH, ...settings, ...signIn },
     cwd: parse(file).root,
     encoding: 'buffer' as const,
     // JSON may spell a value out at several times its length.
@@ -75,10 +84,36 @@ function outcomeOf(name: string, provider: Provider, { error, stdout, stderr }: 
   return typeof value === 'string' && Buffer.byteLength(value) > LIMITS.valueBytes ? tooLarge : value;
 }
 
+function providerFor(target: Target): Provider {
+  switch (target.program) {
+    case 'op':
+      return onePassword(target.reference);
+    case 'aws':
+      return aws(target);
+    case 'vault':
+      return hashicorpVault(target);
+    case 'bw':
+      return bitwarden(target);
+  }
+}
+
+/** The variable that signs the program in, if it takes one. */
+function signInFor({ signIn }: Provider, stored: StoredSignIn): Record<string, string> | Problem {
+  if (signIn === undefined) {
+    return {};
+  }
+  const value = stored(signIn.id)?.trim() ?? '';
+  // Node's error for a variable with a NUL in it would quote the value.
+  return /^[!-~]{1,16384}$/.test(value)
+    ? { [signIn.variable]: value }
+    : [`there is no token or session in the secret ${signIn.id}`, signIn.hint];
+}
+
 /** `program` is the path that the human approved with the reference, and `label` names the field in errors. */
 export async function fetchExternal(
   label: string,
   reference: { target: string; program?: string | undefined },
+  stored: StoredSignIn,
   signal: AbortSignal,
 ): Promise<string> {
   const target = parseTarget(reference.target);
@@ -89,21 +124,28 @@ export async function fetchExternal(
       `Please ${TARGET_RULE}.`,
     );
   }
-  const provider = target.program === 'op' ? onePassword(target.reference) : aws(target);
+  const provider = providerFor(target);
   const name = target.program;
   const usual = usualFolders().map((folder) =>
     join(folder, process.platform === 'win32' ? `${name}.exe` : name),
   );
   // Another program than the approved one could be signed in to another account.
   const file = (reference.program === undefined ? usual : [reference.program]).find(existsSync);
-  const outcome: string | Problem = file
-    ? outcomeOf(name, provider, await run(file, provider, signal))
-    : [
-        `${reference.program ?? name} is not installed`,
-        'Install it, or set the reference again from a shell that finds it.',
-      ];
+  const failure = ([problem, hint]: Problem): Failure =>
+    new Failure('external', `Cannot fetch ${label} from ${provider.title}: ${problem}.`, hint);
+  if (file === undefined) {
+    throw failure([
+      `${reference.program ?? name} is not installed`,
+      'Install it, or set the reference again from a shell that finds it.',
+    ]);
+  }
+  const signIn = signInFor(provider, stored);
+  if (Array.isArray(signIn)) {
+    throw failure(signIn);
+  }
+  const outcome = outcomeOf(name, provider, await run(file, provider, signIn, signal));
   if (typeof outcome !== 'string') {
-    throw new Failure('external', `Cannot fetch ${label} from ${provider.title}: ${outcome[0]}.`, outcome[1]);
+    throw failure(outcome);
   }
   return outcome;
 }

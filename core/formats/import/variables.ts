@@ -12,7 +12,7 @@ export function addVariable(name: string, value: string, findings: Findings): vo
     findings.skip(name, 'it is already an agent-password: reference');
     return;
   }
-  if (/^(op|aws-sm|vault|bw):\/\//.test(value)) {
+  if (/^(op|aws-sm|vault|vault\+http|bw):\/\//.test(value)) {
     findings.warn(
       `${quoted(name)} points to a secret kept elsewhere. It is imported as plain text, and is not resolved.`,
     );

@@ -77,7 +77,7 @@ export class Access {
     }
     let fetched: Fetched = new Map();
     if (isWhole(covered) && covered.some(({ secret }) => secret.metadata.references)) {
-      fetched = await fetchReferences(covered, purpose.lastsUntil ?? call.signal);
+      fetched = await fetchReferences(call.file.open(), covered, purpose.lastsUntil ?? call.signal);
       covered = cover();
     }
     // Nothing waits between that check and the spending, so no approval can end or be used twice in between.

@@ -44,7 +44,7 @@ export class Proof {
     this.#requireRead();
     const current = (): FieldsOf[] =>
       wanted.map((each) => ({ ...each, secret: requireSame(vault, each.secret) }));
-    const fetched = await fetchReferences(current(), signal);
+    const fetched = await fetchReferences(vault, current(), signal);
     return current().map((each) => fieldValues(vault, each, fetched));
   }
 

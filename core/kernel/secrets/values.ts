@@ -5,6 +5,7 @@ import type { Vault } from '../vault/vault.ts';
 import { readFields } from './decrypt.ts';
 import { changedMeanwhile } from './lookup.ts';
 import { referenceOf, type Secret } from './rows.ts';
+import { storedSignIn } from './sign-in.ts';
 import { codeAt, parseSeed } from './totp.ts';
 
 const FETCHES_AT_A_TIME = 4;
@@ -27,7 +28,11 @@ function fetchKey({ uid, version }: Secret, field: string): string {
 }
 
 /** Give only secrets that were looked up while unlocked, since only then is a target authentic. */
-export async function fetchReferences(wanted: FieldsOf[], signal: AbortSignal): Promise<Fetched> {
+export async function fetchReferences(
+  vault: Vault,
+  wanted: FieldsOf[],
+  signal: AbortSignal,
+): Promise<Fetched> {
   const fetched = new Map<string, string>();
   const waiting = wanted.flatMap(({ secret, fields }) =>
     [...new Set(fields.map((field) => sourceOf(secret, field)))].flatMap((field) => {
@@ -35,12 +40,16 @@ export async function fetchReferences(wanted: FieldsOf[], signal: AbortSignal): 
       return reference ? [{ secret, field, reference }] : [];
     }),
   );
+  const signIn = (id: string): string | undefined => storedSignIn(vault, id);
   // The first goes alone, so that a program which has to sign in asks only once.
   for (let size = 1; waiting.length > 0; size = FETCHES_AT_A_TIME) {
     const { fetchExternal } = await import('../../external/fetch.ts');
     await Promise.all(
       waiting.splice(0, size).map(async ({ secret, field, reference }) => {
-        fetched.set(fetchKey(secret, field), await fetchExternal(`${secret.id}:${field}`, reference, signal));
+        fetched.set(
+          fetchKey(secret, field),
+          await fetchExternal(`${secret.id}:${field}`, reference, signIn, signal),
+        );
       }),
     );
   }

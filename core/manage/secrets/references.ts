@@ -8,10 +8,11 @@ import { parseTarget } from '../../protocol/secrets/external.ts';
 import { visible } from '../../protocol/text.ts';
 
 export function referenceLines(id: string, references: Metadata['references'] = {}): string[] {
-  return Object.entries(references).map(
-    ([field, { target, program }]) =>
-      `Fetch ${id}:${field} from ${target}${program ? ` by running ${visible(program)}` : ''}`,
-  );
+  return Object.entries(references).map(([field, { target, program }]) => {
+    const parsed = parseTarget(target);
+    const signIn = parsed && 'signIn' in parsed ? `, signed in with the secret ${parsed.signIn}` : '';
+    return `Fetch ${id}:${field} from ${target}${program ? ` by running ${visible(program)}` : ''}${signIn}`;
+  });
 }
 
 export function checkPrograms({ references }: Input<'secret.put'>): void {
