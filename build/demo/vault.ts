@@ -122,6 +122,8 @@ export async function createDemoVault(appDir: string): Promise<void> {
     }
     await human('secret.put', { id: 'github', fields: madeUp('password'), ...proof });
     await human('settings.set', { idleLockSeconds: 12 * 3600 });
+    // Otherwise the demo would open with a notice of the grants that a crash ended.
+    await human('session.clear', {});
   } finally {
     mock.timers.reset();
     broker.file.close();

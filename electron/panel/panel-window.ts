@@ -92,8 +92,9 @@ export class PanelWindow {
       entrance === 'asked' || (process.platform === 'linux' && BrowserWindow.getFocusedWindow() === null);
     if (takesKeyboard) {
       this.browser.show();
-      this.browser.focus();
-    } else if (!this.browser.isVisible()) {
+      return;
+    }
+    if (!this.browser.isVisible()) {
       this.browser.showInactive();
     }
     this.browser.moveTop();

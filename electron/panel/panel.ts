@@ -1,4 +1,5 @@
 /** Decides what the panel shows. Nothing that arrives joins or replaces what is on show. */
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { BrowserWindow } from 'electron';
 import type { Broker } from '../../core/broker/broker.ts';
 import type { Action } from '../../core/kernel/presence/prompts.ts';
@@ -111,7 +112,10 @@ export class Panel {
     const answer = new AbortController();
     this.#answer = answer;
     try {
-      this.#note(await decide(answer.signal));
+      const receipt = await decide(answer.signal);
+      // An unlock prompt that was waiting ends a turn after the unlock, and must not be shown in the meantime.
+      await nextTurn();
+      this.#note(receipt);
     } finally {
       if (this.#answer === answer) {
         this.#answer = undefined;
@@ -162,6 +166,10 @@ export class Panel {
     this.#dialog = summary;
     try {
       if (needsEntrance) {
+        await this.#enter('unasked');
+      }
+      // The human may have closed it again by now.
+      while (!this.#isOpen) {
         await this.#enter('unasked');
       }
       return await show(this.window.browser);

@@ -2,10 +2,10 @@ import { type ReactNode, useEffect } from 'react';
 import type { PanelState, ShownRequest } from '../../core/protocol/window/panel.ts';
 import { Outcomes } from '../requests/Outcomes.tsx';
 import { RequestHeader, step } from './Header.tsx';
-import { useTypingGuard } from './typing-guard.ts';
+import { pauseKeys, useTypingGuard } from './typing-guard.ts';
 import { useSettled } from './use-settled.ts';
 
-/** How long the mark stays on a request that the human never turned to. */
+/** How long the mark stays on a request that the human had not begun to answer. */
 const UNATTENDED_MS = 4000;
 
 function explanation({ request, isGone }: ShownRequest): string {
@@ -23,13 +23,17 @@ function explanation({ request, isGone }: ShownRequest): string {
  */
 export function Ended({ shown, state }: { shown: ShownRequest; state: PanelState }): ReactNode {
   const { request } = shown;
-  const { paused } = useTypingGuard();
+  const { isAttended } = useTypingGuard();
   const isSettled = useSettled();
   const waiting = state.queue.length;
   useEffect(() => {
-    const timer = paused ? setTimeout(() => step(request.id, 'next'), UNATTENDED_MS) : undefined;
+    function moveOn(): void {
+      pauseKeys();
+      step(request.id, 'next');
+    }
+    const timer = isAttended ? undefined : setTimeout(moveOn, UNATTENDED_MS);
     return () => clearTimeout(timer);
-  }, [paused, request.id]);
+  }, [isAttended, request.id]);
   return (
     <>
       <RequestHeader request={request} state={state} subtitle="is no longer waiting" />

@@ -21,11 +21,13 @@ function Content({ state }: { state: PanelState }): ReactNode {
   }
   return (
     <>
+      {receipt && (!promptOnShow || receipt.kind === 'request') && (
+        <LastReceipt receipt={receipt} state={state} />
+      )}
       {promptOnShow && <Prompt key={promptOnShow.id} prompt={promptOnShow} />}
       {/* A prompt only covers the request, so that what the human chose in it is kept. */}
       {shown && (
         <div className="panel-page" hidden={promptOnShow !== null}>
-          {receipt && <LastReceipt receipt={receipt} state={state} />}
           {isPending ? (
             <Approval key={shown.request.id} shown={shown} state={state} isCovered={promptOnShow !== null} />
           ) : (
@@ -74,7 +76,12 @@ export function Panel(): ReactNode {
     };
   }, []);
   return (
-    <main ref={element} className="panel" style={{ maxHeight: state?.mostHeight }}>
+    <main
+      ref={element}
+      className="panel"
+      data-platform={state?.platform}
+      style={{ maxHeight: state?.mostHeight }}
+    >
       {state && <Content state={state} />}
     </main>
   );

@@ -61,7 +61,7 @@ export function LastReceipt({ receipt, state }: Props): ReactNode {
           <p className="muted">
             Just now: {describeAsker(askerAmong(receipt.request, state))}. {resumedText(receipt.resumed)}
           </p>
-          <Outcomes request={receipt.request} home={state.home} />
+          <Outcomes request={receipt.request} home={state.home} isBrief />
         </>
       ) : (
         <p>{sentenceOf(receipt)}</p>

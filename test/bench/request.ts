@@ -1,4 +1,4 @@
-/** From the start of the agent's process to a drawn frame with its request, in a window that was closed. */
+/** From the start of the agent's process to a drawn frame with its request, in a panel that was closed. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { launchApp, startDesktop } from '../support/desktop.ts';
 import { newUser } from '../support/user.ts';
@@ -18,17 +18,19 @@ function whenDrawn() {
 }
 
 function hideUntilShown({ BrowserWindow }) {
-  const [window] = BrowserWindow.getAllWindows();
-  window.close();
-  globalThis.shownAt = new Promise((resolve) => window.once('focus', () => resolve(Date.now())));
+  const panel = BrowserWindow.getAllWindows().find((each) => each.getTitle().endsWith('approval'));
+  panel.close();
+  globalThis.shownAt = new Promise((resolve) => panel.once('focus', () => resolve(Date.now())));
 }
 
 export async function benchRequest(t) {
   const user = newUser(t);
   await fillVault(user.appDir, 10_000);
-  await startDesktop(user);
-  const { electron, page } = await launchApp(user);
+  const desktop = await startDesktop(user);
+  const { electron, panel } = await launchApp(user);
+  const { page } = panel;
   await user.prove('vault unlock');
+  await desktop.closeWindow();
   const options = { env: user.env, cwd: user.project };
   const [file, ...args] = user.program;
   const fileRequest = program(
@@ -38,9 +40,9 @@ export async function benchRequest(t) {
   );
 
   async function requestUntilSeen() {
-    await page.evaluate(whenDrawn);
     await electron.evaluate(hideUntilShown);
     await sleep(300);
+    await page.evaluate(whenDrawn);
     const start = Date.now();
     await fileRequest();
     const seenAt = Math.max(await page.evaluate(() => drawnAt), await electron.evaluate(() => shownAt));

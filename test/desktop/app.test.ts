@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import { preparedRuntime } from '../../build/test-runtime.ts';
 import { appWithSecrets, launchApp, needsDesktop, startDesktop } from '../support/desktop.ts';
 import { isAlive, until } from '../support/processes.ts';
+import { PASSPHRASE } from '../support/scratch.ts';
 import { userWithSecrets, VALUES } from '../support/user.ts';
 
 test(
@@ -13,22 +14,40 @@ test(
     const { user, desktop, app } = await appWithSecrets(t);
     const pid = await user.brokerPid();
     await user.ok('secrets request slack --requester codex');
+    await desktop.closePanel();
     await desktop.closeWindow();
     assert.deepEqual((await user.json('session status')).pending, [1]);
 
     const { file, args } = preparedRuntime();
     assert.equal((await user.spawn(file, args).finished).code, 0);
     await until(desktop.window, 'the window to return');
-    await app.sees('codex wants 1 secret');
+    await app.openWindow();
+    await app.sees('wants 1 secret');
     assert.equal(await user.brokerPid(), pid);
 
     await desktop.closeWindow();
-    await user.ok('secrets request notion --requester claude');
-    await until(desktop.window, 'the window to come forward');
     await user.ok('broker stop');
     await until(() => !isAlive(pid), 'the app to quit');
   },
 );
+
+test('a closed window gives up its page, unless it holds a draft', needsDesktop(), async (t) => {
+  const { desktop, app, page } = await appWithSecrets(t);
+  await app.goTo('Vault');
+  await app.button('New secret').click();
+  await page.getByLabel('Id', { exact: true }).fill('draft');
+  await desktop.closeWindow();
+  assert.equal(await app.openWindow(), page);
+  await until(desktop.window, 'the window to return');
+  assert.equal(await page.getByLabel('Id', { exact: true }).inputValue(), 'draft');
+
+  await page.reload();
+  await app.sees('No requests');
+  await desktop.closeWindow();
+  await until(() => page.isClosed(), 'the page to be released');
+  await app.openWindow();
+  await app.sees('No requests');
+});
 
 test('the tray icon shows pending and locked', needsDesktop(), async (t) => {
   const { user, desktop } = await appWithSecrets(t);
@@ -72,12 +91,12 @@ test(
       unlocked: false,
       approved: [],
       pending: [2],
+      endedByRestart: { cause: 'stop', grants: [{ id: 'notion', requester: 'codex' }], requests: [] },
     });
 
-    await app.page.getByRole('checkbox', { name: 'slack' }).check();
-    await app.button('Approve 1').click();
-    await desktop.acceptDialog();
-    await app.givePassphrase();
+    await app.panel.shows(2);
+    await app.panel.item('slack').check();
+    await app.panel.allow(2, { dialog: desktop.acceptDialog });
     assert.equal((await waiter.finished).code, 0);
     assert.equal(await user.ok('secrets get slack'), `${VALUES.slack}\n`);
   },
@@ -131,7 +150,9 @@ test(
     });
 
     const fromMain = await app.electron.evaluate(async ({ app, BrowserWindow }) => {
-      const [{ webContents }] = BrowserWindow.getAllWindows();
+      const { webContents } = BrowserWindow.getAllWindows().find(
+        (each) => each.getTitle() === 'agent-password',
+      );
       const { sandbox, contextIsolation, nodeIntegration } = webContents.getLastWebPreferences();
       const navigation = new Promise((resolve) =>
         webContents.once('will-frame-navigate', (event) => resolve(event.defaultPrevented)),
@@ -149,5 +170,30 @@ test(
     });
     assert.deepEqual(fromMain, [true, true, false, true, 'not_approved']);
     assert.equal(page.url(), url);
+  },
+);
+
+test(
+  "the panel's page reaches only its own commands, and no other page reaches those",
+  needsDesktop(),
+  async (t) => {
+    const { user, page, panel } = await appWithSecrets(t);
+    await user.ok('secrets request slack --level run --requester codex');
+    await user.ok('secrets request notion --level run --requester codex');
+    await panel.shows(1);
+    const codeOf = (from, name, params) =>
+      from.evaluate(async (call) => (await bridge.invoke(...call)).error?.code, [name, params]);
+    const approval = (request) => ({ request, selection: 'all', passphrase: PASSPHRASE });
+    assert.deepEqual(
+      [
+        await codeOf(panel.page, 'secrets.list', {}),
+        await codeOf(panel.page, 'requests.approve', approval(1)),
+        await codeOf(panel.page, 'clipboard.copyText', { text: 'x' }),
+        await codeOf(panel.page, 'panel.approve', approval(2)),
+        await codeOf(page, 'panel.approve', approval(1)),
+      ],
+      ['not_approved', 'not_approved', 'not_approved', 'conflict', 'unknown_method'],
+    );
+    assert.deepEqual(await user.json('grants list'), []);
   },
 );

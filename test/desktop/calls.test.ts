@@ -12,8 +12,9 @@ import { VALUES } from '../support/user.ts';
 import { accessibilityOf } from './accessibility.ts';
 
 test('a secret gets rules, and is used in calls', needsDesktop('openssl'), async (t) => {
-  const { user, desktop, app, page } = await appWithSecrets(t, { tray: false, notifications: true });
+  const { user, desktop, app, page, panel } = await appWithSecrets(t, { tray: false, notifications: true });
   const { check, violations } = await accessibilityOf(app, desktop);
+  const inPanel = await accessibilityOf(panel, desktop);
   const certificates = newCertificates();
   const upstream = await startUpstream(t, { certificates });
   await user.prove('secret put github --field-stdin token', { input: VALUES.slack });
@@ -23,11 +24,6 @@ test('a secret gets rules, and is used in calls', needsDesktop('openssl'), async
   const rulesOf = async (id) => (await ask('secret.show', { id })).rules;
   const prove = async (button) => {
     await app.button(button).click();
-    await app.givePassphrase();
-  };
-  const approve = async () => {
-    await app.button('Approve 1').click();
-    await desktop.acceptDialog();
     await app.givePassphrase();
   };
 
@@ -75,13 +71,11 @@ test('a secret gets rules, and is used in calls', needsDesktop('openssl'), async
 
   await t.test('the approval shows the rules, and the app makes the HTTPS call', async () => {
     await codex.run('secrets request github --level use --requester codex --reason "close stale issues"');
-    await app.goTo('Requests');
-    await check('Sent only to');
-    const shown = await page.locator('.approval').innerText();
-    assert.ok(shown.includes(upstream.host));
-    assert.match(shown, /X-Api-Key=Token \{token\}.*DELETE.*never gets the value/s);
-    await page.getByRole('list', { name: 'Items' }).getByRole('checkbox').check();
-    await approve();
+    await inPanel.check(`only to ${upstream.host}`);
+    await panel.button('Details').click();
+    await inPanel.check('Process chain');
+    assert.match(await panel.text(), /X-Api-Key=Token \{token\}.*DELETE.*never gets the value/s);
+    await panel.allow(1);
     const { stdout } = await codex.run('http github /user');
     assert.equal(upstream.seen[0].headers['x-api-key'], `Token ${VALUES.slack}`);
     assert.match(JSON.parse(stdout).headers['x-api-key'], /REDACTED:github/);
@@ -90,20 +84,20 @@ test('a secret gets rules, and is used in calls', needsDesktop('openssl'), async
   await t.test('one call is shown whole, and approved for one use', async () => {
     const body = `{"note":"${'stale '.repeat(500)}\u202e","last":true}`;
     await codex.run(`http github DELETE /issues/7 -d '${body}' --wait 0`);
-    await check('codex wants to make one call');
-    const facts = await page.getByRole('region', { name: 'The call' }).innerText();
+    await inPanel.check('wants to make one call');
+    const facts = await panel.page.getByRole('region', { name: 'The call' }).innerText();
     assert.ok(facts.includes(`DELETE ${upstream.origin}/issues/7`));
     assert.ok(facts.endsWith(body.replace('\u202e', '\\u{202e}')));
-    assert.equal(await page.locator('.approval select').count(), 0);
-    const { y, height } = await app.button('Deny').boundingBox();
-    assert.ok(y + height <= (await page.evaluate('innerHeight')));
-    await until(() => user.notifications.stdout.includes('"codex" wants to make one call'));
-    await ask('requests.deny', { request: 2 });
+    assert.equal(await panel.page.getByRole('checkbox').count(), 0);
+    assert.match(await panel.text(), /for one use/);
+    assert.equal(await panel.page.getByLabel('For how long').count(), 0);
+    await until(() => panel.isInView(panel.button('Deny')), 'Deny to be in view');
+    await until(() => user.notifications.stdout.includes('Codex in ~/code/shop wants to make one call'));
+    await panel.button('Deny').click();
 
     const removal = 'http github DELETE /issues/7 --wait 0';
     await codex.run(removal);
-    await app.sees('Request 3');
-    await approve();
+    await panel.allow(3);
     upstream.answer = (_request, response) => response.writeHead(404).end();
     await codex.run(removal);
     assert.deepEqual(
@@ -121,12 +115,15 @@ test('a secret gets rules, and is used in calls', needsDesktop('openssl'), async
       variables,
     };
     await ask('secrets.requestCommand', { requester: 'codex', reason: 'announce the release', exact });
-    await check('codex wants to run a command');
-    const term = page.getByLabel('This command, for');
-    assert.equal(await term.inputValue(), 'one use');
-    assert.doesNotMatch(await term.innerText(), /session/);
-    await term.selectOption('1 hour');
-    await approve();
+    await inPanel.check('wants to run a command');
+    assert.deepEqual(await panel.page.getByLabel('For how long').getByRole('option').allTextContents(), [
+      'for one use',
+      'for 15 minutes',
+      'for 1 hour',
+      'for 8 hours',
+    ]);
+    await panel.setTerm('for 1 hour');
+    await panel.allow(4);
     await app.goTo('Access');
     await check('Only for this command');
     assert.match(await page.locator('.grants').innerText(), /1 hour more.*npm run announce/s);
@@ -160,11 +157,11 @@ test('a secret gets rules, and is used in calls', needsDesktop('openssl'), async
     assert.match(await tools.innerText(), /refund POST https:.*amount: integer, at least 1, at most 5000/s);
     await desktop.screenshot('tools');
     await ask('secrets.request', { references: ['github:token'], level: 'read' });
-    await app.goTo('Requests');
-    await check('tool bounds of github will not hold');
-    assert.match(await tools.innerText(), /at most 5000/);
-    await page.getByRole('list', { name: 'Items' }).getByRole('checkbox').check();
-    await approve();
+    await inPanel.check('tool bounds of github will not hold');
+    await panel.button('Details').click();
+    await panel.sees('at most 5000');
+    await panel.item('github').check();
+    await panel.allow(5, { dialog: desktop.acceptDialog });
   });
 
   await t.test('removing the rules ends the grants', async () => {
@@ -182,11 +179,12 @@ test('a secret gets rules, and is used in calls', needsDesktop('openssl'), async
   await t.test("rules that come with an ask are marked as the agent's", async () => {
     const rules = { hosts: ['api.mail.example'], auth: { scheme: 'query', options: { key: '{value}' } } };
     await ask('secrets.ask', { id: 'mail', level: 'use', rules });
-    await app.goTo('Requests');
-    await app.sees('The agent proposes these rules');
-    await desktop.screenshot('proposed');
-    assert.match(await page.locator('.item-rules').innerText(), /api\.mail\.example.*key=\{value\}/s);
+    await inPanel.check('The agent proposes these rules');
+    assert.match(
+      await panel.page.locator('.proposed-rules').innerText(),
+      /api\.mail\.example.*key=\{value\}/s,
+    );
   });
 
-  assert.deepEqual(violations, []);
+  assert.deepEqual([...violations, ...inPanel.violations], []);
 });

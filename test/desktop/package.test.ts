@@ -111,15 +111,16 @@ test('the package', needsDesktop(), async (t) => {
     assert.equal(host, 'app');
     assert.equal(await desktop.window(), '');
     await walkThrough(user, async () => {
-      await desktop.focusWindow();
-      await desktop.press('1', '3');
+      await desktop.focusPanel();
+      await desktop.press('1', '3', 'Return');
       await desktop.screenshot('packaged');
-      await desktop.press('ctrl+Return');
-      await desktop.acceptDialog();
-      await desktop.focusWindow();
       await desktop.type(`${PASSPHRASE}\n`);
+      await desktop.acceptDialog();
       await user.fails(4, 'requests wait 1 --timeout 30');
     });
+    assert.equal(await desktop.window(), '');
+    // A second launch opens the window.
+    await user.spawn(join(folder, 'agent-password'), process.getuid() === 0 ? ['--no-sandbox'] : []).finished;
     await importAFile(user, desktop);
     await setUpAnAgent(user, desktop);
     assert.ok(existsSync(join(folder, 'resources', 'cli', 'dist', 'proxy-preload.cjs')));

@@ -60,21 +60,23 @@ test('the app as an ordinary user', needsDesktop('root', 'polkit'), async (t) =>
       .map(Number)
       .filter((pid) => descendsFrom(pid, app.child.pid))
       .filter((pid) => readLinuxProcess(pid)?.argv.join(' ').includes('--type=renderer'));
-    assert.equal(ours.length, 1);
-    assert.match(await machine.shell(`cat /proc/${ours[0]}/status`), /^Seccomp:\s+2$/m);
+    assert.equal(ours.length, 2);
+    for (const pid of ours) {
+      assert.match(await machine.shell(`cat /proc/${pid}/status`), /^Seccomp:\s+2$/m);
+    }
   });
 
   await t.test('falls back to the passphrase while polkit has no agent', async () => {
     const approval = user.ok('requests approve 1 1');
     await desktop.acceptDialog();
-    await desktop.focusWindow();
+    await desktop.focusPanel();
     await desktop.type(`${PASSPHRASE}\n`);
     await approval;
   });
 
   await t.test('approves with the native dialog and the system password', async () => {
     const agent = await machine.startAgent(app.child.pid);
-    await desktop.focusWindow();
+    await desktop.focusPanel();
     await desktop.press('2');
     await desktop.screenshot('polkit');
     await desktop.press('ctrl+Return');
@@ -149,5 +151,40 @@ test(
     await agent.answer(ACCOUNT.password);
     await app.sees('Start at login');
     assert.equal((await machine.user.json('audit list --limit 1'))[0].detail.slot, 'keychain');
+
+    const { user } = machine;
+    const { panel } = app;
+    await user.addSecrets();
+    await user.ok('secrets request slack --level run --requester codex');
+    await panel.item('slack').check();
+    await panel.alwaysAllow();
+    await panel.button('Use passphrase').click();
+    await panel.allow(1, { dialog: desktop.acceptDialog });
+
+    // The system's prompt cannot list paused approvals, so a dialog with three buttons does.
+    await user.ok('session clear');
+    const isPausedAfter = async (...keys) => {
+      const unlocking = user.ok('vault unlock');
+      await desktop.answerDialog(...keys);
+      await agent.answer(ACCOUNT.password);
+      await unlocking;
+      return (await user.json('grants list'))[0].paused === true;
+    };
+    assert.equal(await isPausedAfter('Right', 'space'), true);
+    assert.equal(await isPausedAfter('Right', 'Right', 'space'), false);
+    assert.match((await app.dialogTexts()).at(-1), /are paused:\n.*\(run\): slack/);
+
+    // A change in the panel ends the system's prompt, so that it can allow nothing.
+    await user.ok('secrets request notion --level run --requester codex');
+    await panel.item('notion').check();
+    await desktop.screenshot('os-prompt');
+    await panel.button('Allow with system password').click();
+    await desktop.acceptDialog();
+    await panel.setTerm('for 1 hour');
+    await panel.sees('the confirmation was cancelled');
+    await until(
+      async () => (await user.json('audit list --limit 1'))[0].detail.outcome === 'abandoned',
+      'the prompt to be abandoned',
+    );
   },
 );

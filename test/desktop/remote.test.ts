@@ -9,7 +9,7 @@ test(
   'a token is made in the window, asks, spends, finds it locked and is revoked',
   needsDesktop(),
   async (t) => {
-    const { user, desktop, app, page } = await appWithSecrets(t, { tray: false, notifications: true });
+    const { user, desktop, app, page, panel } = await appWithSecrets(t, { tray: false, notifications: true });
     const { check, violations } = await accessibilityOf(app, desktop);
     const provider = await startProvider(t);
     const notified = (text) => until(() => user.notifications.stdout.includes(text), text);
@@ -29,7 +29,7 @@ test(
     }
 
     await app.electron.evaluate(({ BrowserWindow }) => {
-      const [window] = BrowserWindow.getAllWindows();
+      const window = BrowserWindow.getAllWindows().find((each) => each.getTitle() === 'agent-password');
       window.setSize(...window.getMinimumSize());
     });
     await app.goTo('Access');
@@ -57,15 +57,14 @@ test(
         body: JSON.stringify(body),
       });
     await send('secrets.request', { references: ['github'], requester: 'codex' });
-    await notified('Remote: "codex" wants 1 secret');
+    await notified('Remote: Token box from 127.0.0.1 wants 1 secret');
     await app.goTo('Requests');
-    await check('The token box, from 127.0.0.1');
-    assert.match(await page.locator('.queue').innerText(), /Remote\s+token box\s+from 127.0.0.1/);
-    assert.doesNotMatch(await page.locator('main').innerText(), /pid|Seen by the system|This agent only/);
-    const holder = page.getByLabel('This token only');
-    assert.deepEqual([await holder.isChecked(), await holder.isDisabled()], [true, true]);
-    await page.getByRole('checkbox', { name: 'github' }).check();
-    await prove('Approve 1');
+    await check('Token box, from 127.0.0.1');
+    await panel.sees('Token box, from 127.0.0.1');
+    assert.match(await panel.text(), /Remote.*Allow\s+this token/s);
+    assert.doesNotMatch(await panel.text(), /pid|this agent|project/);
+    await panel.item('github').check();
+    await panel.allow(1, { dialog: desktop.acceptDialog });
 
     await app.goTo('Models');
     await app.sees('No calls in');

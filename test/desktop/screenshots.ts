@@ -58,7 +58,6 @@ await outsideTests(async (t) => {
   }
 
   await user.ok('vault unlock --passphrase-file -', { input: DEMO_PASSPHRASE });
-  await page.evaluate(() => bridge.invoke('notices.dismiss', { notice: 'restart' }));
   await app.goTo('Vault');
   await page.getByRole('list', { name: 'Secrets' }).getByText('github').click();
   await capture('vault');
@@ -88,4 +87,15 @@ await outsideTests(async (t) => {
   await app.drop(exported);
   await app.sees('already taken');
   await capture('import');
+
+  const claude = (words) => agents.get('claude').run(words);
+  await user.ok('secret put billing/DATABASE_URL --type api_key --generate value');
+  await until(async () => !(await desktop.panel()), 'the panel to close');
+  const claims = ['--requester', 'claude', '--reason', 'apply the new orders table', '--wait', '0'];
+  const secrets = ['-e', 'DATABASE_URL=billing/DATABASE_URL', '-s', 'shop/test/STRIPE_KEY'];
+  await claude(['run', ...claims, ...secrets, '--', 'npm', 'run', 'migrate']);
+  await codex('secrets request slack --requester codex');
+  await panel.sees('1 of 2 waiting');
+  await panel.button('Tick all').click();
+  await capture('approval', panel.page);
 });

@@ -1,41 +1,43 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import axe from 'axe-core';
 import { startAgent } from '../support/agent.ts';
 import { appWithSecrets, needsDesktop } from '../support/desktop.ts';
+import { until } from '../support/processes.ts';
+import { PASSPHRASE } from '../support/scratch.ts';
+import { accessibilityOf } from './accessibility.ts';
 
 test(
   'a missing secret is typed and approved in one step, and a run shows its command',
   needsDesktop(),
   async (t) => {
-    const { user, desktop, app, page } = await appWithSecrets(t);
+    const { user, desktop, app, panel } = await appWithSecrets(t);
+    const { check, violations } = await accessibilityOf(panel, desktop);
     const codex = startAgent(user);
-    const approve = async (name) => {
-      await page.evaluate(axe.source);
-      assert.deepEqual(await page.evaluate(async () => (await axe.run()).violations.map(({ id }) => id)), []);
-      await desktop.screenshot(name);
-      await app.button('Approve 1').click();
-      await desktop.acceptDialog();
-      await app.givePassphrase();
-    };
-    const asking = codex.run(
-      'secrets ask shop/STRIPE_KEY --requester codex --level read --reason "checkout tests" --wait',
-    );
-    await page.getByLabel('Value of value').click();
-    assert.ok(await app.button('Approve').isDisabled());
-    // Its letters and digits are shortcuts everywhere else on this screen.
-    await page.keyboard.type('planted-a1,n2');
-    await approve('ask');
-    assert.equal((await asking).code, 0);
-    assert.equal(await user.ok('secrets get shop/STRIPE_KEY'), 'planted-a1,n2\n');
+    await codex.run('secrets ask shop/STRIPE_KEY --requester codex --level read --reason "checkout tests"');
+    const box = panel.page.getByLabel(/^Value of /);
+    await box.click();
+    assert.ok(await panel.button('Allow').isDisabled());
+    await panel.page.keyboard.type('typed before the lock');
+    await panel.button(/^Show what you typed/).click();
+    await user.ok('vault lock');
+    await until(async () => (await box.inputValue()) === '', 'the lock to empty the box');
+    assert.equal(await box.getAttribute('type'), 'password');
+
+    await box.click();
+    // Its digits would choose rows anywhere else in the panel.
+    await panel.page.keyboard.type('planted-a1,n2');
+    await check('This is not stored yet');
+    await panel.page.keyboard.type(`\n${PASSPHRASE}\n`);
+    await desktop.acceptDialog();
+    await panel.sees('Allowed shop/STRIPE_KEY');
+    assert.equal((await codex.run('secrets get shop/STRIPE_KEY')).stdout, 'planted-a1,n2\n');
 
     const running = codex.run('run -s slack -- printenv SLACK_TOKEN');
-    await app.sees('printenv SLACK_TOKEN');
-    await page.getByRole('checkbox', { name: 'slack' }).check();
-    await approve('run');
+    await check('printenv SLACK_TOKEN');
+    await panel.allow(2);
     assert.equal((await running).stdout, '[REDACTED:SLACK_TOKEN]\n');
-    const [asked, ran] = await app.dialogTexts();
+    const [asked, ...others] = await app.dialogTexts();
     assert.match(asked, /Stores new values for: value/);
-    assert.match(ran, /slack \(run\): token.*It says it will run: printenv SLACK_TOKEN/s);
+    assert.deepEqual([others, violations], [[], []]);
   },
 );

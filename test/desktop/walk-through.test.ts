@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { launchApp, needsDesktop, startDesktop } from '../support/desktop.ts';
+import { until } from '../support/processes.ts';
 import { filesHolding, PASSPHRASE } from '../support/scratch.ts';
 import { newUser } from '../support/user.ts';
 import { walkThrough } from '../support/walk-through.ts';
@@ -9,7 +10,7 @@ test('the walk-through in real Electron, from first run to a closed session', ne
   const user = newUser(t);
   const desktop = await startDesktop(user);
   const app = await launchApp(user);
-  const { page } = app;
+  const { page, panel } = app;
 
   await page.getByLabel('Passphrase', { exact: true }).fill(PASSPHRASE);
   await page.getByLabel('Type it again').fill('something else');
@@ -29,26 +30,28 @@ test('the walk-through in real Electron, from first run to a closed session', ne
   assert.equal((await user.json('broker status')).host, 'app');
 
   await walkThrough(user, async () => {
-    await app.sees('codex wants 3 secrets');
-    await app.sees('in ~/code/shop');
-    await page.getByRole('checkbox', { name: 'github' }).check();
-    await page.getByRole('checkbox', { name: 'notion' }).check();
+    await panel.sees('wants 3 secrets');
+    await panel.sees('in ~/code/shop');
+    await panel.item('github').check();
+    await panel.item('notion').check();
+    await panel.setHolder('session');
     await desktop.screenshot('approval');
-    await app.button('Approve 2 with passphrase').click();
+    await panel.enterPassphrase('not the passphrase');
+    await panel.sees('Wrong passphrase');
+    await desktop.screenshot('passphrase');
+    await user.fails(4, 'secrets get github');
+
+    await panel.enterPassphrase();
+    await until(desktop.dialog, 'the native dialog');
     await desktop.screenshot('native-dialog');
+    await user.fails(4, 'secrets get github');
     await desktop.acceptDialog();
     const [text] = await app.dialogTexts();
     assert.match(
       text,
-      /Give 2 secrets to "codex"\?\n1\. github \(read\): username, password\n3\. notion \(read\): value\n/,
+      /Give 2 secrets to every agent, until agent-password quits\?\n1\. github \(read\): username, password\n3\. notion \(read\): value\n/,
     );
-
-    await user.fails(4, 'secrets get github');
-    await app.givePassphrase('not the passphrase');
-    await app.sees('Wrong passphrase');
-    await desktop.screenshot('passphrase');
-    await user.fails(4, 'secrets get github');
-    await app.givePassphrase();
+    await panel.sees('Allowed github, notion');
     await app.sees('No requests');
     await user.fails(4, 'requests wait 1');
   });

@@ -24,3 +24,8 @@ test("the parsers of agents' settings are in the set-up helper's bundle, and in 
   const found = ['app/agent-setup.cjs', ...BROKERS].map((bundle) => foundIn(bundle, SETTINGS_PARSERS));
   assert.deepEqual(found, [SETTINGS_PARSERS, [], []]);
 });
+
+test("the panel's bundle has nothing of the main window's bridge", () => {
+  const found = ['app/page.js', 'app/panel.js'].map((bundle) => foundIn(bundle, ['clipboard.copyField']));
+  assert.deepEqual(found, [['clipboard.copyField'], []]);
+});

@@ -142,7 +142,7 @@ export async function launchApp(user, { file, args } = preparedRuntime()) {
   const app = {
     electron,
     page: await pageNamed(electron, 'index.html'),
-    panel: panelOn(await pageNamed(electron, 'panel.html')),
+    panel: panelOn(electron, await pageNamed(electron, 'panel.html')),
     dialogTexts: () => electron.evaluate(() => globalThis.dialogTexts),
     button: (name) => app.page.getByRole('button', { name }),
     goTo: (screen) => app.page.getByRole('navigation').getByRole('button', { name: screen }).click(),

@@ -1,10 +1,11 @@
 /** The approval panel, as a human uses it. A click comes first, since the panel ignores keys that it does not expect. */
 import { PASSPHRASE } from './scratch.ts';
 
-export function panelOn(page) {
+export function panelOn(electron, page) {
   const button = (name) => page.getByRole('button', { name, exact: typeof name === 'string' });
   const passphraseBox = page.getByRole('textbox', { name: 'Passphrase', exact: true });
   const panel = {
+    electron,
     page,
     button,
     passphraseBox,
@@ -22,6 +23,16 @@ export function panelOn(page) {
     setTerm: (label) => page.getByLabel('For how long').selectOption({ label }),
     alwaysAllow: () => page.getByLabel('Always allow in this project').check(),
     resumeTick: page.getByRole('checkbox', { name: 'Resume what you always allow' }),
+
+    /** Whether it is on screen, and nothing covers it. */
+    isInView: (locator) =>
+      locator.evaluate((element) => {
+        const { left, top, right, bottom } = element.getBoundingClientRect();
+        return [
+          [left + 4, top + 4],
+          [right - 4, bottom - 4],
+        ].every(([x, y]) => element.contains(document.elementFromPoint(x, y)));
+      }),
 
     /** Types the passphrase and Enter, for the request or the prompt on show. It does not wait for the outcome. */
     async enterPassphrase(passphrase = PASSPHRASE) {

@@ -39,10 +39,12 @@ interface Props {
 }
 
 /** Up and Down move between the rows and the passphrase box. */
-function moveByArrow({ key, target, currentTarget }: KeyboardEvent<HTMLElement>): void {
+function moveByArrow(event: KeyboardEvent<HTMLElement>): void {
+  const { key, target, currentTarget } = event;
   const stops = [...currentTarget.querySelectorAll<HTMLElement>(`${ROWS}, [name="proof"]`)];
   const index = stops.indexOf(target as HTMLElement);
   if (index >= 0 && (key === 'ArrowUp' || key === 'ArrowDown')) {
+    event.preventDefault();
     stops[index + (key === 'ArrowUp' ? -1 : 1)]?.focus();
   }
 }

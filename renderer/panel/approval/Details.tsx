@@ -1,5 +1,4 @@
 import { Fragment, type ReactNode, useEffect, useRef, useState } from 'react';
-import { oldness } from '../../../core/display/ages.ts';
 import { homeAsTilde } from '../../../core/display/askers.ts';
 import { LEVEL_NAMES } from '../../../core/display/levels.ts';
 import { LEVELS, type Level } from '../../../core/protocol/levels.ts';
@@ -62,7 +61,9 @@ function ItemFacts({ item, tools }: { item: ItemView; tools: Tools }): ReactNode
         <strong>
           <SecretId id={item.id} />
         </strong>{' '}
-        <span className="muted">{item.changedAt ? oldness(item.changedAt, now) : 'not stored yet'}</span>{' '}
+        <span className="muted">
+          {item.changedAt ? `last set ${dateText(item.changedAt)}` : 'not stored yet'}
+        </span>{' '}
         {item.expiresAt && <Expiry at={item.expiresAt} now={now} />}
       </p>
       {item.rules && <RuleFacts rules={item.rules} />}
