@@ -3,6 +3,7 @@ import type { Output, Params } from '../../core/protocol/methods.ts';
 import { certificatesInText } from '../certificates.ts';
 import type { Command, Option } from '../command.ts';
 import { unusedProxyAdvice } from '../environment-proxy.ts';
+import { withNewParameter } from '../older-broker.ts';
 import { readTextFile, refuseTwoStdins } from '../options/files.ts';
 import type { Arguments } from '../parsing/arguments.ts';
 import { table } from '../printer.ts';
@@ -111,7 +112,7 @@ export const settingsCommands: Command[] = [
     examples: ['agent-password settings show'],
     async run({ broker, print }) {
       if (!(await broker.call('vault.status', {})).unlocked) {
-        await broker.call('vault.unlock', {});
+        await withNewParameter('resume', [], (parameter) => broker.call('vault.unlock', parameter));
       }
       const settings = await broker.call('settings.get', {});
       print.result(settings, () => settingsText(settings));

@@ -54,8 +54,8 @@ export interface Approval<Scope = FieldScope | PatternScope> {
   seconds: number | undefined;
   /** The one call or command that it serves. */
   exact?: Exact | undefined;
-  /** Only such an approval serves a secret marked each-use: for the command that was shown, and then that one task. */
-  eachUse?: { command: string | undefined; task?: Task } | undefined;
+  /** Only such an approval serves a secret marked each-use: for the command and folder that were shown, and then that one task. */
+  eachUse?: { command: string | undefined; folder: string | null; isTimed: boolean; task?: Task } | undefined;
   /** Set on a remembered grant. While it is paused it serves nobody. */
   remembered?: { isPaused: boolean; grantedAt: number } | undefined;
   givenAt: Moment;
@@ -79,8 +79,8 @@ export function isGrant(approval: Approval): approval is Grant {
   return approval.scope.kind === 'fields';
 }
 
-export function restrictedAs({ scope: { key, uid }, exact }: Grant): Restricted {
-  return { key, uid, exact: exact?.digest };
+export function restrictedAs({ scope: { key, uid, asker }, exact }: Grant): Restricted {
+  return { key, uid, asker, exact: exact?.digest };
 }
 
 /** The session is this machine's, so a token holds only what was approved for it. */
@@ -103,11 +103,12 @@ function concerns({ scope }: Approval, { id, uid }: Pick<Secret, 'id' | 'uid'>):
     : scope.globs.some((glob) => globCovers(glob, id));
 }
 
-function suitsEachUse({ eachUse }: Approval, { task }: Claim): boolean {
+function suitsEachUse({ eachUse }: Approval, { caller, task }: Claim): boolean {
   if (eachUse?.task) {
     return eachUse.task === task;
   }
-  return eachUse !== undefined && (eachUse.command === undefined || eachUse.command === task?.command);
+  const isAsShown = eachUse?.command === task?.command && eachUse?.folder === caller.cwd;
+  return eachUse !== undefined && (eachUse.command === undefined || isAsShown);
 }
 
 /** A token's scope is used before any grant, and a grant for one use last. */

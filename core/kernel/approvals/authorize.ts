@@ -96,9 +96,13 @@ export class Access {
     const forOneUse = uses
       .flatMap(({ secret }) => [...this.#byField(secret, level).values()])
       .filter(({ once }) => once);
-    // For a secret marked each-use, the use that the human saw is this whole task.
-    for (const approval of forOneUse.filter(({ eachUse }) => eachUse)) {
-      Object.assign(approval, { once: false, seconds: undefined, eachUse: { command: task.command, task } });
+    // For a secret marked each-use, the command that the human saw is this whole task.
+    for (const approval of forOneUse) {
+      const { eachUse, seconds } = approval;
+      if (eachUse?.command !== undefined) {
+        const term = { once: false, seconds: eachUse.isTimed ? seconds : undefined };
+        Object.assign(approval, { ...term, eachUse: { ...eachUse, task } });
+      }
     }
     // Any other approval for one use covers nothing once its call has begun, and that call may finish.
     const isFinishing = (approval: Approval): boolean =>

@@ -7,8 +7,8 @@ import * as z from 'zod';
 import { fieldName, id, level } from '../../protocol/inputs.ts';
 import { parseJson } from '../../protocol/json.ts';
 import { LIMITS } from '../../protocol/limits.ts';
-import { appendAudit } from '../audit/append.ts';
-import { openRevocable, REVOCATION_ROWS, replaceRevocable, revokeRecord } from '../audit/revocable.ts';
+import { appendAllToAudit } from '../audit/append.ts';
+import { openRevocable, REVOCATION_ROWS, replaceRevocable, revokeRecords } from '../audit/revocable.ts';
 import { type Proof, requireProof } from '../presence/proof.ts';
 import { type Secret, storedTime } from '../secrets/rows.ts';
 import { digest } from '../vault/cipher.ts';
@@ -70,11 +70,17 @@ export function storeRemembered(vault: Vault, key: string, value: RememberedTerm
 }
 
 /** Needs no key. */
-export function eraseRemembered(vault: Vault, key: string, why: Ending): void {
-  const listed = readListing(vault, key)?.terms;
-  const detail = { key, why, project: listed?.project.root };
-  revokeRecord(vault, KIND, key, () => {
-    vault.sql('DELETE FROM meta WHERE name = ?').run(`${KIND}:${key}`);
-    appendAudit(vault, { action: REVOCATION_ROWS.remembered(key).action, secret: listed?.id, detail });
+export function eraseRemembered(vault: Vault, ended: readonly { key: string; why: Ending }[]): void {
+  const events = ended.map(({ key, why }) => {
+    const listed = readListing(vault, key)?.terms;
+    const { action } = REVOCATION_ROWS.remembered(key);
+    return { action, secret: listed?.id, detail: { key, why, project: listed?.project.root } };
+  });
+  const keys = ended.map(({ key }) => key);
+  revokeRecords(vault, KIND, keys, () => {
+    for (const key of keys) {
+      vault.sql('DELETE FROM meta WHERE name = ?').run(`${KIND}:${key}`);
+    }
+    appendAllToAudit(vault, events);
   });
 }

@@ -103,28 +103,22 @@ export class RememberedGrants {
   /** Runs at each unlock, and ends every record that has expired or fails its check. */
   prune(): void {
     const vault = this.#parts.file.open();
-    for (const key of new Set([...rememberedKeys(vault), ...this.#listings.keys()])) {
-      const flaw = this.#flaw(vault, key);
-      if (flaw) {
-        this.#parts.approvals.remove((approval) => isGrant(approval) && approval.scope.key === key);
-        this.erase([key], flaw);
-      }
-    }
+    const ended = [...new Set([...rememberedKeys(vault), ...this.#listings.keys()])].flatMap((key) => {
+      const why = this.#flaw(vault, key);
+      return why ? [{ key, why }] : [];
+    });
+    const keys = new Set(ended.map(({ key }) => key));
+    this.#parts.approvals.remove((approval) => isGrant(approval) && keys.has(approval.scope.key));
+    this.erase(ended);
   }
 
-  /** For grants that have left `Approvals`. Each is tried, and then the first failure is thrown. */
-  erase(keys: readonly string[], why: Ending): void {
-    const failures: unknown[] = [];
-    for (const key of keys) {
+  /** For grants that have left `Approvals`. */
+  erase(ended: readonly { key: string; why: Ending }[]): void {
+    for (const { key } of ended) {
       this.#listings.delete(key);
-      try {
-        eraseRemembered(this.#parts.file.open(), key, why);
-      } catch (error) {
-        failures.push(error);
-      }
     }
-    if (failures.length > 0) {
-      throw failures[0];
+    if (ended.length > 0) {
+      eraseRemembered(this.#parts.file.open(), ended);
     }
   }
 

@@ -10,6 +10,7 @@ export const restriction = z.object({
   /** The agent's key and name. All callers that the system cannot name share one key. */
   agent: z.string(),
   name: z.string(),
+  /** The secret's uid. For one that is not stored yet, `unstored` of its id. */
   uid: z.string(),
   /** For a denied call or command, its digest. */
   exact: z.string().optional(),
@@ -24,14 +25,24 @@ export interface Restricted {
   key: string;
   uid: string;
   exact: string | undefined;
+  asker: string;
 }
 
-function appliesTo({ uid, exact, only }: Restriction, grant: Restricted): boolean {
-  return uid === grant.uid && (only ? only.grant === grant.key : exact === grant.exact);
+export function unstored(id: string): string {
+  return `id ${id}`;
+}
+
+/** A denial of the secret spares only a call or command that was approved for that very agent afterwards. */
+function appliesTo({ agent, exact, only }: Restriction, grant: Restricted): boolean {
+  if (only) {
+    return only.grant === grant.key;
+  }
+  return exact === grant.exact || (exact === undefined && grant.asker !== agent);
 }
 
 export class Restrictions {
   #all: Restriction[] = [];
+  #byUid = new Map<string, Restriction[]>();
 
   all(): readonly Restriction[] {
     return this.#all;
@@ -39,24 +50,40 @@ export class Restrictions {
 
   /** The oldest make room for more, since most agents are gone within a day. */
   add(added: readonly Restriction[]): void {
-    this.#all = [...this.#all, ...added].slice(-MOST_KEPT);
+    this.#replace([...this.#all, ...added].slice(-MOST_KEPT));
   }
 
-  remove(matches: (each: Restriction) => boolean): void {
-    this.#all = this.#all.filter((each) => !matches(each));
+  remove(matches: (each: Restriction) => boolean): Restriction[] {
+    const removed = this.#all.filter(matches);
+    if (removed.length > 0) {
+      this.#replace(this.#all.filter((each) => !matches(each)));
+    }
+    return removed;
   }
 
   /** Those of the grant's fields that the caller may still have through it. */
   allowedFields(caller: Caller, grant: Restricted, fields: string[]): string[] {
-    const own = this.#all.filter((each) => appliesTo(each, grant) && each.agent === agentKey(caller));
+    const own = this.on(grant).filter(({ agent }) => agent === agentKey(caller));
     return fields.filter((name) => own.every(({ only }) => only && !only.fields.includes(name)));
   }
 
   on(grant: Restricted): Restriction[] {
-    return this.#all.filter((each) => appliesTo(each, grant));
+    return this.#byUid.get(grant.uid)?.filter((each) => appliesTo(each, grant)) ?? [];
   }
 
   isDenied(caller: Caller, uid: string): boolean {
-    return this.on({ key: '', uid, exact: undefined }).some(({ agent }) => agent === agentKey(caller));
+    return this.on({ key: '', uid, exact: undefined, asker: '' }).some(
+      ({ agent }) => agent === agentKey(caller),
+    );
+  }
+
+  #replace(all: Restriction[]): void {
+    this.#all = all;
+    this.#byUid = new Map();
+    for (const each of all) {
+      const same = this.#byUid.get(each.uid) ?? [];
+      same.push(each);
+      this.#byUid.set(each.uid, same);
+    }
   }
 }

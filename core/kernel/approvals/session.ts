@@ -5,6 +5,7 @@ import { type AccessRequest, type Item, pendingItems, Requests } from '../reques
 import { type Approvals, type Grant, isGrant } from './approvals.ts';
 import type { RememberedGrants } from './remembered.ts';
 import type { Ending } from './remembered-records.ts';
+import { unstored } from './restrictions.ts';
 
 function isHeldOnlyBy({ holder }: Grant, caller: Caller): boolean {
   return holder.kind === 'agent' && isSameAgent(holder.agent, caller);
@@ -50,7 +51,7 @@ export class Session {
 
   erase(removed: readonly Grant[], why: Ending): void {
     const keys = removed.filter(({ remembered }) => remembered).map(({ scope }) => scope.key);
-    this.remembered.erase(keys, why);
+    this.remembered.erase(keys.map((key) => ({ key, why })));
   }
 
   /** For what follows a change that is already committed, and so must not fail. */
@@ -89,27 +90,36 @@ export class Session {
 
   /** From now on no grant gives the asker these secrets, or for an exact request, this call or command. */
   holdDenial({ caller, exact }: AccessRequest, items: readonly Item[]): void {
-    for (const { uid } of items) {
-      if (uid === undefined) {
-        continue;
-      }
-      const isDenied = (grant: Grant): boolean =>
-        grant.scope.uid === uid && (!exact || grant.exact?.digest === exact.digest);
-      this.endGrants((grant) => isDenied(grant) && isHeldOnlyBy(grant, caller), 'revoked');
-      for (const grant of this.approvals.grants().filter((each) => isDenied(each) && each.exact)) {
-        this.#withhold(grant, caller, grant.scope.fields);
-      }
-      this.liftDenial(caller, uid, exact?.digest);
-      this.approvals.restrictions.add([
-        { agent: agentKey(caller), name: caller.name, uid, exact: exact?.digest },
-      ]);
+    const uids = new Set(items.map(({ id, uid = unstored(id) }) => uid));
+    const isDenied = (grant: Grant): boolean =>
+      uids.has(grant.scope.uid) && (!exact || grant.exact?.digest === exact.digest);
+    this.endGrants((grant) => isDenied(grant) && isHeldOnlyBy(grant, caller), 'revoked');
+    for (const grant of this.approvals.grants().filter((each) => isDenied(each) && each.exact)) {
+      this.#withhold(grant, caller, grant.scope.fields);
     }
+    this.#removeDenials(caller, uids, exact?.digest);
+    const denial = { agent: agentKey(caller), name: caller.name, exact: exact?.digest };
+    this.approvals.restrictions.add([...uids].map((uid) => ({ ...denial, uid })));
   }
 
-  liftDenial(caller: Caller, uid: string, exact: string | undefined): void {
-    this.approvals.restrictions.remove(
-      (each) => each.agent === agentKey(caller) && each.uid === uid && each.exact === exact && !each.only,
-    );
+  /**
+   * Before a grant is added for the caller's own request. The prompt named only that grant, so those that the denial
+   * withheld stay withheld. Denials from before the secret was stored now apply to it.
+   */
+  liftDenial(caller: Caller, { id, uid }: { id: string; uid: string }, exact: string | undefined): void {
+    const { restrictions } = this.approvals;
+    const early = restrictions.remove((each) => each.uid === unstored(id));
+    if (early.length > 0) {
+      restrictions.add(early.map((each) => ({ ...each, uid })));
+    }
+    if (this.#removeDenials(caller, new Set([uid]), exact)) {
+      const withheld = this.approvals
+        .grants()
+        .filter((grant) => grant.scope.uid === uid && (exact === undefined || grant.exact?.digest === exact));
+      for (const grant of withheld) {
+        this.#withhold(grant, caller, grant.scope.fields);
+      }
+    }
   }
 
   /**
@@ -125,6 +135,14 @@ export class Session {
     for (const grant of replaced.filter((each) => !own.includes(each))) {
       this.#withhold(grant, caller, item.fields);
     }
+  }
+
+  #removeDenials(caller: Caller, uids: ReadonlySet<string>, exact: string | undefined): boolean {
+    const agent = agentKey(caller);
+    const removed = this.approvals.restrictions.remove(
+      (each) => each.agent === agent && uids.has(each.uid) && each.exact === exact && !each.only,
+    );
+    return removed.length > 0;
   }
 
   #withhold({ scope }: Grant, caller: Caller, names: readonly string[]): void {

@@ -120,20 +120,32 @@ export function replaceRevocable(vault: Vault, kind: RevocableKind, name: string
   return stamp;
 }
 
-/** Needs no key. `appendRow` must append the kind's row from `REVOCATION_ROWS`. */
-export function revokeRecord(vault: Vault, kind: RevocableKind, name: string, appendRow: () => void): void {
+/** Needs no key. For each name, `appendRows` must append the kind's row from `REVOCATION_ROWS`. */
+export function revokeRecords(
+  vault: Vault,
+  kind: RevocableKind,
+  names: string[],
+  appendRows: () => void,
+): void {
   // In memory first, so that a later commit seals the revocation if this one fails.
-  if (vault.unlocked) {
-    setSerial(vault, keyOf(kind, name), undefined);
-  } else {
-    revokedWhileLocked.set(vault, new Set(revokedWhileLocked.get(vault)).add(keyOf(kind, name)));
+  for (const key of names.map((name) => keyOf(kind, name))) {
+    if (vault.unlocked) {
+      setSerial(vault, key, undefined);
+    } else {
+      revokedWhileLocked.set(vault, (revokedWhileLocked.get(vault) ?? new Set<string>()).add(key));
+    }
   }
+  const deleteFrom = (file: Vault): void => {
+    for (const name of names) {
+      deleteRecord(file, kind, name);
+    }
+  };
   vault.transaction(() => {
-    deleteRecord(vault, kind, name);
-    appendRow();
+    deleteFrom(vault);
+    appendRows();
   });
   vault.truncateWal();
-  amendCopies(vault, (copy) => deleteRecord(copy, kind, name));
+  amendCopies(vault, (copy) => copy.transaction(() => deleteFrom(copy)));
 }
 
 /** Before `copy` takes the place of `current`, removes from it what is not in force there, and names each. */

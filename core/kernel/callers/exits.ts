@@ -31,8 +31,8 @@ export class Exits {
     this.#timer ??= this.#isRunning && setInterval(() => this.#tick(), CHECK_MS).unref();
   }
 
-  /** Marks the requests of agents that have gone, and drops their grants and restrictions. True if there were any. */
-  check(): boolean {
+  /** Marks the requests of agents that have gone, and drops their grants and restrictions. */
+  check(): void {
     const { approvals, requests } = this.#session;
     const known = new Map<string, boolean>();
     const hasExited = (key: string): boolean => {
@@ -44,7 +44,9 @@ export class Exits {
     }
     approvals.remove((approval) => agentThatEnds(approval).some((agent) => hasExited(agentKey(agent))));
     approvals.restrictions.remove(({ agent }) => hasExited(agent));
-    return [...known.values()].includes(true);
+    if ([...known.values()].includes(true)) {
+      setImmediate(this.#onExit);
+    }
   }
 
   #hasExited(key: string): boolean {
@@ -54,9 +56,7 @@ export class Exits {
 
   #tick(): void {
     const { approvals, requests } = this.#session;
-    if (this.check()) {
-      this.#onExit();
-    }
+    this.check();
     const isNeeded =
       requests.pending().some(({ askerExited }) => !askerExited) ||
       approvals.live().flatMap(agentThatEnds).length > 0;

@@ -6,11 +6,13 @@ import { homeFolder } from '../../socket/address.ts';
 import { readSmallFile } from '../small-file.ts';
 
 const LONGEST_GIT_LINK = 8192;
+/** Each level costs a look at the disk, while other calls wait. */
+const MOST_LEVELS_UP = 40;
 
 export interface Project {
   /** The main checkout of a git repository, or else the caller's folder. */
   root: string;
-  /** True for a plain folder, whose project is everything below it. */
+  /** True for a plain folder, whose project is everything below it that is in no repository. */
   coversSubfolders: boolean;
 }
 
@@ -46,10 +48,12 @@ function repositoryOf(checkout: string): string {
 function findProject(cwd: string): Project {
   const home = realPath(homeFolder());
   const isTooWide = (folder: string): boolean => isWithin(folder, home) || folder === dirname(folder);
-  for (let folder = cwd; !isTooWide(folder); folder = dirname(folder)) {
+  let folder = cwd;
+  for (let level = 0; level < MOST_LEVELS_UP && !isTooWide(folder); level += 1) {
     if (existsSync(join(folder, '.git'))) {
       return { root: repositoryOf(folder), coversSubfolders: false };
     }
+    folder = dirname(folder);
   }
   return { root: cwd, coversSubfolders: !isTooWide(cwd) };
 }
@@ -68,5 +72,8 @@ export function projectOf(caller: Caller): Project | undefined {
 
 export function worksIn(caller: Caller, { root, coversSubfolders }: Project): boolean {
   const own = projectOf(caller);
-  return own !== undefined && (own.root === root || (coversSubfolders && isWithin(root, caller.cwd ?? '')));
+  return (
+    own !== undefined &&
+    (own.root === root || (coversSubfolders && own.coversSubfolders && isWithin(root, own.root)))
+  );
 }

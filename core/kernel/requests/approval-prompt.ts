@@ -76,6 +76,8 @@ export function approvalPrompt(
     throw new TypeError('An approval has at least one item.');
   }
   const remembersValue = approved.some(({ level, terms }) => terms.remembered && level !== 'use');
+  const coversWholeRun =
+    request.command !== undefined && approved.some(({ item }) => item.eachUse && item.rules);
   const warnings = request.warnings.filter(
     ({ items }) => items?.some((number) => approved.some(({ item }) => item.number === number)) ?? true,
   );
@@ -83,6 +85,7 @@ export function approvalPrompt(
     summary: summaryOf(request, approved.length, usual),
     context: [
       ...askerLines(request),
+      ...(coversWholeRun ? ['One use is all the calls of that one command'] : []),
       ...(suppliedFields.length > 0 ? [`Stores new values for: ${suppliedFields.join(', ')}`] : []),
       ...warnings.map(({ kind, text }) => `${kind === 'first-time' ? 'Note' : 'Caution'}: ${visible(text)}`),
       ...(remembersValue ? [`Caution: ${REMEMBERED_VALUE_CAUTION}`] : []),

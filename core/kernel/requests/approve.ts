@@ -21,7 +21,7 @@ import { findSecret, offeredFields, requireUsable } from '../secrets/lookup.ts';
 import { putSecret } from '../secrets/put.ts';
 import type { Secret } from '../secrets/rows.ts';
 import { approvalPrompt } from './approval-prompt.ts';
-import { approveCoveredItems } from './covered.ts';
+import { approveCoveredItems, coveredAs } from './covered.ts';
 import { type ApprovedItem, type Decision, prepareDecision } from './decision.ts';
 import { approvalFacts, decisionFacts } from './decision-rows.ts';
 import { turnAsksIntoRequests } from './filing.ts';
@@ -192,23 +192,35 @@ function isSuperseded(old: Grant, { item, level, sealed }: Committed, mayLower: 
   );
 }
 
-function grant(call: Invocation, request: AccessRequest, committed: Committed): void {
+/** An item that a paused grant covers, approved as it was asked for, is no repeated request: that grant stays whole. */
+function replacesHeld(
+  call: Invocation,
+  request: AccessRequest,
+  { item, level, fields, terms }: Committed,
+): boolean {
+  const isAsAsked = level === item.level && fields.length === item.fields.length && !terms.once;
+  const isCovered = coveredAs(kernelOf(call).session.approvals, request, item, true) !== undefined;
+  return isHumanChoice(call) && !request.exact && !item.eachUse && !(isAsAsked && isCovered);
+}
+
+function grant(call: Invocation, request: AccessRequest, committed: Committed, isTimed: boolean): void {
   const { session, exits } = kernelOf(call);
   const { caller, exact, command } = request;
   const { item, key, scope, sealed, level, terms } = committed;
   const { holder, once, seconds } = terms;
   const asker = agentKey(caller);
-  session.liftDenial(caller, scope.uid, exact?.digest);
+  const isReplacement = replacesHeld(call, request, committed);
+  session.liftDenial(caller, scope, exact?.digest);
   if (sealed) {
-    session.endGrants((old) => isSuperseded(old, committed, isHumanChoice(call)), 'replaced');
+    session.endGrants((old) => isSuperseded(old, committed, isReplacement), 'replaced');
   }
-  if (isHumanChoice(call) && !exact && !item.eachUse) {
+  if (isReplacement) {
     session.replaceHeld(request, item, level);
   }
   if (sealed) {
     session.remembered.addApproved(key, sealed, asker);
   } else {
-    const eachUse = item.eachUse && { command };
+    const eachUse = item.eachUse && { command, folder: caller.cwd, isTimed };
     session.approvals.addGrant({
       holder,
       scope: { ...scope, key, asker },
@@ -234,7 +246,7 @@ function carryOut(
   const denied = planned.denied.filter((item) => item.status === 'pending');
   const committed = commit(call, request, { ...planned, denied }, choices.values, proof);
   for (const each of committed) {
-    grant(call, request, each);
+    grant(call, request, each, choices.seconds !== undefined && !choices.remember);
   }
   session.holdDenial(request, denied);
   session.requests.deny(denied, undefined);

@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { type ListenerConfig, listenerConfig } from '../../protocol/remote/listen.ts';
 import { type AuditEvent, appendAudit } from '../audit/append.ts';
-import { openRevocable, REVOCATION_ROWS, replaceRevocable, revokeRecord } from '../audit/revocable.ts';
+import { openRevocable, REVOCATION_ROWS, replaceRevocable, revokeRecords } from '../audit/revocable.ts';
 import { type Proof, requireProof } from '../presence/proof.ts';
 import { namesOfRecords } from '../vault/records.ts';
 import type { Vault } from '../vault/vault.ts';
@@ -28,5 +28,5 @@ export function writeListener(vault: Vault, config: ListenerConfig, proof: Proof
 }
 
 export function revokeListener(vault: Vault, event: AuditEvent): void {
-  revokeRecord(vault, KIND, NAME, () => appendAudit(vault, { ...event, ...REVOCATION_ROWS.listener() }));
+  revokeRecords(vault, KIND, [NAME], () => appendAudit(vault, { ...event, ...REVOCATION_ROWS.listener() }));
 }

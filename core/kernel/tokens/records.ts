@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { tokenTerms } from '../../protocol/remote/tokens.ts';
 import { type AuditEvent, appendAudit } from '../audit/append.ts';
-import { openRevocable, REVOCATION_ROWS, recordStamp, revokeRecord } from '../audit/revocable.ts';
+import { openRevocable, REVOCATION_ROWS, recordStamp, revokeRecords } from '../audit/revocable.ts';
 import { namesOfRecords, writeRecord } from '../vault/records.ts';
 import type { Vault } from '../vault/vault.ts';
 import { spending } from './spending.ts';
@@ -41,5 +41,7 @@ export function writeToken(vault: Vault, token: StoredToken): void {
 }
 
 export function revokeToken(vault: Vault, name: string, event: AuditEvent): void {
-  revokeRecord(vault, 'token', name, () => appendAudit(vault, { ...event, ...REVOCATION_ROWS.token(name) }));
+  revokeRecords(vault, 'token', [name], () =>
+    appendAudit(vault, { ...event, ...REVOCATION_ROWS.token(name) }),
+  );
 }

@@ -38,6 +38,8 @@ test('an each-use approval serves the asker once, for the command that was shown
   assert.equal(await other.canRun('slack', 'npm run migrate'), false);
   assert.equal(await asker.canRun('slack', 'psql -c "drop table orders"'), false);
   assert.equal(await asker.canRun('slack'), false);
+  const elsewhere = actingAs(world, { ...agentCaller(1, 'claude'), cwd: '/code/blog' });
+  assert.equal(await elsewhere.canRun('slack', 'npm run migrate'), false);
   assert.equal(await asker.canRun('slack', 'npm run migrate'), true);
   assert.equal(await asker.canRun('slack', 'npm run migrate'), false);
   const unexplained = await asker.request(['slack']);
@@ -95,6 +97,23 @@ test('under the proxy an each-use approval serves that one run, and ends with it
   assert.equal(detail.command, 'git push');
   ended.abort();
   assert.deepEqual(await world.call('grants.list'), []);
+});
+
+test('a proxy stretches neither an approval that showed no command, nor a duration', async (t) => {
+  const world = await callingWorld(t);
+  await mark(world, 'api');
+  for (const [command, seconds, expected] of [
+    [undefined, undefined, true],
+    ['git push', 60, false],
+  ]) {
+    const ended = new AbortController();
+    await approve(world, (await world.request(['api'], { level: 'use', command })).id, { seconds });
+    await world.call('proxy.open', { references: ['api'], command }, { send() {}, signal: ended.signal });
+    const [{ once, expiresAt }] = await world.call('grants.list');
+    assert.deepEqual([once, Date.parse(expiresAt) - world.now.date], [expected, (seconds ?? 900) * 1000]);
+    await world.call('grants.revoke', { id: 'api' });
+    ended.abort();
+  }
 });
 
 test("a token's scope neither covers an each-use secret nor removes its mark", async (t) => {

@@ -48,6 +48,7 @@ test('a project is a repository with its worktrees, or else a folder and what is
     [shop, blog, false],
     [shop, vendored, false],
     [shop, dir, false],
+    [dir, shop, false],
     [join(plain, 'drafts'), plain, false],
     [plain, `${plain}-old`, false],
     ['/', shop, false],
@@ -79,6 +80,39 @@ test('a denial holds against a wider approval, also after a restart, until that 
   assert.equal(await claude.canRead('slack'), false);
   await claude.granted(['slack']);
   assert.equal(await claude.canRead('slack'), true);
+});
+
+test('after a denial, an approval gives only what it names', async (t) => {
+  const world = await worldWithAgents(t);
+  const { claude, gemini } = world;
+  await gemini.granted(['github']);
+  await world.call('requests.deny', { request: (await claude.request(['github'])).id });
+  await claude.granted(['github:username'], { thisAgent: true, once: true });
+  assert.deepEqual(await claude.call('secrets.get', { id: 'github' }), { username: 'alice' });
+  assert.deepEqual([await claude.canRead('github'), await gemini.canRead('github')], [false, true]);
+});
+
+test("a denial holds against another agent's exact command, and against a secret that is stored later", async (t) => {
+  const world = await worldWithAgents(t);
+  const { claude, gemini } = world;
+  const approve = ({ id }, more) =>
+    world.call('requests.approve', { request: id, selection: 'all', ...PROOF, ...more });
+  await world.call('requests.deny', { request: (await claude.request(['notion'])).id });
+  const exact = {
+    argv: ['env'],
+    program: '/usr/bin/env',
+    folder: '/',
+    variables: [{ name: 'A', reference: 'notion' }],
+  };
+  await approve(await gemini.call('secrets.requestCommand', { exact }));
+  const missing = async (agent) => (await agent.call('secrets.injectCommand', { exact })).missing;
+  assert.deepEqual([await missing(claude), await missing(gemini)], [['notion:value'], []]);
+
+  await world.call('requests.deny', { request: (await claude.call('secrets.ask', { id: 'new' })).id });
+  await approve(await gemini.call('secrets.ask', { id: 'new' }), {
+    values: [{ name: 'value', value: 'typed in' }],
+  });
+  assert.deepEqual([await claude.canRun('new'), await gemini.canRun('new')], [false, true]);
 });
 
 test('a repeated request shows what is held, which a denial ends and a withdrawal leaves', async (t) => {

@@ -41,25 +41,24 @@ export class Model {
   }
 
   /** A project's lasting grants answer a request with no prompt. */
+  isCovered(agent, item, withPaused = false) {
+    const servedBy = (grant) => this.fieldsFor(agent, grant, withPaused);
+    const grants = this.grants
+      .filter((grant) => grant.secret === item.secret && grant.project && !grant.once)
+      .filter((grant) => covers(grant.level, item.level) && servedBy(grant).length > 0);
+    const served = grants.flatMap(servedBy);
+    const settled = [...served, ...grants.flatMap(({ declined }) => declined)];
+    return (
+      !item.secret.eachUse &&
+      item.fields.some((name) => served.includes(name)) &&
+      item.fields.every((name) => settled.includes(name))
+    );
+  }
+
   answerCovered() {
     for (const { agent, items } of this.requests) {
-      for (const item of items.filter(({ status, secret }) => status === 'pending' && !secret.eachUse)) {
-        const grants = this.grants.filter(
-          (grant) =>
-            grant.secret === item.secret &&
-            grant.project &&
-            !grant.once &&
-            covers(grant.level, item.level) &&
-            this.fieldsFor(agent, grant).length > 0,
-        );
-        const served = grants.flatMap((grant) => this.fieldsFor(agent, grant));
-        const settled = [...served, ...grants.flatMap(({ declined }) => declined)];
-        if (
-          item.fields.some((name) => served.includes(name)) &&
-          item.fields.every((name) => settled.includes(name))
-        ) {
-          item.status = 'covered';
-        }
+      for (const item of items.filter((each) => each.status === 'pending' && this.isCovered(agent, each))) {
+        item.status = 'covered';
       }
     }
   }
@@ -80,17 +79,25 @@ export class Model {
             until: this.time + seconds,
           }),
     };
-    this.denials = this.denials.filter((each) => each.agent !== agent || each.secret !== secret);
+    const isAsAsked = level === item.level && fields.length === item.fields.length && !grant.once;
+    const replaces = inWindow && !secret.eachUse && !(isAsAsked && this.isCovered(agent, item, true));
+    const isOwnDenial = (each) => each.agent === agent && each.secret === secret;
+    for (const old of this.denials.some(isOwnDenial) ? this.grants : []) {
+      if (old.secret === secret) {
+        old.withheld.set(agent, old.fields);
+      }
+    }
+    this.denials = this.denials.filter((each) => !isOwnDenial(each));
     this.end(
       (old) =>
         grant.remembered &&
         old.remembered &&
         old.secret === secret &&
         old.project === grant.project &&
-        old.fields.every((name) => (inWindow ? item.fields : fields).includes(name)) &&
-        (inWindow || covers(level, old.level)),
+        old.fields.every((name) => (replaces ? item.fields : fields).includes(name)) &&
+        (replaces || covers(level, old.level)),
     );
-    for (const old of inWindow && !secret.eachUse ? this.grants : []) {
+    for (const old of replaces ? this.grants : []) {
       const isKept = !covers(old.level, item.level) && covers(level, old.level);
       if (old.secret === secret && !isKept && this.fieldsFor(agent, old, true).length > 0) {
         old.withheld.set(agent, [...(old.withheld.get(agent) ?? []), ...item.fields]);

@@ -106,6 +106,17 @@ test("the morning's first requests are answered by the unlock, or by another app
   }
 });
 
+test('a morning request that also asks for something new leaves the remembered approval whole', async (t) => {
+  for (const terms of [{ thisAgent: true }, { remember: true }]) {
+    const world = await worldThatRemembers(t, fakeHuman());
+    world.restart();
+    const { id, items } = await world.inShop.request(['slack', 'notion'], { level: 'run' });
+    const choices = { request: id, selection: 'all', resume: [items[0].held[0].grant], ...terms, ...PROOF };
+    await world.call('requests.approve', choices, PANEL);
+    assert.equal(await world.inShop.canRead('slack'), true);
+  }
+});
+
 const replaceInListing = (world, from, to) => {
   const { changes } = world.edit(
     `UPDATE ${LISTINGS.replace('WHERE', 'SET value = replace(value, ?, ?) WHERE instr(value, ?) AND')}`,
