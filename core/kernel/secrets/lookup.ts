@@ -3,9 +3,29 @@
 import { describeExpiry } from '../../display/ages.ts';
 import { Failure } from '../../protocol/errors.ts';
 import { codeFields } from '../../protocol/secrets/otp.ts';
+import { sameBytes } from '../vault/cipher.ts';
 import { damaged } from '../vault/failures.ts';
 import { parseRow, type Vault } from '../vault/vault.ts';
 import { checkedSecret, SELECT_LIVE_SECRETS, type Secret, type SecretRow, secretRow } from './rows.ts';
+
+const SELECT_BY_ID = `${SELECT_LIVE_SECRETS} AND id = ?`;
+const optionalRow = secretRow.optional();
+const MOST_VERIFIED = 1000;
+
+/** Rows that passed their check under this key, by id. They hold no value. */
+let verified: { keyEpoch: symbol; rows: Map<string, { row: unknown[]; secret: Secret }> } | undefined;
+
+function isSameCell(left: unknown, right: unknown): boolean {
+  return Buffer.isBuffer(left) && Buffer.isBuffer(right) ? sameBytes(left, right) : left === right;
+}
+
+/** Callers share a verified secret, so none may change it. */
+function deeplyFrozen<Value>(value: Value): Value {
+  if (typeof value === 'object' && value !== null) {
+    Object.values(value).forEach(deeplyFrozen);
+  }
+  return Object.freeze(value);
+}
 
 export function noSuchSecret(id: string): Failure {
   return new Failure(
@@ -25,12 +45,28 @@ export function changedMeanwhile(id: string): Failure {
 
 /** The row as the file has it, unchecked. */
 export function findRow(vault: Vault, id: string): SecretRow | undefined {
-  return parseRow(secretRow.optional(), vault.sql(`${SELECT_LIVE_SECRETS} AND id = ?`).get(id), 'a secret');
+  return parseRow(optionalRow, vault.sql(SELECT_BY_ID).get(id), 'a secret');
 }
 
+/** Reads the row each time, and authenticates and parses it again only if any byte differs from the last time. */
 export function findSecret(vault: Vault, id: string): Secret | undefined {
-  const row = findRow(vault, id);
-  return row && checkedSecret(vault, row);
+  const stored = vault.sql(SELECT_BY_ID).get(id);
+  if (stored === undefined) {
+    return undefined;
+  }
+  if (verified?.keyEpoch !== vault.keyEpoch || verified.rows.size > MOST_VERIFIED) {
+    verified = { keyEpoch: vault.keyEpoch, rows: new Map() };
+  }
+  const row = Object.values(stored as object);
+  const known = verified.rows.get(id);
+  if (known && row.every((cell, index) => isSameCell(cell, known.row[index]))) {
+    return known.secret;
+  }
+  const secret = checkedSecret(vault, parseRow(secretRow, stored, 'a secret'));
+  if (vault.unlocked) {
+    verified.rows.set(id, { row, secret: deeplyFrozen(secret) });
+  }
+  return secret;
 }
 
 export function requireSecret(vault: Vault, id: string): Secret {
