@@ -94,10 +94,14 @@ function readRow(row: CsvRow, columns: Columns, importer: CsvImporter, findings:
     }
     return;
   }
-  const end = importer.repeated === undefined ? cells.length : keys.indexOf(importer.repeated);
-  const entry = entryOfRow(columns, cells.slice(0, end));
+  const isRepeated = (index: number): boolean =>
+    importer.repeated !== undefined && [importer.repeated, ''].includes(keys[index] ?? '');
+  const entry = entryOfRow(
+    columns,
+    cells.map((text, index) => (isRepeated(index) ? '' : text)),
+  );
   importer.adjust?.(entry, cell, {
-    repeatedCells: cells.slice(end).filter((text) => text.trim() !== ''),
+    repeatedCells: cells.filter((text, index) => isRepeated(index) && text.trim() !== ''),
     warn,
   });
   warnOfRow(row, columns, findings);

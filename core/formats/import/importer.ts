@@ -27,7 +27,7 @@ export interface ZipImporter extends Kind {
 export type CellOf = (key: string) => string;
 
 export interface RowContext {
-  /** The cells that are not blank, from the `repeated` column to the end of the row. */
+  /** The cells that are not blank, in the `repeated` column and under no heading. */
   repeatedCells: string[];
   /** Takes the rest of a sentence that starts "The row on line 7". */
   warn(problem: string): void;
@@ -43,7 +43,7 @@ export interface CsvImporter extends Kind {
   reserved?: string[];
   /** A row that stops before this column has been cut short. */
   lastNeeded?: string;
-  /** The last column, if a row may have any number of cells from there on. */
+  /** A column that goes on in any number of cells with no heading. */
   repeated?: string;
   /** The product ends every row, but not the header, with a delimiter. */
   hasTrailingDelimiter?: boolean;

@@ -15,7 +15,7 @@ const IGNORED = paths(`
 const PERSONAL_CATEGORIES = ['creditcard', 'identity'];
 
 function isSet(json: Json, name: string): boolean {
-  return ['1', 'true'].includes(textAt(json, name));
+  return textAt(json, name) === 'true' || Number(textAt(json, name)) === 1;
 }
 
 function folderPaths(json: Json): Map<string, string> {
@@ -29,7 +29,7 @@ function folderPaths(json: Json): Map<string, string> {
       folder = folders.get(textAt(folder, 'parent_uuid'));
     }
     const titles = [...chain].map((each) => textAt(each, 'title'));
-    return titles.reverse().join('/');
+    return titles.filter(Boolean).reverse().join('/');
   };
   return new Map([...folders.keys()].map((uuid) => [uuid, pathOf(uuid)]));
 }

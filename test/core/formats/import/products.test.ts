@@ -134,6 +134,8 @@ test("RoboForm's older fields, its apostrophes, and cells that are no fields", a
     b: { password: 'x', field: 'one', field_2: 'two' },
   });
   assert.match(old.warnings.join('|'), /^The row on line 3 ends in cells[^|]*$/);
+  const reordered = await read('RfFieldsV2,Pwd,Login,Name\n"PIN,,,pwd,1",x,ops,A,"Pet,,,txt,cat"\n');
+  assert.deepEqual(byId(reordered), { a: { username: 'ops', password: 'x', pin: '1', pet: 'cat' } });
   const guarded = await read(`Name,Login,Pwd,RfFieldsV2\nA,'@ops,''x,"Password$,,,pwd,''x"\n`);
   assert.deepEqual(byId(guarded), { a: { username: '@ops', password: "'x" } });
   assert.match(guarded.warnings.join(), /line 2 has a password whose first apostrophe/);
