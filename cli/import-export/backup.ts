@@ -2,6 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
+import { restoreLines, unchangedLines } from '../../core/display/merges.ts';
 import { describeBackup } from '../../core/display/requests.ts';
 import { keyFileDigest, newKeyFile } from '../../core/files/key-file.ts';
 import { fileChunks, readWhole } from '../../core/files/read-file.ts';
@@ -129,7 +130,11 @@ export async function restoreBackup(context: Context): Promise<void> {
       );
     }
   });
-  const text = mergeText(args, 'restore', `the backup of ${localTime(result.backup.createdAt)}`, result);
+  const text = [
+    mergeText(args, 'restore', `the backup of ${localTime(result.backup.createdAt)}`, result),
+    ...unchangedLines(result),
+    ...restoreLines(result),
+  ].join('\n');
   const created = result.recoveryCode
     ? `\n\nThe vault is new, and unlocked.\n${recoveryCodeText(result.recoveryCode)}`
     : '';

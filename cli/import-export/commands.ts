@@ -1,7 +1,11 @@
 /** Moving secrets in and out. Each command's code is loaded only when it runs. */
 import { DIALECTS } from '../../core/formats/dotenv/entries.ts';
 import { IMPORT_FORMATS } from '../../core/formats/import/names.ts';
-import { CONFLICT_CHOICES, EXPORT_FORMATS } from '../../core/protocol/secrets/portable-names.ts';
+import {
+  CONFLICT_CHOICES,
+  EXPORT_FORMATS,
+  IMPORT_CONFLICT_CHOICES,
+} from '../../core/protocol/secrets/portable-names.ts';
 import type { Command, Option } from '../command.ts';
 
 export const OUTPUT_OPTIONS = {
@@ -9,14 +13,7 @@ export const OUTPUT_OPTIONS = {
   force: { help: 'Replace that file if it exists' },
 } satisfies Record<string, Option>;
 
-const MERGE_OPTIONS: Record<string, Option> = {
-  'dry-run': { help: 'Only say what would happen' },
-  'on-conflict': {
-    help: 'What to do with ids that are taken (default error); overwriting needs proof of presence',
-    value: 'choice',
-    choices: CONFLICT_CHOICES,
-  },
-};
+const DRY_RUN: Option = { help: 'Only say what would happen' };
 
 const BACKUP_KEY_OPTIONS: Record<string, Option> = {
   'file-password-file': {
@@ -29,12 +26,19 @@ const BACKUP_KEY_OPTIONS: Record<string, Option> = {
 export const importExportCommands: Command[] = [
   {
     name: 'import',
-    summary: "Import a .env file, another password manager's export, or variables",
+    summary: "Import a .env file, another password manager's export, a shared file, or variables",
     positionals: ['<file|-|NAME>...'],
     options: {
       format: { help: 'By default, told from the content', value: 'format', choices: IMPORT_FORMATS },
       prefix: { help: 'The start of the new ids, such as shop/prod', value: 'prefix' },
-      ...MERGE_OPTIONS,
+      tag: { help: 'Add this tag to every secret', value: 'tag', repeatable: true },
+      'dry-run': DRY_RUN,
+      'on-conflict': {
+        help: 'What to do with ids that are taken (default error); overwriting needs proof of presence',
+        value: 'choice',
+        choices: IMPORT_CONFLICT_CHOICES,
+      },
+      identity: { help: "Open an age file with this key file instead of the vault's key", value: 'path' },
       'file-password-file': { help: "Read an encrypted file's password from a file or pipe", value: 'path' },
       'key-file': { help: 'The key file of a KeePass database', value: 'path' },
       encoding: { help: 'The code page of an old file, such as windows-1251', value: 'name' },
@@ -48,9 +52,39 @@ export const importExportCommands: Command[] = [
     examples: [
       'agent-password import bitwarden_export.json --dry-run',
       'agent-password import .env --prefix shop/dev',
+      'agent-password import from-alice.age --tag alice',
       'agent-password import --from-env OPENAI_API_KEY',
     ],
     run: async (context) => (await import('./import.ts')).importSecrets(context),
+  },
+  {
+    name: 'import undo',
+    summary: 'Undo the last import, or the one made at that time, with proof of presence',
+    positionals: ['[time]'],
+    options: { 'dry-run': DRY_RUN },
+    examples: ['agent-password import undo --dry-run', 'agent-password import undo'],
+    run: async (context) => (await import('./undo.ts')).undoImport(context),
+  },
+  {
+    name: 'share',
+    summary: 'Write secrets to a file that only its recipients can open, with proof of presence',
+    positionals: ['<glob>...'],
+    options: {
+      to: { help: 'An age public key, or a file of them', value: 'key', repeatable: true, required: true },
+      ...OUTPUT_OPTIONS,
+      output: { ...OUTPUT_OPTIONS.output, help: 'The age file to write', required: true },
+    },
+    examples: ["agent-password share 'shop/dev/*' stripe --to team-keys.txt -o shop.age"],
+    run: async (context) => (await import('./share.ts')).share(context),
+  },
+  {
+    name: 'share key',
+    summary: "Print this vault's age public key, for others to share secrets with you",
+    options: {
+      replace: { help: 'Make a new key, with proof of presence; files for the old one no longer open' },
+    },
+    examples: ['agent-password share key'],
+    run: async (context) => (await import('./share.ts')).printKey(context),
   },
   {
     name: 'export',
@@ -92,13 +126,18 @@ export const importExportCommands: Command[] = [
     summary: 'Restore a backup into the vault with proof of presence, or as a new vault',
     positionals: ['<file>'],
     options: {
-      ...MERGE_OPTIONS,
+      'dry-run': DRY_RUN,
+      'on-conflict': {
+        help: 'What to do with ids that are taken (default error); newer keeps whichever was changed last',
+        value: 'choice',
+        choices: CONFLICT_CHOICES,
+      },
       ...BACKUP_KEY_OPTIONS,
       'new-passphrase-file': { help: "For a new vault, another passphrase than the backup's", value: 'path' },
     },
     examples: [
       'agent-password backup restore vault.apbackup',
-      'agent-password backup restore vault.apbackup --on-conflict skip',
+      'agent-password backup restore vault.apbackup --on-conflict newer',
     ],
     run: async (context) => (await import('./backup.ts')).restoreBackup(context),
   },

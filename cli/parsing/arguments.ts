@@ -69,7 +69,10 @@ export function splitCommand(
   commands: readonly Command[],
 ): { words: string[]; rest: string[] } {
   const [first, second] = tokenize(argv, GLOBAL_OPTIONS).filter((token) => token.kind === 'positional');
-  const isWhole = commands.some((command) => command.name === first?.value);
+  const isNamed = (name: string | undefined): boolean => commands.some((command) => command.name === name);
+  // `import undo` is a command, but in `import --tag undo` that word is a value.
+  const hasVerb = first !== undefined && isNamed(`${first.value} ${argv[first.index + 1]}`);
+  const isWhole = isNamed(first?.value) && !hasVerb;
   const found = [first, isWhole ? undefined : second].filter((token) => token !== undefined);
   return {
     words: found.map((token) => token.value),

@@ -13,11 +13,14 @@ function candidates(commands: readonly Command[]): [string, string[]][] {
     const fixedWords = positionals.flatMap((each) =>
       each.includes('|') ? each.slice(1, -1).split('|') : [],
     );
-    return [`${name} `, [...fixedWords, ...flags(Object.keys({ ...options, ...GLOBAL_OPTIONS }))]];
+    const verbs = commands.flatMap((other) =>
+      other.name.startsWith(`${name} `) ? other.name.slice(name.length + 1) : [],
+    );
+    return [`${name} `, [...verbs, ...fixedWords, ...flags(Object.keys({ ...options, ...GLOBAL_OPTIONS }))]];
   });
   const verbs = [...groups].filter(([, words]) => words.length > 0);
   return [
-    ...leaves,
+    ...leaves.toSorted(([left], [right]) => right.split(' ').length - left.split(' ').length),
     ...verbs.map(([group, words]): [string, string[]] => [`${group} `, words]),
     ['', [...groups.keys(), '--help', '--version']],
   ];

@@ -18,7 +18,7 @@ const TOPICS: Record<string, string[]> = {
   Deciding: ['requests', 'grants', 'session'],
   Storing: ['login', 'secret', 'presets', 'generate'],
   'Projects and coding agents': ['protect', 'unprotect', 'scan', 'setup', 'hook'],
-  'Moving in and keeping safe': ['import', 'export', 'backup', 'audit'],
+  'Moving in and keeping safe': ['import', 'export', 'share', 'backup', 'audit'],
   'Agents elsewhere': ['token', 'serve', 'models'],
 };
 const LAST_TOPIC = 'The vault and the program';

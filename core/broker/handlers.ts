@@ -18,6 +18,7 @@ import { auditMethods } from '../manage/audit/methods.ts';
 import { backupMethods } from '../manage/backup/methods.ts';
 import { exportSecrets } from '../manage/import-export/export.ts';
 import { importSecrets } from '../manage/import-export/import.ts';
+import { undoImport } from '../manage/import-export/undo.ts';
 import { protectMethods } from '../manage/protect/methods.ts';
 import { bulkDeleteMethods } from '../manage/secrets/bulk/delete.ts';
 import { editMany } from '../manage/secrets/bulk/edit.ts';
@@ -29,6 +30,7 @@ import { historyMethods } from '../manage/secrets/history-methods.ts';
 import { listMethods } from '../manage/secrets/list-methods.ts';
 import type { SettingsServices } from '../manage/settings/methods.ts';
 import { settingsMethods } from '../manage/settings/methods.ts';
+import { shareMethods } from '../manage/share/methods.ts';
 import type { MethodName } from '../protocol/methods.ts';
 import { serveMethods } from '../transports/network/methods.ts';
 import type { NetworkSwitch } from '../transports/network/switch.ts';
@@ -63,6 +65,8 @@ export const HANDLERS: HandlersOf<MethodName, Services> = {
   ...protectMethods,
   'secrets.import': importSecrets,
   'secrets.export': exportSecrets,
+  'secrets.undoImport': undoImport,
+  ...shareMethods,
   ...backupMethods,
   ...auditMethods,
   ...settingsMethods,

@@ -60,6 +60,8 @@ export type { AutoLock } from './keys/auto-lock.ts';
 export { createVault } from './keys/creation.ts';
 export { requireKeychain } from './keys/keychain.ts';
 export { weakenings } from './keys/settings.ts';
+// The vault's age key. Only a proof uses its private half.
+export { decryptShared, hasSharingKey, replaceSharingKey, sharingPublicKey } from './keys/sharing-key.ts';
 // Primitives and slots, for a backup's own keys. Each takes its key or passphrase as an argument.
 export {
   hasSlot,

@@ -1,4 +1,5 @@
 /** The helper process that parses one import file. */
+import { isAgeFile } from '../../core/formats/age/envelope.ts';
 import { readImport } from '../../core/formats/import/read.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { parseInput } from '../../core/protocol/inputs.ts';
@@ -12,11 +13,19 @@ function asBuffer({ buffer, byteOffset, byteLength }: Uint8Array): Buffer {
 
 async function read(request: unknown): Promise<ReaderResult> {
   const { bytes, keyFile, ...options } = parseInput(importRequest, request);
-  const { secrets, ...summary } = await readImport(asBuffer(bytes), {
+  const [file, key] = [asBuffer(bytes), keyFile && asBuffer(keyFile)];
+  const content = isAgeFile(file)
+    ? await (await import('../../core/formats/age/file.ts')).openWithOwnKey(file, {
+        ...options,
+        keyFile: key,
+      })
+    : undefined;
+  const { secrets, ...summary } = await readImport(content ?? file, {
     ...options,
-    keyFile: keyFile && asBuffer(keyFile),
+    keyFile: content ? undefined : key,
   });
-  return { summary, secrets };
+  const isShared = content !== undefined;
+  return { summary: { ...summary, isShared, encrypted: isShared || summary.encrypted }, secrets };
 }
 
 void serveOneRequest(

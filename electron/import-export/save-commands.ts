@@ -62,6 +62,12 @@ export function saveCommands(call: InProcessClient, dialogs: FileDialogs): Comma
       const path = await dialogs.toSave('Export secrets in plain text', 'secrets', options.format);
       return path === undefined ? null : saveFrom(path, (to) => call('secrets.export', options, to));
     },
+    async 'save.shared'(options) {
+      // Before the dialog, so that nobody chooses a file in vain.
+      await (await import('../../core/formats/age/file.ts')).checkRecipients(options.recipients);
+      const path = await dialogs.toSave('Save the shared file', 'shared-secrets', 'age');
+      return path === undefined ? null : saveFrom(path, (to) => call('share.create', options, to));
+    },
     async 'save.audit'(options) {
       const path = await dialogs.toSave('Export the audit log', 'agent-password-audit', options.format);
       return path === undefined ? null : saveFrom(path, (to) => call('audit.export', options, to));

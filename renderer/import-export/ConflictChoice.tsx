@@ -2,18 +2,16 @@ import type { ReactNode } from 'react';
 import { counted } from '../../core/protocol/text.ts';
 import { Choice } from '../parts/controls/Choice.tsx';
 
-const CONFLICTS = { skip: 'Skip, and keep mine', overwrite: 'Overwrite mine' };
+export const IMPORT_CONFLICTS = { skip: 'Skip, and keep mine', overwrite: 'Overwrite mine' };
+export const RESTORE_CONFLICTS = { ...IMPORT_CONFLICTS, newer: 'Keep the newer of each' };
 
-export type Conflict = keyof typeof CONFLICTS;
-
-interface Props {
+interface Props<Conflict extends string> {
   taken: number;
+  options: Record<Conflict, string>;
   value: Conflict;
-  onChange(value: Conflict): void;
+  onChange(value: NoInfer<Conflict>): void;
 }
 
-export function ConflictChoice({ taken, ...choice }: Props): ReactNode {
-  return (
-    taken > 0 && <Choice label={`${counted(taken, 'id')} already taken`} options={CONFLICTS} {...choice} />
-  );
+export function ConflictChoice<Conflict extends string>({ taken, ...choice }: Props<Conflict>): ReactNode {
+  return taken > 0 && <Choice label={`${counted(taken, 'id')} already taken`} {...choice} />;
 }

@@ -1,8 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import { Failure } from '../../core/protocol/errors.ts';
-import { isPattern } from '../../core/protocol/references.ts';
 import type { ExportFormat } from '../../core/protocol/secrets/portable.ts';
-import { counted, quoted } from '../../core/protocol/text.ts';
+import { counted } from '../../core/protocol/text.ts';
 import type { CommandOutput } from '../../core/protocol/window/commands.ts';
 import { command } from '../bridge.ts';
 import { Choice } from '../parts/controls/Choice.tsx';
@@ -14,21 +12,13 @@ import { Caution } from '../parts/notices/Caution.tsx';
 import { Outcome } from '../parts/notices/Outcome.tsx';
 import { Remarks } from '../parts/notices/Remarks.tsx';
 import { withTilde } from '../parts/paths.ts';
+import { globsIn } from './globs.ts';
 
 const FORMATS: Record<ExportFormat, string> = {
   json: 'JSON, with every detail',
   csv: 'CSV, for other password managers',
   env: '.env, with names and values only',
 };
-
-function globsIn(text: string): string[] {
-  const globs = text.split(/[\s,]+/).filter(Boolean);
-  const bad = globs.find((glob) => !isPattern(glob));
-  if (bad !== undefined) {
-    throw new Failure('bad_input', `${quoted(bad)} is no id or pattern.`, 'Write github, or shop/prod/*.');
-  }
-  return globs.length > 0 ? globs : ['*'];
-}
 
 export function ExportSheet({ onClose }: { onClose(): void }): ReactNode {
   const [format, setFormat] = useState<ExportFormat>('json');

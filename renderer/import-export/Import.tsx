@@ -4,7 +4,8 @@ import { FormActions } from '../parts/controls/FormActions.tsx';
 import { useTask } from '../parts/hooks/use-task.ts';
 import { Caution } from '../parts/notices/Caution.tsx';
 import { Problem } from '../parts/notices/Problem.tsx';
-import { Remarks } from '../parts/notices/Remarks.tsx';
+import { Lines, Remarks } from '../parts/notices/Remarks.tsx';
+import { AgeKeyChoice } from '../share/AgeKeyChoice.tsx';
 import { FilePassword } from './FilePassword.tsx';
 import { ImportEntries } from './ImportEntries.tsx';
 import { ImportOptions } from './ImportOptions.tsx';
@@ -21,9 +22,13 @@ export function Import({ name }: { name: string }): ReactNode {
   if (state.needsPassword) {
     return <FilePassword name={name} task={task} />;
   }
+  if (state.needsKey) {
+    return <AgeKeyChoice name={name} />;
+  }
   const ticked = preview?.entries.filter((entry) => isTicked(state, entry)) ?? [];
   const arriving = ticked.filter(({ taken }) => !taken || onConflict === 'overwrite').length;
   const ids = ticked.map(({ id }) => id);
+  const terms = ticked.flatMap((entry) => entry.terms.map((term) => `${entry.id} · ${term}`));
   return (
     <section className="screen import" aria-label="Import">
       <header>
@@ -40,11 +45,21 @@ export function Import({ name }: { name: string }): ReactNode {
           Compose expands $NAME, here only from this file. A name that it does not set becomes empty.
         </Caution>
       )}
+      {preview?.isShared && (
+        <Caution>
+          Anyone who has your public key can make such a file. Check with the sender that it is theirs.
+        </Caution>
+      )}
       <Problem failure={failure} />
       {preview && (
         <>
           <div className="import-remarks">
             <Remarks warnings={preview.warnings} skipped={preview.skipped} />
+            {terms.length > 0 && (
+              <div className="notice neutral">
+                <Lines label="Rules and references" lines={terms} />
+              </div>
+            )}
           </div>
           <ImportEntries entries={preview.entries} />
         </>

@@ -2,15 +2,18 @@ import './import-export.css';
 import { FileDown } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Group, Setting } from '../settings/Setting.tsx';
+import { PublicKeySheet } from '../share/PublicKeySheet.tsx';
+import { ShareSheet } from '../share/ShareSheet.tsx';
 import { useBroker } from '../store.ts';
 import { BackupSheet } from './backup/BackupSheet.tsx';
 import { ExportSheet } from './ExportSheet.tsx';
 import { Import } from './Import.tsx';
 import { useImporting } from './importing.ts';
 import { chooseBackup, chooseImport } from './opening.ts';
+import { UndoSheet } from './UndoSheet.tsx';
 
 function Overview(): ReactNode {
-  const [sheet, setSheet] = useState<'backup' | 'export'>();
+  const [sheet, setSheet] = useState<'backup' | 'export' | 'share' | 'key' | 'undo'>();
   const isEmpty = useBroker((state) => state.vault?.secrets === 0);
   const close = (): void => setSheet(undefined);
   return (
@@ -26,11 +29,31 @@ function Overview(): ReactNode {
           Proton Pass, Dashlane, NordPass, Enpass, RoboForm, Zoho Vault, Chrome, Firefox or Safari. You see a
           preview first.
         </p>
-        {/* biome-ignore lint/a11y/noAutofocus: it is what the human most likely came for */}
-        <button type="button" className="primary" autoFocus onClick={chooseImport}>
-          Choose a file…
-        </button>
+        <div className="inline">
+          {/* biome-ignore lint/a11y/noAutofocus: it is what the human most likely came for */}
+          <button type="button" className="primary" autoFocus onClick={chooseImport}>
+            Choose a file…
+          </button>
+          <button type="button" disabled={isEmpty} onClick={() => setSheet('undo')}>
+            Undo the last import…
+          </button>
+        </div>
       </div>
+      <Group title="Sharing">
+        <Setting
+          title="Between people"
+          about="An encrypted file for a teammate's public key. To receive one, give yours, and drop the file here."
+        >
+          <div className="inline">
+            <button type="button" onClick={() => setSheet('key')}>
+              Your public key…
+            </button>
+            <button type="button" disabled={isEmpty} onClick={() => setSheet('share')}>
+              Share…
+            </button>
+          </div>
+        </Setting>
+      </Group>
       <Group title="Backups">
         <Setting title="Make a backup" about="One encrypted file with every secret and its history.">
           <button type="button" onClick={() => setSheet('backup')}>
@@ -56,6 +79,9 @@ function Overview(): ReactNode {
         </Setting>
       </Group>
       {sheet === 'backup' && <BackupSheet onClose={close} />}
+      {sheet === 'share' && <ShareSheet onClose={close} />}
+      {sheet === 'key' && <PublicKeySheet onClose={close} />}
+      {sheet === 'undo' && <UndoSheet onClose={close} />}
       {sheet === 'export' && <ExportSheet onClose={close} />}
     </section>
   );

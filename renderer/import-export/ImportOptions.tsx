@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { LIMITS } from '../../core/protocol/limits.ts';
 import { Choice } from '../parts/controls/Choice.tsx';
 import { Field } from '../parts/controls/Field.tsx';
-import { ConflictChoice } from './ConflictChoice.tsx';
+import { ConflictChoice, IMPORT_CONFLICTS } from './ConflictChoice.tsx';
 import { changeOptions, useImporting } from './importing.ts';
 
 const DIALECTS = { dotenv: 'dotenv', compose: 'Docker Compose' };
@@ -29,7 +29,7 @@ const CODE_PAGES: Record<string, string> = {
 
 /** Each choice appears only where it makes a difference. */
 export function ImportOptions(): ReactNode {
-  const { options, preview, failure, onConflict } = useImporting();
+  const { options, preview, failure, onConflict, tag } = useImporting();
   const remarks = [...(preview?.warnings ?? []), failure?.hint].join();
   return (
     <div className="import-options">
@@ -40,6 +40,15 @@ export function ImportOptions(): ReactNode {
           maxLength={LIMITS.idLength}
           value={options.prefix ?? ''}
           onChange={(prefix) => changeOptions({ prefix: prefix.trim() || undefined })}
+        />
+      )}
+      {preview && (
+        <Field
+          label="Tag"
+          placeholder="None, or such as imported"
+          maxLength={LIMITS.tagLength}
+          value={tag}
+          onChange={(text) => useImporting.setState({ tag: text })}
         />
       )}
       {preview?.format === 'env' && (
@@ -60,6 +69,7 @@ export function ImportOptions(): ReactNode {
       )}
       <ConflictChoice
         taken={preview?.entries.filter(({ taken }) => taken).length ?? 0}
+        options={IMPORT_CONFLICTS}
         value={onConflict}
         onChange={(choice) => useImporting.setState({ onConflict: choice })}
       />

@@ -1,6 +1,7 @@
 import { CircleCheck } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { plaintextAdvice } from '../../core/display/import-advice.ts';
+import { unchangedLines } from '../../core/display/merges.ts';
 import { counted, visible } from '../../core/protocol/text.ts';
 import type { CommandOutput } from '../../core/protocol/window/commands.ts';
 import { Centered } from '../parts/layout/Centered.tsx';
@@ -9,6 +10,7 @@ import { Remarks } from '../parts/notices/Remarks.tsx';
 import { goTo } from '../shell/navigation.ts';
 import { selectSecret } from '../vault/editor/editing.ts';
 import { endImport, type Preview } from './importing.ts';
+import { UndoSheet } from './UndoSheet.tsx';
 
 interface Props {
   name: string;
@@ -17,7 +19,9 @@ interface Props {
 }
 
 export function ImportOutcome({ name, preview, report }: Props): ReactNode {
-  const unticked = preview.entries.length - report.imported.length - report.skipped.length;
+  const [isUndoing, setUndoing] = useState(false);
+  const { imported, skipped, unchanged = [], importedAt } = report;
+  const unticked = preview.entries.length - imported.length - skipped.length - unchanged.length;
 
   function showVault(): void {
     selectSecret(report.imported[0]);
@@ -29,7 +33,10 @@ export function ImportOutcome({ name, preview, report }: Props): ReactNode {
     <Centered
       icon={CircleCheck}
       title={`Imported ${counted(report.imported.length, 'secret')}`}
-      lead={`From ${visible(name)}${unticked > 0 ? `, without the ${unticked} that you unticked` : ''}.`}
+      lead={[
+        `From ${visible(name)}${unticked > 0 ? `, without the ${unticked} that you unticked` : ''}.`,
+        ...unchangedLines(report),
+      ].join(' ')}
     >
       {!preview.encrypted && (
         <Caution>
@@ -51,6 +58,17 @@ export function ImportOutcome({ name, preview, report }: Props): ReactNode {
       <button type="button" onClick={endImport}>
         Done
       </button>
+      {importedAt && (
+        <button type="button" onClick={() => setUndoing(true)}>
+          Undo…
+        </button>
+      )}
+      {isUndoing && (
+        <UndoSheet
+          importedAt={importedAt}
+          onClose={(wasUndone) => (wasUndone ? endImport() : setUndoing(false))}
+        />
+      )}
     </Centered>
   );
 }

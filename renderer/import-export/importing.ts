@@ -4,7 +4,6 @@ import { type Failure, hasCode } from '../../core/protocol/errors.ts';
 import type { CommandOutput, ImportEntry, ImportRequest } from '../../core/protocol/window/commands.ts';
 import { asFailure, command } from '../bridge.ts';
 import { useBroker } from '../store.ts';
-import type { Conflict } from './ConflictChoice.tsx';
 import { bytesOf } from './files.ts';
 
 const TYPING_PAUSE_MS = 400;
@@ -20,13 +19,16 @@ export interface Importing {
   options: ReadOptions;
   isReading: boolean;
   needsPassword: boolean;
+  /** It is an age file, and the vault's key did not open it or was not allowed to. */
+  needsKey: boolean;
   failure: Failure | undefined;
   preview: Preview | undefined;
   /** The prefix that the preview's ids have. */
   folder: string;
   /** Unticked entries, by their ids without the prefix. */
   leftOut: ReadonlySet<string>;
-  onConflict: Conflict;
+  onConflict: 'skip' | 'overwrite';
+  tag: string;
   report: CommandOutput<'import.run'> | undefined;
 }
 
@@ -35,15 +37,29 @@ const IDLE: Importing = {
   options: {},
   isReading: false,
   needsPassword: false,
+  needsKey: false,
   failure: undefined,
   preview: undefined,
   folder: '',
   leftOut: new Set(),
   onConflict: 'skip',
+  tag: '',
   report: undefined,
 };
 
 export const useImporting = create<Importing>(() => IDLE);
+
+function afterFailure(error: unknown): Partial<Importing> {
+  const { needsPassword } = useImporting.getState();
+  if (hasCode(error, 'presence_refused')) {
+    return { needsKey: true };
+  }
+  if (hasCode(error, 'file_password_required') && !needsPassword) {
+    return { needsPassword: true };
+  }
+  const isWrongKey = hasCode(error, 'wrong_file_password') && !needsPassword;
+  return { failure: asFailure(error), ...(isWrongKey && { needsKey: true }) };
+}
 
 async function readFile(file: File, { keyFile, ...options }: ReadOptions): Promise<Partial<Importing>> {
   try {
@@ -53,10 +69,14 @@ async function readFile(file: File, { keyFile, ...options }: ReadOptions): Promi
       return {};
     }
     const preview = await command('import.read', { ...options, fileName: file.name, bytes, keyFile: key });
-    return { preview, needsPassword: false, folder: options.prefix?.replace(/\/?$/, '/') ?? '' };
+    return {
+      preview,
+      needsPassword: false,
+      needsKey: false,
+      folder: options.prefix?.replace(/\/?$/, '/') ?? '',
+    };
   } catch (error) {
-    const isFirstAsking = hasCode(error, 'file_password_required') && !useImporting.getState().needsPassword;
-    return isFirstAsking ? { needsPassword: true } : { failure: asFailure(error) };
+    return afterFailure(error);
   }
 }
 
@@ -102,8 +122,9 @@ export function setTicked(entries: ImportEntry[], ticked: boolean): void {
 }
 
 export async function runImport({ reading }: Preview, ids: string[]): Promise<void> {
-  const { file, onConflict } = useImporting.getState();
-  const report = await command('import.run', { reading, ids, onConflict });
+  const { file, onConflict, tag } = useImporting.getState();
+  const tags = tag.trim() === '' ? [] : [tag.trim()];
+  const report = await command('import.run', { reading, ids, onConflict, tags });
   useImporting.setState((now) => (now.file === file ? { report, options: {} } : now));
 }
 

@@ -4,6 +4,11 @@ import { visible } from '../../core/protocol/text.ts';
 const FOR_A_TERMINAL = /agent-password [a-z]|--[a-z]/;
 
 const HINTS: [terminal: RegExp, window: string][] = [
+  [/--identity/, 'Give the sender your public key, or choose a key file.'],
+  [/share key --replace/, 'Replace the key.'],
+  [/share key$/, 'Ask for their public key, which starts with age1.'],
+  [/takes only what/, 'Ask the sender to make it with Share, or to encrypt it to an age key of your own.'],
+  [/import undo/, 'It may have been undone already.'],
   [/--encoding/, 'Choose its code page, or save it as UTF-8.'],
   [/--dialect/, 'Mend it, or choose another dialect.'],
   [/--prefix/, 'For the prefix, use letters, digits, - and /, as in shop/prod.'],

@@ -34,6 +34,7 @@ const NEEDS = {
   prlimit: { programs: ['prlimit'], packages: 'util-linux' },
   terminal: { programs: ['script', 'python3'], packages: 'bsdutils python3' },
   shells: { programs: ['bash', 'zsh', 'fish'], packages: 'bash zsh fish' },
+  age: { programs: ['age', 'age-keygen'], packages: 'age' },
   curl: { programs: ['curl'], packages: 'curl' },
   openssl: { programs: ['openssl'], packages: 'openssl' },
   git: { programs: ['git'], packages: 'git' },

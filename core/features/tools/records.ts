@@ -37,7 +37,3 @@ export function repointTools(vault: Vault, from: string, to: string, proof: Proo
     }
   }
 }
-
-export function toolNamesAmong(records: { kind: string; name: string }[]): string[] {
-  return records.filter(({ kind }) => kind === KIND).map(({ name }) => name);
-}

@@ -23,7 +23,8 @@ export function referencesText({ fields }: PortableSecret): string {
 }
 
 function* secretText(secret: PortableSecret): Generator<string> {
-  const { id, type, title, username, url, tags, service, expiresAt, disabled, approve } = secret;
+  const { id, type, title, username, url, tags, service, expiresAt, disabled, approve, rules, labels } =
+    secret;
   const metadata = {
     id,
     type,
@@ -35,6 +36,8 @@ function* secretText(secret: PortableSecret): Generator<string> {
     expiresAt,
     disabled,
     approve,
+    rules,
+    labels,
   };
   const members = Object.entries(metadata)
     .filter(([, value]) => value !== undefined)

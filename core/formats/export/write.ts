@@ -16,6 +16,9 @@ export function* checkExport(secrets: PortableSecret[], format: ExportFormat): G
   yield secrets
     .filter(({ approve }) => approve)
     .map(({ id }) => `${id} is marked each-use, which this format cannot say; --format json keeps the mark.`);
+  yield secrets
+    .filter(({ rules }) => rules)
+    .map(({ id }) => `${id} has rules, which this format cannot hold; --format json keeps them.`);
 }
 
 /** The file in pieces, for secrets that have passed `checkExport`. */

@@ -14,6 +14,7 @@ export const REVOCATION_ROWS = {
   token: (name: string) => ({ action: 'token.revoke', requester: `token ${name}` }),
   listener: () => ({ action: 'serve.stop', requester: '' }),
   proxy: () => ({ action: 'settings.proxy', requester: '' }),
+  key: () => ({ action: 'share.replaceKey', requester: '' }),
   remembered: (name: string) => ({ action: 'remembered.end', requester: '', mention: `"key":"${name}"` }),
 };
 

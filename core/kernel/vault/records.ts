@@ -70,7 +70,7 @@ export function deleteRecord(vault: Vault, kind: string, name: string): void {
   vault.sql('DELETE FROM records WHERE kind = ? AND name = ?').run(kind, name);
 }
 
-/** Whether a backup carries it. A restore must not revive a token or a grant, open a port, or set a proxy. */
+/** Whether a backup carries it. A restore must not revive a token, a grant or a key, open a port, or set a proxy. */
 export function isPortable(kind: string): boolean {
-  return !['audit', 'token', 'listener', 'proxy', 'remembered'].includes(kind);
+  return !['audit', 'token', 'listener', 'proxy', 'remembered', 'key'].includes(kind);
 }

@@ -1,5 +1,3 @@
-import { modelNames } from '../../features/models/records.ts';
-import { toolNames, toolNamesAmong } from '../../features/tools/records.ts';
 import type { Handlers, Vault } from '../../kernel/api.ts';
 import {
   appendInBatches,
@@ -18,11 +16,14 @@ import {
 import { Failure } from '../../protocol/errors.ts';
 import { newPassphrase, parseInput } from '../../protocol/inputs.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
-import { counted, visible } from '../../protocol/text.ts';
-import { applyMerge, type Merge, planMerge, riskyParts } from '../import-export/merge.ts';
+import { counted } from '../../protocol/text.ts';
+import { applyMerge, type Merge, planMerge } from '../import-export/merge.ts';
+import { riskyParts } from '../import-export/merge-prompt.ts';
 import { prepareBackup } from './create.ts';
+import { planDefinitions } from './definitions.ts';
 import type { BackupKey } from './locks.ts';
 import { type Backup, type Keeping, readBackup, toBackupView } from './read.ts';
+import { deletedThere, NEVER_RESTORED, NOT_MERGED, olderRemarks } from './remarks.ts';
 
 type Restored = Output<'backup.restore'>;
 
@@ -53,6 +54,12 @@ function planNewVault(
   merge: Merge,
 ): Plan<Restored> {
   const view = toBackupView(backup);
+  const namesOf = (kind: string): string[] =>
+    backup.records.flatMap((each) => (each.kind === kind ? each.name : []));
+  const rest = { backup: view, tools: namesOf('tool'), models: namesOf('model'), leftOut: NEVER_RESTORED };
+  if (input.dryRun) {
+    return { needs: { kind: 'none' }, run: () => ({ ...merge.report, ...rest }) };
+  }
   const chosen = input.newPassphrase ?? backup.passphrase;
   if (chosen === undefined) {
     throw new Failure(
@@ -82,77 +89,71 @@ function planNewVault(
           );
         },
       );
-      return { ...merge.report, backup: view, recoveryCode };
+      return { ...merge.report, ...rest, recoveryCode };
     },
   };
 }
 
-function unrestoredRecords(vault: Vault, { records }: Backup): string[] {
-  const own = toolNames(vault);
-  const names = toolNamesAmong(records);
-  const missing = visible(names.filter((name) => !own.includes(name)).join(', '));
-  const ownModels = modelNames(vault);
-  const models = records
-    .filter(({ kind, name }) => kind === 'model' && !ownModels.includes(name))
-    .map(({ name }) => visible(name));
-  const shared = names.filter((name) => own.includes(name)).join(', ');
-  return [
-    ...(missing ? [`These tools of the backup are not restored: ${missing}. Add them with tools add.`] : []),
-    ...(models.length > 0
-      ? [`These models of the backup are not restored: ${models.join(', ')}. Add them with models add.`]
-      : []),
-    ...(shared ? [`This vault keeps its own version of these tools: ${shared}.`] : []),
-  ];
+function alsoDeleted({ steps }: Merge): string[] {
+  const deleted = steps.flatMap(({ incoming }) => (incoming.deletedAt > 0 ? incoming.id : []));
+  return deleted.length > 0
+    ? [`These come back as deleted secrets, which can be restored: ${idsForPrompt(deleted)}`]
+    : [];
 }
 
-async function planRestore(call: Invocation, input: Input<'backup.restore'>): Promise<Plan<Restored>> {
+async function planIntoVault(
+  call: Invocation,
+  { dryRun, onConflict }: Input<'backup.restore'>,
+  backup: Backup,
+  merge: Merge,
+): Promise<Plan<Restored>> {
   const { file, jobs } = call;
-  const vault = file.exists ? file.open() : undefined;
-  const backup = await openBackup(call, input, { values: !input.dryRun, audit: !vault && !input.dryRun });
-  const merge = await planMerge(vault, backup.secrets, input);
+  const { report } = merge;
   const view = toBackupView(backup);
-  const deleted = merge.steps.flatMap(({ incoming }) => (incoming.deletedAt > 0 ? incoming.id : []));
-  const alsoDeleted =
-    deleted.length > 0
-      ? [`These come back as deleted secrets, which can be restored: ${idsForPrompt(deleted)}`]
-      : [];
-  merge.report.warnings.push(
-    ...view.omitted,
-    ...alsoDeleted,
-    ...(vault ? unrestoredRecords(vault, backup) : []),
-  );
-  if (vault && backup.auditRows > 0) {
-    merge.report.warnings.push(
+  const { tools, models } = await planDefinitions(file.open(), backup, merge, onConflict === 'overwrite');
+  const older = olderRemarks(merge);
+  report.warnings.push(...deletedThere(file.open(), backup, merge), ...tools.warnings, ...models.warnings);
+  if (backup.auditRows > 0) {
+    report.warnings.push(
       "This vault keeps its own audit log. The backup's is restored only where there is no vault.",
     );
   }
-  if (input.dryRun) {
-    return { needs: { kind: 'none' }, run: () => ({ ...merge.report, backup: view }) };
-  }
-  if (!vault) {
-    return planNewVault(call, input, backup, merge);
+  const outcome = (): Restored => ({
+    ...report,
+    warnings: [...report.warnings, ...report.imported.flatMap((id) => older.get(id) ?? [])],
+    ...{ backup: view, tools: tools.names, models: models.names, leftOut: NOT_MERGED },
+  });
+  if (dryRun) {
+    return { needs: { kind: 'none' }, run: outcome };
   }
   const action = {
-    summary: `restore ${counted(merge.report.imported.length, 'secret')} from a backup`,
-    items: [...riskyParts(merge), ...alsoDeleted],
+    summary: `restore ${counted(report.imported.length, 'secret')} from a backup`,
+    items: [...riskyParts(merge), ...older.values(), ...alsoDeleted(merge), ...tools.items, ...models.items],
     context: [`The backup says that it was made at ${view.createdAt}`],
   };
   return {
     needs: { kind: 'presence', action },
     async run(proof: Proof) {
-      await jobs.run('restore', (progress) =>
-        applyMerge(
-          call,
-          file.open(),
-          merge,
-          { action: 'backup.restore', detail: { ...view, omitted: view.omitted.length } },
-          progress,
-          proof,
-        ),
-      );
-      return { ...merge.report, backup: view };
+      const commit = {
+        action: 'backup.restore',
+        detail: { ...view, omitted: view.omitted.length },
+        alsoWrite(): void {
+          tools.write(call, proof);
+          models.write(call, proof);
+        },
+      };
+      await jobs.run('restore', (progress) => applyMerge(call, file.open(), merge, commit, progress, proof));
+      return outcome();
     },
   };
+}
+
+async function planRestore(call: Invocation, input: Input<'backup.restore'>): Promise<Plan<Restored>> {
+  const vault = call.file.exists ? call.file.open() : undefined;
+  const backup = await openBackup(call, input, { values: !input.dryRun, audit: !vault && !input.dryRun });
+  const merge = await planMerge(vault, backup.secrets, input);
+  merge.report.warnings.push(...backup.omitted, ...alsoDeleted(merge));
+  return (vault ? planIntoVault : planNewVault)(call, input, backup, merge);
 }
 
 export const backupMethods: Handlers<'backup'> = {

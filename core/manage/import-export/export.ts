@@ -8,6 +8,7 @@ import {
   checkedSecret,
   findRow,
   type Handler,
+  type Invocation,
   idsForPrompt,
   matchingRows,
   noSuchSecret,
@@ -26,7 +27,7 @@ import type { ExportFormat, PortableSecret } from '../../protocol/secrets/portab
 import { counted, visible } from '../../protocol/text.ts';
 import { type CheckedField, type FieldReader, fieldReader, inChunks } from './field-reader.ts';
 
-function rowsFor(vault: Vault, globs: string[]): SecretRow[] {
+export function rowsFor(vault: Vault, globs: string[]): SecretRow[] {
   const rows = globs.flatMap((glob) => {
     const found = matchingRows(vault, glob);
     if (found.length === 0) {
@@ -45,7 +46,7 @@ function rowsFor(vault: Vault, globs: string[]): SecretRow[] {
 
 /** A reference is exported as its target, and is not fetched. Each value is read only when it is needed. */
 function toPortable(secret: Secret, fields: CheckedField[]): PortableSecret {
-  const { type, title, service, username, url, tags, expiresAt, approve } = secret.metadata;
+  const { type, title, service, username, url, tags, expiresAt, approve, rules, labels } = secret.metadata;
   return {
     ...{ id: secret.id, title, service, username, url, tags },
     type: SECRET_TYPES.find((known) => known === type) ?? 'note',
@@ -59,6 +60,8 @@ function toPortable(secret: Secret, fields: CheckedField[]): PortableSecret {
     ...(expiresAt === undefined ? {} : { expiresAt: new Date(expiresAt).toISOString() }),
     ...(secret.state.disabled ? { disabled: true } : {}),
     ...(approve ? { approve } : {}),
+    ...(rules ? { rules } : {}),
+    ...(labels ? { labels } : {}),
   };
 }
 
@@ -84,7 +87,7 @@ async function checkRow(
   }
 }
 
-async function checkRows(
+export async function checkRows(
   snapshot: Vault,
   rows: SecretRow[],
   format: ExportFormat,
@@ -113,10 +116,20 @@ async function checkRows(
   return { secrets, warnings };
 }
 
-function* encodedFile(secrets: PortableSecret[], format: ExportFormat): Generator<Buffer> {
+export function* encodedFile(secrets: PortableSecret[], format: ExportFormat): Generator<Buffer> {
   for (const chunk of inChunks(exportText(secrets, format))) {
     yield Buffer.from(chunk);
   }
+}
+
+export function auditExport(call: Invocation, secrets: PortableSecret[], detail: object): Promise<void> {
+  const events = secrets.map(({ id, fields }) =>
+    callerEvent(call.caller, 'secret.export', {
+      secret: id,
+      detail: { fields: fields.map(({ name }) => name), ...detail },
+    }),
+  );
+  return appendInBatches(call.file.open(), events);
 }
 
 export const exportSecrets: Handler<'secrets.export'> = {
@@ -137,14 +150,8 @@ export const exportSecrets: Handler<'secrets.export'> = {
       run: (proof: Proof) =>
         sendFile(call, 'export', async (snapshot, progress) => {
           const { secrets, warnings } = await checkRows(snapshot, rows, format, progress, proof);
-          const events = secrets.map(({ id, fields }) =>
-            callerEvent(call.caller, 'secret.export', {
-              secret: id,
-              detail: { fields: fields.map(({ name }) => name), format },
-            }),
-          );
           snapshot.requireUnlocked();
-          await appendInBatches(file.open(), events);
+          await auditExport(call, secrets, { format });
           const summary = { exported: secrets.map(({ id }) => id), warnings };
           return { summary, content: encodedFile(secrets, format) };
         }),

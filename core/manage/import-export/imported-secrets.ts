@@ -34,6 +34,10 @@ export interface ImportedSecret {
   /** Oldest first, and never empty. */
   versions: Content[];
   isImported?: true;
+  /** Apart from the metadata, since a variable that is tagged still sets only the field `value`. */
+  addedTags?: string[];
+  /** A merge by date keeps the dates, so that the next merge compares the real changes. */
+  keepsDate?: true;
 }
 
 export interface SealedImportedSecret extends SealedSecret {
@@ -42,25 +46,45 @@ export interface SealedImportedSecret extends SealedSecret {
   replaces: Secret | undefined;
 }
 
-export function fromPortable(portable: PortableSecret, createdBy: SecretState['createdBy']): ImportedSecret {
+/** With one `updatedAt` for all of them, this marks the versions that one import wrote. */
+export const IMPORTED = 'imported';
+
+/** What all the secrets of one import have in common. */
+export interface ImportStamp {
+  at: number;
+  createdBy: SecretState['createdBy'];
+  tags: string[];
+}
+
+export function fromPortable(portable: PortableSecret, { at, createdBy, tags }: ImportStamp): ImportedSecret {
   const { id, fields, expiresAt, disabled, ...described } = portable;
-  const now = Date.now();
   const references = fields.flatMap(({ name, value, isReference }) =>
     isReference ? [[name, { target: value }] as const] : [],
+  );
+  const labels = Object.entries(portable.labels ?? {}).filter(
+    ([name, label]) => label !== '' && fields.some((field) => field.name === name),
   );
   const metadata = {
     ...described,
     tags: [...new Set(described.tags)],
     fields: fields.map(({ name }) => name),
+    labels: sparse(Object.fromEntries(labels)),
     references: sparse(Object.fromEntries(references)),
     expiresAt: expiresAt === undefined ? undefined : Math.max(0, Date.parse(expiresAt)),
-    updatedAt: now,
+    updatedAt: at,
     updatedBy: createdBy.name,
-    change: 'imported',
+    change: IMPORTED,
   };
   const values = new Map(fields.map(({ name, value }) => [name, value]));
-  const state = { createdAt: now, createdBy, disabled };
-  return { id, deletedAt: 0, state, versions: [{ version: 1, metadata, values }], isImported: true };
+  const state = { createdAt: at, createdBy, disabled };
+  return {
+    id,
+    deletedAt: 0,
+    state,
+    versions: [{ version: 1, metadata, values }],
+    isImported: true,
+    addedTags: tags,
+  };
 }
 
 /** As a line of a .env file gives it: a value, and no word on what it belongs to. */
@@ -82,7 +106,7 @@ export function isBareVariable({
   );
 }
 
-/** Anything but a bare variable replaces the whole, so that no secret ends up as half of two. */
+/** Anything but a bare variable replaces the whole, so that no secret ends up as half of two. Rules stay, unless the file has its own. */
 function importedOver(
   vault: Vault,
   current: Secret,
@@ -90,13 +114,18 @@ function importedOver(
   proof: Proof,
 ): Content {
   const before = current.metadata;
+  const rules = given.rules ?? before.rules;
   if (!isBareVariable(given)) {
     // A file does not say which program fetches a reference, so one that stays the same keeps its own.
     const references = Object.entries(given.references ?? {}).map(([name, reference]) => {
       const earlier = referenceOf(current, name);
       return [name, earlier?.target === reference.target ? earlier : reference];
     });
-    return { version, metadata: { ...given, references: sparse(Object.fromEntries(references)) }, values };
+    return {
+      version,
+      metadata: { ...given, rules, references: sparse(Object.fromEntries(references)) },
+      values,
+    };
   }
   const { updatedAt, updatedBy, change } = given;
   const { value: _replaced, ...references } = before.references ?? {};
@@ -107,6 +136,8 @@ function importedOver(
   }
   const metadata = {
     ...before,
+    rules,
+    labels: sparse({ ...before.labels, ...given.labels }),
     fields,
     references: sparse(references),
     changedAt: undefined,
@@ -118,8 +149,17 @@ function importedOver(
   return { version, metadata, values: new Map([...proof.readFields(vault, current, untouched), ...values]) };
 }
 
-/** A version that changes nothing would push a real one out of the history, and make the secret look new. */
-function changesNothing(vault: Vault, current: Secret, { metadata, values }: Content, proof: Proof): boolean {
+function withTags(id: string, content: Content, added: string[] = []): Content {
+  const tags = [...new Set([...content.metadata.tags, ...added])];
+  if (tags.length > LIMITS.tagsInSecret) {
+    const message = `${id} would be over the limit of ${LIMITS.tagsInSecret} tags.`;
+    throw new Failure('limit', message, 'Nothing was changed. Import it with fewer tags.');
+  }
+  return added.length > 0 ? { ...content, metadata: { ...content.metadata, tags } } : content;
+}
+
+/** Whether all is the same but the values, and when and by whom they were written. */
+export function sameDetails(left: Metadata, right: Metadata): boolean {
   const essence = ({
     updatedAt: _at,
     updatedBy: _by,
@@ -127,17 +167,27 @@ function changesNothing(vault: Vault, current: Secret, { metadata, values }: Con
     change: _change,
     ...rest
   }: Metadata): unknown => JSON.parse(JSON.stringify(rest));
+  return isDeepStrictEqual(essence(left), essence(right));
+}
+
+/** When a value was last set. */
+export function valueTime({ changedAt, updatedAt }: Metadata): number {
+  return changedAt ?? updatedAt;
+}
+
+/** A version that changes nothing would push a real one out of the history, and make the secret look new. */
+function changesNothing(vault: Vault, current: Secret, { metadata, values }: Content, proof: Proof): boolean {
   return (
-    isDeepStrictEqual(essence(metadata), essence(current.metadata)) &&
+    sameDetails(metadata, current.metadata) &&
     isDeepStrictEqual(values, proof.openFields(vault, current, current.metadata.fields))
   );
 }
 
-function restoredOver({ version, metadata, values }: Content): Content {
-  const changedAt = metadata.changedAt ?? metadata.updatedAt;
+function restoredOver({ version, metadata, values }: Content, { keepsDate }: ImportedSecret): Content {
+  const updatedAt = keepsDate ? metadata.updatedAt : Date.now();
   return {
     version,
-    metadata: { ...metadata, changedAt, updatedAt: Date.now(), change: 'restored from a backup' },
+    metadata: { ...metadata, changedAt: valueTime(metadata), updatedAt, change: 'restored from a backup' },
     values,
   };
 }
@@ -165,15 +215,18 @@ export function sealImportedSecret(
 ): SealedImportedSecret | undefined {
   const { id, deletedAt } = incoming;
   const replaces = readable(vault, taken);
-  let contents = incoming.versions.slice(-LIMITS.versionsStored);
+  const tagged = (content: Content): Content => withTags(id, content, incoming.addedTags);
+  let contents = incoming.versions.slice(-LIMITS.versionsStored).map(tagged);
   if (replaces) {
     requireProof(proof);
-    contents = contents.slice(-1).map((content) => {
+    contents = incoming.versions.slice(-1).map((content) => {
       const next = { ...content, version: replaces.version + 1 };
-      const merged = incoming.isImported ? importedOver(vault, replaces, next, proof) : restoredOver(next);
+      const merged = incoming.isImported
+        ? importedOver(vault, replaces, next, proof)
+        : restoredOver(next, incoming);
       // A file can add the mark each-use, and never removes it.
       const approve = replaces.metadata.approve ?? content.metadata.approve;
-      return { ...merged, metadata: { ...merged.metadata, approve } };
+      return tagged({ ...merged, metadata: { ...merged.metadata, approve } });
     });
     const isNewlyDisabled = incoming.state.disabled && !replaces.state.disabled;
     if (!isNewlyDisabled && contents.every((content) => changesNothing(vault, replaces, content, proof))) {

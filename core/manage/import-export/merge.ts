@@ -1,7 +1,6 @@
 /** Bringing many secrets into a vault, for an import or a restore: one plan, one proof, one transaction. */
 
-import { describeRules } from '../../display/rules.ts';
-import type { Action, Vault } from '../../kernel/api.ts';
+import type { Metadata, Vault } from '../../kernel/api.ts';
 import {
   type AuditEvent,
   appendAllToAudit,
@@ -11,7 +10,6 @@ import {
   endGrantsOn,
   findRow,
   type Invocation,
-  idsForPrompt,
   mapInSlices,
   metadataSchema,
   type Progress,
@@ -19,6 +17,7 @@ import {
   ROWS_A_COMMIT,
   requireCaller,
   type SecretRow,
+  stateSchema,
   storeSealedSecret,
   toFailure,
 } from '../../kernel/api.ts';
@@ -29,17 +28,17 @@ import type { OnConflict } from '../../protocol/secrets/portable.ts';
 import { counted } from '../../protocol/text.ts';
 import type { Caller } from '../../protocol/views.ts';
 import { deletedRows, deleteSecret, isOverdue } from '../secrets/deleted.ts';
-import { referenceLines } from '../secrets/references.ts';
 import {
   type ImportedSecret,
-  isBareVariable,
   type SealedImportedSecret,
+  sameDetails,
   sealImportedSecret,
+  valueTime,
 } from './imported-secrets.ts';
 
 const MOST_NAMED = 3;
 
-interface Step {
+export interface Step {
   incoming: ImportedSecret;
   /** The stored secret that it overwrites. */
   taken: SecretRow | undefined;
@@ -47,16 +46,63 @@ interface Step {
 
 export interface Merge {
   steps: Step[];
-  report: Output<'secrets.import'>;
+  report: Output<'secrets.import'> & { unchanged: string[] };
 }
 
-function refuseTaken(ids: string[]): never {
+/** What becomes of one incoming secret. */
+type Verdict = 'write' | 'unchanged' | { skip: string };
+
+function refuseTaken(steps: Step[]): never {
+  const ids = steps.map(({ incoming }) => incoming.id);
+  const newer = steps[0]?.incoming.isImported ? '' : ' To keep the later of each: --on-conflict newer';
   const others = ids.length > MOST_NAMED ? ` and ${counted(ids.length - MOST_NAMED, 'other')}` : '';
   throw new Failure(
     'conflict',
     `The vault already has ${ids.slice(0, MOST_NAMED).join(', ')}${others}.`,
-    'Nothing was changed. Add --on-conflict skip, or --on-conflict overwrite.',
+    `Nothing was changed. Add --on-conflict skip, or --on-conflict overwrite.${newer}`,
   );
+}
+
+/** As the file has it. It is authenticated only when the merge is applied. */
+export function storedMetadata(row: SecretRow | undefined): Metadata | undefined {
+  return row && metadataSchema.safeParse(parseJson(row.metadata ?? '')).data;
+}
+
+export function incomingMetadata({ incoming }: Step): Metadata {
+  const current = incoming.versions.at(-1);
+  if (!current) {
+    throw new RangeError('An imported secret has at least one version.');
+  }
+  return current.metadata;
+}
+
+/** Values count first, so that a later edit of tags cannot bring an old value back. */
+function isLater(one: Metadata, other: Metadata): boolean {
+  return (valueTime(one) - valueTime(other) || one.updatedAt - other.updatedAt) > 0;
+}
+
+/** Judged by dates and details alone, so that a dry run confirms no guess at a value. An import has no dates. */
+function isSameVersion(step: Step): boolean {
+  const [given, stored] = [incomingMetadata(step), storedMetadata(step.taken)];
+  const { isImported, state } = step.incoming;
+  const isNewlyDisabled =
+    state.disabled && !stateSchema.safeParse(parseJson(step.taken?.state ?? '')).data?.disabled;
+  if (isImported || isNewlyDisabled || !stored) {
+    return false;
+  }
+  return valueTime(given) === valueTime(stored) && sameDetails(given, stored);
+}
+
+function judgeByDate(step: Step, deletedHereAt: number): Verdict {
+  const [given, stored] = [incomingMetadata(step), storedMetadata(step.taken)];
+  if (!step.taken) {
+    const staysDeleted = step.incoming.deletedAt === 0 && deletedHereAt > given.updatedAt;
+    return staysDeleted ? { skip: 'it was deleted here after its last change in the backup' } : 'write';
+  }
+  if (isSameVersion(step)) {
+    return 'unchanged';
+  }
+  return stored && isLater(stored, given) ? { skip: 'the vault has a newer version' } : 'write';
 }
 
 /** `vault` is undefined where there is none yet. It needs no key. */
@@ -65,43 +111,44 @@ export async function planMerge(
   secrets: ImportedSecret[],
   { onConflict, dryRun }: { onConflict: OnConflict; dryRun: boolean },
 ): Promise<Merge> {
-  const deleted = new Set(vault && deletedRows(vault, '*').map(({ id, deletedAt }) => `${id} ${deletedAt}`));
+  const trash = vault ? deletedRows(vault, '*') : [];
+  const deleted = new Set(trash.map(({ id, deletedAt }) => `${id} ${deletedAt}`));
+  const lastDeletions = new Map(trash.toReversed().map(({ id, deletedAt }) => [id, deletedAt]));
+  const judge = (step: Step): Verdict => {
+    if (onConflict === 'newer') {
+      return judgeByDate(step, lastDeletions.get(step.incoming.id) ?? 0);
+    }
+    if (onConflict === 'overwrite') {
+      return dryRun && isSameVersion(step) ? 'unchanged' : 'write';
+    }
+    return step.taken ? { skip: 'the vault already has this id' } : 'write';
+  };
   const all = await mapInSlices(
     secrets.filter((each) => !isOverdue(each) && !deleted.has(`${each.id} ${each.deletedAt}`)),
-    (incoming) => ({
-      incoming,
-      taken: vault && incoming.deletedAt === 0 ? findRow(vault, incoming.id) : undefined,
-    }),
+    (secret) => {
+      const incoming: ImportedSecret = onConflict === 'newer' ? { ...secret, keepsDate: true } : secret;
+      const step = {
+        incoming,
+        taken: vault && secret.deletedAt === 0 ? findRow(vault, secret.id) : undefined,
+      };
+      return { ...step, verdict: judge(step) };
+    },
   );
-  const taken = all.flatMap((step) => step.taken?.id ?? []);
-  if (taken.length > 0 && onConflict === 'error' && !dryRun) {
-    refuseTaken(taken);
+  const conflicts = all.filter(({ taken }) => taken);
+  if (conflicts.length > 0 && onConflict === 'error' && !dryRun) {
+    refuseTaken(conflicts);
   }
-  const steps = onConflict === 'overwrite' ? all : all.filter((step) => !step.taken);
-  const skipped =
-    onConflict === 'overwrite' ? [] : taken.map((name) => ({ name, why: 'the vault already has this id' }));
-  const imported = steps.flatMap(({ incoming }) => (incoming.deletedAt === 0 ? incoming.id : []));
-  return { steps, report: { imported, skipped, warnings: [], taken } };
-}
-
-/** An agent may have added the secret with hosts of its own, to be sent the value that arrives now. */
-function keptRules({ incoming, taken }: Step): string[] {
-  const rules = taken && metadataSchema.safeParse(parseJson(taken.metadata ?? '')).data?.rules;
-  const isKept = incoming.isImported && incoming.versions.every(({ metadata }) => isBareVariable(metadata));
-  return rules && isKept ? [`${incoming.id} keeps its rules: ${describeRules(rules)}`] : [];
-}
-
-/** What of a merge needs presence: overwriting, and references, which reach into other stores. */
-export function riskyParts({ steps }: Merge): Action['items'] {
-  const overwritten = steps.flatMap(({ taken }) => taken?.id ?? []);
-  const references = steps.flatMap(({ incoming: { id, versions } }) =>
-    referenceLines(id, versions.at(-1)?.metadata.references),
-  );
-  return [
-    ...(overwritten.length > 0 ? [`Overwrite ${idsForPrompt(overwritten)}`] : []),
-    ...steps.flatMap(keptRules),
-    ...references,
-  ];
+  const steps = all.filter(({ verdict }) => verdict === 'write');
+  const report = {
+    imported: steps.flatMap(({ incoming }) => (incoming.deletedAt === 0 ? incoming.id : [])),
+    skipped: all.flatMap(({ incoming, verdict }) =>
+      typeof verdict === 'object' ? { name: incoming.id, why: verdict.skip } : [],
+    ),
+    warnings: [],
+    taken: conflicts.map(({ incoming }) => incoming.id),
+    unchanged: all.flatMap(({ incoming, verdict }) => (verdict === 'unchanged' ? incoming.id : [])),
+  };
+  return { steps, report };
 }
 
 function eventFor(caller: Caller, via: string, { secret, replaces }: SealedImportedSecret): AuditEvent {
@@ -135,12 +182,20 @@ function dropValues({ versions }: ImportedSecret): void {
   }
 }
 
-/** Seals in slices, and stores all at once. Run it as a job. It uses up the values of `steps`. */
+/** The audit row of the whole, and what else is written in the same transaction. */
+interface Commit extends Pick<AuditEvent, 'action' | 'detail'> {
+  alsoWrite?(): void;
+}
+
+/**
+ * Seals in slices, and stores all at once. Run it as a job. It uses up the values of `steps`, and moves what turns out
+ * to be the same from `imported` to `unchanged`.
+ */
 export async function applyMerge(
   call: Invocation,
   vault: Vault,
   { steps, report }: Merge,
-  { action, detail }: Pick<AuditEvent, 'action' | 'detail'>,
+  { action, detail, alsoWrite }: Commit,
   progress: Progress,
   proof: Proof | undefined,
 ): Promise<void> {
@@ -164,7 +219,11 @@ export async function applyMerge(
       store(vault, step, step.stored, proof);
     }
     appendAllToAudit(vault, [summary, ...events.slice(0, ROWS_A_COMMIT)]);
+    alsoWrite?.();
   });
+  const same = new Set(steps.flatMap(({ incoming }, index) => (outcomes[index] ? [] : incoming.id)));
+  report.imported = report.imported.filter((id) => !same.has(id));
+  report.unchanged = [...report.unchanged, ...same];
   endGrantsOn(
     call,
     sealed.flatMap(({ taken }) => taken?.uid ?? []),

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import * as input from '../inputs.ts';
 import { LIMITS } from '../limits.ts';
 import { SECRET_TYPES } from '../references.ts';
+import { rules } from '../rules/schema.ts';
 import { parseTarget, TARGET_RULE } from './external.ts';
 
 export type { ExportFormat, OnConflict } from './portable-names.ts';
@@ -34,6 +35,8 @@ export const portableSecret = z.strictObject({
   expiresAt: input.time.optional(),
   disabled: z.literal(true).optional(),
   approve: z.literal('each-use').optional(),
+  rules: rules.optional(),
+  labels: input.labels.optional(),
 });
 
 export type PortableSecret = z.output<typeof portableSecret>;

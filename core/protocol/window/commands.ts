@@ -4,7 +4,7 @@ import * as z from 'zod';
 import * as input from '../inputs.ts';
 import { LIMITS } from '../limits.ts';
 import { AUDIT_METHODS } from '../methods/audit.ts';
-import { IMPORT_EXPORT_METHODS } from '../methods/import-export.ts';
+import { entryPreview, IMPORT_EXPORT_METHODS } from '../methods/import-export.ts';
 import { PROMPT_COMMANDS } from './prompts.ts';
 
 const nothing = z.strictObject({});
@@ -29,7 +29,6 @@ const agentView = z.object({
   problems: z.array(z.object({ text: z.string(), remedy: z.string().optional() })),
 });
 
-const texts = z.array(z.string());
 const onConflict = z.enum(['skip', 'overwrite']);
 const merged = IMPORT_EXPORT_METHODS['secrets.import'].output;
 /** Null when the human cancels the dialog. */
@@ -55,17 +54,11 @@ export const importSummary = merged.pick({ skipped: true, warnings: true }).exte
   format: z.string(),
   formatName: z.string(),
   encrypted: z.boolean(),
+  /** It is an age file, which does not prove its sender. */
+  isShared: z.boolean(),
 });
 
-/** What any agent could list once it is imported, and never a value. */
-const importEntry = z.object({
-  id: input.id,
-  title: z.string(),
-  username: z.string(),
-  tags: texts,
-  fields: texts,
-  taken: z.boolean(),
-});
+const importEntry = entryPreview.extend({ taken: z.boolean() });
 
 /** The page names no path. The main process asks for each in a native dialog. */
 const FILE_COMMANDS = {
@@ -79,6 +72,7 @@ const FILE_COMMANDS = {
       reading: input.serial,
       ids: input.listOf(input.id, LIMITS.secretsInImport, 'secret'),
       onConflict,
+      tags: input.tags,
     }),
     output: merged,
   },
@@ -87,6 +81,10 @@ const FILE_COMMANDS = {
   'save.secrets': {
     input: IMPORT_EXPORT_METHODS['secrets.export'].input,
     output: IMPORT_EXPORT_METHODS['secrets.export'].output.extend(savedAt).nullable(),
+  },
+  'save.shared': {
+    input: IMPORT_EXPORT_METHODS['share.create'].input,
+    output: IMPORT_EXPORT_METHODS['share.create'].output.extend(savedAt).nullable(),
   },
   'save.audit': {
     input: AUDIT_METHODS['audit.export'].input,
@@ -110,7 +108,7 @@ const FILE_COMMANDS = {
   'restore.verify': { input: backupKey, output: IMPORT_EXPORT_METHODS['backup.verify'].output },
   'restore.run': {
     input: backupKey.extend({
-      onConflict,
+      onConflict: z.enum([...onConflict.options, 'newer']),
       dryRun: z.boolean(),
       newPassphrase: input.newPassphrase.optional(),
     }),

@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import { restoreLines, unchangedLines } from '../../../core/display/merges.ts';
 import { describeBackup } from '../../../core/display/requests.ts';
 import { hasCode } from '../../../core/protocol/errors.ts';
 import { counted } from '../../../core/protocol/text.ts';
@@ -7,12 +8,15 @@ import { command } from '../../bridge.ts';
 import { issuingRecoveryCode } from '../../first-run/RecoveryCode.tsx';
 import { FormActions } from '../../parts/controls/FormActions.tsx';
 import { useNewPassphrase } from '../../parts/controls/NewPassphrase.tsx';
+import { useAnswer } from '../../parts/hooks/use-answer.ts';
 import { useTask } from '../../parts/hooks/use-task.ts';
 import { Outcome } from '../../parts/notices/Outcome.tsx';
-import { Lines, Remarks } from '../../parts/notices/Remarks.tsx';
+import { Problem } from '../../parts/notices/Problem.tsx';
+import { Remarks } from '../../parts/notices/Remarks.tsx';
 import { dateText } from '../../parts/time.ts';
 import { goTo } from '../../shell/navigation.ts';
-import { type Conflict, ConflictChoice } from '../ConflictChoice.tsx';
+import { ConflictChoice, RESTORE_CONFLICTS } from '../ConflictChoice.tsx';
+import { IdList } from '../IdList.tsx';
 import { closeBackup } from '../opening.ts';
 
 type Report = CommandOutput<'restore.run'>;
@@ -26,18 +30,20 @@ export function contentsOf(backup: Report['backup']): string {
   return `${describeBackup(backup)}, from ${dateText(backup.createdAt)}`;
 }
 
-function Ids({ label, ids }: { label: string; ids: string[] }): ReactNode {
+function Details({ report }: { report: Report }): ReactNode {
   return (
-    ids.length > 0 && (
-      <div className="notice neutral">
-        <Lines label={label} lines={[ids.join(', ')]} />
-      </div>
-    )
+    <>
+      <Remarks warnings={report.warnings} skipped={report.skipped} />
+      <p className="muted small">{[...unchangedLines(report), ...restoreLines(report)].join(' ')}</p>
+    </>
   );
 }
 
 export function RestorePreview({ dryRun, filePassphrase }: Previewed): ReactNode {
-  const [onConflict, setOnConflict] = useState<Conflict>('skip');
+  const [onConflict, setOnConflict] = useState<keyof typeof RESTORE_CONFLICTS>('skip');
+  const { data: plan, failure } = useAnswer(onConflict, async () =>
+    onConflict === 'skip' ? dryRun : command('restore.run', { filePassphrase, onConflict, dryRun: true }),
+  );
   const [needsPassphrase, setNeedsPassphrase] = useState(false);
   const [report, setReport] = useState<Report>();
   const passphrase = useNewPassphrase('Passphrase of the new vault', true);
@@ -48,9 +54,12 @@ export function RestorePreview({ dryRun, filePassphrase }: Previewed): ReactNode
     const opener = needsPassphrase ? 'the passphrase that you chose' : "the backup's passphrase";
     const done = await issuingRecoveryCode(
       () => command('restore.run', { filePassphrase, newPassphrase, onConflict, dryRun: false }),
-      ({ imported, warnings }) => ({
-        text: `Restored ${counted(imported.length, 'secret')}. The vault opens with ${opener}.`,
-        warnings,
+      (restored) => ({
+        text: [
+          `Restored ${counted(restored.imported.length, 'secret')}. The vault opens with ${opener}.`,
+          ...restoreLines(restored),
+        ].join(' '),
+        warnings: restored.warnings,
       }),
     );
     if (done.recoveryCode === undefined) {
@@ -71,24 +80,34 @@ export function RestorePreview({ dryRun, filePassphrase }: Previewed): ReactNode
   if (report) {
     return (
       <Outcome text={`Restored ${counted(report.imported.length, 'secret')}.`} onClose={closeBackup}>
-        <Remarks warnings={report.warnings} skipped={report.skipped} />
+        <Details report={report} />
       </Outcome>
     );
   }
-  const arriving = dryRun.imported.length + (onConflict === 'overwrite' ? dryRun.taken.length : 0);
+  const shown = plan ?? dryRun;
+  const { imported, tools = [], models = [] } = shown;
+  const bringsAny = imported.length + tools.length + models.length + dryRun.backup.deleted > 0;
+  const taken = new Set(dryRun.taken);
   return (
     <form className="stack" onSubmit={task.handle(() => restore().catch(askForPassphrase))}>
       <p>It holds {contentsOf(dryRun.backup)}.</p>
-      <Ids label="New here" ids={dryRun.imported} />
-      <Ids label="Already in the vault" ids={dryRun.taken} />
-      <ConflictChoice taken={dryRun.taken.length} value={onConflict} onChange={setOnConflict} />
-      <Remarks warnings={dryRun.warnings} />
+      <IdList label="New here" ids={imported.filter((id) => !taken.has(id))} />
+      <IdList label="Already in the vault" ids={onConflict === 'skip' ? dryRun.taken : []} />
+      <IdList label="Replaced by the backup's" ids={imported.filter((id) => taken.has(id))} />
+      <ConflictChoice
+        taken={taken.size}
+        options={RESTORE_CONFLICTS}
+        value={onConflict}
+        onChange={setOnConflict}
+      />
+      <Problem failure={failure} />
+      <Details report={onConflict === 'skip' || !plan ? { ...shown, skipped: [] } : plan} />
       {needsPassphrase && passphrase.fields}
       <FormActions
         task={task}
-        submit={`Restore ${counted(arriving, 'secret')}`}
+        submit={`Restore ${counted(imported.length, 'secret')}`}
         working="Restoring…"
-        ready={arriving > 0 || dryRun.backup.deleted > 0 || dryRun.taken.length === 0}
+        ready={plan !== undefined && (bringsAny || taken.size === 0)}
         onCancel={closeBackup}
       />
     </form>

@@ -5,6 +5,7 @@ import { request } from 'node:http';
 import { test } from 'node:test';
 import { queryObjects } from 'node:v8';
 import { Credential } from '../../../core/features/http/credential.ts';
+import { encryptTo } from '../../../core/formats/age/file.ts';
 import { METHOD_TABLE } from '../../../core/kernel/dispatch/method-table.ts';
 import { agentCaller, PROOF } from '../../support/broker.ts';
 import { until } from '../../support/processes.ts';
@@ -107,6 +108,18 @@ const ENDINGS = {
       }),
     stillApproved: true,
   },
+  'importing a shared file over it': {
+    method: 'share.import',
+    async end(world) {
+      const { recipient } = await world.call('share.key');
+      const content = JSON.stringify([{ ...KEY, type: 'note', fields: { value: 'x' } }]);
+      const file = await encryptTo(Buffer.from(content), [recipient]);
+      const { opening } = await world.upload('share.open', file, PROOF);
+      await world.call('share.import', { opening, onConflict: 'overwrite', ...PROOF });
+    },
+    stillApproved: true,
+  },
+  'undoing its import': { ...method('secrets.undoImport'), stillApproved: true },
   'restoring over it': {
     method: 'backup.restore',
     end: (world) => world.upload('backup.restore', world.backup, { onConflict: 'overwrite', ...PROOF }),
@@ -131,7 +144,7 @@ const END_NOTHING =
   vault.keychainOn vault.keychainOff vault.rotateKey settings.set secrets.request secrets.requestCommand secrets.ask
   secrets.scan secret.reveal secret.open secrets.restore secret.enable secret.restore secret.purgeHistory secrets.purge
   secrets.unprotect secrets.export backup.create audit.prune tools.add tools.remove models.remove token.create serve.start
-  serve.stop`.split(/\s+/);
+  share.create share.key share.replaceKey share.open serve.stop`.split(/\s+/);
 
 const rows = Object.entries(METHOD_TABLE);
 const WAYS_TO_USE = rows
@@ -151,6 +164,14 @@ async function preparedWorld(t, ending) {
   await world.put('key', {}, { rules: { allow: [] }, ...PROOF });
   const tool = { name: 'stream', description: 'Streams', secret: 'key', method: 'GET', url: '/stream' };
   await world.call('tools.add', { tools: [tool], ...PROOF });
+  if (ending.method === 'secrets.undoImport') {
+    const fields = [{ name: 'value', value: MODEL_KEY }];
+    await world.import([{ ...KEY, type: 'api_key', fields }], {
+      onConflict: 'overwrite',
+      tags: ['new'],
+      ...PROOF,
+    });
+  }
   world.bearer = await world.token({ scope: ['key'], level: 'read', seconds: TERM_SECONDS });
   await world.grant(['key'], { seconds: TERM_SECONDS });
   const commands = [

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { Readable } from 'node:stream';
 import { test } from 'node:test';
+import { generateIdentity, identityToRecipient } from 'age-encryption';
 import { HANDLERS } from '../../../core/broker/handlers.ts';
 import { METHOD_TABLE } from '../../../core/kernel/dispatch/method-table.ts';
 import { METHODS } from '../../../core/protocol/methods.ts';
@@ -19,6 +20,7 @@ const COMMAND = {
   variables: [{ name: 'A', reference: 'notion' }],
 };
 const ROUTE = { provider: 'custom', secret: 'api', baseUrl: 'http://localhost:1' };
+const AGENT_RECIPIENT = await identityToRecipient(await generateIdentity());
 const TOOL = { name: 'ping', description: 'Ping', secret: 'api', method: 'GET', url: '/' };
 
 /** The most that each method could be asked for. A method with no entry must take no input. */
@@ -106,6 +108,10 @@ const ATTEMPTS = {
     { onConflict: 'overwrite', dryRun: true },
   ],
   'secrets.export': ['env', 'json', 'csv'].map((format) => ({ format })),
+  'secrets.undoImport': [{}, { dryRun: true }],
+  'share.create': [{ globs: ['*'], recipients: [AGENT_RECIPIENT] }],
+  'share.open': [{}],
+  'share.import': [{ opening: 'a guess', onConflict: 'overwrite' }],
   'backup.create': [{}, { filePassphrase: "the agent's own" }, { keyFile: '0'.repeat(64) }],
   'backup.verify': [{}],
   'backup.restore': [{ onConflict: 'overwrite' }, { dryRun: true }].map((each) => ({
@@ -163,6 +169,13 @@ async function preparedWorld(t, host, name) {
   world.backup = name.startsWith('backup.')
     ? (await world.download('backup.create', PROOF)).bytes
     : Buffer.alloc(0);
+  if (name === 'secrets.undoImport') {
+    await world.import([{ ...IMPORTED[0], id: 'imported' }]);
+  }
+  if (name.startsWith('share.')) {
+    const recipients = [(await world.call('share.key')).recipient];
+    world.backup = (await world.download('share.create', { globs: ['*'], recipients, ...PROOF })).bytes;
+  }
   return world;
 }
 

@@ -33,6 +33,7 @@ test('an import is all or nothing, whatever stops it', async (t) => {
     imported: ['new'],
     skipped: [{ name: 'slack', why: 'the vault already has this id' }],
     taken: ['slack'],
+    unchanged: [],
     warnings: [],
   });
   assert.deepEqual(world.contents(), before);

@@ -1,14 +1,49 @@
 /** What `export` writes. Nothing is renamed or tidied, so the secrets come back as they were. */
 import { hasCode } from '../../../protocol/errors.ts';
+import { portableSecret } from '../../../protocol/secrets/portable.ts';
+import { quoted } from '../../../protocol/text.ts';
 import { FIELD_COLUMNS } from '../../export/csv.ts';
 import { at, type Json, type JsonObject, listAt, membersAt, parseJson, textAt } from '../containers/json.ts';
 import type { Findings } from '../findings.ts';
 import type { CellOf, CsvImporter, JsonImporter } from '../importer.ts';
 
+const RULE_SWITCHES = ['encodedSlashes', 'toolsOnly', 'modelKey'];
+const BOOLEANS = new Map<Json, boolean>([
+  ['true', true],
+  ['false', false],
+]);
+
+/** The parser gives objects as maps, and booleans as text. */
+function plain(json: Json): unknown {
+  return json instanceof Map
+    ? Object.fromEntries([...json].map(([name, value]) => [name, plain(value)]))
+    : json;
+}
+
+function rulesIn(json: Json): unknown {
+  const members = membersAt(json).map(([name, value]) => [
+    name,
+    RULE_SWITCHES.includes(name) ? (BOOLEANS.get(value) ?? value) : plain(value),
+  ]);
+  return json instanceof Map ? Object.fromEntries(members) : json;
+}
+
+function warnOfUnknown(item: Json, findings: Findings): void {
+  const unknown = membersAt(item).filter(
+    ([name]) => name !== 'references' && !Object.hasOwn(portableSecret.shape, name),
+  );
+  if (unknown.length > 0) {
+    const names = unknown.map(([name]) => quoted(name)).join(', ');
+    findings.warn(`${quoted(textAt(item, 'id'))} comes without ${names}, which this version does not know.`);
+  }
+}
+
 function addExported(item: Json, findings: Findings): void {
+  warnOfUnknown(item, findings);
   const references = new Map(membersAt(item, 'references'));
   const values = new Map([...membersAt(item, 'fields'), ...references]);
   const member = (name: string): Json | undefined => at(item, name) ?? undefined;
+  const [rules, labels] = [member('rules'), member('labels')];
   findings.addSecret({
     id: textAt(item, 'id'),
     type: member('type'),
@@ -25,6 +60,8 @@ function addExported(item: Json, findings: Findings): void {
     ...(member('expiresAt') ? { expiresAt: member('expiresAt') } : {}),
     ...(textAt(item, 'disabled').toLowerCase() === 'true' ? { disabled: true } : {}),
     ...(member('approve') ? { approve: member('approve') } : {}),
+    ...(rules === undefined ? {} : { rules: rulesIn(rules) }),
+    ...(labels === undefined ? {} : { labels: plain(labels) }),
   });
 }
 
