@@ -93,6 +93,7 @@ export { recordThisTick, secretThisTick } from './secrets/per-tick-cache.ts';
 export { hasCredential, refuseSecretsInMetadata, refuseValueAsName } from './secrets/public-metadata.ts';
 // Adding and disabling a secret need only an unlocked vault, and any other change takes a proof.
 export { putSecret, readBack } from './secrets/put.ts';
+export { keepOpen } from './secrets/reveal.ts';
 export {
   checkedSecret,
   isSecretField,

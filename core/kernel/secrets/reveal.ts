@@ -6,7 +6,7 @@ import { audit } from '../audit/call-log.ts';
 import { elapsed } from '../clock.ts';
 import { type HandlersOf, presenceFor } from '../dispatch/handler.ts';
 import { type Invocation, kernelOf } from '../dispatch/invocation.ts';
-import { Proof } from '../presence/proof.ts';
+import { Proof, requireProof } from '../presence/proof.ts';
 import { openFields } from './decrypt.ts';
 import { versionsOf } from './history.ts';
 import { requireFields, requireSame, requireSecret } from './lookup.ts';
@@ -28,6 +28,15 @@ function isOpen(call: Invocation, { uid, id, metadataText }: Secret): boolean {
     secret.id === id &&
     secret.metadataText === metadataText
   );
+}
+
+/** The human's own save, which took a proof, leaves the secret open for the rest of its two minutes. */
+export function keepOpen(call: Invocation, before: Secret, proof: Proof | undefined): void {
+  const { window } = kernelOf(call);
+  requireProof(proof);
+  if (call.transport === 'window' && window.opened && isOpen(call, before)) {
+    window.opened = { ...window.opened, secret: requireSecret(call.file.open(), before.id) };
+  }
 }
 
 function noLongerOpen(id: string): Failure {

@@ -1,4 +1,5 @@
 /** The stored token or session with which another password manager's program is run. */
+import { Failure } from '../../protocol/errors.ts';
 import { mainField } from '../../protocol/rules/scheme-facts.ts';
 import type { Vault } from '../vault/vault.ts';
 import { readFields } from './decrypt.ts';
@@ -16,5 +17,12 @@ export function storedSignIn(vault: Vault, id: string): string | undefined {
     return undefined;
   }
   requireUsable(secret);
+  if (secret.metadata.approve) {
+    throw new Failure(
+      'not_approved',
+      `${id} is approved at each use, so it cannot sign in for another secret.`,
+      `The human can remove that mark: agent-password secret put ${id} --approve normal`,
+    );
+  }
   return readFields(vault, secret, [field]).get(field);
 }

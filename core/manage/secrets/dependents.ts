@@ -1,13 +1,23 @@
-/** What depends on a secret: tokens, tools, models and remembered approvals. */
+/** What depends on a secret: tokens, tools, models, remembered approvals, and secrets that it signs in for. */
 
 import { dependentName } from '../../display/dependents.ts';
 import { allModels } from '../../features/models/records.ts';
 import { openTool, toolNames } from '../../features/tools/records.ts';
 import type { Handler, Invocation, Metadata, Vault } from '../../kernel/api.ts';
-import { listedView, matchingRows, namesOfRecords, rememberedIds, tokenScopes } from '../../kernel/api.ts';
+import {
+  listedView,
+  matchingRows,
+  namesOfRecords,
+  parseRow,
+  rememberedIds,
+  SELECT_SECRETS,
+  secretRow,
+  tokenScopes,
+} from '../../kernel/api.ts';
 import type { Dependent } from '../../protocol/methods/housekeeping.ts';
 import { isGlob } from '../../protocol/references.ts';
 import { sameRules } from '../../protocol/rules/change.ts';
+import { parseTarget } from '../../protocol/secrets/external.ts';
 import { globCovers } from '../../protocol/secrets/wildcards.ts';
 import { counted } from '../../protocol/text.ts';
 
@@ -15,14 +25,26 @@ const MOST_NAMED = 10;
 
 type Change = 'delete' | 'change' | { renameTo: string };
 
+function signedInSecrets(vault: Vault): Dependent[] {
+  const rows = vault.sql(`${SELECT_SECRETS} WHERE deleted_at = 0 AND instr(metadata, '"references":')`).all();
+  return rows.flatMap((row) => {
+    const { id, references } = listedView(vault, parseRow(secretRow, row, 'a secret'));
+    return Object.values(references).flatMap((text): Dependent[] => {
+      const target = parseTarget(text);
+      return target && 'signIn' in target ? [{ kind: 'secret', name: id, secret: target.signIn }] : [];
+    });
+  });
+}
+
 /** Each with the id, or for a token the glob, that it names. */
 function allDependents(call: Invocation): Dependent[] {
   const vault = call.file.open();
   const approvals = rememberedIds(call).map(
     ({ project, id }): Dependent => ({ kind: 'approval', name: project, secret: id }),
   );
+  const unsealed = [...approvals, ...signedInSecrets(vault)];
   if (!vault.unlocked) {
-    return approvals;
+    return unsealed;
   }
   return [
     ...tokenScopes(call).flatMap(({ name, scope }) =>
@@ -35,7 +57,7 @@ function allDependents(call: Invocation): Dependent[] {
     ...allModels(vault).flatMap(({ name, routes }) =>
       routes.map(({ secret }): Dependent => ({ kind: 'model', name, secret })),
     ),
-    ...approvals,
+    ...unsealed,
   ];
 }
 
@@ -84,7 +106,7 @@ export function endsGrants(before: Metadata, after: Metadata, setsValues: boolea
 
 /** Tools and models follow a rename, and so does a token whose scope covers the new id. */
 function isHarmed(call: Invocation, { kind, name }: Dependent, change: Change): boolean {
-  if (kind === 'approval' || change === 'delete') {
+  if (kind === 'approval' || change === 'delete' || (kind === 'secret' && change !== 'change')) {
     return true;
   }
   const scope = kind === 'token' ? tokenScopes(call).find((token) => token.name === name)?.scope : undefined;

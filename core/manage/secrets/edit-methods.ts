@@ -11,6 +11,7 @@ import {
   findSecret,
   type Invocation,
   isSecretField,
+  keepOpen,
   metadataAfter,
   type Need,
   type Plan,
@@ -117,6 +118,9 @@ async function planPut(call: Invocation, input: Input<'secret.put'>): Promise<Pl
         endGrantsOn(call, [secret.uid]);
       } else if (current) {
         endGrantsOnFields(call, secret.uid, redefinedFields(change, current, secret));
+      }
+      if (current) {
+        keepOpen(call, current, proof);
       }
       vault.truncateWal();
       return toSecretView(secret);

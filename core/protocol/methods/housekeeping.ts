@@ -16,7 +16,8 @@ const selection = z.strictObject({
 });
 
 export const dependentView = z.object({
-  kind: z.enum(['token', 'tool', 'model', 'approval']),
+  /** A `secret` is one that is kept elsewhere, and is fetched with this one as the sign-in. */
+  kind: z.enum(['token', 'tool', 'model', 'approval', 'secret']),
   /** For a remembered approval, its project's folder. */
   name: z.string(),
   /** The secret's id. For a token whose scope matches nothing, that part of the scope. */

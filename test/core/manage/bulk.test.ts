@@ -1,5 +1,7 @@
 /** Many secrets with one proof, history that keeps its values, and what depends on a secret. */
 import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { brokerWithSecrets, fakeHuman, manySecrets, PROOF, rejectsWith } from '../../support/broker.ts';
 import { remoteWorld } from '../../support/remote.ts';
@@ -183,4 +185,20 @@ test('what a rename or a deletion would break is named before, and marked after'
   await world.call('secret.delete', { id: 'key2', ...PROOF });
   const checks = (await world.call('broker.check')).filter(({ name }) => name === 'dependents');
   assert.equal(checks.at(-1).detail, 'The model chat needs key2, which is not in the vault.');
+});
+
+test('a sign-in is needed by the secrets that are fetched with it, and one marked each-use is not used', async (t) => {
+  const world = await brokerWithSecrets(t);
+  const target = `bw://${'0'.repeat(8)}-0000-0000-0000-${'0'.repeat(12)}/password`;
+  const program = join(world.dir, 'bw');
+  writeFileSync(program, '#!/bin/sh\nexit 1\n', { mode: 0o700 });
+  const references = [{ name: 'value', target, program }];
+  await world.put('bank', {}, { references, ...PROOF });
+  assert.deepEqual((await world.call('dependents.list')).dependents, [
+    { kind: 'secret', name: 'bank', secret: 'bitwarden-session', problem: 'missing' },
+  ]);
+  await world.put('bitwarden-session', { value: 'planted-session' }, { approve: 'each-use' });
+  const rename = world.call('secret.rename', { id: 'bitwarden-session', to: 'other' });
+  assert.match(await promptOf(rename), /the secret bank will lose bitwarden-session/);
+  await rejectsWith('not_approved', world.values('bank'), /cannot sign in/);
 });

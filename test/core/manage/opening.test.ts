@@ -56,10 +56,14 @@ test('one proof opens one secret, until it is closed, changed or locked, or two 
   }
 });
 
-test('an open secret is not saved without a proof of its own', async (t) => {
+test('saving an open secret takes a proof of its own, and does not lengthen the opening', async (t) => {
   const world = await worldWithWindow(t);
   await world.window('secret.open', { id: 'slack' });
+  world.pass(119);
   await world.window('secret.put', { id: 'slack', fields: [{ name: 'token', value: 'edited' }] });
+  assert.deepEqual(await world.reveal('slack', 'token'), { token: 'edited' });
+  world.pass(1);
+  await rejectsWith('conflict', world.reveal('slack', 'token'));
   assert.equal(world.proofs(), 2);
 });
 
