@@ -28,6 +28,7 @@ import { editMethods } from '../manage/secrets/edit-methods.ts';
 import type { RenameServices } from '../manage/secrets/history-methods.ts';
 import { historyMethods } from '../manage/secrets/history-methods.ts';
 import { listMethods } from '../manage/secrets/list-methods.ts';
+import { browseMethods } from '../manage/secrets/search/browse-methods.ts';
 import type { SettingsServices } from '../manage/settings/methods.ts';
 import { settingsMethods } from '../manage/settings/methods.ts';
 import { shareMethods } from '../manage/share/methods.ts';
@@ -56,6 +57,7 @@ export const HANDLERS: HandlersOf<MethodName, Services> = {
   'secrets.scan': scan,
 
   ...listMethods,
+  ...browseMethods,
   ...editMethods,
   ...historyMethods,
   ...deleteMethods,

@@ -1,6 +1,7 @@
 /** The name, input and output of every method. The kernel's method table gives each its authority and transports. */
 import type * as z from 'zod';
 import { AUDIT_METHODS } from './methods/audit.ts';
+import { BROWSING_METHODS } from './methods/browsing.ts';
 import { HOUSEKEEPING_METHODS } from './methods/housekeeping.ts';
 import { HTTP_METHODS } from './methods/http.ts';
 import { IMPORT_EXPORT_METHODS } from './methods/import-export.ts';
@@ -16,6 +17,7 @@ export const METHODS = {
   ...VAULT_METHODS,
   ...SECRET_METHODS,
   ...HOUSEKEEPING_METHODS,
+  ...BROWSING_METHODS,
   ...REQUEST_METHODS,
   ...AUDIT_METHODS,
   ...PROJECT_METHODS,

@@ -72,6 +72,9 @@ export const METHOD_TABLE = {
 
   'secrets.list': { authority: 'session', transports: EVERY, readOnly: true },
   'secrets.search': { authority: 'session', transports: LOCAL, readOnly: true },
+  'secrets.browse': { authority: 'session', transports: ['window'], readOnly: true },
+  'secrets.select': { authority: 'session', transports: ['window'], readOnly: true },
+  'secrets.summarize': { authority: 'session', transports: ['window'], readOnly: true },
   'secrets.deleted': { authority: 'session', transports: LOCAL, readOnly: true },
   'secret.show': { authority: 'open', transports: EVERY, readOnly: true },
   'secret.history': { authority: 'open', transports: LOCAL, readOnly: true },

@@ -1,6 +1,6 @@
 import type { HandlersOf } from '../../kernel/api.ts';
 import { listedView, matchingRows } from '../../kernel/api.ts';
-import { searchSecrets } from './search.ts';
+import { searchSecrets } from './search/search.ts';
 
 export const listMethods: HandlersOf<'secrets.list' | 'secrets.search'> = {
   'secrets.list': {
