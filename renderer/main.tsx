@@ -1,5 +1,6 @@
 import './theme.css';
 import './parts/controls/controls.css';
+import './parts/controls/native.css';
 import './parts/layout/layout.css';
 import './parts/layout/tables.css';
 import './parts/layout/groups.css';

@@ -3,6 +3,7 @@ import { command } from './bridge.ts';
 import { useImporting } from './import-export/importing.ts';
 import { useOpening } from './import-export/opening.ts';
 import { useRulesEditing } from './rules/editing.ts';
+import { useSelection } from './vault/bulk/selection.ts';
 import { useEditing } from './vault/editor/editing.ts';
 
 function holdsWork(): boolean {
@@ -11,6 +12,7 @@ function holdsWork(): boolean {
   const drafts = [
     useEditing.getState().draft,
     useRulesEditing.getState().draft,
+    useSelection.getState().rulesDraft,
     useImporting.getState().file,
     useOpening.getState().backup,
   ];

@@ -39,5 +39,5 @@ export function expiryState(expiresAt: string, now: number): 'expired' | 'soon' 
 
 /** Of a secret's values. */
 export function oldness(changedAt: string, now: number): string {
-  return now - Date.parse(changedAt) < 60_000 ? 'just set' : `${describeAge(changedAt, now)} old`;
+  return now - Date.parse(changedAt) < 60_000 ? 'new' : `${describeAge(changedAt, now)} old`;
 }

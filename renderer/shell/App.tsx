@@ -16,6 +16,7 @@ import { hintForWindow } from '../parts/wording.ts';
 import { PassphrasePrompt } from '../prompt/PassphrasePrompt.tsx';
 import { guardAgainstRepeats } from '../repeat-guard.ts';
 import { RulesEditor } from '../rules/RulesEditor.tsx';
+import { Palette } from '../search/Palette.tsx';
 import { refresh, useBroker } from '../store.ts';
 import { Unlock, useUnlockForm } from '../unlock/Unlock.tsx';
 import { Editor } from '../vault/editor/Editor.tsx';
@@ -82,6 +83,7 @@ export function App(): ReactNode {
       {vault?.unlocked && <Editor />}
       {vault?.unlocked && <RulesEditor />}
       {!problem && (vault?.unlocked || !vault?.exists) && <RestoreSheet />}
+      {isOpen && vault.unlocked && <Palette />}
       <CopySheet />
       <DropTarget accepts={!problem && !code} />
       {prompt && <PassphrasePrompt key={prompt.id} prompt={prompt} />}

@@ -1,7 +1,9 @@
-import { KeyRound, Lock, LockOpen } from 'lucide-react';
+import { KeyRound, Lock, LockOpen, Search } from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
 import { call } from '../bridge.ts';
 import { useTask } from '../parts/hooks/use-task.ts';
+import { shortcutText } from '../parts/shortcuts.ts';
+import { openPalette, openPaletteOnShortcut } from '../search/opening.ts';
 import { useBroker } from '../store.ts';
 import { usePausedGrants } from '../unlock/PausedApprovals.tsx';
 import { goTo, isSheetOpen, showUnlock, useNavigation } from './navigation.ts';
@@ -13,6 +15,7 @@ function onShortcut(event: KeyboardEvent): void {
   if ((event.ctrlKey || event.metaKey) && screen && !isSheetOpen()) {
     goTo(screen);
   }
+  openPaletteOnShortcut(event);
 }
 
 export function Sidebar({ unlocked }: { unlocked: boolean }): ReactNode {
@@ -33,6 +36,11 @@ export function Sidebar({ unlocked }: { unlocked: boolean }): ReactNode {
         <KeyRound size={18} />
         agent-password
       </div>
+      <button type="button" className="find" onClick={openPalette}>
+        <Search size={16} />
+        Find
+        <kbd>{shortcutText('K')}</kbd>
+      </button>
       {SCREEN_NAMES.map((name) => {
         const Icon = SCREENS[name].icon;
         return (

@@ -3,7 +3,7 @@ import { chooseImport } from '../import-export/opening.ts';
 import { goTo } from '../shell/navigation.ts';
 import { startAdding } from './editor/editing.ts';
 
-function addSecret(): void {
+export function addSecret(): void {
   goTo('Vault');
   startAdding();
 }

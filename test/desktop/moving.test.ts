@@ -42,7 +42,7 @@ test('moving in and keeping safe', needsDesktop(), async (t) => {
   const keyFile = inHome('vault.key');
   const exported = inHome('secrets.json');
   const ids = async (glob) => (await user.json(['secrets', 'list', glob])).map(({ id }) => id);
-  const pick = (id) => page.getByRole('list', { name: 'Secrets' }).getByText(id, { exact: true }).click();
+  const pick = (id) => page.getByRole('tree').getByText(id, { exact: true }).click();
   page.setDefaultTimeout(15_000);
 
   /** Each step builds on the last, so none runs after one has failed. */
@@ -166,9 +166,8 @@ test('moving in and keeping safe', needsDesktop(), async (t) => {
     await app.button('Save').click();
     await app.givePassphrase();
     await app.sees('fetched from op://Work/Mail/password');
-    await app.button('Expiring').click();
-    await check('The soonest comes first');
-    await app.button('Close').click();
+    await page.getByLabel('Sort').selectOption('expiry');
+    await page.getByRole('treeitem').first().getByText('expires in').waitFor();
     await user.ok('secrets request mail:password mail:otp notion --requester codex');
     await app.panel.sees('current code only');
     const item = app.panel.page.locator('.item').first();

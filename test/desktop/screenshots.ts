@@ -59,7 +59,7 @@ await outsideTests(async (t) => {
 
   await user.ok('vault unlock --passphrase-file -', { input: DEMO_PASSPHRASE });
   await app.goTo('Vault');
-  await page.getByRole('list', { name: 'Secrets' }).getByText('github').click();
+  await page.getByRole('tree').getByText('github', { exact: true }).click();
   await capture('vault');
   await app.button('Change rules').click();
   await capture('rules');

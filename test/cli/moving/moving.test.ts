@@ -116,7 +116,7 @@ test('history, expiry and ages from the command line', async (t) => {
   assert.equal((await user.json('secrets list --older-than 0s')).length, 6);
   assert.match(await user.ok('secrets list soon'), /0 minutes +expires in 3 days/);
   assert.equal((await user.fails(4, 'secrets request past --requester codex')).code, 'expired');
-  assert.match(await user.ok('secrets request soon --requester codex'), /just set +expires in 3 days/);
+  assert.match(await user.ok('secrets request soon --requester codex'), /new +expires in 3 days/);
 
   await user.prove('secret put past --expires never');
   assert.match(await user.ok('secret history past'), /2 \(current\) .* changed expiry\n1 .* added/);
