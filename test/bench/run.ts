@@ -9,6 +9,7 @@ import { benchCalls } from './calls.ts';
 import { benchCli } from './cli.ts';
 import { benchHook } from './hook.ts';
 import { benchIdle } from './idle.ts';
+import { benchList, benchTagging } from './list.ts';
 import { benchModels } from './models.ts';
 import { benchRequest } from './request.ts';
 import { benchRun } from './running.ts';
@@ -22,10 +23,12 @@ const BENCHMARKS = {
   models: benchModels,
   bulk: benchBulk,
   scale: benchScale,
+  list: benchList,
+  tagging: benchTagging,
   request: benchRequest,
   idle: benchIdle,
 };
-const OF_THE_APP = ['scale', 'request', 'idle'];
+const OF_THE_APP = ['scale', 'list', 'tagging', 'request', 'idle'];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 
 console.log(`${cpus().length} × ${cpus()[0].model}, ${process.platform} ${process.arch}`);

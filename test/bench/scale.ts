@@ -4,13 +4,13 @@ import { newUser } from '../support/user.ts';
 import { fillVault } from './large-vault.ts';
 import { medians, report } from './measure.ts';
 
-async function appWith(t, secrets, auditRows) {
+export async function appWith(t, secrets, auditRows) {
   const user = newUser(t);
   await fillVault(user.appDir, secrets, auditRows);
   await startDesktop(user);
-  const { page } = await launchApp(user);
+  const app = await launchApp(user);
   await user.prove('vault unlock');
-  return { page, secrets, auditRows };
+  return { ...app, secrets, auditRows };
 }
 
 /** From the page's call to its answer. Drawing, which is the same for both, would only flatter the ratio. */
