@@ -1,6 +1,7 @@
 /** The one gateway from the pages. The main window reaches the method table and its commands, and the panel only its own commands. */
 import { type IpcMainInvokeEvent, ipcMain, type WebContents } from 'electron';
 import type { Broker } from '../core/broker/broker.ts';
+import { plainSentence } from '../core/display/plain-words.ts';
 import { methodNamed } from '../core/kernel/dispatch/dispatch.ts';
 import { toFailure } from '../core/kernel/dispatch/failures.ts';
 import { Failure } from '../core/protocol/errors.ts';
@@ -92,7 +93,10 @@ export function openGateway(broker: Broker, { window, panel, windowCommands, pan
     try {
       return { result: await route(event, String(name), params) };
     } catch (error) {
-      return { error: toFailure(error).toJSON() };
+      const failure = toFailure(error).toJSON();
+      return {
+        error: { ...failure, message: plainSentence(failure.message), hint: plainSentence(failure.hint) },
+      };
     }
   });
 }

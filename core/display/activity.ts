@@ -34,6 +34,8 @@ export interface Activity {
 export interface ActivityStyle {
   date(iso: string): string;
   folder(path: string): string;
+  /** Without it, fields keep their names. */
+  field?(name: string): string;
 }
 
 const AS_STORED: ActivityStyle = { date: (iso) => iso, folder: (path) => path };
@@ -84,8 +86,13 @@ function textOf(value: unknown): string {
   return typeof value === 'string' || typeof value === 'number' ? String(value) : '';
 }
 
-function listOf(value: unknown): string {
-  return Array.isArray(value) ? joined(value.map(textOf), ', ') : '';
+function listOf(value: unknown, spell = (text: string): string => text): string {
+  return Array.isArray(value)
+    ? joined(
+        value.map((each) => spell(textOf(each))),
+        ', ',
+      )
+    : '';
 }
 
 function recordOf(value: unknown): Detail {
@@ -117,7 +124,7 @@ function nameOf({ action, detail }: AuditRowView): string {
 }
 
 function aboutOf({ action, detail }: AuditRowView, style: ActivityStyle): string[] {
-  const fields = listOf(detail.fields);
+  const fields = listOf(detail.fields, style.field);
   const date = (value: unknown): string =>
     typeof value === 'string' && !Number.isNaN(Date.parse(value)) ? style.date(value) : '';
   switch (action) {

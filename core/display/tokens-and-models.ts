@@ -7,7 +7,7 @@ import { counted, quoted, visible } from '../protocol/text.ts';
 
 export const TOKEN_POWERS: Record<TokenLevel, string> = {
   list: 'see names and ask you for secrets',
-  use: 'have the broker call APIs and models, never seeing a value',
+  use: 'have agent-password call APIs and models, never seeing a value',
   read: 'read the values',
   write: 'read, add, overwrite and delete the values',
 };

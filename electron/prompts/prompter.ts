@@ -3,6 +3,7 @@
  * human began in the main window is asked there, and all else in the panel.
  */
 import { type BrowserWindow, dialog } from 'electron';
+import { plainPromptLine } from '../../core/display/plain-words.ts';
 import type { Action, Prompter } from '../../core/kernel/presence/prompts.ts';
 import type { Panel } from '../panel/panel.ts';
 import type { MainWindow } from '../window.ts';
@@ -14,6 +15,10 @@ const CANCEL = 'Cancel';
 const RESUME = 'Resume them';
 const LEAVE_PAUSED = 'Leave them paused';
 
+function inPlainWords(action: Action): Action {
+  return { ...action, summary: plainPromptLine(action.summary), items: action.items.map(plainPromptLine) };
+}
+
 /** Returns the button that was pressed on the last page. */
 async function showPages(
   parent: BrowserWindow,
@@ -22,7 +27,7 @@ async function showPages(
   signal: AbortSignal,
 ): Promise<string> {
   let pressed = CANCEL;
-  for (const { message, detail, isLast } of dialogPages(action)) {
+  for (const { message, detail, isLast } of dialogPages(inPlainWords(action))) {
     if (signal.aborted) {
       return CANCEL;
     }
@@ -75,10 +80,10 @@ export class AppPrompter implements Prompter {
   async askPassphrase(action: Action, check: PassphraseCheck, signal: AbortSignal): Promise<boolean> {
     const origin = currentOrigin();
     if (origin === 'window') {
-      return this.#window.isOpen && this.#window.prompts.ask(action, check, signal);
+      return this.#window.isOpen && this.#window.prompts.ask(inPlainWords(action), check, signal);
     }
     const isExpected = origin === 'panel' || signal === this.#accepted;
-    return this.#panel.askPassphrase(action, check, signal, isExpected);
+    return this.#panel.askPassphrase(inPlainWords(action), check, signal, isExpected);
   }
 
   async #ask(action: Action, buttons: string[], signal: AbortSignal): Promise<string> {
@@ -86,7 +91,7 @@ export class AppPrompter implements Prompter {
     if (currentOrigin() === 'window') {
       return this.#window.isOpen ? this.#window.open().then(() => show(this.#window.browser)) : CANCEL;
     }
-    const pressed = await this.#panel.withDialog(action.summary, show);
+    const pressed = await this.#panel.withDialog(plainPromptLine(action.summary), show);
     this.#accepted = pressed === CANCEL ? undefined : signal;
     return pressed;
   }

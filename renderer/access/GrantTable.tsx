@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { describeHolder } from '../../core/display/approvals.ts';
+import { fieldLabels } from '../../core/display/fields.ts';
 import { describeEnd } from '../../core/display/grants.ts';
 import { LEVEL_NAMES } from '../../core/display/levels.ts';
 import { hasCode } from '../../core/protocol/errors.ts';
@@ -30,7 +31,7 @@ export async function revoke(grants: GrantView[], what: string): Promise<void> {
   announce(`Revoked ${what}.`);
 }
 
-function holderText(grant: GrantView): string {
+export function holderText(grant: GrantView): string {
   if (grant.remembered) {
     return 'Every agent here';
   }
@@ -83,7 +84,7 @@ function GrantRow({ grant, now, task }: Props & { grant: GrantView }): ReactNode
               <span className="tag" data-level={level} title={`The level ${level}`}>
                 {LEVEL_NAMES[level]}
               </span>{' '}
-              <span className="muted">{visible(grant.fields.join(', '))}</span>
+              <span className="muted">{fieldLabels(grant.fields)}</span>
             </span>
           </div>
         </td>

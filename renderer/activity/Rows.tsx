@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { type Activity, describeActivity } from '../../core/display/activity.ts';
+import { fieldLabel } from '../../core/display/fields.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { AuditRowView } from '../../core/protocol/views.ts';
 import { withTilde } from '../parts/paths.ts';
@@ -26,7 +27,7 @@ function SecondLine({ activity, isCall }: { activity: Activity; isCall: boolean 
 }
 
 function Row({ row }: { row: AuditRowView }): ReactNode {
-  const activity = describeActivity(row, { date: dateText, folder: withTilde });
+  const activity = describeActivity(row, { date: dateText, folder: withTilde, field: fieldLabel });
   const { name, isAlarming, about, doneBy, target, outcome, folder } = activity;
   const hasSecondLine = Boolean(target || outcome || folder);
   const agent = visible(row.requester ?? '');

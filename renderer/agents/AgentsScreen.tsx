@@ -3,13 +3,18 @@ import type { ReactNode } from 'react';
 import { command } from '../bridge.ts';
 import { useQuery } from '../parts/hooks/use-query.ts';
 import { useTask } from '../parts/hooks/use-task.ts';
+import { announce } from '../parts/notices/Announcement.tsx';
 import { Problem } from '../parts/notices/Problem.tsx';
 import { AgentRow } from './AgentRow.tsx';
 
 export function AgentsScreen(): ReactNode {
   const { data, failure, reload } = useQuery({}, (params) => command('agents.state', params));
   const task = useTask();
-  const apply = (change: () => Promise<unknown>): void => task.handle(() => change().finally(reload))();
+  const apply = (change: () => Promise<unknown>, done: string): void =>
+    task.handle(async () => {
+      await change().finally(reload);
+      announce(done);
+    })();
   return (
     <section className="screen" aria-label="Agents">
       <header>
@@ -26,7 +31,12 @@ export function AgentsScreen(): ReactNode {
       {data && !data.hasCli && (
         <div className="notice warning agents-cli">
           <span className="grow">Agents need the agent-password command, which the app did not find.</span>
-          <button type="button" onClick={() => apply(() => command('system.installCli', {}))}>
+          <button
+            type="button"
+            onClick={() =>
+              apply(() => command('system.installCli', {}), 'Installed the agent-password command.')
+            }
+          >
             Install the CLI
           </button>
         </div>
@@ -37,7 +47,14 @@ export function AgentsScreen(): ReactNode {
             <AgentRow
               key={agent.name}
               agent={agent}
-              onChange={(remove) => apply(() => command('agents.setUp', { agent: agent.name, remove }))}
+              onChange={(remove) =>
+                apply(
+                  () => command('agents.setUp', { agent: agent.name, remove }),
+                  remove
+                    ? `Removed agent-password from ${agent.title}.`
+                    : `Wrote the settings of ${agent.title}. Restart it to use them.`,
+                )
+              }
             />
           ))}
         </ul>

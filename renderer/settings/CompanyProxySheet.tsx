@@ -8,6 +8,7 @@ import { FormActions } from '../parts/controls/FormActions.tsx';
 import { Tick } from '../parts/controls/Tick.tsx';
 import { useTask } from '../parts/hooks/use-task.ts';
 import { Sheet } from '../parts/layout/Sheet.tsx';
+import { announce } from '../parts/notices/Announcement.tsx';
 
 interface Props {
   current: CompanyProxyView | undefined;
@@ -44,6 +45,7 @@ export function CompanyProxySheet({ current, onClose }: Props): ReactNode {
       companyProxy: { url: address, direct: hosts, ca: ca.trim(), login, keepLogin },
     });
     onClose();
+    announce('Saved the company proxy.');
   });
   return (
     <Sheet title="Company proxy" onCancel={onClose}>

@@ -23,7 +23,9 @@ export function Computer({ system, apply }: GroupProps): ReactNode {
         <button
           type="button"
           disabled={system.cli.state === 'foreign'}
-          onClick={() => apply(() => command('system.installCli', {}))}
+          onClick={() =>
+            apply(() => command('system.installCli', {}), 'Installed the agent-password command.')
+          }
         >
           {system.cli.state === 'ours' ? 'Install again' : 'Install the CLI'}
         </button>

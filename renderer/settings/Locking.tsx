@@ -17,11 +17,11 @@ export function Locking({ settings, system, apply }: GroupProps): ReactNode {
   return (
     <Group title="Locking">
       <Setting
-        title="Lock when idle"
-        about="Idle means that you prove nothing and no agent reads anything. Grants wait for the next unlock."
+        title="Lock after no use for"
+        about="The time starts again whenever you confirm something or an agent uses a secret. Approvals are kept for the next unlock."
       >
         <select
-          aria-label="Lock when idle"
+          aria-label="Lock after no use for"
           value={idleLockSeconds ?? 0}
           onChange={(event) => change({ idleLockSeconds: Number(event.target.value) || null })}
         >

@@ -22,7 +22,12 @@ export function Network({ settings: { companyProxy, companyProxyDamaged }, apply
     <Group title="Network">
       <Setting title="Company proxy" about={companyProxy ? describe(companyProxy) : withoutProxy}>
         {(companyProxy || companyProxyDamaged) && (
-          <button type="button" onClick={() => apply(() => call('settings.set', { companyProxy: null }))}>
+          <button
+            type="button"
+            onClick={() =>
+              apply(() => call('settings.set', { companyProxy: null }), 'Removed the company proxy.')
+            }
+          >
             Remove
           </button>
         )}

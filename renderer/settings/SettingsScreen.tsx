@@ -4,6 +4,7 @@ import { VERSION } from '../../core/protocol/version.ts';
 import { call, command } from '../bridge.ts';
 import { useQuery } from '../parts/hooks/use-query.ts';
 import { useTask } from '../parts/hooks/use-task.ts';
+import { announce } from '../parts/notices/Announcement.tsx';
 import { Caution } from '../parts/notices/Caution.tsx';
 import { Problem } from '../parts/notices/Problem.tsx';
 import { refresh } from '../store.ts';
@@ -19,8 +20,11 @@ export function SettingsScreen(): ReactNode {
   const settings = useQuery({}, (params) => call('settings.get', params));
   const system = useQuery({}, (params) => command('system.state', params));
   const task = useTask();
-  const apply = (change: () => Promise<unknown>): void =>
-    task.handle(() => change().finally(system.reload))();
+  const apply = (change: () => Promise<unknown>, done = 'Saved the setting.'): void =>
+    task.handle(async () => {
+      await change().finally(system.reload);
+      announce(done);
+    })();
   // Fetching the system's state probes its prompt again, which may change what the buttons offer.
   useEffect(() => (system.data?.osPrompt.works ? refresh() : undefined), [system.data?.osPrompt.works]);
   const loaded = settings.data && system.data && { settings: settings.data, system: system.data, apply };

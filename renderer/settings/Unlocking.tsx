@@ -24,8 +24,13 @@ function OsPrompt({ settings, system, apply }: GroupProps): ReactNode {
         title="Use your system password"
         about="Approve with your login password or fingerprint. An administrator has to allow that once."
       >
-        <button type="button" onClick={() => apply(() => command('system.installPolkit', {}))}>
-          Install the polkit action
+        <button
+          type="button"
+          onClick={() =>
+            apply(() => command('system.installPolkit', {}), 'Set up the system sign-in prompt.')
+          }
+        >
+          Set up the system sign-in prompt
         </button>
       </Setting>
     );
@@ -68,7 +73,7 @@ export function Unlocking(props: GroupProps): ReactNode {
         title="Recovery code"
         about="The way in if you forget the passphrase. A new code replaces the old one."
       >
-        <button type="button" onClick={() => apply(replaceRecoveryCode)}>
+        <button type="button" onClick={() => apply(replaceRecoveryCode, '')}>
           New code…
         </button>
       </Setting>

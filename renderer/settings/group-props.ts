@@ -5,6 +5,6 @@ import type { SystemView } from '../../core/protocol/window/commands.ts';
 export interface GroupProps {
   settings: Output<'settings.get'>;
   system: SystemView;
-  /** Runs a change, shows its failure, and fetches the settings again. */
-  apply(change: () => Promise<unknown>): void;
+  /** Runs a change, announces `done` or shows its failure, and fetches the settings again. */
+  apply(change: () => Promise<unknown>, done?: string): void;
 }

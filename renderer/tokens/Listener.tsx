@@ -4,6 +4,7 @@ import { DEFAULT_LISTEN } from '../../core/protocol/remote/names.ts';
 import { visible } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
 import { useTask } from '../parts/hooks/use-task.ts';
+import { announce } from '../parts/notices/Announcement.tsx';
 import { Problem } from '../parts/notices/Problem.tsx';
 
 const DEFAULT_PORT = String(parseListen(DEFAULT_LISTEN)?.port);
@@ -31,7 +32,7 @@ function State({ listener: { url, hosts, problem } }: { listener: ListenerView }
     <>
       <strong>The listener is off, so no token works</strong>
       <span className="muted small">
-        Here it starts on loopback. For another address, with TLS:{' '}
+        Here it starts for this computer only. For another address, with TLS:{' '}
         <code>agent-password serve start --help</code>
       </span>
     </>
@@ -42,9 +43,12 @@ export function Listener({ listener }: { listener: ListenerView }): ReactNode {
   const [port, setPort] = useState(DEFAULT_PORT);
   const task = useTask();
   const state = listener.running ? 'running' : listener.problem ? 'stuck' : 'off';
-  const toggle = task.handle(() =>
-    state === 'off' ? call('serve.start', { listen: `127.0.0.1:${Number(port)}` }) : call('serve.stop', {}),
-  );
+  const toggle = task.handle(async () => {
+    await (state === 'off'
+      ? call('serve.start', { listen: `127.0.0.1:${Number(port)}` })
+      : call('serve.stop', {}));
+    announce(state === 'off' ? 'Tokens can now connect.' : 'Tokens can no longer connect.');
+  });
   return (
     <>
       <form className="card row listener" data-state={state} onSubmit={toggle}>

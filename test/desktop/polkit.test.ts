@@ -137,7 +137,7 @@ test(
     const agent = await machine.startAgent(app.electron.process().pid);
 
     await app.goTo('Settings');
-    await app.button('Install the polkit action').click();
+    await app.button('Set up the system sign-in prompt').click();
     await agent.answer(ACCOUNT.password);
     await app.page.getByRole('switch', { name: 'Use your system password', checked: true }).waitFor();
     await app.page.getByRole('switch', { name: 'Keychain unlock' }).click();

@@ -66,8 +66,8 @@ test('locking, start at login and the CLI are set up in the window', needsDeskto
     await page.getByRole('switch', { name, checked }).waitFor();
   };
   await app.goTo('Settings');
-  assert.equal(await page.getByLabel('Lock when idle').inputValue(), String(12 * 3600));
-  await page.getByLabel('Lock when idle').selectOption('Never');
+  assert.equal(await page.getByLabel('Lock after no use for').inputValue(), String(12 * 3600));
+  await page.getByLabel('Lock after no use for').selectOption('Never');
   await app.sees('Never lock when idle');
   await app.givePassphrase();
   await until(async () => (await user.json('settings show')).idleLockSeconds === null);

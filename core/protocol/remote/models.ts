@@ -21,7 +21,7 @@ function isBaseUrl(url: string): boolean {
 
 const baseUrl = text(400).refine(
   isBaseUrl,
-  'write it as in https://api.example.com/v1, in lower case and with no query; http:// only on loopback',
+  'write it as in https://api.example.com/v1, in lower case and with no query; http:// only on this computer',
 );
 const price = z.number().min(0).max(100_000);
 const rating = z.number().min(1, 'rate it from 1 to 10').max(10, 'rate it from 1 to 10');

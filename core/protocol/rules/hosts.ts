@@ -10,7 +10,7 @@ export interface HostRule {
 }
 
 export const HOST_RULE =
-  'write a host in ASCII with no path, as in api.example.com, *.example.com or localhost:8443; http:// only on loopback';
+  'write a host in ASCII with no path, as in api.example.com, *.example.com or localhost:8443; http:// only on this computer';
 
 const HOST = /^(?:(https?):\/\/)?(\*\.)?([a-z\d_-]+(?:\.[a-z\d_-]+)*|\[[\da-f:]+\])(?::([1-9]\d{0,4}))?\/?$/;
 const HIGHEST_PORT = 65_535;

@@ -18,7 +18,7 @@ export const OAUTH2: SchemeFacts = {
   needs: 'client_id, with client_secret, refresh_token or both',
   options: {
     token_url: {
-      help: 'The token endpoint: HTTPS, or HTTP on loopback',
+      help: 'The token endpoint: HTTPS, or HTTP on this computer',
       required: true,
       accepts: isEndpoint,
     },
