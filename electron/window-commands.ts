@@ -16,6 +16,7 @@ import { saveCommands } from './import-export/save-commands.ts';
 import type { WindowCommands } from './ipc.ts';
 import { noticeCommands } from './notices/commands.ts';
 import { requestQuit } from './quitting.ts';
+import { recoverySheetCommands } from './recovery-sheet.ts';
 import { installCli, launcherPath, launcherState } from './system/cli-install.ts';
 import { setStartAtLogin, startsAtLogin } from './system/login-item.ts';
 import { canSeeScreenLock } from './system/power.ts';
@@ -52,7 +53,7 @@ async function installPolkit(): Promise<void> {
   ) {
     throw new Failure(
       'denied',
-      'The polkit action was not installed.',
+      'The system sign-in prompt was not set up.',
       "It takes pkexec, your desktop's password prompt and an administrator's password.",
     );
   }
@@ -65,7 +66,11 @@ export function windowCommands(
 ): Omit<WindowCommands, PromptCommand> {
   const call = inProcessClient(broker, 'window');
   const dialogs = fileDialogs(window, broker.appDir);
+  const closeSecret = (): void => void call('secret.close', {}).catch(() => undefined);
+  window.onClosed(closeSecret);
+  window.onPageGone(closeSecret);
   return {
+    ...recoverySheetCommands(window, dialogs),
     ...importCommands(broker, window),
     ...saveCommands(call, dialogs),
     ...restoreCommands(broker, dialogs),
@@ -73,8 +78,14 @@ export function windowCommands(
     ...noticeCommands(broker, window),
     'app.quit': requestQuit,
     'clipboard.copyText': ({ text }) => clipboard.copy(text),
-    async 'clipboard.copyField'({ id, field }) {
-      const values = await call('secret.reveal', { id, fields: [field], to: 'clipboard' });
+    async 'clipboard.copyField'({ id, field, version }) {
+      const values = await call('secret.reveal', {
+        id,
+        fields: [field],
+        version,
+        to: 'clipboard',
+        onlyIfOpen: true,
+      });
       await clipboard.copy(values[field] ?? '');
     },
     'system.state': () => systemView(broker),

@@ -10,6 +10,7 @@ import { PassphrasePrompts } from './prompts/passphrase-prompts.ts';
 export class MainWindow {
   readonly prompts = new PassphrasePrompts(() => this.send({ kind: 'changed' }));
   readonly #pageGoneListeners: (() => void)[] = [];
+  readonly #closedListeners: (() => void)[] = [];
   #current: { browser: BrowserWindow; loaded: Promise<void> } | undefined;
   #lastBounds: Rectangle | undefined;
   #isOpen = false;
@@ -35,6 +36,11 @@ export class MainWindow {
   /** Calls `listener` whenever the page loses its state. */
   onPageGone(listener: () => void): void {
     this.#pageGoneListeners.push(listener);
+  }
+
+  /** Calls `listener` whenever the human closes the window, even if its page is kept. */
+  onClosed(listener: () => void): void {
+    this.#closedListeners.push(listener);
   }
 
   async open(): Promise<void> {
@@ -79,6 +85,9 @@ export class MainWindow {
       this.#isOpen = false;
       this.#lastBounds = browser.getNormalBounds();
       this.prompts.cancelAny();
+      for (const listener of this.#closedListeners) {
+        listener();
+      }
       browser.hide();
       this.send({ kind: 'hidden' });
     });

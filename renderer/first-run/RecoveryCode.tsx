@@ -3,11 +3,12 @@ import { LifeBuoy } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { create } from 'zustand';
 import { call, command } from '../bridge.ts';
-import { CopyButton } from '../parts/controls/CopyButton.tsx';
 import { useShortLife } from '../parts/hooks/use-short-life.ts';
 import { useTask } from '../parts/hooks/use-task.ts';
 import { Centered } from '../parts/layout/Centered.tsx';
+import { Problem } from '../parts/notices/Problem.tsx';
 import { Remarks } from '../parts/notices/Remarks.tsx';
+import { KeepCode } from './KeepCode.tsx';
 
 /** The work that led to a new code. */
 interface Occasion {
@@ -67,17 +68,12 @@ export function RecoveryCode({ code }: { code: string }): ReactNode {
       {occasion && <p role="status">{occasion.text}</p>}
       <Remarks warnings={occasion?.warnings ?? []} />
       <code className="snippet recovery-code">{code}</code>
-      <div className="inline recovery-saved">
-        <CopyButton
-          what="the recovery code"
-          task={task}
-          copy={() => command('clipboard.copyText', { text: code })}
-        />
-      </div>
+      <KeepCode code={code} />
       <label className="inline recovery-saved">
         <input type="checkbox" checked={saved} onChange={(event) => setSaved(event.target.checked)} />I have
         saved it somewhere safe
       </label>
+      <Problem failure={task.failure} />
       <button type="button" className="primary" disabled={!saved} onClick={task.handle(confirmSaved)}>
         Continue
       </button>

@@ -1,11 +1,15 @@
 import { Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { describePrices } from '../../core/display/tokens-and-models.ts';
+import type { Dependent } from '../../core/protocol/methods/housekeeping.ts';
 import type { Model, Route } from '../../core/protocol/remote/models.ts';
 import { visible } from '../../core/protocol/text.ts';
 import { call } from '../bridge.ts';
+import { Broken } from '../dependents/Broken.tsx';
+import { RulesMark } from '../dependents/RulesMark.tsx';
 import { IconButton } from '../parts/controls/IconButton.tsx';
 import { useTask } from '../parts/hooks/use-task.ts';
+import { announce } from '../parts/notices/Announcement.tsx';
 import { Problem } from '../parts/notices/Problem.tsx';
 
 function notesOn({ speed, quality, timeoutSeconds }: Route): string {
@@ -20,8 +24,11 @@ function notesOn({ speed, quality, timeoutSeconds }: Route): string {
 
 export function ModelCard({
   model: { name, routes, strategy, system, schema },
+  broken,
 }: {
   model: Model;
+  /** Its keys that do not work. */
+  broken: Dependent[];
 }): ReactNode {
   const task = useTask();
   return (
@@ -51,6 +58,8 @@ export function ModelCard({
                 <span className="clipped muted small" title={where}>
                   {where}
                 </span>
+                <Broken dependents={broken.filter(({ secret }) => secret === route.secret)} />
+                <RulesMark id={route.secret} url={route.baseUrl} />
               </div>
               <div className="lines prices">
                 <span title="US dollars for a million tokens">{describePrices(route)}</span>
@@ -59,7 +68,14 @@ export function ModelCard({
               <IconButton
                 icon={Trash2}
                 label={`Remove route ${index + 1} of ${name}`}
-                onClick={task.handle(() => call('models.remove', { name, route: index + 1 }))}
+                onClick={task.handle(async () => {
+                  await call('models.remove', { name, route: index + 1 });
+                  announce(
+                    routes.length > 1
+                      ? `Removed route ${index + 1} of ${name}.`
+                      : `Removed the model ${name}.`,
+                  );
+                })}
               />
             </div>
           );

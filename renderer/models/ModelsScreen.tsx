@@ -1,6 +1,7 @@
 import './models.css';
 import { type ReactNode, useState } from 'react';
 import { call } from '../bridge.ts';
+import { useBroken } from '../dependents/use-dependents.ts';
 import { usePaged } from '../parts/hooks/use-paged.tsx';
 import { useQuery } from '../parts/hooks/use-query.ts';
 import { Group } from '../parts/layout/Group.tsx';
@@ -12,6 +13,7 @@ import { Spending } from './Spending.tsx';
 export function ModelsScreen(): ReactNode {
   const { data: models, failure } = useQuery({}, (params) => call('models.list', params));
   const { shown, pager } = usePaged(models ?? []);
+  const broken = useBroken('model');
   const [isAdding, setAdding] = useState(false);
   return (
     <section className="screen" aria-label="Models">
@@ -34,7 +36,11 @@ export function ModelsScreen(): ReactNode {
           </div>
         )}
         {shown.map((model) => (
-          <ModelCard key={model.name} model={model} />
+          <ModelCard
+            key={model.name}
+            model={model}
+            broken={broken.filter(({ name }) => name === model.name)}
+          />
         ))}
         {pager}
       </Group>

@@ -1,8 +1,9 @@
 import type { ReactNode } from 'react';
 import type { RulesChange } from '../../core/protocol/rules/schema.ts';
-import { call } from '../bridge.ts';
+import { Consequences } from '../dependents/Consequences.tsx';
 import { Sheet } from '../parts/layout/Sheet.tsx';
 import { announce } from '../parts/notices/Announcement.tsx';
+import { saveSecret } from '../vault/detail/opening.ts';
 import { boxesOf } from './boxes.ts';
 import { setRulesDraft, useRulesEditing } from './editing.ts';
 import { RulesForm } from './RulesForm.tsx';
@@ -12,7 +13,7 @@ function close(): void {
 }
 
 async function save(id: string, rules: RulesChange | null): Promise<void> {
-  await call('secret.put', { id, rules });
+  await saveSecret({ id, rules });
   close();
   announce(`${rules ? 'Saved' : 'Removed'} the rules of ${id}.`);
 }
@@ -35,7 +36,9 @@ export function RulesEditor(): ReactNode {
         onChange={setRulesDraft}
         onSave={(change) => save(id, change)}
         onCancel={close}
-      />
+      >
+        <Consequences ids={[id]} change="rules" />
+      </RulesForm>
     </Sheet>
   );
 }

@@ -45,7 +45,12 @@ function StricterPreset({ secret }: { secret: SecretView }): ReactNode {
 
 export function RulesSection({ secret }: { secret: SecretView }): ReactNode {
   if (!secret.rules) {
-    return <NoRules secret={secret} />;
+    return (
+      <>
+        <NoRules secret={secret} />
+        <ToolList id={secret.id} toolsOnly={false} />
+      </>
+    );
   }
   return (
     <section className="rules" aria-label="Rules">

@@ -1,9 +1,13 @@
 import './tools.css';
 import type { ReactNode } from 'react';
 import { toolDetails } from '../../core/display/tools.ts';
+import type { Dependent } from '../../core/protocol/methods/housekeeping.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { Tool } from '../../core/protocol/tools/definition.ts';
 import { call } from '../bridge.ts';
+import { Broken } from '../dependents/Broken.tsx';
+import { RulesMark } from '../dependents/RulesMark.tsx';
+import { useBroken } from '../dependents/use-dependents.ts';
 import { useQuery } from '../parts/hooks/use-query.ts';
 import { Problem } from '../parts/notices/Problem.tsx';
 import { useBroker } from '../store.ts';
@@ -14,7 +18,7 @@ interface Props {
   toolsOnly: boolean;
 }
 
-function ToolEntry({ tool }: { tool: Tool }): ReactNode {
+function ToolEntry({ tool, broken }: { tool: Tool; broken: Dependent[] }): ReactNode {
   const { name, method, url, rate } = tool;
   return (
     <li>
@@ -22,6 +26,8 @@ function ToolEntry({ tool }: { tool: Tool }): ReactNode {
         <strong>{name}</strong> <code>{visible(`${method} ${url}`)}</code>
         {rate && <span className="muted"> at most {rate}</span>}
       </p>
+      <Broken dependents={broken} />
+      <RulesMark id={tool.secret} url={url} />
       <p className="tool-details muted small">{toolDetails(tool).join('\n')}</p>
     </li>
   );
@@ -29,6 +35,7 @@ function ToolEntry({ tool }: { tool: Tool }): ReactNode {
 
 function UnsealedTools({ id, toolsOnly }: Props): ReactNode {
   const { data, failure } = useQuery({}, (params) => call('tools.list', params));
+  const broken = useBroken('tool');
   if (!data) {
     return <Problem failure={failure} />;
   }
@@ -45,7 +52,7 @@ function UnsealedTools({ id, toolsOnly }: Props): ReactNode {
   return (
     <ul className="tool-list" aria-label={`Tools of ${id}`}>
       {tools.map((tool) => (
-        <ToolEntry key={tool.name} tool={tool} />
+        <ToolEntry key={tool.name} tool={tool} broken={broken.filter(({ name }) => name === tool.name)} />
       ))}
     </ul>
   );

@@ -1,7 +1,9 @@
 import type { ReactNode } from 'react';
 import { describeLimits, dollars, TOKEN_POWERS } from '../../core/display/tokens-and-models.ts';
+import type { Dependent } from '../../core/protocol/methods/housekeeping.ts';
 import type { TokenView } from '../../core/protocol/remote/tokens.ts';
 import { call } from '../bridge.ts';
+import { Broken } from '../dependents/Broken.tsx';
 import type { Task } from '../parts/hooks/use-task.ts';
 import { announce } from '../parts/notices/Announcement.tsx';
 import { ageText, dateText, timeLeftText } from '../parts/time.ts';
@@ -26,14 +28,23 @@ function Spent({ token: { spent, budget } }: { token: TokenView }): ReactNode {
   );
 }
 
-export function TokenRow({ token, now, task }: { token: TokenView; now: number; task: Task }): ReactNode {
+interface Props {
+  token: TokenView;
+  /** The parts of its scope that do not work. */
+  broken: Dependent[];
+  now: number;
+  task: Task;
+}
+
+export function TokenRow({ token, broken, now, task }: Props): ReactNode {
   const { name, level, expiresAt, lastUsedAt } = token;
   const isExpired = token.expired || Date.parse(expiresAt) <= now;
   const scope = token.scope.join(', ');
   const limits = describeLimits({ ...token, budget: undefined });
+  const hasNotes = Boolean(limits) || broken.length > 0;
   return (
     <>
-      <tr className={limits ? 'continued' : undefined}>
+      <tr className={hasNotes ? 'continued' : undefined}>
         <td>
           <div className="lines">
             <strong className="clipped" title={name}>
@@ -70,10 +81,11 @@ export function TokenRow({ token, now, task }: { token: TokenView; now: number; 
           </button>
         </td>
       </tr>
-      {limits && (
+      {hasNotes && (
         <tr>
           <td colSpan={TOKEN_COLUMNS.length + 1} className="muted small">
-            At most {limits}
+            {limits && `At most ${limits}`}
+            <Broken dependents={broken} />
           </td>
         </tr>
       )}

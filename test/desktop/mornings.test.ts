@@ -164,7 +164,7 @@ test('a morning with ninety remembered approvals', needsDesktop(), async (t) => 
     await check('which is never remembered');
     const { secrets } = await ask('secrets.search', { limit: 1 });
     assert.equal(secrets[0].approve, 'each-use');
-    await app.button('Edit').click();
+    await app.button('Change details').click();
     await page.getByRole('dialog').getByRole('checkbox', { name: 'Ask at each use', checked: true }).click();
     await check('then needs its own approval');
     await app.button('Save').click();

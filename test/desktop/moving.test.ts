@@ -144,18 +144,19 @@ test('moving in and keeping safe', needsDesktop(), async (t) => {
   await step('a secret shows its code, and is rolled back', async () => {
     await app.goTo('Vault');
     await pick('github');
-    await app.button('Reveal otp').click();
+    await app.button(/^Reveal One-time code$/).click();
     await app.givePassphrase();
     assert.match(await page.locator('.revealed').textContent(), /^\d{6}$/);
     await check('Erase earlier versions');
-    await app.button('Roll back to version 1').click();
+    await app.button('Preview version 1').click();
+    await app.button(/^Roll back/).click();
     await app.givePassphrase();
-    await app.sees('rolled back to 1');
+    await app.sees('Rolled back to version 1');
   });
 
   await step('an expiry and a reference are edited in, and reach the approval panel', async () => {
     await pick('mail');
-    await app.button('Edit').click();
+    await app.button('Change details').click();
     await page.getByLabel('Expires').fill(new Date(Date.now() + 4 * 86_400_000).toISOString().slice(0, 10));
     await app.button('Fetch password from').click();
     await page.getByLabel('Reference of password').fill('op://Work/Mail/password');
@@ -188,7 +189,7 @@ test('moving in and keeping safe', needsDesktop(), async (t) => {
     await app.sees('Nothing is here');
     await app.button('Close').click();
     await app.button(/^Disable$/).click();
-    await check('Disabled: agents are refused');
+    await check('Disabled: no agent can use it');
     assert.equal((await user.json('secret show notion-restored')).disabled, true);
   });
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { globSync, readFileSync } from 'node:fs';
+import { globSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { launchApp, needsDesktop, startDesktop } from '../support/desktop.ts';
@@ -50,6 +50,32 @@ test('a warning stays, across restarts, until a recovery code is saved', needsDe
     await app.button('Make another').click();
     await app.givePassphrase();
     user.recoveryCode = await shownCode();
+  });
+
+  await t.test('saving the code to a file or printing it is not yet the confirmation', async () => {
+    const path = join(user.dir, 'code.txt');
+    await app.answerFileDialogs(path);
+    await app.button('Save to a file').click();
+    const { check, violations } = await accessibilityOf(app, desktop);
+    await check('Any agent on this computer can read it');
+    assert.deepEqual(violations, []);
+    assert.ok(readFileSync(path, 'utf8').split('\n').includes(user.recoveryCode));
+    assert.equal(statSync(path).mode & 0o777, 0o600);
+
+    // There is no printer here, so the job is taken as sent, and the page is read as it would be printed.
+    await app.electron.evaluate(({ webContents }) => {
+      for (const contents of webContents.getAllWebContents()) {
+        contents.print = (_options, done) => done(true, '');
+      }
+    });
+    await app.button('Print').click();
+    await app.sees('Sent to the printer');
+    await app.page.emulateMedia({ media: 'print' });
+    const printed = await app.page.locator('body').innerText();
+    await app.page.emulateMedia({ media: null });
+    assert.match(printed, new RegExp(`^agent-password recovery code\\n[^]*${user.recoveryCode}`));
+    assert.doesNotMatch(printed, /Continue|Saved as/);
+    assert.deepEqual([await isWarned(), await app.button('Continue').isDisabled()], [true, true]);
     await save();
   });
 

@@ -23,7 +23,7 @@ test('a secret is created from a template, found, edited and deleted', needsDesk
   await shows('github', 'notion', 'slack');
   await user.ok('secret put aaa --type login --title github --field password=x');
   await shows('aaa', 'github', 'notion', 'slack');
-  assert.equal(await page.locator('.fact').first().textContent(), 'github');
+  assert.equal(await page.getByRole('heading', { level: 1 }).textContent(), 'github');
   await page.getByLabel('Search').fill('ALICE');
   await shows('github');
   await page.getByLabel('Search').fill('nothing like it');
@@ -35,7 +35,7 @@ test('a secret is created from a template, found, edited and deleted', needsDesk
   await app.button('New secret').click();
   await app.button('Database').click();
   await page.getByLabel('Id', { exact: true }).fill('slack');
-  await page.getByLabel('Tags').fill('prod, db');
+  await page.getByLabel('Tags', { exact: true }).pressSequentially('prod\ndb');
   await page.getByLabel('Value of host').fill('db.example');
   await app.button('Generate password').click();
   await page.getByLabel('Length').fill('40');
@@ -66,11 +66,12 @@ test('a secret is created from a template, found, edited and deleted', needsDesk
 
   await app.goTo('Vault');
   await app.button('Edit').click();
-  assert.equal(await page.getByLabel('Value of password').inputValue(), '');
+  await app.givePassphrase();
+  assert.equal(await page.getByLabel('Value of password').inputValue(), generated);
   await page.getByLabel('Value of host').fill('other.example');
-  await app.button('Remove client_key').click();
+  await app.button('Remove Client key').click();
   await app.button('Save').click();
-  await app.sees('Remove the field client_key');
+  await app.sees('Remove the field Client key');
   await app.givePassphrase();
   await page.getByRole('dialog').waitFor({ state: 'detached' });
   assert.deepEqual(await user.json('secrets get shop/db'), { host: 'other.example', password: generated });
@@ -93,6 +94,15 @@ test(
     const { user, desktop, app, page } = await appWithSecrets(t);
     const pageWasSent = await app.recordAnswers();
     const value = () => app.page.locator('.revealed');
+    /** The error with which the broker refuses the page a value when it may not prompt. */
+    const unproved = () =>
+      app.electron.evaluate(({ BrowserWindow }) =>
+        BrowserWindow.getAllWindows()
+          .find((each) => each.getTitle() === 'agent-password')
+          .webContents.executeJavaScript(
+            "bridge.invoke('clipboard.copyField', { id: 'github', field: 'password' }).then(({ error }) => error?.code)",
+          ),
+      );
     const reveal = async () => {
       await app.button('Reveal password').click();
       await app.givePassphrase();
@@ -108,15 +118,15 @@ test(
     assert.equal(await desktop.clipboard(), VALUES.github);
     assert.deepEqual([await pageWasSent('alice'), await pageWasSent('planted')], [true, false]);
 
-    await reveal();
+    await app.button('Reveal password').click();
+    await value().waitFor();
     await desktop.screenshot('revealed');
-    await value().waitFor({ state: 'detached', timeout: 60_000 });
     await until(async () => (await desktop.clipboard()) === '', 'the clipboard to clear');
 
-    await reveal();
     await desktop.closeWindow();
     await until(() => page.isClosed(), 'the page to end');
     await app.openWindow();
+    assert.equal(await unproved(), 'conflict');
     await app.goTo('Vault');
     await reveal();
     await app.button('Copy password').click();
@@ -124,5 +134,18 @@ test(
     await user.ok('vault lock');
     await app.sees('The vault is locked');
     assert.equal(await desktop.clipboard(), '');
+
+    await user.prove('vault unlock');
+    await reveal();
+    assert.equal(await unproved(), undefined);
+    await app.electron.evaluate(({ BrowserWindow }) => {
+      const { webContents } = BrowserWindow.getAllWindows().find(
+        (each) => each.getTitle() === 'agent-password',
+      );
+      const loaded = new Promise((resolve) => webContents.once('did-finish-load', resolve));
+      webContents.forcefullyCrashRenderer();
+      return loaded.then(() => undefined);
+    });
+    assert.equal(await unproved(), 'conflict');
   },
 );

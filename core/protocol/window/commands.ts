@@ -136,7 +136,18 @@ export const WINDOW_COMMANDS = {
   ...PROMPT_COMMANDS,
   /** For text that the page already shows, so it needs no proof. */
   'clipboard.copyText': { input: z.strictObject({ text: input.fieldValue }), output: done },
-  'clipboard.copyField': { input: z.strictObject({ id: input.id, field: input.fieldName }), output: done },
+  /** The secret must be open. */
+  'clipboard.copyField': {
+    input: z.strictObject({ id: input.id, field: input.fieldName, version: input.serial.optional() }),
+    output: done,
+  },
+  /** The path, or null when the human cancels the dialog. */
+  'recoverySheet.save': {
+    input: z.strictObject({ code: z.string().regex(/^[\w -]{1,200}$/) }),
+    output: z.string().nullable(),
+  },
+  /** False when the human cancels the dialog. */
+  'recoverySheet.print': { input: nothing, output: z.boolean() },
   'system.state': { input: nothing, output: systemView },
   'system.startAtLogin': { input: z.strictObject({ enabled: z.boolean() }), output: done },
   'system.installCli': { input: nothing, output: done },

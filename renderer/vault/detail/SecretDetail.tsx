@@ -1,131 +1,123 @@
 import './detail.css';
 import { Ban, Pencil, TextCursorInput, Trash2 } from 'lucide-react';
-import { Fragment, type ReactNode, useState } from 'react';
-import { expiryState, oldness } from '../../../core/display/ages.ts';
-import { codeFields, seedFieldFor } from '../../../core/protocol/secrets/otp.ts';
+import { type ReactNode, useState } from 'react';
+import { expiryState } from '../../../core/display/ages.ts';
 import { visible } from '../../../core/protocol/text.ts';
 import type { SecretView } from '../../../core/protocol/views.ts';
 import { call } from '../../bridge.ts';
+import { fetchUsers } from '../../dependents/use-dependents.ts';
 import { IconButton } from '../../parts/controls/IconButton.tsx';
-import { Expiry } from '../../parts/Expiry.tsx';
 import { useTask } from '../../parts/hooks/use-task.ts';
+import { announce } from '../../parts/notices/Announcement.tsx';
 import { Caution } from '../../parts/notices/Caution.tsx';
 import { Problem } from '../../parts/notices/Problem.tsx';
-import { dateText, useNow } from '../../parts/time.ts';
+import { SecretId } from '../../parts/SecretId.tsx';
+import { useNow } from '../../parts/time.ts';
 import { RulesSection } from '../../rules/RulesSection.tsx';
-import { startEditing } from '../editor/editing.ts';
+import { openAndEdit } from '../editor/editing.ts';
 import { lookOf } from '../templates.ts';
 import { AskAtEachUse } from './AskAtEachUse.tsx';
 import { DeleteSheet } from './DeleteSheet.tsx';
-import { FieldRow } from './FieldRow.tsx';
+import { Details } from './Details.tsx';
+import { DisableSheet, disable } from './DisableSheet.tsx';
+import { Fields } from './Fields.tsx';
 import { History } from './History.tsx';
+import { useCloseOnLeaving } from './opening.ts';
 import { RenameSheet } from './RenameSheet.tsx';
+import { UsedBy } from './UsedBy.tsx';
 
-/** Each field, and after a TOTP seed its code. */
-function rowsOf({ fields, references }: SecretView): { field: string; source: string | undefined }[] {
-  const codes = codeFields(fields);
-  return fields.flatMap((field) => [
-    { field, source: Object.hasOwn(references, field) ? `fetched from ${references[field]}` : undefined },
-    ...codes
-      .filter((code) => seedFieldFor(fields, code) === field)
-      .map((code) => ({ field: code, source: 'the current code' })),
-  ]);
+/** A secret with no title goes by the last part of its id, under its project's name. */
+function Title({ secret: { id, title } }: { secret: SecretView }): ReactNode {
+  const start = title === id ? id.lastIndexOf('/') + 1 : 0;
+  return (
+    <h1 className="grow" aria-label={visible(title)} title={visible(title)}>
+      {start > 0 && (
+        <span className="secret-folder muted small clipped">{visible(title.slice(0, start))}</span>
+      )}
+      <span className="secret-name">
+        <SecretId id={title.slice(start)} />
+      </span>
+    </h1>
+  );
 }
 
-export function SecretDetail({ secret }: { secret: SecretView }): ReactNode {
-  const { id, changedAt, expiresAt, disabled, damaged } = secret;
-  const [sheet, setSheet] = useState<'rename' | 'delete'>();
+function Page({ secret }: { secret: SecretView }): ReactNode {
+  const { id, expiresAt, disabled, damaged } = secret;
+  const [sheet, setSheet] = useState<'rename' | 'disable' | 'delete'>();
   const closeSheet = (): void => setSheet(undefined);
   const now = useNow();
   const task = useTask();
   const { name: typeName, icon: Icon } = lookOf(secret.type);
-  const facts = Object.entries({
-    Id: secret.id,
-    Username: secret.username,
-    Service: secret.service,
-    URL: secret.url,
-    Tags: secret.tags.join(', '),
-    'Added by': secret.createdBy === 'window' ? 'you, in this window' : secret.createdBy,
-    Changed: secret.updatedAt && dateText(secret.updatedAt),
-    Age: changedAt && oldness(changedAt, now),
+  useCloseOnLeaving(secret);
+
+  const disableOrWarn = task.handle(async () => {
+    const { grants, dependents } = await fetchUsers([id]);
+    return grants.length + dependents.length > 0 ? setSheet('disable') : disable(id);
   });
+  const enable = task.handle(async () => {
+    await call('secret.enable', { id });
+    announce(`Enabled ${id}.`);
+  });
+
   return (
-    <section className="screen" aria-label="Secret">
-      <header>
-        <span className="avatar">
-          <Icon size={18} />
-        </span>
-        <div className="lines grow">
-          <h1 className="clipped">{visible(secret.title)}</h1>
-          <span className="muted small">{visible(typeName)}</span>
-        </div>
-        <button type="button" disabled={secret.damaged} onClick={() => startEditing(secret)}>
+    <section className="screen secret-page" aria-label="Secret">
+      <div className="secret-toolbar">
+        <span className="muted small grow">{visible(typeName)}</span>
+        <IconButton
+          icon={TextCursorInput}
+          label="Rename"
+          disabled={damaged}
+          onClick={() => setSheet('rename')}
+        />
+        <IconButton icon={Ban} label="Disable" disabled={damaged || disabled} onClick={disableOrWarn} />
+        <IconButton icon={Trash2} label="Delete" onClick={() => setSheet('delete')} />
+        <button type="button" disabled={damaged} onClick={task.handle(() => openAndEdit(secret))}>
           <Pencil size={15} />
           Edit
         </button>
-        <div className="secret-actions">
-          <IconButton
-            icon={TextCursorInput}
-            label="Rename"
-            disabled={damaged}
-            onClick={() => setSheet('rename')}
-          />
-          <IconButton
-            icon={Ban}
-            label="Disable"
-            disabled={damaged || disabled}
-            onClick={task.handle(() => call('secret.disable', { id }))}
-          />
-          <IconButton icon={Trash2} label="Delete" onClick={() => setSheet('delete')} />
-        </div>
+      </div>
+      <header>
+        <span className="secret-emblem">
+          <Icon size={24} />
+        </span>
+        <Title secret={secret} />
       </header>
       {disabled && (
         <div className="notice warning inline">
-          <span className="grow">Disabled: agents are refused it.</span>
-          <button type="button" onClick={task.handle(() => call('secret.enable', { id }))}>
+          <span className="grow">Disabled: no agent can use it.</span>
+          <button type="button" onClick={enable}>
             Enable
           </button>
         </div>
       )}
       {expiresAt && expiryState(expiresAt, now) === 'expired' && (
-        <Caution>Expired: agents are refused it until you edit its expiry date.</Caution>
+        <Caution>Expired: no agent can use it until you change its expiry date.</Caution>
       )}
-      {secret.damaged ? (
+      <Problem failure={task.failure} />
+      {damaged ? (
         <Caution>
           This secret was edited outside agent-password, or is damaged. Delete it and add it again.
         </Caution>
       ) : (
-        <ul className="card" aria-label="Fields">
-          {rowsOf(secret).map(({ field, source }) => (
-            <FieldRow key={field} id={id} field={field} source={source} task={task} />
-          ))}
-        </ul>
+        <Fields secret={secret} task={task} />
       )}
-      <Problem failure={task.failure} />
-      <dl className="facts">
-        {facts.map(
-          ([label, text]) =>
-            text && (
-              <Fragment key={label}>
-                <dt>{label}</dt>
-                <dd className="fact">{visible(text)}</dd>
-              </Fragment>
-            ),
-        )}
-        {expiresAt && (
-          <>
-            <dt>Expiry</dt>
-            <dd>
-              {dateText(expiresAt)} · <Expiry at={expiresAt} now={now} />
-            </dd>
-          </>
-        )}
-      </dl>
-      {!damaged && <AskAtEachUse secret={secret} />}
-      {!damaged && <RulesSection secret={secret} />}
-      {!damaged && <History id={id} />}
+      <Details secret={secret} task={task} />
+      <UsedBy id={id} />
+      {!damaged && (
+        <>
+          <AskAtEachUse secret={secret} />
+          <RulesSection secret={secret} />
+          <History secret={secret} />
+        </>
+      )}
       {sheet === 'rename' && <RenameSheet id={id} onClose={closeSheet} />}
+      {sheet === 'disable' && <DisableSheet id={id} onClose={closeSheet} />}
       {sheet === 'delete' && <DeleteSheet id={id} onClose={closeSheet} />}
     </section>
   );
+}
+
+/** The key keeps one secret's sheets and answers from showing on another's page. */
+export function SecretDetail({ secret }: { secret: SecretView }): ReactNode {
+  return <Page key={secret.id} secret={secret} />;
 }

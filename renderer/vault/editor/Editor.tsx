@@ -1,18 +1,25 @@
 import './editor.css';
 import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { fieldLabel } from '../../../core/display/fields.ts';
 import { Failure, hasCode } from '../../../core/protocol/errors.ts';
 import { SECRET_TYPES } from '../../../core/protocol/references.ts';
 import { call } from '../../bridge.ts';
+import { Consequences } from '../../dependents/Consequences.tsx';
 import { Field } from '../../parts/controls/Field.tsx';
 import { FormActions } from '../../parts/controls/FormActions.tsx';
 import { Tick } from '../../parts/controls/Tick.tsx';
-import { useTask } from '../../parts/hooks/use-task.ts';
+import { type Task, useTask } from '../../parts/hooks/use-task.ts';
 import { Sheet } from '../../parts/layout/Sheet.tsx';
+import { announce } from '../../parts/notices/Announcement.tsx';
+import { OpenState } from '../detail/OpenState.tsx';
+import { saveSecret, useOpened } from '../detail/opening.ts';
 import { TEMPLATES } from '../templates.ts';
-import { type Draft, draftField, hasTyping, toChange, withTemplate } from './draft.ts';
+import { type Draft, draftOf, hasTyping, namedFields, toChange, withTemplate } from './draft.ts';
+import { type DraftField, draftField, isEdited } from './draft-fields.ts';
 import { EditorField } from './EditorField.tsx';
-import { selectSecret, setDraft, useEditing } from './editing.ts';
+import { loadValues, selectSecret, setDraft, useEditing } from './editing.ts';
+import { TagBox } from './TagBox.tsx';
 
 /** Saving under a taken id would be a change to that other secret. */
 async function refuseTakenId(id: string): Promise<void> {
@@ -30,8 +37,9 @@ async function save(draft: Draft): Promise<void> {
   if (!draft.stored) {
     await refuseTakenId(change.id);
   }
-  selectSecret((await call('secret.put', change)).id);
+  selectSecret((await saveSecret(change)).id);
   setDraft(undefined);
+  announce(`${draft.stored ? 'Saved' : 'Added'} ${change.id}.`);
 }
 
 function TemplatePicker({ draft }: { draft: Draft }): ReactNode {
@@ -57,7 +65,7 @@ function TemplatePicker({ draft }: { draft: Draft }): ReactNode {
 
 function Metadata({ draft }: { draft: Draft }): ReactNode {
   const bind = (
-    key: 'id' | 'title' | 'username' | 'url' | 'tags' | 'expires',
+    key: 'id' | 'title' | 'username' | 'url' | 'expires',
   ): { value: string; onChange(value: string): void } => ({
     value: draft[key],
     onChange: (value) => setDraft({ ...draft, [key]: value }),
@@ -74,16 +82,86 @@ function Metadata({ draft }: { draft: Draft }): ReactNode {
       <Field label="Title" {...bind('title')} />
       {(draft.type === 'login' || draft.username !== '') && <Field label="Username" {...bind('username')} />}
       <Field label="URL" {...bind('url')} />
-      <Field label="Tags" placeholder="work, prod" {...bind('tags')} />
       <Field label="Expires" type="date" {...bind('expires')} />
+      <TagBox tags={draft.tags} onChange={(tags) => setDraft({ ...draft, tags })} />
     </fieldset>
   );
+}
+
+/** Only for a field whose label does not tell its name. */
+function knownAs({ name, label }: DraftField): string | undefined {
+  return label && name && ![name, fieldLabel(name)].includes(label.trim()) ? name : undefined;
+}
+
+function Fields({ draft, task }: { draft: Draft; task: Task }): ReactNode {
+  const { stored, fields } = draft;
+  const setFields = (changed: DraftField[]): void => setDraft({ ...draft, fields: changed });
+  const names = namedFields(draft).map(knownAs);
+  const isOpen = useOpened(({ opening }) => opening !== undefined && opening.id === stored?.id);
+  const canLoad = fields.some(
+    (field) => field.origin === 'stored' && !field.isReference && field.present === undefined,
+  );
+  const load = stored && canLoad && (
+    <button
+      type="button"
+      className="plain"
+      onClick={task.handle(async () => loadValues(await call('secret.show', { id: stored.id })))}
+    >
+      Show present values
+    </button>
+  );
+  return (
+    <fieldset>
+      <legend className="muted small">Encrypted, and given out only with your approval</legend>
+      {stored && (
+        <OpenState id={stored.id}>
+          <span className="grow">What you do not replace stays as it is.</span>
+          {load}
+        </OpenState>
+      )}
+      <ul className="editor-fields">
+        {fields.map((field, index) => (
+          <EditorField
+            key={field.key}
+            field={field}
+            mayRefer
+            knownAs={names[index]}
+            onChange={(changed) => setFields(fields.with(index, changed))}
+            onRemove={() => setFields(fields.toSpliced(index, 1))}
+          />
+        ))}
+      </ul>
+      <button
+        type="button"
+        className="plain"
+        onClick={() => setFields([...fields, draftField('', 'custom')])}
+      >
+        <Plus size={16} />
+        Add a field
+      </button>
+      {isOpen && load}
+    </fieldset>
+  );
+}
+
+const DAY = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium' });
+
+function ExpiryWarning({ draft: { stored, expires } }: { draft: Draft }): ReactNode {
+  const expiry = new Date(`${expires}T00:00`);
+  const isNew = expires !== draftOf(stored).expires && !Number.isNaN(expiry.getTime());
+  return stored && isNew && <Consequences ids={[stored.id]} change={{ expiresOn: DAY.format(expiry) }} />;
+}
+
+/** New values end the grants of a secret with rules, since those rules would send them. */
+function GrantsWarning({ draft: { stored, asksAtEachUse, fields } }: { draft: Draft }): ReactNode {
+  const endsGrants =
+    asksAtEachUse !== draftOf(stored).asksAtEachUse || (stored?.rules && fields.some(isEdited));
+  return stored && endsGrants && <Consequences ids={[stored.id]} change="change" />;
 }
 
 function Form({ draft }: { draft: Draft }): ReactNode {
   const task = useTask();
   const close = (): void => setDraft(undefined);
-  const setFields = (fields: Draft['fields']): void => setDraft({ ...draft, fields });
   return (
     <Sheet
       title={draft.stored ? `Edit ${draft.id}` : 'New secret'}
@@ -94,30 +172,8 @@ function Form({ draft }: { draft: Draft }): ReactNode {
       <form className="stack" onSubmit={task.handle(() => save(draft))}>
         {!draft.stored && <TemplatePicker draft={draft} />}
         <Metadata draft={draft} />
-        <fieldset>
-          <legend className="muted small">Encrypted, and given out only with your approval</legend>
-          <ul className="editor-fields">
-            {draft.fields.map((field) => (
-              <EditorField
-                key={field.key}
-                field={field}
-                mayRefer
-                onChange={(changed) =>
-                  setFields(draft.fields.map((each) => (each === field ? changed : each)))
-                }
-                onRemove={() => setFields(draft.fields.filter((each) => each !== field))}
-              />
-            ))}
-          </ul>
-          <button
-            type="button"
-            className="plain"
-            onClick={() => setFields([...draft.fields, draftField('', 'custom')])}
-          >
-            <Plus size={16} />
-            Add a field
-          </button>
-        </fieldset>
+        <ExpiryWarning draft={draft} />
+        <Fields draft={draft} task={task} />
         <div className="inline">
           <Tick
             label="Ask at each use"
@@ -126,6 +182,7 @@ function Form({ draft }: { draft: Draft }): ReactNode {
           />
           <span className="muted small">Every command or call then needs its own approval.</span>
         </div>
+        <GrantsWarning draft={draft} />
         <FormActions task={task} submit="Save" ready={hasTyping(draft)} onCancel={close} />
       </form>
     </Sheet>
