@@ -126,10 +126,10 @@ test('the list finds, selects and changes many secrets', needsDesktop(), async (
     await row('KEY_1').click();
     await row('KEY_3').click({ modifiers: ['Control'] });
     await app.sees('2 secrets selected');
-    await withOneProof(/^Ask at each use/, 'Changed the approval of 2 secrets');
+    await withOneProof(/^Ask at each use/, 'Turned on “Ask at each use” for 2 secrets');
     await app.button('Set rules…').click();
     await page.getByLabel('Hosts').fill('api.example.com');
-    await withOneProof('Save rules', 'Changed the rules of 2 secrets');
+    await withOneProof('Save rules', 'Saved the rules of 2 secrets');
     const changed = (await ask('secrets.list', {})).filter(({ rules, approve }) => rules || approve);
     assert.deepEqual(
       changed.map(({ id, rules, approve }) => [id, rules.hosts, approve]),

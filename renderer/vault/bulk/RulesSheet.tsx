@@ -25,7 +25,7 @@ export function RulesSheet({ ids }: { ids: string[] }): ReactNode {
       <RulesForm
         draft={draft ?? draftForMany()}
         onChange={(rulesDraft) => useSelection.setState({ rulesDraft })}
-        onSave={(rules) => editAll('the rules', { ids, rules })}
+        onSave={(rules) => editAll(rules ? 'Saved the rules of' : 'Removed the rules of', { ids, rules })}
         onCancel={closeBulkSheet}
       >
         {withRules > 0 && (

@@ -13,17 +13,16 @@ import { useEditing } from '../editor/editing.ts';
 import { editAll } from './edit-all.ts';
 import { clearSelection, deselect, openBulkSheet, useSelection } from './selection.ts';
 
-function Action({
-  icon: Icon,
-  label,
-  onClick,
-}: {
+interface ActionProps {
   icon: LucideIcon;
   label: string;
+  isDangerous?: boolean;
   onClick(): void;
-}): ReactNode {
+}
+
+function Action({ icon: Icon, label, isDangerous, onClick }: ActionProps): ReactNode {
   return (
-    <button type="button" className={Icon === Trash2 ? 'danger' : undefined} onClick={onClick}>
+    <button type="button" className={isDangerous ? 'danger' : undefined} onClick={onClick}>
       <Icon size={16} />
       {label}
     </button>
@@ -52,7 +51,9 @@ export function SelectionPage(): ReactNode {
 
   const eachUse = summary?.eachUse ?? 0;
   const setApproval = (approve: 'each-use' | 'normal'): (() => void) =>
-    task.handle(() => editAll('the approval', { ids, approve }));
+    task.handle(() =>
+      editAll(`Turned ${approve === 'normal' ? 'off' : 'on'} “Ask at each use” for`, { ids, approve }),
+    );
   return (
     <section className="screen selection" aria-label="Selection">
       <header>
@@ -75,7 +76,7 @@ export function SelectionPage(): ReactNode {
         {eachUse > 0 && (
           <Action icon={Hand} label="Stop asking at each use" onClick={setApproval('normal')} />
         )}
-        <Action icon={Trash2} label="Delete…" onClick={() => openBulkSheet('delete', ids)} />
+        <Action icon={Trash2} label="Delete…" isDangerous onClick={() => openBulkSheet('delete', ids)} />
       </div>
       <Problem failure={task.failure ?? failure} />
       <ul className="card selected-ids" aria-label="Selected secrets">

@@ -73,7 +73,10 @@ export function TagsSheet({ ids }: { ids: string[] }): ReactNode {
 
   return (
     <Sheet title={`Tags of ${counted(ids.length, 'secret')}`} onCancel={closeBulkSheet}>
-      <form className="stack" onSubmit={task.handle(() => editAll('the tags', { ids, addTags, removeTags }))}>
+      <form
+        className="stack"
+        onSubmit={task.handle(() => editAll('Changed the tags of', { ids, addTags, removeTags }))}
+      >
         <Field
           label="Add a tag"
           hint="Press Enter to add another."
