@@ -135,6 +135,11 @@ test('the list finds, selects and changes many secrets', needsDesktop(), async (
       changed.map(({ id, rules, approve }) => [id, rules.hosts, approve]),
       ['KEY_1', 'KEY_3'].map((key) => [`shop/production/${key}`, ['api.example.com'], 'each-use']),
     );
+    await app.button('Share…').click();
+    await page
+      .getByRole('dialog', { name: /2 secrets/ })
+      .getByRole('button', { name: 'Cancel' })
+      .click();
     await app.button('Clear the selection').click();
   });
 

@@ -1,32 +1,17 @@
 import type { ReactNode } from 'react';
-import { dependentName } from '../../../core/display/dependents.ts';
 import { LIMITS } from '../../../core/protocol/limits.ts';
-import type { Dependent } from '../../../core/protocol/methods/housekeeping.ts';
 import { counted, visible } from '../../../core/protocol/text.ts';
 import { call } from '../../bridge.ts';
+import { Consequences } from '../../dependents/Consequences.tsx';
 import { FormActions } from '../../parts/controls/FormActions.tsx';
-import { useQuery } from '../../parts/hooks/use-query.ts';
 import { useTask } from '../../parts/hooks/use-task.ts';
 import { Sheet } from '../../parts/layout/Sheet.tsx';
 import { announce } from '../../parts/notices/Announcement.tsx';
-import { Caution } from '../../parts/notices/Caution.tsx';
-import { Problem } from '../../parts/notices/Problem.tsx';
 import { selectSecret } from '../editor/editing.ts';
 import { closeBulkSheet, deselect } from './selection.ts';
 
 function named(ids: string[]): string {
   return ids.length === 1 ? visible(ids.join()) : counted(ids.length, 'secret');
-}
-
-/** One line for each, however many of the secrets it uses. */
-function dependentLines(dependents: Dependent[]): string[] {
-  const secretsByName = new Map<string, string[]>();
-  for (const dependent of dependents) {
-    const secrets = secretsByName.get(dependentName(dependent)) ?? [];
-    secrets.push(dependent.secret);
-    secretsByName.set(dependentName(dependent), secrets);
-  }
-  return [...secretsByName].map(([name, secrets]) => `T${name.slice(1)} uses ${named(secrets)}.`);
 }
 
 async function undo(deletedAt: string): Promise<void> {
@@ -36,8 +21,6 @@ async function undo(deletedAt: string): Promise<void> {
 }
 
 export function DeleteAllSheet({ ids }: { ids: string[] }): ReactNode {
-  const { data, failure } = useQuery({ ids }, (params) => call('dependents.list', params));
-  const lines = dependentLines(data?.dependents ?? []);
   const them = ids.length === 1 ? 'it' : 'them';
   const task = useTask();
   const remove = task.handle(async () => {
@@ -56,21 +39,10 @@ export function DeleteAllSheet({ ids }: { ids: string[] }): ReactNode {
           Agents lose their access to {them}. For {LIMITS.daysToRestore} days you can restore {them} from
           Recently deleted.
         </p>
-        {lines.length > 0 && (
-          <Caution>
-            <strong>These depend on what you are deleting</strong>
-            <ul>
-              {lines.map((line) => (
-                <li key={line}>{line}</li>
-              ))}
-            </ul>
-          </Caution>
-        )}
-        <Problem failure={failure} />
+        <Consequences ids={ids} change="delete" />
         <FormActions
           task={task}
           submit={`Delete ${counted(ids.length, 'secret')}`}
-          ready={data !== undefined || failure !== undefined}
           onCancel={closeBulkSheet}
         />
       </form>

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { counted } from '../../../core/protocol/text.ts';
 import { call } from '../../bridge.ts';
+import { Consequences } from '../../dependents/Consequences.tsx';
 import { useQuery } from '../../parts/hooks/use-query.ts';
 import { Sheet } from '../../parts/layout/Sheet.tsx';
 import { Caution } from '../../parts/notices/Caution.tsx';
@@ -31,6 +32,7 @@ export function RulesSheet({ ids }: { ids: string[] }): ReactNode {
         {withRules > 0 && (
           <Caution>Rules are already set on {counted(withRules, 'secret')} of this selection.</Caution>
         )}
+        <Consequences ids={ids} change="rules" />
         <Problem failure={failure} />
       </RulesForm>
     </Sheet>

@@ -35,7 +35,7 @@ export interface Rows {
 }
 
 const USUAL_ROW_HEIGHT = 50;
-const PINNED_FOLDER_HEIGHT = 30;
+const PINNED_FOLDER_HEIGHT = 46;
 /** Rows are fetched in whole steps, with one to spare on each side. */
 const FETCH_STEP = 15;
 
