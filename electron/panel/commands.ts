@@ -12,7 +12,7 @@ export function panelCommands(broker: Broker, panel: Panel): PanelCommands {
   const answer: Panel['answer'] = (request, decide) => begunIn('panel', () => panel.answer(request, decide));
   return {
     'panel.refresh': () => panel.publish(),
-    'panel.fit': ({ revision, height }) => panel.window.fit(revision, height),
+    'panel.fit': ({ height }) => panel.window.fit(height),
     'panel.close': () => panel.close(),
     'panel.step': ({ from, direction }) => panel.step(from, direction),
     'panel.showPrompt': () => panel.showPrompt(),

@@ -1,16 +1,17 @@
 /** The panel's window. It stays loaded while hidden, so that a request is on screen at once. */
+import { isDeepStrictEqual } from 'node:util';
 import { BrowserWindow, type Rectangle, screen } from 'electron';
 import type { PanelEvent } from '../../core/protocol/window/panel.ts';
 import { createPageWindow, interceptClose, PANEL_URL, sendToPage } from '../page.ts';
 
 const WIDTH = 580;
+/** The window appears at the height of a request for one secret, while the page lays out what it has. */
+const USUAL_HEIGHT = 344;
 const LEAST_HEIGHT = 60;
 const MOST_HEIGHT = 860;
 const SCREEN_MARGIN = 24;
 /** The panel's top edge is this far down the screen, unless it needs the room. */
 const TOP_SHARE = 0.18;
-/** A page that is loading or has crashed must not keep a dialog from its parent. */
-const LAYOUT_TIMEOUT_MS = 2000;
 
 /** `asked` is by the human, who then gets the keyboard. */
 export type Entrance = 'asked' | 'unasked';
@@ -19,7 +20,7 @@ export class PanelWindow {
   readonly browser: BrowserWindow = createPageWindow({
     title: 'agent-password approval',
     width: WIDTH,
-    height: 320,
+    height: USUAL_HEIGHT,
     frame: false,
     resizable: false,
     maximizable: false,
@@ -27,8 +28,11 @@ export class PanelWindow {
     fullscreenable: false,
     acceptFirstMouse: true,
   });
-  #laidOut = 0;
-  readonly #waiters = new Set<() => void>();
+  /** Also resolves if loading fails, so that a dialog never waits for a page that will not come. */
+  readonly ready = new Promise<void>((resolve) =>
+    this.browser.webContents.once('did-stop-loading', () => resolve()),
+  );
+  #isShown = false;
 
   load(): Promise<void> {
     return this.browser.loadURL(PANEL_URL);
@@ -50,41 +54,29 @@ export class PanelWindow {
     return Math.min(MOST_HEIGHT, this.#workArea().height - 2 * SCREEN_MARGIN);
   }
 
-  /** The page has laid out the state `revision`. A visible panel stays where the human put it. */
-  fit(revision: number, contentHeight: number): void {
+  /** The panel stays where the human put it, unless it would grow past the screen's edge. */
+  fit(contentHeight: number): void {
+    if (!this.#isShown) {
+      return;
+    }
     const area = this.#workArea();
     const height = Math.min(Math.max(contentHeight, LEAST_HEIGHT), this.mostHeight);
-    const bounds = this.browser.getBounds();
-    const isVisible = this.browser.isVisible();
-    const x = isVisible ? bounds.x : Math.round(area.x + (area.width - WIDTH) / 2);
-    const top = isVisible ? bounds.y : Math.round(area.y + area.height * TOP_SHARE);
-    const y = Math.min(top, area.y + area.height - SCREEN_MARGIN - height);
-    if (height !== bounds.height || (!isVisible && (x !== bounds.x || y !== bounds.y))) {
-      this.browser.setBounds({ x, y, width: WIDTH, height });
-    }
-    this.#laidOut = revision;
-    for (const check of this.#waiters) {
-      check();
-    }
-  }
-
-  whenLaidOut(revision: number): Promise<void> {
-    return new Promise((resolve) => {
-      const finish = (): void => {
-        clearTimeout(timer);
-        this.#waiters.delete(check);
-        resolve();
-      };
-      const check = (): void => (this.#laidOut >= revision ? finish() : undefined);
-      const timer = setTimeout(finish, LAYOUT_TIMEOUT_MS);
-      this.#waiters.add(check);
-      check();
+    const { x, y } = this.browser.getBounds();
+    this.#setBounds({
+      x,
+      y: Math.min(y, area.y + area.height - SCREEN_MARGIN - height),
+      width: WIDTH,
+      height,
     });
   }
 
   show(entrance: Entrance): void {
     if (this.browser.isDestroyed()) {
       return;
+    }
+    if (!this.#isShown) {
+      this.#centre();
+      this.#isShown = true;
     }
     // On X11 a window that was shown inactive ignores the keyboard until it is clicked, even after Alt-Tab.
     // So there it takes the keyboard, unless the human is typing into the main window.
@@ -103,11 +95,30 @@ export class PanelWindow {
   hide(): void {
     if (!this.browser.isDestroyed()) {
       this.browser.hide();
+      this.#isShown = false;
+      this.#centre();
+    }
+  }
+
+  #centre(): void {
+    const area = this.#workArea();
+    const x = Math.round(area.x + (area.width - WIDTH) / 2);
+    this.#setBounds({
+      x,
+      y: Math.round(area.y + area.height * TOP_SHARE),
+      width: WIDTH,
+      height: USUAL_HEIGHT,
+    });
+  }
+
+  #setBounds(bounds: Rectangle): void {
+    if (!isDeepStrictEqual(bounds, this.browser.getBounds())) {
+      this.browser.setBounds(bounds);
     }
   }
 
   #workArea(): Rectangle {
-    const display = this.browser.isVisible()
+    const display = this.#isShown
       ? screen.getDisplayMatching(this.browser.getBounds())
       : screen.getDisplayNearestPoint(screen.getCursorScreenPoint());
     return display.workArea;

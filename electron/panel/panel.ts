@@ -39,6 +39,7 @@ export class Panel {
   #receipt: Receipt | null = null;
   /** The answer that is under way. */
   #answer: AbortController | undefined;
+  /** Rises with each publication, so that only the newest is sent. */
   #revision = 0;
   #linger: NodeJS.Timeout | undefined;
 
@@ -211,7 +212,6 @@ export class Panel {
 
   #state(): PanelState {
     return {
-      revision: this.#revision,
       shown: this.#shown,
       queue: this.#queue,
       prompt: this.prompts.current,
@@ -231,8 +231,8 @@ export class Panel {
     this.#isOpen = true;
     this.#stopLingering();
     this.window.send({ kind: entrance === 'asked' ? 'picked' : 'raised' });
+    await this.window.ready;
     await this.publish();
-    await this.window.whenLaidOut(this.#revision);
     if (this.#isOpen) {
       this.window.show(entrance);
     }

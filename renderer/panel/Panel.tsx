@@ -54,17 +54,15 @@ function closeOnEscape(event: KeyboardEvent): void {
 }
 
 function fitWindowTo(element: HTMLElement | null): void {
-  const { state } = usePanel.getState();
-  if (element && state) {
-    const height = Math.ceil(element.getBoundingClientRect().height);
-    void command('panel.fit', { revision: state.revision, height });
+  if (element) {
+    void command('panel.fit', { height: Math.ceil(element.getBoundingClientRect().height) });
   }
 }
 
 export function Panel(): ReactNode {
   const { state } = usePanel();
   const element = useRef<HTMLElement>(null);
-  // A hidden page gets no word from its observer, so each new state is measured as well.
+  // The window may have been hidden and set back to its usual height, so each new state is measured as well.
   useLayoutEffect(() => fitWindowTo(element.current));
   useEffect(() => {
     const observer = new ResizeObserver(() => fitWindowTo(element.current));

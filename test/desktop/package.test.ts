@@ -120,7 +120,8 @@ test('the package', needsDesktop(), async (t) => {
     });
     assert.equal(await desktop.window(), '');
     // A second launch opens the window.
-    await user.spawn(join(folder, 'agent-password'), process.getuid() === 0 ? ['--no-sandbox'] : []).finished;
+    await user.spawn(join(folder, 'agent-password-app'), process.getuid() === 0 ? ['--no-sandbox'] : [])
+      .finished;
     await importAFile(user, desktop);
     await setUpAnAgent(user, desktop);
     assert.ok(existsSync(join(folder, 'resources', 'cli', 'dist', 'proxy-preload.cjs')));

@@ -162,6 +162,8 @@ test('a request leaves the main window as it was', needsDesktop(), async (t) => 
   await codex.run('secrets request slack --level run --requester codex');
   await until(desktop.panel, 'the panel');
   assert.equal(await desktop.xdotool('getactivewindow'), await desktop.window());
+  const fitsContent = () => Math.abs(document.querySelector('main').offsetHeight - innerHeight) <= 1;
+  await until(() => panel.page.evaluate(fitsContent), 'the panel to fit its content');
   await panel.allow(1);
   assert.equal(await page.locator('[aria-current="page"]').textContent(), 'Vault');
 

@@ -30,8 +30,6 @@ const receipt = z.discriminatedUnion('kind', [
 ]);
 
 const panelState = z.object({
-  /** Rises with each state, so that the window appears only once the newest is laid out. */
-  revision: z.number(),
   shown: shownRequest.nullable(),
   queue: z.array(z.object({ id: z.number(), caller: requestView.shape.caller })),
   prompt: promptView.nullable(),
@@ -48,7 +46,7 @@ const panelState = z.object({
 export const PANEL_COMMANDS = {
   'panel.refresh': { input: input.nothing, output: done },
   'panel.fit': {
-    input: z.strictObject({ revision: z.int().min(0), height: z.int().min(0) }),
+    input: z.strictObject({ height: z.int().min(0) }),
     output: done,
   },
   'panel.close': { input: input.nothing, output: done },

@@ -104,7 +104,7 @@ export function Details({
   ];
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: text that scrolls must be reachable by keyboard
-    <section ref={element} className="details small" aria-label="Details" tabIndex={0}>
+    <section ref={element} className="details small shows-scrollbar" aria-label="Details" tabIndex={0}>
       <Facts facts={requestFacts(request, state.home)} />
       <ul>
         {request.items.map((item) => (

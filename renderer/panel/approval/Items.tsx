@@ -19,9 +19,7 @@ function tickedText(ticked: number, pending: number, typed: Typed | undefined): 
   if (ticked === 0) {
     return `Tick what to allow${pending > 1 ? ', or type numbers such as 1,3-6' : ''}.`;
   }
-  return ticked === pending
-    ? `All ${pending} are ticked.`
-    : `The ${pending - ticked} left unticked will be denied.`;
+  return ticked === pending ? 'All are ticked.' : `The ${pending - ticked} left unticked will be denied.`;
 }
 
 export function Items({ request, choices, isFixed, typed, onChange }: Props): ReactNode {
