@@ -120,8 +120,7 @@ test('the package', needsDesktop(), async (t) => {
     });
     assert.equal(await desktop.window(), '');
     // A second launch opens the window.
-    await user.spawn(join(folder, 'agent-password-app'), process.getuid() === 0 ? ['--no-sandbox'] : [])
-      .finished;
+    await user.spawn(executable, process.getuid() === 0 ? ['--no-sandbox'] : []).finished;
     await importAFile(user, desktop);
     await setUpAnAgent(user, desktop);
     assert.ok(existsSync(join(folder, 'resources', 'cli', 'dist', 'proxy-preload.cjs')));
