@@ -2,6 +2,7 @@ import { type ReactNode, useMemo, useState } from 'react';
 import { visible } from '../../core/protocol/text.ts';
 import type { ImportEntry } from '../../core/protocol/window/commands.ts';
 import { usePaged } from '../parts/hooks/use-paged.tsx';
+import { SecretId } from '../parts/SecretId.tsx';
 import { isTicked, setTicked, useImporting } from './importing.ts';
 
 function matching(entries: ImportEntry[], query: string): ImportEntry[] {
@@ -24,13 +25,15 @@ function Row({ entry }: { entry: ImportEntry }): ReactNode {
   return (
     <tr>
       <td>
-        <label className="inline" title={entry.id}>
+        <label className="inline">
           <input
             type="checkbox"
             checked={isTicked(state, entry)}
             onChange={(event) => setTicked([entry], event.target.checked)}
           />
-          <strong className="clipped">{entry.id}</strong>
+          <strong>
+            <SecretId id={entry.id} />
+          </strong>
           {entry.taken && <span className="tag taken">taken</span>}
         </label>
       </td>

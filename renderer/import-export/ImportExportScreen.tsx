@@ -39,7 +39,7 @@ function Overview(): ReactNode {
           </button>
         </div>
       </div>
-      <Group title="Sharing">
+      <Group title="Sharing and export">
         <Setting
           title="Between people"
           about="An encrypted file for a teammate's public key. To receive one, give yours, and drop the file here."
@@ -52,6 +52,11 @@ function Overview(): ReactNode {
               Share…
             </button>
           </div>
+        </Setting>
+        <Setting title="Export in plain text" about="For another program. The file is not encrypted.">
+          <button type="button" disabled={isEmpty} onClick={() => setSheet('export')}>
+            Export…
+          </button>
         </Setting>
       </Group>
       <Group title="Backups">
@@ -69,13 +74,6 @@ function Overview(): ReactNode {
               Restore…
             </button>
           </div>
-        </Setting>
-      </Group>
-      <Group title="Moving out">
-        <Setting title="Export in plain text" about="For another program. The file is not encrypted.">
-          <button type="button" disabled={isEmpty} onClick={() => setSheet('export')}>
-            Export…
-          </button>
         </Setting>
       </Group>
       {sheet === 'backup' && <BackupSheet onClose={close} />}

@@ -68,7 +68,7 @@ test('sharing and undoing in the window', needsDesktop(), async (t) => {
   await app.button('Save as').click();
   assert.match(
     await confirmAndProve(),
-    new RegExp(`export 2 secrets[\\s\\S]*${own.recipient}[\\s\\S]*slack[\\s\\S]*github`),
+    new RegExp(`Export 2 secrets[\\s\\S]*${own.recipient}[\\s\\S]*slack[\\s\\S]*github`),
   );
   await check('Wrote 2 secrets');
   const [slack] = JSON.parse(await decryptWith(readFileSync(inHome('bob.age')), [own.identity]));

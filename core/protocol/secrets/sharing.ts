@@ -27,9 +27,13 @@ export function isPrivateKey(text: string): boolean {
   return PRIVATE_KEY.test(text);
 }
 
+function isOtherKey(text: string): boolean {
+  return isPrivateKey(text) || SSH_PUBLIC_KEY.test(text);
+}
+
 /** Whether the text was meant as a key of any kind, and not as the name of a file. */
 export function looksLikeKey(text: string): boolean {
-  return isPrivateKey(text) || SSH_PUBLIC_KEY.test(text) || /^age1[a-z\d]{20}[^./\\]*$/i.test(text.trim());
+  return isOtherKey(text) || /^age1[a-z\d]{20}[^./\\]*$/i.test(text.trim());
 }
 
 /** By its form alone. The broker checks its checksum. */
@@ -74,10 +78,9 @@ export function recipientsIn(text: string, source: string): string[] {
     const words = content.replace(/^Public key:/i, '').match(/[^\s,;"'`]+/g) ?? [content];
     const bad = words.find((word) => !isRecipient(word));
     if (bad !== undefined) {
-      throw badRecipient(
-        /[\r\n]/.test(text) ? `Line ${line} of ${source}` : `The text of ${source}`,
-        /^age1/i.test(bad) || !looksLikeKey(content) ? bad : content.replace(/^age1\S*/, ''),
-      );
+      const place = /[\r\n]/.test(text) ? `Line ${line} of ${source}` : `The text of ${source}`;
+      // The mark of an SSH or private key may be in any word of its line.
+      throw badRecipient(place, isOtherKey(content) ? content : bad);
     }
     return words;
   });
