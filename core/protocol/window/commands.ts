@@ -72,7 +72,7 @@ const FILE_COMMANDS = {
       reading: input.serial,
       ids: input.listOf(input.id, LIMITS.secretsInImport, 'secret'),
       onConflict,
-      tags: input.tags,
+      tags: input.tags.optional(),
     }),
     output: merged,
   },

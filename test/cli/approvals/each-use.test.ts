@@ -124,6 +124,6 @@ test('the mark survives exports, imports and backups, or the export says that it
     await user.prove(`${command} --on-conflict overwrite`);
     assert.deepEqual(await markedIds(user), marked, command);
   }
-  await user.ok('import after.json --prefix copy/');
+  await user.prove('import after.json --prefix copy/');
   assert.deepEqual(await markedIds(user), ['copy/github', 'copy/notion', ...marked]);
 });

@@ -170,13 +170,13 @@ test('tools survive a new key, a restore and a rename, and an edited row fails c
   assert.deepEqual(await world.call('tools.list'), listed);
 
   await fresh.call('tools.remove', { names: ['refund'], ...PROOF });
-  const { warnings } = await fresh.upload('backup.restore', backup, { ...PROOF, onConflict: 'skip' });
-  assert.match(warnings.join('\n'), /not restored: refund\..*\n.*own version of these tools: note, search/);
+  const merged = await fresh.upload('backup.restore', backup, { ...PROOF, onConflict: 'skip' });
+  assert.deepEqual([merged.tools, await fresh.call('tools.list')], [['refund'], listed]);
   await fresh.call('secret.put', { id: 'api', rules: { hosts: ['other.example'] }, ...PROOF });
   await fresh.call('secret.rename', { id: 'api', to: 'shop', ...PROOF });
   assert.deepEqual(
     (await fresh.call('tools.list')).tools.map(({ secret, url }) => [secret, new URL(url).origin]),
-    Array(2).fill(['shop', world.upstream.origin]),
+    Array(3).fill(['shop', world.upstream.origin]),
   );
 
   world.edit(
