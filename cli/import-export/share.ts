@@ -21,7 +21,7 @@ async function recipientsFrom(given: string, place: string): Promise<string[]> {
     return recipientsIn(given, place);
   }
   const bytes = await readWhole(given, SHARING_LIMITS.keyFileBytes).catch((error: unknown) => {
-    const message = `The text of ${place} is not an age public key, nor a file that can be read.`;
+    const message = `The text in ${place} is not an age public key, nor a file that can be read.`;
     throw hasCode(error, 'bad_input')
       ? new Failure('bad_input', message, badRecipient(place, '').hint)
       : error;

@@ -51,7 +51,7 @@ export function ShareSheet({ ids, onClose }: Props): ReactNode {
   const save = task.handle(async () => {
     const globs = ids ? [...ids] : globsIn(which);
     requireFewEnough(globs.length);
-    setSaved(await command('save.shared', { globs, recipients: recipientsIn(keys, 'the box') }));
+    setSaved(await command('save.shared', { globs, recipients: recipientsIn(keys, 'this box') }));
   });
   return (
     <Sheet

@@ -243,7 +243,7 @@ test('moving in and keeping safe', needsDesktop(), async (t) => {
     await app.button('Choose a key file').click();
     await app.button('Open').click();
     await page.getByLabel('7 ids already taken').selectOption('overwrite');
-    await app.sees('Restore 8 secrets');
+    await app.sees('unchanged, since the vault has the same');
     await page.getByLabel('7 ids already taken').selectOption('skip');
     await check('Already in the vault');
     await app.button('Restore 1 secret').click();

@@ -78,7 +78,7 @@ export function recipientsIn(text: string, source: string): string[] {
     const words = content.replace(/^Public key:/i, '').match(/[^\s,;"'`]+/g) ?? [content];
     const bad = words.find((word) => !isRecipient(word));
     if (bad !== undefined) {
-      const place = /[\r\n]/.test(text) ? `Line ${line} of ${source}` : `The text of ${source}`;
+      const place = /[\r\n]/.test(text) ? `Line ${line} of ${source}` : `The text in ${source}`;
       // The mark of an SSH or private key may be in any word of its line.
       throw badRecipient(place, isOtherKey(content) ? content : bad);
     }

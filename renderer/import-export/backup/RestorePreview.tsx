@@ -86,7 +86,9 @@ export function RestorePreview({ dryRun, filePassphrase }: Previewed): ReactNode
   }
   const shown = plan ?? dryRun;
   const { imported, tools = [], models = [] } = shown;
-  const bringsAny = imported.length + tools.length + models.length + dryRun.backup.deleted > 0;
+  // Overwriting also mends a damaged secret, which the preview takes for unchanged.
+  const bringsAny =
+    onConflict === 'overwrite' || imported.length + tools.length + models.length + dryRun.backup.deleted > 0;
   const taken = new Set(dryRun.taken);
   return (
     <form className="stack" onSubmit={task.handle(() => restore().catch(askForPassphrase))}>

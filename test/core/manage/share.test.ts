@@ -231,6 +231,17 @@ test("neither a replaced key nor another vault's can be put in its place", async
   assert.equal((await bob.call('share.replaceKey', PROOF)).recipient, await keyOf(bob));
 });
 
+test('going back to a daily copy keeps the key, and revives no replaced one', async (t) => {
+  const world = await brokerWithSecrets(t);
+  const key = await keyOf(world);
+  await world.broker.upkeep.run();
+  await world.call('vault.restoreCopy', PROOF);
+  assert.equal(await keyOf(world), key);
+  await world.call('share.replaceKey', PROOF);
+  await world.call('vault.restoreCopy', PROOF);
+  assert.notEqual(await keyOf(world), key);
+});
+
 test('no backup has the key, and a restored vault makes its own', async (t) => {
   const world = await brokerWithSecrets(t);
   const key = await keyOf(world);
