@@ -143,7 +143,14 @@ function aboutOf({ action, detail }: AuditRowView, style: ActivityStyle): string
     case 'proxy.tunnel':
       return [after('to', detail.host)];
     case 'secret.export':
-      return [fields, after('as', detail.format)];
+      return [fields, after('as', detail.format), after('for', listOf(detail.recipients))];
+    case 'share.open':
+      return [count(detail.secrets, 'secret')];
+    case 'share.createKey':
+    case 'share.replaceKey':
+      return [textOf(detail.recipient)];
+    case 'secrets.undoImport':
+      return [joined([after('deleted', detail.deleted), after('put back', detail.reverted)], ', ')];
     case 'http.call':
     case 'http.cut':
     case 'http.refused':

@@ -41,6 +41,7 @@ test('sharing from the command line', async (t) => {
         [key, own.recipient],
       ],
     );
+    assert.ok((await alice.ok('audit list')).includes(`as age for ${key.slice(0, 12)}`));
     await bob.fails(5, ['import', file]);
     const report = await bob.prove(['import', '--tag', 'undo', file, '--prefix', 'alice']);
     assert.deepEqual([report.imported, report.reminder], [['alice/slack', 'alice/github'], undefined]);
