@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { fieldLabel } from '../../core/display/fields.ts';
 import { type OptionFacts, SCHEME_NAMES, type SchemeName } from '../../core/protocol/rules/auth.ts';
 import { factsOf } from './boxes.ts';
 import type { FormProps } from './form-props.ts';
@@ -42,7 +43,7 @@ export function AuthBoxes({ boxes, mistakes, onChange }: FormProps): ReactNode {
         {Object.entries(options).map(([name, option]) => (
           <RuleBox
             key={`${scheme} ${name}`}
-            label={name}
+            label={fieldLabel(name)}
             hint={option.help}
             placeholder={option.required ? '' : 'optional'}
             hasLines={given[name]?.includes('\n') ?? false}

@@ -15,7 +15,7 @@ function NoRules({ secret }: { secret: SecretView }): ReactNode {
       <div className="lines grow">
         <strong>Let agents use it without seeing it</strong>
         <span className="muted small">
-          Name the hosts that it may go to. agent-password then makes the calls, and keeps the value.
+          Name the hosts that it may go to. The app then makes the calls, and keeps the value.
         </span>
       </div>
       <button type="button" onClick={() => startEditingRules(secret)}>

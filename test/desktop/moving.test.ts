@@ -128,7 +128,7 @@ test('moving in and keeping safe', needsDesktop(), async (t) => {
     const codes = await page.evaluate(() =>
       Promise.all(
         Array.from({ length: 10 }, async (_, index) => {
-          const request = { reading: index + 1, ids: ['site-1'], onConflict: 'skip' };
+          const request = { reading: index + 1, ids: ['site-1'], onConflict: 'skip', tags: [] };
           return (await bridge.invoke('import.run', request)).error?.code;
         }),
       ),

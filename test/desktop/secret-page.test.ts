@@ -279,7 +279,6 @@ test("a secret's page", needsDesktop(), async (t) => {
     await button('Change rules').click();
     await warns('The tool whoami will fail on any call');
     await page.getByLabel('Hosts').fill('elsewhere.example');
-    await desktop.screenshot('rules');
     await save('Save rules');
     await app.sees('the rules of notion do not allow api.notion.example');
 

@@ -21,15 +21,15 @@ test('a secret is created from a template, found, edited and deleted', needsDesk
     until(async () => (await listed()).join() === ids.join(), `the list to be ${ids}`);
   await app.goTo('Vault');
   await shows('github', 'notion', 'slack');
-  await user.ok('secret put aaa --type login --title github --field password=x');
-  await shows('aaa', 'github', 'notion', 'slack');
+  await user.ok('secret put aaa --type login --title Apple --field password=x');
+  await shows('Apple', 'github', 'notion', 'slack');
   assert.equal(await page.getByRole('heading', { level: 1 }).textContent(), 'github');
-  await page.getByLabel('Search').fill('ALICE');
+  await page.getByLabel('Search', { exact: true }).fill('ALICE');
   await shows('github');
-  await page.getByLabel('Search').fill('nothing like it');
+  await page.getByLabel('Search', { exact: true }).fill('nothing like it');
   await app.sees('Nothing matches');
-  await page.getByLabel('Search').fill('');
-  await page.getByLabel('Tag').selectOption('chat');
+  await page.getByLabel('Search', { exact: true }).fill('');
+  await page.getByLabel('Tag', { exact: true }).selectOption('chat');
   await shows('slack');
 
   await app.button('New secret').click();
@@ -80,7 +80,10 @@ test('a secret is created from a template, found, edited and deleted', needsDesk
   await app.button(/^Delete$/).click();
   await app.button('Delete secret').click();
   await app.givePassphrase();
-  await shows('aaa', 'github', 'notion', 'slack');
+  await shows('Apple', 'github', 'notion', 'slack');
+  await app.button('Undo').click();
+  await app.givePassphrase();
+  await page.getByRole('heading', { name: 'shop/db' }).waitFor();
   assert.deepEqual(
     [generated, 'planted'].flatMap((value) => filesHolding(user.home, value)),
     [],

@@ -10,6 +10,11 @@ import { Sheet } from '../../parts/layout/Sheet.tsx';
 import { announce } from '../../parts/notices/Announcement.tsx';
 import { selectSecret } from '../editor/editing.ts';
 
+async function restore(id: string): Promise<void> {
+  selectSecret((await call('secret.restore', { id })).id);
+  announce(`Restored ${visible(id)}.`);
+}
+
 export function DeleteSheet({ id, onClose }: { id: string; onClose(): void }): ReactNode {
   const [purge, setPurge] = useState(false);
   const task = useTask();
@@ -17,7 +22,8 @@ export function DeleteSheet({ id, onClose }: { id: string; onClose(): void }): R
     await call('secret.delete', { id, purge });
     selectSecret(undefined);
     announce(
-      purge ? `Erased ${visible(id)}.` : `Deleted ${visible(id)}. You can restore it from Recently deleted.`,
+      `${purge ? 'Erased' : 'Deleted'} ${visible(id)}.`,
+      purge ? undefined : { label: 'Undo', run: () => restore(id) },
     );
   });
   return (

@@ -15,6 +15,7 @@ import { SecretId } from '../../parts/SecretId.tsx';
 import { useNow } from '../../parts/time.ts';
 import { RulesSection } from '../../rules/RulesSection.tsx';
 import { openAndEdit } from '../editor/editing.ts';
+import { SecretIcon } from '../list/SecretIcon.tsx';
 import { lookOf } from '../templates.ts';
 import { AskAtEachUse } from './AskAtEachUse.tsx';
 import { DeleteSheet } from './DeleteSheet.tsx';
@@ -47,7 +48,6 @@ function Page({ secret }: { secret: SecretView }): ReactNode {
   const closeSheet = (): void => setSheet(undefined);
   const now = useNow();
   const task = useTask();
-  const { name: typeName, icon: Icon } = lookOf(secret.type);
   useCloseOnLeaving(secret);
 
   const disableOrWarn = task.handle(async () => {
@@ -62,7 +62,7 @@ function Page({ secret }: { secret: SecretView }): ReactNode {
   return (
     <section className="screen secret-page" aria-label="Secret">
       <div className="secret-toolbar">
-        <span className="muted small grow">{visible(typeName)}</span>
+        <span className="muted small grow">{visible(lookOf(secret.type).name)}</span>
         <IconButton
           icon={TextCursorInput}
           label="Rename"
@@ -77,9 +77,7 @@ function Page({ secret }: { secret: SecretView }): ReactNode {
         </button>
       </div>
       <header>
-        <span className="secret-emblem">
-          <Icon size={24} />
-        </span>
+        <SecretIcon secret={secret} size={48} />
         <Title secret={secret} />
       </header>
       {disabled && (
