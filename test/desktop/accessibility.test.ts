@@ -48,7 +48,7 @@ test('no screen or sheet has an axe violation, in light or dark', needsDesktop()
   await checkSheet('New code', 'Enter your passphrase');
 
   await app.goTo('Vault');
-  await check('Changed');
+  await check('Added by');
   await checkSheet(/^Delete$/, 'For 30 days');
   await checkSheet('Rename', 'Its history comes along');
   await app.button('New secret').click();

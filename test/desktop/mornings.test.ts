@@ -98,7 +98,7 @@ test('a morning with ninety remembered approvals', needsDesktop(), async (t) => 
       const shop = await project('code/shop').innerText();
       assert.match(
         shop,
-        /DATABASE_URL\s+Masked in output value\s+Every agent here\s+asked by claude-code.*?\d{4}\s+now/s,
+        /DATABASE_URL\s+Masked in output Value\s+Every agent here\s+asked by claude-code.*?\d{4}\s+now/s,
       );
       assert.match(shop, /any program that you run can get these values/);
     },
