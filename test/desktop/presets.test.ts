@@ -16,9 +16,9 @@ test(
     await ask('secret.put', { id: 'github', rules, passphrase: PASSPHRASE });
 
     await app.goTo('Vault');
-    await app.button('Review').scrollIntoViewIfNeeded();
+    await app.button(/^Review/).scrollIntoViewIfNeeded();
     await desktop.screenshot('preset-stricter');
-    await app.button('Review').click();
+    await app.button(/^Review/).click();
     await page.getByLabel('Let a path hold %2F').check();
     await desktop.screenshot('preset-review');
     assert.deepEqual((await ask('secret.show', { id: 'github' })).rules, rules);
@@ -26,7 +26,7 @@ test(
     await app.givePassphrase();
     await page.getByRole('region', { name: 'Rules' }).getByText('encoded slashes').scrollIntoViewIfNeeded();
     await desktop.screenshot('preset-applied');
-    assert.equal(await app.button('Review').count(), 0);
+    assert.equal(await app.button(/^Review/).count(), 0);
     assert.deepEqual((await ask('secret.show', { id: 'github' })).rules, {
       ...rules,
       ask: [...new Set([...rules.ask, ...PRESETS.github.rules.ask])],
