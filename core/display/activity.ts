@@ -1,10 +1,10 @@
 /** One row of the audit log in words. The file is not trusted, so any member of a row's detail may be odd. */
 import { describeDuration } from '../protocol/duration.ts';
 import { isRecord } from '../protocol/errors.ts';
+import { HOLDERS, type HolderKind } from '../protocol/holders.ts';
 import { LEVELS } from '../protocol/levels.ts';
-import { newToken } from '../protocol/remote/tokens.ts';
 import { counted, quoted, shortened, visible } from '../protocol/text.ts';
-import { type AuditRowView, HOLDERS, type HolderKind } from '../protocol/views.ts';
+import type { AuditRowView } from '../protocol/views.ts';
 import { actionName, isAlarming } from './action-names.ts';
 import { describeLifetime } from './approvals.ts';
 import { LEVEL_NAMES } from './levels.ts';
@@ -243,12 +243,19 @@ function billOf({ inputTokens, outputTokens, cost, estimated }: Detail): string 
 type Particulars = Partial<Pick<Activity, 'target' | 'outcome' | 'hasFailed'>>;
 
 function tokenTerms(detail: Detail): Particulars {
-  const terms = newToken.strip().safeParse(detail).data;
-  if (!terms) {
+  const { level, seconds, scope, rate, budget, maxChars, maxTokens } = detail;
+  if (typeof seconds !== 'number' || !Array.isArray(scope)) {
     return {};
   }
-  const outcome = [`${terms.level} for ${describeDuration(terms.seconds)}`, describeLimits(terms)];
-  return { target: terms.scope.join(', '), outcome: joined(outcome, ', ') };
+  const amount = (value: unknown): number | undefined => (typeof value === 'number' ? value : undefined);
+  const limits = {
+    rate: textOf(rate),
+    budget: amount(budget),
+    maxChars: amount(maxChars),
+    maxTokens: amount(maxTokens),
+  };
+  const outcome = [`${textOf(level)} for ${describeDuration(seconds)}`, describeLimits(limits)];
+  return { target: scope.map(textOf).join(', '), outcome: joined(outcome, ', ') };
 }
 
 function particularsOf({ action, detail }: AuditRowView, style: ActivityStyle): Particulars {

@@ -1,7 +1,8 @@
 /** Sentences about who holds an approval and for how long. Their output is safe to show. */
 import { describeDuration } from '../protocol/duration.ts';
+import type { HolderKind } from '../protocol/holders.ts';
 import { visible } from '../protocol/text.ts';
-import type { Caller, GrantView, HolderKind } from '../protocol/views.ts';
+import type { Caller, GrantView } from '../protocol/views.ts';
 import { briefCaller } from './requests.ts';
 
 export const REMEMBERED_SECONDS = 30 * 24 * 3600;

@@ -18,7 +18,12 @@ export function dollars(amount: number): string {
   return amount.toLocaleString('en-US', { style: 'currency', currency: 'USD', ...precision });
 }
 
-export function describeLimits({ rate, budget, maxChars, maxTokens }: TokenTerms): string {
+export function describeLimits({
+  rate,
+  budget,
+  maxChars,
+  maxTokens,
+}: Pick<TokenTerms, 'rate' | 'budget' | 'maxChars' | 'maxTokens'>): string {
   return [
     rate,
     budget && `${dollars(budget)} a month`,

@@ -1,6 +1,7 @@
 /** What the broker tells its callers. No view holds a secret's value. Times are ISO 8601 in UTC. */
 import * as z from 'zod';
 import { exactView } from './exact.ts';
+import { HOLDERS } from './holders.ts';
 import { level } from './inputs.ts';
 import { SECRET_TYPES } from './references.ts';
 import { rules } from './rules/schema.ts';
@@ -74,9 +75,6 @@ const callerView = z.object({
   /** For a call over the network, where all that is known is its token. `id` differs between tokens of one name. */
   remote: z.object({ token: z.string(), id: z.string(), address: z.string() }).optional(),
 });
-
-/** `session` is every agent on this machine. */
-export const HOLDERS = ['agent', 'project', 'session', 'token'] as const;
 
 export const grantView = z.object({
   grant: z.number(),
@@ -237,7 +235,6 @@ export type RequestView = z.infer<typeof requestView>;
 export type GrantView = z.infer<typeof grantView>;
 export type AuditRowView = z.infer<typeof auditRowView>;
 export type AuditVerdict = z.infer<typeof auditVerdict>;
-export type HolderKind = (typeof HOLDERS)[number];
 export type RestartView = z.infer<typeof restartView>;
 export type SessionView = z.infer<typeof sessionView>;
 export type VaultView = z.infer<typeof vaultView>;

@@ -29,3 +29,10 @@ test("the panel's bundle has nothing of the main window's bridge", () => {
   const found = ['app/page.js', 'app/panel.js'].map((bundle) => foundIn(bundle, ['clipboard.copyField']));
   assert.deepEqual(found, [['clipboard.copyField'], []]);
 });
+
+test("the schemas are in none of the CLI's first bundles", () => {
+  const found = ['replies.cjs', 'main.cjs', 'get.cjs', 'run.cjs', 'hook.cjs'].map(
+    (bundle) => foundIn(bundle, ['$ZodObject']).length,
+  );
+  assert.deepEqual(found, [1, 0, 0, 0, 0]);
+});

@@ -141,7 +141,8 @@ export class Access {
     // For a secret marked each-use, the approval of a call is all that the call needs.
     const onlyExact = secret.metadata.approve === 'each-use' ? use.alsoExact : undefined;
     const covered = coverageOf(call, secret, onlyExact ? { ...use, exact: onlyExact } : use, level);
-    if (!covered.shortfall && use.planned && credentialKey(use.planned) !== credentialKey(secret)) {
+    const { planned = secret } = use;
+    if (!covered.shortfall && planned !== secret && credentialKey(planned) !== credentialKey(secret)) {
       throw changedMeanwhile(use.id);
     }
     if (use.alsoExact === undefined || onlyExact || covered.shortfall) {

@@ -1,4 +1,5 @@
-import type { GrantView, HolderKind } from '../../protocol/views.ts';
+import type { HolderKind } from '../../protocol/holders.ts';
+import type { GrantView } from '../../protocol/views.ts';
 import type { Moment } from '../clock.ts';
 import { type Approvals, type Grant, type Holder, millisecondsLeft, restrictedAs } from './approvals.ts';
 

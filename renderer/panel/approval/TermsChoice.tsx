@@ -2,8 +2,9 @@ import type { ReactNode } from 'react';
 import { PROJECT_CAUTION, REMEMBERED_VALUE_CAUTION } from '../../../core/display/approvals.ts';
 import { homeAsTilde } from '../../../core/display/askers.ts';
 import { describeDuration } from '../../../core/protocol/duration.ts';
+import type { HolderKind } from '../../../core/protocol/holders.ts';
 import { visible } from '../../../core/protocol/text.ts';
-import type { HolderKind, RequestView } from '../../../core/protocol/views.ts';
+import type { RequestView } from '../../../core/protocol/views.ts';
 import { Tick } from '../../parts/controls/Tick.tsx';
 import { type Choices, narrowingOf, tickedOf } from '../choices/choices.ts';
 import {

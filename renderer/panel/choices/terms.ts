@@ -1,6 +1,7 @@
 /** Who gets an approval and for how long: what is on offer for a request, and what a choice amounts to. */
 import { REMEMBERED_SECONDS } from '../../../core/display/approvals.ts';
-import type { HolderKind, ItemView, RequestView } from '../../../core/protocol/views.ts';
+import type { HolderKind } from '../../../core/protocol/holders.ts';
+import type { ItemView, RequestView } from '../../../core/protocol/views.ts';
 
 const HOUR = 3600;
 const DAY = 24 * HOUR;
