@@ -5,7 +5,7 @@ import type { Level } from '../../protocol/levels.ts';
 import { levelCovers } from '../../protocol/levels.ts';
 import { globCovers } from '../../protocol/secrets/wildcards.ts';
 import type { Caller } from '../../protocol/views.ts';
-import { isSameAgent } from '../callers/identify.ts';
+import { agentKey, descendsFrom, isSameAgent } from '../callers/identify.ts';
 import { type Project, worksIn } from '../callers/project.ts';
 import type { Clock, Moment } from '../clock.ts';
 import { elapsed } from '../clock.ts';
@@ -17,7 +17,7 @@ import { type Restricted, Restrictions } from './restrictions.ts';
 export type Holder =
   /** Every caller on this machine. */
   | { kind: 'session' }
-  | { kind: 'agent'; agent: Caller; endsOnExit: boolean }
+  | { kind: 'agent'; agent: Caller; endsOnExit: boolean; withItsPrograms: boolean }
   | { kind: 'project'; project: Project }
   | { kind: 'token'; tokenId: string };
 
@@ -89,7 +89,9 @@ function isHolder(holder: Holder, caller: Caller): boolean {
     case 'session':
       return !caller.remote;
     case 'agent':
-      return isSameAgent(holder.agent, caller);
+      return holder.withItsPrograms
+        ? descendsFrom(caller, agentKey(holder.agent))
+        : isSameAgent(holder.agent, caller);
     case 'project':
       return worksIn(caller, holder.project);
     case 'token':

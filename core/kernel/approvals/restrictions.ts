@@ -1,10 +1,11 @@
-/** What the human has refused to one agent. A restriction only ever takes access away. */
+/** What the human has refused to one agent, and to the programs that it starts. A restriction only ever takes access away. */
 
 import * as z from 'zod';
 import type { Caller } from '../../protocol/views.ts';
-import { agentKey } from '../callers/identify.ts';
+import { agentKey, descendsFrom } from '../callers/identify.ts';
 
 const MOST_KEPT = 5000;
+const MOST_SPARED = 20;
 
 export const restriction = z.object({
   /** The agent's key and name. All callers that the system cannot name share one key. */
@@ -14,6 +15,8 @@ export const restriction = z.object({
   uid: z.string(),
   /** For a denied call or command, its digest. */
   exact: z.string().optional(),
+  /** The keys of grants that were approved after the denial, for programs that the agent started. */
+  spared: z.array(z.string()).optional(),
   /** Set when only these fields of one grant are withheld. Otherwise it is a denial, which withholds every grant. */
   only: z.object({ grant: z.string(), fields: z.array(z.string()) }).optional(),
 });
@@ -63,7 +66,10 @@ export class Restrictions {
 
   /** Those of the grant's fields that the caller may still have through it. */
   allowedFields(caller: Caller, grant: Restricted, fields: string[]): string[] {
-    const own = this.on(grant).filter(({ agent }) => agent === agentKey(caller));
+    const own = this.on(grant).filter(
+      ({ agent, spared }) =>
+        descendsFrom(caller, agent) && !(agent !== agentKey(caller) && spared?.includes(grant.key)),
+    );
     return fields.filter((name) => own.every(({ only }) => only && !only.fields.includes(name)));
   }
 
@@ -72,9 +78,18 @@ export class Restrictions {
   }
 
   isDenied(caller: Caller, uid: string): boolean {
-    return this.on({ key: '', uid, exact: undefined, asker: '' }).some(
-      ({ agent }) => agent === agentKey(caller),
+    return this.on({ key: '', uid, exact: undefined, asker: '' }).some(({ agent }) =>
+      descendsFrom(caller, agent),
     );
+  }
+
+  /** The human has approved this caller's own request, which no denial of the agent above it should undo. */
+  spare(caller: Caller, uid: string, grantKey: string): void {
+    for (const each of this.#byUid.get(uid) ?? []) {
+      if (!each.only && descendsFrom(caller, each.agent)) {
+        each.spared = [...(each.spared ?? []), grantKey].slice(-MOST_SPARED);
+      }
+    }
   }
 
   #replace(all: Restriction[]): void {

@@ -123,13 +123,13 @@ export class Session {
   }
 
   /**
-   * Makes room for a new answer to a repeated request. The asker keeps only what is weaker than it asked for, and no
-   * stronger than it now gets. A grant that others share goes on serving them.
+   * Makes room for a new answer to a repeated request. The asker keeps only what is weaker than it now gets.
+   * A grant that others share goes on serving them.
    */
   replaceHeld({ caller }: AccessRequest, item: Item, level: Item['level']): void {
     const replaced = this.approvals
       .grantsFor({ caller, withPaused: true }, item.uid ?? '')
-      .filter((grant) => levelCovers(grant.level, item.level) || !levelCovers(level, grant.level));
+      .filter((grant) => levelCovers(grant.level, level));
     const own = replaced.filter((grant) => isHeldOnlyBy(grant, caller));
     this.#takeFields(own, item.fields, 'replaced');
     for (const grant of replaced.filter((each) => !own.includes(each))) {

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { Caller } from '../../protocol/views.ts';
+import { startedBy } from '../callers/identify.ts';
 import { damaged } from '../vault/failures.ts';
 import { inBatches, mapInSlices } from '../vault/slices.ts';
 import { blob, type ChainPoint, parseRow, type Vault } from '../vault/vault.ts';
@@ -101,7 +102,15 @@ export function callerEvent(
   facts: Omit<AuditEvent, 'action'> = {},
 ): AuditEvent {
   const { name, pid, program, cwd, remote } = caller;
-  const who = { name, pid, program, cwd, token: remote?.token, address: remote?.address };
+  const who = {
+    name,
+    pid,
+    program,
+    cwd,
+    startedBy: startedBy(caller),
+    token: remote?.token,
+    address: remote?.address,
+  };
   const requester = facts.requester ?? (remote && name);
   return { ...facts, action, requester, detail: { ...facts.detail, caller: who } };
 }

@@ -1,5 +1,5 @@
 import type { Caller } from '../../protocol/views.ts';
-import { nameOf, roleOf } from './naming.ts';
+import { nameOf, roleOf, roleOfName } from './naming.ts';
 import type { Processes, ProcessFacts } from './processes.ts';
 
 const LONGEST_CHAIN = 32;
@@ -33,6 +33,18 @@ export function agentKey(caller: Caller): string {
 
 export function isSameAgent(left: Caller, right: Caller): boolean {
   return left.verified && right.verified && agentKey(left) === agentKey(right);
+}
+
+/** Whether the caller is the agent with this key, or was started by it, directly or not. */
+export function descendsFrom(caller: Caller, key: string): boolean {
+  return agentKey(caller) === key || caller.chain.some(({ pid, started }) => `${pid}@${started}` === key);
+}
+
+/** The name of the agent that started this one, as when a coding agent runs a script of its own. */
+export function startedBy({ chain, pid }: Caller): string | undefined {
+  const above = chain.slice(chain.findIndex((each) => each.pid === pid) + 1);
+  const nearest = above.find(({ name }) => roleOfName(name) !== 'go-between');
+  return nearest && roleOfName(nearest.name) === 'agent' ? nearest.name : undefined;
 }
 
 /** Stops short of init, which adopts every orphan and so must never count as anyone's agent. */

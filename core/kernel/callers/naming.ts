@@ -85,3 +85,12 @@ export function roleOf(facts: ProcessFacts): Role {
   }
   return GO_BETWEENS.has(program) ? 'go-between' : 'agent';
 }
+
+/** For a process of which only the name was kept. */
+export function roleOfName(name: string): Role {
+  const known = name.toLowerCase();
+  if (HOSTS.has(known)) {
+    return 'host';
+  }
+  return GO_BETWEENS.has(known) || SCRIPTED_GO_BETWEENS.has(known) ? 'go-between' : 'agent';
+}

@@ -38,9 +38,15 @@ function lifetimeText(terms: Terms): string {
   return describeLifetime({ ...terms, holder: holderKind(terms.holder) });
 }
 
-function summaryOf({ exact }: AccessRequest, count: number, terms: Terms): string {
+function isAlike(left: Terms, right: Terms): boolean {
+  return holderText(left) === holderText(right) && lifetimeText(left) === lifetimeText(right);
+}
+
+function summaryOf({ exact }: AccessRequest, approved: ApprovedItem[], terms: Terms): string {
   if (!exact) {
-    return `give ${counted(count, 'secret')} to ${holderText(terms)}, ${lifetimeText(terms)}`;
+    const count = approved.filter((each) => isAlike(each.terms, terms)).length;
+    const others = count < approved.length ? `, and ${approved.length - count} more for one use` : '';
+    return `give ${counted(count, 'secret')} to ${holderText(terms)}, ${lifetimeText(terms)}${others}`;
   }
   const what = exact.kind === 'call' ? 'make this one call' : 'run this command outside its sandbox';
   return `let ${holderText(terms)} ${what}, ${lifetimeText(terms)}`;
@@ -48,8 +54,7 @@ function summaryOf({ exact }: AccessRequest, count: number, terms: Terms): strin
 
 function itemLine({ item, level, fields, terms }: ApprovedItem, usual: Terms): string {
   const rules = item.rules ? ` (${describeRules(item.rules)})` : '';
-  const isUsual = holderText(terms) === holderText(usual) && lifetimeText(terms) === lifetimeText(usual);
-  const own = isUsual ? '' : `. Only for ${holderText(terms)}, ${lifetimeText(terms)}`;
+  const own = isAlike(terms, usual) ? '' : `. Only for ${holderText(terms)}, ${lifetimeText(terms)}`;
   return `${item.number}. ${item.id} (${level}): ${describeFields(item, fields)}${rules}${own}`;
 }
 
@@ -82,12 +87,15 @@ export function approvalPrompt(
     ({ items }) => items?.some((number) => approved.some(({ item }) => item.number === number)) ?? true,
   );
   return {
-    summary: summaryOf(request, approved.length, usual),
+    summary: summaryOf(request, approved, usual),
     context: [
       ...askerLines(request),
       ...(coversWholeRun ? ['One use is all the calls of that one command'] : []),
       ...(suppliedFields.length > 0 ? [`Stores new values for: ${suppliedFields.join(', ')}`] : []),
       ...warnings.map(({ kind, text }) => `${kind === 'first-time' ? 'Note' : 'Caution'}: ${visible(text)}`),
+      ...(approved.some(({ level }) => level === 'read')
+        ? ['The level read hands over the plain value']
+        : []),
       ...(remembersValue ? [`Caution: ${REMEMBERED_VALUE_CAUTION}`] : []),
       ...(denied.length > 0
         ? [`Denies the other ${denied.length === 1 ? 'item' : `${denied.length} items`}`]

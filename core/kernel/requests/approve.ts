@@ -211,6 +211,7 @@ function grant(call: Invocation, request: AccessRequest, committed: Committed, i
   const asker = agentKey(caller);
   const isReplacement = replacesHeld(call, request, committed);
   session.liftDenial(caller, scope, exact?.digest);
+  session.approvals.restrictions.spare(caller, scope.uid, key);
   if (sealed) {
     session.endGrants((old) => isSuperseded(old, committed, isReplacement), 'replaced');
   }

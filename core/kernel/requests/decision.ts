@@ -4,6 +4,7 @@ import { Failure } from '../../protocol/errors.ts';
 import { type Level, levelCovers } from '../../protocol/levels.ts';
 import type { Input } from '../../protocol/methods.ts';
 import type { Holder } from '../approvals/approvals.ts';
+import { roleOfName } from '../callers/naming.ts';
 import { projectOf } from '../callers/project.ts';
 import { type AccessRequest, type Item, pendingItems, selectItems } from './queue.ts';
 
@@ -96,7 +97,10 @@ function holderFor(request: AccessRequest, item: Item, choices: Choices, endsOnE
     return projectHolder(request);
   }
   const isAskerOnly = choices.thisAgent || caller.remote || (item.eachUse && caller.verified);
-  return isAskerOnly ? { kind: 'agent', agent: caller, endsOnExit } : { kind: 'session' };
+  // A human's own shell starts unrelated work all day, coding agents included.
+  const withItsPrograms =
+    endsOnExit && caller.verified && !item.eachUse && !request.exact && roleOfName(caller.name) === 'agent';
+  return isAskerOnly ? { kind: 'agent', agent: caller, endsOnExit, withItsPrograms } : { kind: 'session' };
 }
 
 /** An exact call and an each-use item are for one use. So is an exact command, unless the human sets a duration. */
@@ -148,7 +152,7 @@ function requireWhole({ id, exact, items }: AccessRequest, approved: ApprovedIte
   }
 }
 
-/** With `endsOnExit`, a grant for the asker alone is dropped when the asker exits. */
+/** With `endsOnExit`, a grant for the asker alone is dropped when the asker exits, and until then serves its programs too. */
 export function prepareDecision(request: AccessRequest, choices: Choices, endsOnExit: boolean): Decision {
   const selected = selectItems(request, choices.selection);
   const stray = choices.narrow.find(({ number }) => !selected.some((item) => item.number === number));

@@ -115,6 +115,51 @@ test("a denial holds against another agent's exact command, and against a secret
   assert.deepEqual([await claude.canRun('new'), await gemini.canRun('new')], [false, true]);
 });
 
+function startedBy(world, parent, pid, name) {
+  const chain = [
+    { pid, name, started: '1' },
+    { pid: pid + 100, name: 'sh', started: '1' },
+    { ...parent, started: '1' },
+  ];
+  return actingAs(world, { ...agentIn(world.projects.shop, pid, name), chain });
+}
+
+test("a denial holds for the agent's own scripts, until such a script's request is approved", async (t) => {
+  const world = await worldWithAgents(t);
+  const [script, other] = [7, 8].map((pid) => startedBy(world, { pid: 1, name: 'claude' }, pid, 'deploy'));
+  await world.gemini.granted(['slack']);
+  await world.call('requests.deny', { request: (await world.claude.request(['slack'])).id });
+  await rejectsWith('not_approved', script.call('secrets.get', { id: 'slack' }), /denied/);
+  const [{ detail }] = await world.call('audit.list', { action: 'secret.refused' });
+  assert.deepEqual([detail.caller.name, detail.caller.startedBy], ['deploy', 'claude']);
+  await script.granted(['slack'], { thisAgent: true });
+  assert.deepEqual(
+    [await script.canRead('slack'), await other.canRead('slack'), await world.claude.canRead('slack')],
+    [true, false, false],
+  );
+});
+
+test("the panel's grant to an agent serves its scripts, but one to a shell serves no agent started there", async (t) => {
+  const world = await worldWithAgents(t);
+  const script = startedBy(world, { pid: 1, name: 'claude' }, 7, 'deploy');
+  await world.claude.granted(['slack'], { thisAgent: true }, PANEL);
+  await world.claude.granted(['notion'], { thisAgent: true });
+  assert.deepEqual([await script.canRead('slack'), await script.canRead('notion')], [true, false]);
+  await actingAs(world, agentIn(world.projects.shop, 3, 'zsh')).granted(
+    ['github'],
+    { thisAgent: true },
+    PANEL,
+  );
+  assert.equal(await startedBy(world, { pid: 3, name: 'zsh' }, 8, 'codex').canRead('github'), false);
+});
+
+test('in the window an answer for one use narrows a lasting grant of that level', async (t) => {
+  const { claude } = await worldWithAgents(t);
+  await claude.granted(['slack'], { remember: true, level: 'run' });
+  await claude.granted(['slack'], { thisAgent: true, once: true, level: 'run' }, PANEL);
+  assert.deepEqual([await claude.canRun('slack'), await claude.canRun('slack')], [true, false]);
+});
+
 test('a repeated request shows what is held, which a denial ends and a withdrawal leaves', async (t) => {
   const world = await worldWithAgents(t);
   const { claude } = world;

@@ -98,7 +98,7 @@ export class Model {
         (replaces || covers(level, old.level)),
     );
     for (const old of replaces ? this.grants : []) {
-      const isKept = !covers(old.level, item.level) && covers(level, old.level);
+      const isKept = !covers(old.level, level);
       if (old.secret === secret && !isKept && this.fieldsFor(agent, old, true).length > 0) {
         old.withheld.set(agent, [...(old.withheld.get(agent) ?? []), ...item.fields]);
       }
