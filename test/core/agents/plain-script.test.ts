@@ -7,7 +7,7 @@ import { posixCommands } from '../../../core/agents/shell/posix.ts';
 const WORDS =
   'cat .env cd a/b export declare let test eval A=b A= =b a=b=c --x=1 - -- 2 . : @x a,b if then for in do done time coproc function';
 
-test('a script that is read without the parser gives what the parser gives', () => {
+test('a script that is read without the parser gives what the parser gives', async () => {
   const word = fc.oneof(
     { weight: 6, arbitrary: fc.constantFrom(...WORDS.split(' ')) },
     { weight: 3, arbitrary: fc.constantFrom('&&', '|') },
@@ -22,7 +22,7 @@ test('a script that is read without the parser gives what the parser gives', () 
       assert.deepEqual({ commands, isWellFormed: true }, posixCommands(script));
     }
   });
-  fc.assert(property, { seed: 13, numRuns: 20_000 });
+  await fc.assert(property, { seed: 13, numRuns: 20_000 });
   assert.deepEqual(plainCommands(''), []);
   assert.ok(compared > 2000, `Only ${compared} scripts were plain.`);
   assert.equal(plainCommands('git status --short && ls src | head').length, 3);

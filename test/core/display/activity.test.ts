@@ -110,7 +110,7 @@ test('a program that is named like the window is not taken for the human', () =>
   assert.equal(worded('secret.read', { caller: { ...CODEX, name: 'window' } }).doneBy, 'window (pid 41)');
 });
 
-test('any detail gives text that is safe to show', () => {
+test('any detail gives text that is safe to show', async () => {
   const actions = `audit.prune backup.restore http.call http.refused model.call model.remove presence.refused
     proxy.open remembered.end remembered.resume request.approve request.covered request.deny request.file
     secret.read secret.rename session.ended token.create vault.lock vault.restoreCopy`.split(/\s+/);
@@ -135,5 +135,5 @@ test('any detail gives text that is safe to show', () => {
       }
     }
   });
-  fc.assert(property, { seed: 14, numRuns: 100 });
+  await fc.assert(property, { seed: 14, numRuns: 100 });
 });

@@ -107,9 +107,9 @@ const anyLine = fc.oneof(
   ...['A', 'AB01', 'abcdefgh0123', 'abcdefghijk0123+/', 'ABCDEFG_=', 'AbCdEfG019ŁĊĠé -'].map(lineOf),
 );
 
-test('a line that is looked up before it is judged cannot be guessed', () => {
+test('a line that is looked up before it is judged cannot be guessed', async () => {
   const isRandom = (line) => isRandomBase64(Buffer.from(line), 0, Buffer.byteLength(line));
-  fc.assert(
+  await fc.assert(
     fc.property(anyLine, (line) => !isRandom(line) || isUnguessable(line)),
     { seed: 13, numRuns: 5000 },
   );
@@ -117,7 +117,7 @@ test('a line that is looked up before it is judged cannot be guessed', () => {
   assert.ok(lines.filter(isRandom).length > 990);
 });
 
-test('no line of a key that the text has is passed over, whatever lines stand before it', () => {
+test('no line of a key that the text has is passed over, whatever lines stand before it', async () => {
   const layout = fc.array(fc.tuple(anyLine, fc.boolean()), { maxLength: 600, size: 'max' });
   const lineBreak = fc.constantFrom('\n', '\r\n', '\r', '\n\n', '\n  ', ' \n\t');
   const property = fc.property(layout, lineBreak, (pairs, separator) => {
@@ -129,5 +129,5 @@ test('no line of a key that the text has is passed over, whatever lines stand be
       lines.filter((line) => /^[\w+/=-]{32,}$/.test(line) && isUnguessable(line) && text.includes(line)),
     );
   });
-  fc.assert(property, { seed: 13, numRuns: 40 });
+  await fc.assert(property, { seed: 13, numRuns: 40 });
 });

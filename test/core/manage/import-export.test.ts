@@ -126,12 +126,9 @@ test('export from one vault and import into another is the identity', async (t) 
     disabled: fc.constantFrom(undefined, true),
   });
   const source = await brokerWithSecrets(t);
-  await source.import(
-    Array.from(fc.sample(secret, { seed: 5, numRuns: 200 }), (each, index) => ({
-      ...each,
-      id: `p/${index}`,
-    })),
-  );
+  const samples = await fc.sample(secret, { seed: 5, numRuns: 200 });
+  const { imported } = await source.import(samples.map((each, index) => ({ ...each, id: `p/${index}` })));
+  assert.equal(imported.length, 200);
   await source.put(
     'p/ref',
     { note: '' },
