@@ -22,13 +22,13 @@ test('Access shows who holds what, and revokes one or all, even while locked', n
   assert.match(
     await row('github').innerText(),
     new RegExp(
-      `Plain value username, password\\s+Only codex \\(pid ${codex.pid}\\)\\s+in ~/code/shop\\s+` +
+      `Plain value Username, Password\\s+Only codex \\(pid ${codex.pid}\\)\\s+in ~/code/shop\\s+` +
         'At most 15 minutes more\\s+or until it exits or agent-password quits\\s+never',
     ),
   );
   assert.match(
     await row('slack').innerText(),
-    /Masked in output token\s+Every agent\s+asked by codex\s+When agent-password quits\s+or in (29|30) days/,
+    /Masked in output Token\s+Every agent\s+asked by codex\s+When agent-password quits\s+or in (29|30) days/,
   );
   await desktop.screenshot('grants');
   await codex.run('secrets get github');
