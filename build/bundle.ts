@@ -104,6 +104,7 @@ const BUNDLES: BuildOptions[] = [
     entryPoints: {
       main: 'cli/bundles/main.ts',
       get: 'cli/bundles/get.ts',
+      request: 'cli/bundles/request.ts',
       run: 'cli/bundles/run.ts',
       replies: 'cli/replies.ts',
       readers: 'cli/import-export/readers.ts',
@@ -150,7 +151,7 @@ const BUNDLES: BuildOptions[] = [
   },
 ];
 
-const CACHED_BUNDLES = ['main', 'get', 'run', 'hook', 'detect', 'unbash'];
+const CACHED_BUNDLES = ['main', 'get', 'request', 'run', 'hook', 'detect', 'unbash'];
 
 /** For our own Node and for the one that npm runs on, which is the user's. */
 async function writeCodeCaches(): Promise<void> {

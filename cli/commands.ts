@@ -22,7 +22,7 @@ import { secretCommands } from './secrets/edit-commands.ts';
 import { generate } from './secrets/generate-command.ts';
 import { secretsGet } from './secrets/get-command.ts';
 import { historyCommands } from './secrets/history-commands.ts';
-import { secretsCommands } from './secrets/request-commands.ts';
+import { secretsCommands } from './secrets/secrets-commands.ts';
 import { toolsCommands } from './tools/commands.ts';
 
 /** The commands that work with --url. */

@@ -9,8 +9,8 @@ if (command === 'hook' && isAgent(second) && rest.length === 0) {
   (loadBundle(import.meta.dirname, 'hook', require) as typeof import('./agents/hook.ts')).runHook(second);
   // The answer is written, and freeing the heap piece by piece would only take time.
   process.exit();
-} else if (command === 'secrets' && second === 'get') {
-  loadBundle(import.meta.dirname, 'get', require);
+} else if (command === 'secrets' && (second === 'get' || second === 'request')) {
+  loadBundle(import.meta.dirname, second, require);
 } else {
   const isPlainRun = command === 'run' && ![second, ...rest].some((word) => word.startsWith('--proxy'));
   loadBundle(import.meta.dirname, isPlainRun ? 'run' : 'main', require);

@@ -86,7 +86,7 @@ test("the package's launcher works by any path, and the broker sees who ran it",
 });
 
 test('V8 accepts the code cache that the build wrote', () => {
-  for (const name of ['main', 'get', 'run', 'hook', 'detect', 'unbash']) {
+  for (const name of ['main', 'get', 'request', 'run', 'hook', 'detect', 'unbash']) {
     const cache = readFileSync(cachePath(dirname(CLI), name));
     assert.equal(compileBundle(dirname(CLI), name, cache).cachedDataRejected, false);
   }

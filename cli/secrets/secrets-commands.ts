@@ -1,16 +1,12 @@
-import { LEVELS } from '../../core/protocol/levels.ts';
-import type { Params } from '../../core/protocol/methods.ts';
 import { SECRET_TYPES } from '../../core/protocol/references.ts';
-import type { RequestView } from '../../core/protocol/views.ts';
-import type { Command, Context, Option } from '../command.ts';
+import type { Command, Context } from '../command.ts';
 import { projectCommands } from '../commands/projects.ts';
 import { momentOption } from '../options/dates.ts';
 import { RULE_OPTIONS, rulesChange } from '../options/rules.ts';
-import type { Arguments } from '../parsing/arguments.ts';
 import { localTime } from '../printer.ts';
-import { requestWithTerms } from '../text/decision.ts';
 import { SECRET_COLUMNS, secretCells } from '../text/secret.ts';
-import { DEFAULT_WAIT_SECONDS, reportOutcome, waitSeconds } from '../waiting.ts';
+import { waitSeconds } from '../waiting.ts';
+import { ASKING_OPTIONS, announce, claimsOf, secretsRequest } from './request-command.ts';
 
 async function listStored({ args, broker, print }: Context): Promise<void> {
   const [glob] = args.positionals;
@@ -45,49 +41,6 @@ async function listDeleted({ args, broker, print }: Context): Promise<void> {
   );
 }
 
-const ASKING_OPTIONS: Record<string, Option> = {
-  requester: { help: 'Your name, such as codex', value: 'label', required: true },
-  reason: { help: 'What you need them for', value: 'text' },
-  level: {
-    help: 'How you will use them (default: read for request, run for ask)',
-    value: 'level',
-    choices: LEVELS,
-  },
-  wait: {
-    help: `Wait for the decision, as requests wait does (default ${DEFAULT_WAIT_SECONDS})`,
-    value: 'seconds',
-    valueIsOptional: true,
-  },
-};
-
-function claimsOf(args: Arguments): Pick<Params<'secrets.request'>, 'requester' | 'reason' | 'level'> {
-  return {
-    requester: args.get('requester'),
-    reason: args.get('reason'),
-    level: args.choice('level', LEVELS),
-  };
-}
-
-/** Prints a request that was just filed, or with --wait its outcome. */
-async function announce(context: Context, request: RequestView, seconds: number): Promise<void> {
-  const { args, print } = context;
-  const where = `They answer in the app, or with: agent-password requests approve ${request.id} <selection>`;
-  const isPending = request.status === 'pending';
-  if (args.has('wait')) {
-    if (isPending) {
-      print.note(`Request ${request.id} is waiting for the human. ${where}`);
-    }
-    await reportOutcome(context, request.id, seconds);
-    return;
-  }
-  print.result(request, () => (print.quiet ? String(request.id) : requestWithTerms(request)));
-  if (isPending) {
-    print.note(`\nWait for the human: agent-password requests wait ${request.id}\n${where}`);
-  } else if (request.status === 'approved') {
-    print.note('\nIt is approved already, so there is nothing to wait for.');
-  }
-}
-
 export const secretsCommands: Command[] = [
   {
     name: 'secrets list',
@@ -106,25 +59,7 @@ export const secretsCommands: Command[] = [
     ],
     run: (context) => (context.args.has('deleted') ? listDeleted(context) : listStored(context)),
   },
-  {
-    name: 'secrets request',
-    summary: 'Ask the human for secrets, each given as id, id:field or a glob',
-    positionals: ['<ref>...'],
-    options: ASKING_OPTIONS,
-    examples: [
-      'agent-password secrets request github slack notion --requester codex --reason "repo setup"',
-      "agent-password secrets request github:password 'shop/prod/*' --requester codex --wait 60",
-    ],
-    async run(context) {
-      const { args, broker } = context;
-      const seconds = waitSeconds(args, 'wait');
-      const request = await broker.call('secrets.request', {
-        references: args.positionals,
-        ...claimsOf(args),
-      });
-      await announce(context, request, seconds);
-    },
-  },
+  secretsRequest,
   {
     name: 'secrets ask',
     summary: 'Ask the human to type in a secret that is not stored yet, and to approve it',
