@@ -38,6 +38,8 @@ const PROMPT_LINES: [RegExp, (...parts: string[]) => string][] = [
     /^Take ([\w., -]+) as they were at (\S+)$/,
     (names, time) => `Take the values of ${withLocalTimes(time)}: ${fieldLabels(names.split(', '))}`,
   ],
+  [/^(Set the expiry of \S+ back to) "([\w:.-]+)"$/, (words, time) => `${words} ${withLocalTimes(time)}`],
+  [/^((?:All before|The backup says that it was made at) \S+)$/, withLocalTimes],
   [/^(let tokens call the broker over the network)$/, withoutJargon],
 ];
 

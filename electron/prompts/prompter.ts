@@ -16,7 +16,13 @@ const RESUME = 'Resume them';
 const LEAVE_PAUSED = 'Leave them paused';
 
 function inPlainWords(action: Action): Action {
-  return { ...action, summary: plainPromptLine(action.summary), items: action.items.map(plainPromptLine) };
+  const { summary, context, items } = action;
+  return {
+    ...action,
+    summary: plainPromptLine(summary),
+    context: context.map(plainPromptLine),
+    items: items.map(plainPromptLine),
+  };
 }
 
 /** Returns the button that was pressed on the last page. */

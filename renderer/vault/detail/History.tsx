@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { fieldLabel } from '../../../core/display/fields.ts';
+import { withLocalTimes } from '../../../core/display/plain-words.ts';
 import { LIMITS } from '../../../core/protocol/limits.ts';
 import { counted, visible } from '../../../core/protocol/text.ts';
 import type { SecretView, VersionView } from '../../../core/protocol/views.ts';
@@ -14,7 +15,7 @@ import { Section } from './Section.tsx';
 
 /** "Changed Private key, Tags" for "changed private_key, tags". */
 function changeText(change: string, { labels }: SecretView): string {
-  const text = change
+  const text = withLocalTimes(change)
     .replace(/(?<=^changed |removed |, |label of )(?!label of )[\w.-]+/g, (name) => fieldLabel(name, labels))
     .replace(/^rolled back to/, '$& version');
   return visible(text.charAt(0).toUpperCase() + text.slice(1));

@@ -24,6 +24,9 @@ test("a prompt's own lines are reworded, and a command in one never is", () => {
     plainPromptLine('Set the expiry to "2030-05-05T12:00:00.000Z"'),
     /^Set the expiry to [^"T]*2030/,
   );
+  for (const words of ['All before', 'The backup says that it was made at', 'Take value as they were at']) {
+    assert.doesNotMatch(plainPromptLine(`${words} 2030-05-05T12:00:00.000Z`), /\dT\d/);
+  }
   const command = 'Command: echo the broker 2030-05-05T12:00:00.000Z';
   assert.equal(plainPromptLine(command), command);
 });
