@@ -1,5 +1,6 @@
 /** Grants as a table, and what a stop, a pause or a restart does to them. The output is safe to show. */
 import { describeHolder, rememberedLines } from '../../core/display/approvals.ts';
+import { endingGrants, idsByHolder } from '../../core/display/endings.ts';
 import { counted, quoted, visible } from '../../core/protocol/text.ts';
 import type { GrantView, RequestView, RestartView } from '../../core/protocol/views.ts';
 import { type Cell, localTime } from '../printer.ts';
@@ -64,14 +65,8 @@ Resume with agent-password vault unlock, or end with agent-password grants revok
 
 /** Empty if the grants and requests are none. */
 function endedText(heading: string, { grants, requests }: Omit<RestartView, 'cause'>): string {
-  const idsByRequester = new Map<string, Set<string>>();
-  for (const { requester, id } of grants) {
-    idsByRequester.set(requester, (idsByRequester.get(requester) ?? new Set<string>()).add(id));
-  }
   const lines = [
-    ...[...idsByRequester].map(
-      ([requester, ids]) => `what was approved for ${quoted(requester)}: ${visible([...ids].join(', '))}`,
-    ),
+    ...[...idsByHolder(grants)].map(([whom, ids]) => `what was approved ${whom}: ${visible(ids.join(', '))}`),
     ...requests.map(
       ({ request, requester, ids }) =>
         `request ${request} of ${quoted(requester)}: ${visible(ids.join(', '))}`,
@@ -92,7 +87,7 @@ export interface Work {
 
 export function endedByStop({ grants, requests }: Work): Omit<RestartView, 'cause'> {
   return {
-    grants: grants.filter(({ remembered }) => !remembered).map(({ id, requester }) => ({ id, requester })),
+    grants: endingGrants(grants),
     requests: requests.map((request) => ({
       request: request.id,
       requester: request.requester,

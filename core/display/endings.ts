@@ -1,6 +1,7 @@
 /** What quitting will end, and what a restart has ended. The output is safe to show. */
 import { counted, quoted, visible } from '../protocol/text.ts';
 import type { GrantView, RequestView, RestartView } from '../protocol/views.ts';
+import { describeHolder } from './approvals.ts';
 
 /** A native dialog does not scroll. */
 const MOST_DIALOG_LINES = 6;
@@ -29,21 +30,36 @@ function idList(ids: string[], most: number): string {
   return visible(all.slice(0, most).join(', ')) + rest;
 }
 
+/** The grants that a stop ends. */
+export function endingGrants(all: GrantView[]): Work['grants'] {
+  return all
+    .filter(({ remembered }) => !remembered)
+    .map((grant) => ({ id: grant.id, requester: grant.requester, holder: describeHolder(grant) }));
+}
+
+/** Each key completes "approved …". Where the holder is not on record, the requester is not passed off as it. */
+export function idsByHolder(grants: Work['grants']): Map<string, string[]> {
+  const groups = new Map<string, string[]>();
+  for (const { id, requester, holder } of grants) {
+    const whom = holder ? `for ${visible(holder)}` : `at the request of ${quoted(requester, LONGEST_LABEL)}`;
+    groups.set(whom, [...new Set(groups.get(whom)).add(id)]);
+  }
+  return groups;
+}
+
 function linesOf({ grants, requests }: Work, mostIds: number): string[] {
-  const line = (what: string, requester: string, ids: string[]): string =>
-    `${what} ${quoted(requester, LONGEST_LABEL)}: ${idList(ids, mostIds)}`;
-  const idsOf = (requester: string): string[] =>
-    grants.filter((grant) => grant.requester === requester).map(({ id }) => id);
-  const requesters = new Set(grants.map(({ requester }) => requester));
   return [
-    ...requests.map(({ request, requester, ids }) => line(`Request ${request} from`, requester, ids)),
-    ...[...requesters].map((requester) => line('Approved for', requester, idsOf(requester))),
+    ...requests.map(
+      ({ request, requester, ids }) =>
+        `Request ${request} from ${quoted(requester, LONGEST_LABEL)}: ${idList(ids, mostIds)}`,
+    ),
+    ...[...idsByHolder(grants)].map(([whom, ids]) => `Approved ${whom}: ${idList(ids, mostIds)}`),
   ];
 }
 
 /** Undefined when quitting ends nothing. */
 export function describeQuit(pending: RequestView[], all: GrantView[]): Ending | undefined {
-  const grants = all.filter(({ remembered }) => !remembered);
+  const grants = endingGrants(all);
   const requests = pending.map(({ id, requester, items }) => ({
     request: id,
     requester,

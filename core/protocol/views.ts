@@ -188,7 +188,8 @@ export const auditVerdict = z.object({
 /** What was approved or pending when the previous broker stopped. The lists have at most 200 entries each. */
 export const restartView = z.object({
   cause: z.enum(['stop', 'crash']),
-  grants: z.array(z.object({ id: z.string(), requester: z.string() })),
+  /** `holder` is in words, as in "every agent". */
+  grants: z.array(z.object({ id: z.string(), requester: z.string(), holder: z.string().optional() })),
   requests: z.array(z.object({ request: z.int(), requester: z.string(), ids: names })),
 });
 

@@ -91,7 +91,11 @@ test(
       unlocked: false,
       approved: [],
       pending: [2],
-      endedByRestart: { cause: 'stop', grants: [{ id: 'notion', requester: 'codex' }], requests: [] },
+      endedByRestart: {
+        cause: 'stop',
+        grants: [{ id: 'notion', requester: 'codex', holder: 'every agent' }],
+        requests: [],
+      },
     });
 
     await app.panel.shows(2);

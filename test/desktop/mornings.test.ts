@@ -52,7 +52,7 @@ test('a morning with ninety remembered approvals', needsDesktop(), async (t) => 
     await app.sees('was restarted, which ended 1 waiting request and 1 grant');
     await check('Resume 90 remembered approvals in 2 projects');
     await app.button('Details').click();
-    await check('Approved for "claude-code": github');
+    await check('Approved for every agent: github');
     await app.sees('from "codex": slack');
     await app.button('Dismiss the notice of the restart').click();
     await page.getByText('was restarted').waitFor({ state: 'detached' });

@@ -6,13 +6,16 @@
 import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
+import { describeHolder } from '../../display/approvals.ts';
 import { parseJson } from '../../protocol/json.ts';
+import { shortened } from '../../protocol/text.ts';
 import type { RestartView } from '../../protocol/views.ts';
 import { appendAudit } from '../audit/append.ts';
 import { agentKey } from '../callers/identify.ts';
 import { pendingItems } from '../requests/queue.ts';
 import { readSmallFile } from '../small-file.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
+import type { Holder } from './approvals.ts';
 import { restriction } from './restrictions.ts';
 import type { Session } from './session.ts';
 
@@ -20,13 +23,16 @@ export const SESSION_FILE_NAME = 'session.json';
 const MOST_BYTES = 8 * 1024 * 1024;
 const MOST_LISTED = 200;
 const MOST_IDS_OF_REQUEST = 10;
+const LONGEST_HOLDER = 500;
 
 const text = z.string().max(2000);
 
 const savedSession = z.object({
   hasStopped: z.boolean(),
   /** `agent` is the key of the only agent that held the grant, if there was one. */
-  grants: z.array(z.object({ id: text, requester: text, agent: text.optional() })).max(MOST_LISTED),
+  grants: z
+    .array(z.object({ id: text, requester: text, holder: text.optional(), agent: text.optional() }))
+    .max(MOST_LISTED),
   requests: z
     .array(z.object({ request: z.int(), requester: text, ids: z.array(text).max(MOST_IDS_OF_REQUEST) }))
     .max(MOST_LISTED),
@@ -36,6 +42,12 @@ const savedSession = z.object({
 type SavedSession = z.infer<typeof savedSession>;
 
 const NOTHING: SavedSession = { hasStopped: false, grants: [], requests: [], restrictions: [] };
+
+function holderInWords(holder: Holder): string {
+  const agent = holder.kind === 'agent' ? holder.agent : null;
+  const project = holder.kind === 'project' ? holder.project.root : null;
+  return shortened(describeHolder({ holder: holder.kind, agent, project }), LONGEST_HOLDER);
+}
 
 export class Restarts {
   readonly #path: string;
@@ -59,7 +71,7 @@ export class Restarts {
     const { hasStopped, grants, requests } = this.#previous;
     const cause = hasStopped ? 'stop' : 'crash';
     return grants.length + requests.length > 0
-      ? { cause, grants: grants.map(({ id, requester }) => ({ id, requester })), requests }
+      ? { cause, grants: grants.map(({ id, requester, holder }) => ({ id, requester, holder })), requests }
       : undefined;
   }
 
@@ -109,6 +121,7 @@ export class Restarts {
       .map(({ scope: { id, requester }, holder }) => ({
         id,
         requester,
+        holder: holderInWords(holder),
         agent: holder.kind === 'agent' ? agentKey(holder.agent) : undefined,
       }));
     const pending = requests.pending().slice(-MOST_LISTED);

@@ -90,7 +90,7 @@ test(
     await desk.sees('items of request 5?');
     assert.match(
       await desk.stop(),
-      /That ended:\s+what was approved for "me": slack, github\s+request 5 of "me": notion/,
+      /That ended:\s+what was approved for claude \(pid \d+\): slack\s+what was approved for every agent in \S+shop: github\s+request 5 of "me": notion/,
     );
   },
 );

@@ -26,7 +26,7 @@ test(
     assert.deepEqual((await user.ok('broker stop')).split('\n'), [
       'Stopped the broker.',
       'That ended:',
-      '  what was approved for "me": notion',
+      '  what was approved for every agent: notion',
       '  request 1 of "me": github',
       'Kept for the next unlock: 1 remembered approval.',
       '',
@@ -36,7 +36,7 @@ test(
     assert.match((await claude.run('requests wait 1')).stderr, /restart/);
     assert.match(
       await user.ok('session status'),
-      /Paused, and not ended: 1 .*slack.*The last restart ended:.*notion.*request 1/s,
+      /Paused, and not ended: 1 .*slack.*The last restart ended:.*for every agent: notion.*request 1/s,
     );
     assert.match(
       await user.ok('grants list'),

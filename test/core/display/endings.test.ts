@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { describeQuit, describeRestart } from '../../../core/display/endings.ts';
 import { describeEnd } from '../../../core/display/grants.ts';
 
-const grant = (id, requester = 'codex', remembered = false) => ({ id, requester, remembered });
+const grant = (id, requester = 'codex', remembered = false) => ({ id, requester, remembered, agent: null });
 
 test('a grant that is not remembered is never promised to outlast the app', () => {
   const within = (minutes) => new Date(minutes * 60_000).toISOString();
@@ -34,7 +34,7 @@ test('the warning before quitting names what will end, and leaves out what is re
     summary: 'Quit, and end 1 waiting request and 5 grants?',
     lines: [
       'Request 7 from "x\\"\\n": slack',
-      'Approved for "codex": a, b, c and 2 more',
+      'Approved for every agent: a, b, c and 2 more',
       '',
       'Agents will have to ask again. Remembered approvals are kept.',
     ],
@@ -42,9 +42,14 @@ test('the warning before quitting names what will end, and leaves out what is re
 });
 
 test('the warning fits a dialog however many agents there are', () => {
-  const grants = Array.from({ length: 40 }, (_, agent) => grant('a', `agent ${agent}`));
+  const grants = Array.from({ length: 40 }, (_, pid) => ({
+    ...grant('a'),
+    holder: 'agent',
+    agent: { verified: true, name: 'claude', pid },
+  }));
   const { lines } = describeQuit([], grants);
   assert.equal(lines.length, 9);
+  assert.equal(lines[1], 'Approved for claude (pid 1): a');
   assert.equal(lines[6], 'And 34 more, listed under Requests and Access.');
 });
 
@@ -52,5 +57,5 @@ test('the notice of a restart names every secret, and does not pass a full list 
   const grants = Array.from({ length: 200 }, (_, id) => grant(`s${id}`));
   const { summary, lines } = describeRestart({ cause: 'crash', grants, requests: [] });
   assert.equal(summary, 'agent-password stopped unexpectedly, which ended at least 200 grants.');
-  assert.deepEqual(lines, [`Approved for "codex": ${grants.map(({ id }) => id).join(', ')}`]);
+  assert.deepEqual(lines, [`Approved at the request of "codex": ${grants.map(({ id }) => id).join(', ')}`]);
 });

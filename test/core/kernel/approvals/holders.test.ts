@@ -293,7 +293,7 @@ for (const cause of ['stop', 'crash']) {
     assert.equal((await world.gemini.call('secrets.list')).length, 3);
     assert.deepEqual((await world.call('session.status')).endedByRestart, {
       cause,
-      grants: [{ id: 'slack', requester: 'claude' }],
+      grants: [{ id: 'slack', requester: 'claude', holder: 'claude (pid 1)' }],
       requests: [{ request: id, requester: 'gemini', ids: ['notion'] }],
     });
     await rejectsWith('not_approved', world.claude.call('secrets.get', { id: 'slack' }), /was restarted/);
