@@ -43,6 +43,13 @@ export async function checked<Name extends MethodName>(method: Name, reply: unkn
   return reply as Output<Name>;
 }
 
+/** Stands between one attempt at a call and its reply. */
+export type ReplyWatcher = <Reply>(
+  reply: Promise<Reply>,
+  socket: Socket,
+  passphrase: string | undefined,
+) => Promise<Reply>;
+
 export class BrokerClient {
   readonly appDir: string;
   readonly remote: Remote | undefined;
@@ -63,12 +70,16 @@ export class BrokerClient {
     return this.#passphrase;
   }
 
-  call<Name extends MethodName>(method: Name, params: Params<Name>): Promise<Output<Name>> {
+  call<Name extends MethodName>(
+    method: Name,
+    params: Params<Name>,
+    watch?: ReplyWatcher,
+  ): Promise<Output<Name>> {
     return this.withPassphrase(async (socket, passphrase) => {
       const reply = exchange(socket, method, { passphrase, ...params });
       // Node opens stderr when it closes any socket. Now, while the broker works, that delays nothing.
       void process.stderr;
-      return checked(method, await reply);
+      return checked(method, await (watch?.(reply, socket, passphrase) ?? reply));
     });
   }
 

@@ -2,7 +2,7 @@ import { Failure, hasCode } from '../core/protocol/errors.ts';
 import { LIMITS } from '../core/protocol/limits.ts';
 import { quoted } from '../core/protocol/text.ts';
 import type { ItemView, RequestView } from '../core/protocol/views.ts';
-import { pause } from '../core/socket/client.ts';
+import { isStoppedEarly, pause } from '../core/socket/client.ts';
 import type { BrokerClient } from './broker-client.ts';
 import type { Context } from './command.ts';
 import type { Arguments } from './parsing/arguments.ts';
@@ -31,6 +31,21 @@ async function brokerReturns(broker: BrokerClient): Promise<boolean> {
   return false;
 }
 
+/** Waiting starts nothing, so there is nothing to check. A remote broker may still be running, with the request. */
+function cutOff({ remote }: BrokerClient, request: number): Failure {
+  return remote
+    ? new Failure(
+        'unreachable',
+        `The connection ended while request ${request} was waiting.`,
+        `Nothing was started. Wait again with agent-password requests wait ${request}, and ask again if it has ended.`,
+      )
+    : new Failure(
+        'unreachable',
+        `The broker stopped, and request ${request} ended with it.`,
+        'Nothing was started. Ask again.',
+      );
+}
+
 /** Outlasts the moment in which the app takes the queue over from a headless broker. */
 export async function waitFor(broker: BrokerClient, request: number, seconds: number): Promise<RequestView> {
   const deadline = performance.now() + seconds * 1000;
@@ -42,7 +57,7 @@ export async function waitFor(broker: BrokerClient, request: number, seconds: nu
       });
     } catch (error) {
       if (!hasCode(error, 'unreachable') || performance.now() > deadline || !(await brokerReturns(broker))) {
-        throw error;
+        throw isStoppedEarly(error) ? cutOff(broker, request) : error;
       }
     }
   }

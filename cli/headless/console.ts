@@ -1,5 +1,6 @@
 /** The terminal's counterpart of the window: creates the vault, shows requests and takes answers. */
 import type { Broker } from '../../core/broker/broker.ts';
+import type { UnlockFor } from '../../core/protocol/window/prompts.ts';
 import { inProcessClient } from '../../core/transports/in-process.ts';
 import { choosePassphrase } from '../terminal/questions.ts';
 import type { Terminal } from '../terminal/terminal.ts';
@@ -8,6 +9,7 @@ import { recoveryCodeText } from '../text/recovery.ts';
 import { askUnless, type Desk, isYes, reporting } from './desk.ts';
 import { chooseResumed, pausedGrants, resume, resumeAll } from './resuming.ts';
 import { review } from './review.ts';
+import { offerUnlocking } from './unlocking.ts';
 
 /** Says what the last restart ended, and offers the remembered approvals unless a request is there to do so. */
 async function openSession(desk: Desk): Promise<void> {
@@ -51,14 +53,26 @@ export async function runConsole(broker: Broker, terminal: Terminal): Promise<vo
   broker.events.on('tokenFoundVaultLocked', (name) =>
     terminal.say(`\n\x07The token ${name} is waiting for the vault. Unlock it: agent-password vault unlock`),
   );
+  let lockedOut: UnlockFor | undefined;
+  broker.presence.onLockedOut = (unlockFor) => {
+    lockedOut = unlockFor;
+    broker.events.emit('change');
+  };
+  broker.events.on('unlocked', () => {
+    lockedOut = undefined;
+  });
   const skipped = new Set<number>();
   const nextId = (): number | undefined =>
     broker.session.requests.pending().find(({ id }) => !skipped.has(id))?.id;
   while (!terminal.closed) {
     const id = nextId();
-    if (id === undefined) {
+    const waiting = lockedOut;
+    if (id === undefined && waiting) {
+      await reporting(terminal, () => offerUnlocking(desk, waiting));
+      lockedOut = undefined;
+    } else if (id === undefined) {
       const question = 'Waiting for requests. Enter shows any that you left pending. ';
-      const line = await askUnless(desk, question, async () => nextId() !== undefined);
+      const line = await askUnless(desk, question, async () => lockedOut ?? nextId());
       if (line?.trim().toLowerCase() === 'resume') {
         await reporting(terminal, () => resumeAll(desk));
       } else if (line !== undefined) {

@@ -40,7 +40,7 @@ export async function resume({ terminal, call }: Desk, numbers: number[]): Promi
   const { resumed = [] } = await withProof(terminal, (passphrase) =>
     call('vault.unlock', { resume: numbers, passphrase }),
   );
-  terminal.say(`The vault is unlocked. Resumed ${countRemembered(resumed)}.`);
+  terminal.say(`The vault is unlocked.${numbers.length > 0 ? ` Resumed ${countRemembered(resumed)}.` : ''}`);
 }
 
 /** The answer `resume`. The broker's prompt lists the grants. */

@@ -9,6 +9,7 @@ import type { Context } from '../command.ts';
 import { withNewParameter } from '../older-broker.ts';
 import { requireApproved, waitFor, waitSeconds } from '../waiting.ts';
 import type { Sources } from './sources.ts';
+import { watchForUnlock } from './unlock-wait.ts';
 
 export type Injected = Output<'secrets.inject'>['variables'];
 
@@ -53,7 +54,7 @@ export async function obtainValues(context: Context, { wanted }: Pick<Sources, '
   const command = commandLine(args.positionals);
   const inject = (): Promise<Output<'secrets.inject'>> =>
     withNewParameter('command', command, (parameter) =>
-      broker.call('secrets.inject', { ...wanted, level, ...parameter }),
+      broker.call('secrets.inject', { ...wanted, level, ...parameter }, watchForUnlock(context, seconds)),
     );
   const first = await inject();
   if (first.missing.length === 0) {

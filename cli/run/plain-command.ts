@@ -37,7 +37,10 @@ export const plainRun: Command = {
     timeout: { help: 'End the command after this long, and exit 124', value: 'duration' },
     requester: { help: 'Your name (default: that of your process)', value: 'label' },
     reason: { help: 'What the secrets are for', value: 'text' },
-    wait: { help: `How long to wait for an approval (default ${DEFAULT_WAIT_SECONDS})`, value: 'seconds' },
+    wait: {
+      help: `How long to wait for an approval or an unlock (default ${DEFAULT_WAIT_SECONDS})`,
+      value: 'seconds',
+    },
     'no-mask': { help: 'Leave the output alone; this needs the level read' },
     proxy: { help: 'Give the command placeholders, and add the real values to its HTTP calls' },
     'proxy-only': { help: "As --proxy, and refuse hosts that are not in the secrets' rules" },

@@ -112,12 +112,18 @@ export async function isAnswering(appDir: string): Promise<boolean> {
   return socket !== undefined;
 }
 
+const STOPPED_EARLY = 'The broker stopped before it answered.';
+
 export function stoppedEarly(): Failure {
   return new Failure(
     'unreachable',
-    'The broker stopped before it answered.',
+    STOPPED_EARLY,
     'Check whether the command took effect, then run it again.',
   );
+}
+
+export function isStoppedEarly(error: unknown): boolean {
+  return error instanceof Failure && error.message === STOPPED_EARLY;
 }
 
 function parseReply(reply: Buffer): unknown {

@@ -44,10 +44,10 @@ export class PassphrasePrompts {
     }
     return new Promise((resolve) => {
       this.#lastId += 1;
-      const { summary, items, context, resumable = [] } = action;
+      const { summary, items, context, unlockFor, resumable = [] } = action;
       const abandon = (): void => prompt.settle('abandoned');
       const prompt: OpenPrompt = {
-        view: { id: this.#lastId, summary, items, context, resumable: resumableLines(resumable) },
+        view: { id: this.#lastId, summary, items, context, unlockFor, resumable: resumableLines(resumable) },
         check,
         settle: (change) => {
           signal.removeEventListener('abort', abandon);

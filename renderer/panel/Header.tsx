@@ -17,7 +17,10 @@ export function step(from: number, direction: 'next' | 'previous'): void {
 }
 
 /** Tells the asker from those in the queue, and from the one that was just answered. */
-export function askerAmong({ caller }: RequestView, { queue, receipt, shown, home }: PanelState): Asker {
+export function askerAmong(
+  { caller }: Pick<RequestView, 'caller'>,
+  { queue, receipt, shown, home }: PanelState,
+): Asker {
   const others = [
     ...queue,
     ...(shown ? [shown.request] : []),
@@ -60,7 +63,7 @@ export function Header({
 }: {
   icon: LucideIcon;
   title: string;
-  subtitle?: string;
+  subtitle?: ReactNode;
 }): ReactNode {
   return (
     <Frame
@@ -96,12 +99,22 @@ interface RequestProps {
   subtitle: string;
 }
 
+export function AskerHeader({
+  asker,
+  ...rest
+}: {
+  asker: Asker;
+  subtitle: string;
+  children?: ReactNode;
+}): ReactNode {
+  return <Frame {...rest} emblem={<AskerIcon kind={asker.kind} />} title={<AskerName asker={asker} />} />;
+}
+
 /** The name and the folder are the kernel's word, and not the agent's. */
 export function RequestHeader({ request, state, subtitle }: RequestProps): ReactNode {
-  const asker = askerAmong(request, state);
   return (
-    <Frame emblem={<AskerIcon kind={asker.kind} />} title={<AskerName asker={asker} />} subtitle={subtitle}>
+    <AskerHeader asker={askerAmong(request, state)} subtitle={subtitle}>
       <Stepper id={request.id} queue={state.queue} />
-    </Frame>
+    </AskerHeader>
   );
 }

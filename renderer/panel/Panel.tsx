@@ -24,7 +24,7 @@ function Content({ state }: { state: PanelState }): ReactNode {
       {receipt && (!promptOnShow || receipt.kind === 'request') && (
         <LastReceipt receipt={receipt} state={state} />
       )}
-      {promptOnShow && <Prompt key={promptOnShow.id} prompt={promptOnShow} />}
+      {promptOnShow && <Prompt key={promptOnShow.id} prompt={promptOnShow} state={state} />}
       {/* A prompt only covers the request, so that what the human chose in it is kept. */}
       {shown && (
         <div className="panel-page" hidden={promptOnShow !== null}>

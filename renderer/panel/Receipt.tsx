@@ -5,6 +5,7 @@ import { counted } from '../../core/protocol/text.ts';
 import type { PanelState, Receipt } from '../../core/protocol/window/panel.ts';
 import { Outcomes } from '../requests/Outcomes.tsx';
 import { askerAmong, Header, RequestHeader } from './Header.tsx';
+import { WholeWords } from './WholeWords.tsx';
 
 interface Props {
   receipt: Receipt;
@@ -47,7 +48,7 @@ export function ReceiptPage({ receipt, state }: Props): ReactNode {
   const look = receipt.kind === 'prompt' ? promptLook : { icon: CircleAlert, title: 'Nothing was changed' };
   return (
     <div role="status">
-      <Header {...look} subtitle={sentenceOf(receipt)} />
+      <Header {...look} subtitle={<WholeWords text={sentenceOf(receipt)} />} />
     </div>
   );
 }
@@ -64,7 +65,9 @@ export function LastReceipt({ receipt, state }: Props): ReactNode {
           <Outcomes request={receipt.request} home={state.home} isBrief />
         </>
       ) : (
-        <p>{sentenceOf(receipt)}</p>
+        <p>
+          <WholeWords text={sentenceOf(receipt)} />
+        </p>
       )}
     </div>
   );

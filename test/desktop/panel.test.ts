@@ -236,7 +236,7 @@ test(
       for (const resumes of [false, true]) {
         await user.ok('vault lock');
         const adding = user.ok(`secret put ${resumes} --type note --field value=v`);
-        await check('Enter your passphrase to unlock');
+        await check('needs the vault unlocked');
         await panel.resumeTick.setChecked(resumes);
         await panel.givePassphrase();
         await adding;

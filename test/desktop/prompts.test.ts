@@ -64,7 +64,7 @@ test('eight agents that need the key at once get one unlock prompt', needsDeskto
   const adds = Array.from({ length: 8 }, (_, index) =>
     user.ok(`secret put k${index} --type note --field value=v`),
   );
-  await check('Enter your passphrase to unlock the vault and add the secret k');
+  await check('add the secret k');
   assert.equal(await page.getByRole('dialog').count(), 0);
   await panel.givePassphrase();
   await Promise.all(adds);
@@ -72,6 +72,37 @@ test('eight agents that need the key at once get one unlock prompt', needsDeskto
   await until(async () => !(await desktop.panel()), 'the panel to leave');
   assert.deepEqual(violations, []);
 });
+
+test(
+  'a run that finds the vault locked is named in the prompt, and waits no longer than it was told',
+  needsDesktop(),
+  async (t) => {
+    const { user, desktop, panel } = await appWithSecrets(t);
+    const { check, violations } = await accessibilityOf(panel, desktop);
+    const claude = startAgent(user, 'claude');
+    await user.ok('secrets request slack github --requester claude');
+    const approved = user.prove('requests approve 1 all');
+    await desktop.acceptDialog();
+    await approved;
+    await user.ok('vault lock');
+
+    const impatient = await claude.run('run -s slack --wait 1 -- echo ran');
+    assert.deepEqual([impatient.code, impatient.stdout], [125, '']);
+    assert.match(impatient.stderr, /waiting for the human to unlock the vault.*still locked/s);
+
+    const running = claude.run('run -s slack -s github -- echo ran');
+    await check('release slack, github');
+    const prompt = panel.page.getByRole('form', { name: 'Prompt' });
+    assert.match(
+      await prompt.innerText(),
+      /^Claude Code, in ~\S+\s+needs the vault unlocked\s+Wants to run\s+echo ran/,
+    );
+    await prompt.getByRole('button', { name: 'Unlock' }).waitFor();
+    await panel.givePassphrase();
+    assert.equal((await running).stdout, 'ran\n');
+    assert.deepEqual(violations, []);
+  },
+);
 
 test('the passphrase box takes keys at once after our own dialog', needsDesktop(), async (t) => {
   const { user, desktop, panel } = await appWithSecrets(t);
@@ -90,7 +121,7 @@ test('a prompt and a request each wait while the other is on show', needsDesktop
   const codex = startAgent(user);
   await user.ok('vault lock');
   const abandoned = user.start('secret put one --type note --field value=v');
-  await panel.sees('Enter your passphrase to unlock');
+  await panel.sees('needs the vault unlocked');
   await desktop.focusPanel();
   await panel.page.keyboard.type(PASSPHRASE.slice(0, 9));
   await codex.run('secrets request slack --level run --requester codex');

@@ -12,6 +12,7 @@ import { withNewParameter } from '../../older-broker.ts';
 import { waitSeconds } from '../../waiting.ts';
 import { awaitApproval, commandLine } from '../obtain.ts';
 import type { Sources } from '../sources.ts';
+import { watchForUnlock } from '../unlock-wait.ts';
 import { Diagnosis } from './diagnosis.ts';
 
 export interface OpenProxy extends Output<'proxy.open'> {
@@ -41,8 +42,10 @@ async function tellNotices(
 }
 
 function connect(context: Context, params: Params<'proxy.open'>): Promise<OpenProxy> {
+  const watch = watchForUnlock(context, waitSeconds(context.args, 'wait'));
   return context.broker.withPassphrase(async (socket, passphrase) => {
-    const { result, bytes } = await exchangeBytes(socket, 'proxy.open', { passphrase, ...params });
+    const reply = exchangeBytes(socket, 'proxy.open', { passphrase, ...params });
+    const { result, bytes } = await watch(reply, socket, passphrase);
     let isClosed = false;
     const close = (): void => {
       isClosed = true;

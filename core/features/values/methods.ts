@@ -13,13 +13,29 @@ import {
 } from '../../kernel/api.ts';
 import type { Level } from '../../protocol/levels.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
+import { counted, visible } from '../../protocol/text.ts';
 import { exactCommand } from './exact-command.ts';
 import { variablesFor, wantedFor } from './variables.ts';
+
+/** Leaves room in an OS prompt for who is asking. */
+const ROOM_FOR_IDS = 200;
+
+/** The first ids, whole, and a count of the rest. The unlock gives no access, so its prompt need not list them all. */
+function namesOf(wanted: Wanted[]): string {
+  const ids = [...new Set(wanted.map(({ id }) => id))];
+  let length = 0;
+  const named = ids.filter((id, index) => {
+    length += id.length + ', '.length;
+    return index === 0 || length <= ROOM_FOR_IDS;
+  });
+  const rest = named.length < ids.length ? ` and ${counted(ids.length - named.length, 'other')}` : '';
+  return visible(named.join(', ')) + rest;
+}
 
 function release({ access }: LeaseInvocation, wanted: Wanted[], level: Level): Promise<Authorization> {
   return access.authorize(wanted, {
     level,
-    description: `release ${wanted.length === 1 ? wanted[0]?.id : `${wanted.length} secrets`}`,
+    description: `release ${namesOf(wanted)}`,
     action: 'secret.read',
     detail: ({ fields, requests }) => ({ fields, level, requests }),
   });

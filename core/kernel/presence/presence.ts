@@ -9,12 +9,12 @@ import type { RememberedGrants } from '../approvals/remembered.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
 import { agentKey } from '../callers/identify.ts';
 import type { Clock } from '../clock.ts';
-import type { CallerContext } from '../dispatch/context.ts';
+import type { CallerContext, Task } from '../dispatch/context.ts';
 import type { AutoLock } from '../keys/auto-lock.ts';
 import { hasSlot } from '../keys/slots.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
 import { PromptQueue } from './prompt-queue.ts';
-import { type Action, actionLines, type OsPrompt, type Prompter } from './prompts.ts';
+import { type Action, actionLines, type OsPrompt, type Prompter, type UnlockFor } from './prompts.ts';
 import { refuseRemote, Unlocking } from './unlocking.ts';
 
 export interface PresenceParts {
@@ -47,6 +47,8 @@ type Outcome = 'cancelled' | 'timeout' | 'abandoned';
 /** What fits in an OS prompt. A longer action is named by a dialog first. */
 const LONGEST_REASON = 400;
 const PASSPHRASE_HINT = 'Give it with --passphrase-file, run the command in a terminal, or start the app.';
+const UNLOCK_HINT =
+  "Ask the human to unlock the vault, in the broker's terminal or with agent-password vault unlock. Then repeat the command.";
 
 function passphraseRequired(action: Action, hint: string): Failure {
   const message = `The passphrase is needed to ${action.summary}.`;
@@ -59,6 +61,8 @@ function attributed(action: Action, { transport, caller }: CallerContext): Actio
 }
 
 export class Presence {
+  /** Set by a host with no prompter, to hear of each program that is turned away because the vault is locked. */
+  onLockedOut: ((unlockFor: UnlockFor) => void) | undefined;
   readonly #parts: PresenceParts;
   readonly #unlocking: Unlocking;
   readonly #queue: PromptQueue;
@@ -127,7 +131,11 @@ export class Presence {
    * its answer. A passphrase that is given is always checked, so that it shows up a vault that is not the human's own.
    * It resumes only `resumption`, while a prompt offers every paused grant by default.
    */
-  async unlock(context: CallerContext, purpose?: string, resumption?: Resumption): Promise<void> {
+  async unlock(
+    context: CallerContext & { task?: Task },
+    purpose?: string,
+    resumption?: Resumption,
+  ): Promise<void> {
     const { file, remembered } = this.#parts;
     const vault = file.open();
     if (context.passphrase !== undefined) {
@@ -143,6 +151,9 @@ export class Presence {
     }
     const offered = resumption?.grants ?? (this.#parts.prompter ? remembered.paused() : []);
     const action = this.#unlockAction(purpose, offered, resumption);
+    if (action.onlyUnlocks && !vault.unlocked && context.transport === 'socket') {
+      action.unlockFor = { caller: context.caller, purpose, command: context.task?.command };
+    }
     const app = this.#requirePrompter(action);
     const refusalsBefore = this.#unlockRefusals;
     let isAnswered = false;
@@ -183,10 +194,15 @@ export class Presence {
 
   #requirePrompter(action: Action): Prompter {
     this.#parts.file.open();
-    if (!this.#parts.prompter) {
+    if (this.#parts.prompter) {
+      return this.#parts.prompter;
+    }
+    // With no purpose, the command is `vault unlock` itself, which is the human's.
+    if (action.unlockFor?.purpose === undefined) {
       throw passphraseRequired(action, PASSPHRASE_HINT);
     }
-    return this.#parts.prompter;
+    this.onLockedOut?.(action.unlockFor);
+    throw passphraseRequired(action, UNLOCK_HINT);
   }
 
   /** An OS prompt yields no key, so it serves a locked vault only together with the keychain slot. */

@@ -1,6 +1,15 @@
 /** What a host provides so that the broker can ask the human. */
 import { counted } from '../../protocol/text.ts';
-import type { GrantView } from '../../protocol/views.ts';
+import type { Caller, GrantView } from '../../protocol/views.ts';
+
+/** The program that needs the vault unlocked. It is for display, and decides nothing. */
+export interface UnlockFor {
+  caller: Caller;
+  /** Completes "unlock the vault to …". */
+  purpose?: string | undefined;
+  /** What the program says that it will run, masked. It is not yet safe to show. */
+  command?: string | undefined;
+}
 
 /** One thing to be done, in words that are already safe to show. */
 export interface Action {
@@ -18,6 +27,8 @@ export interface Action {
   resumable?: GrantView[];
   /** The action only unlocks the vault, so no dialog has to come first. */
   onlyUnlocks?: boolean;
+  /** With `onlyUnlocks`, when a program has found the vault locked. */
+  unlockFor?: UnlockFor | undefined;
 }
 
 /** Touch ID, or its like on another system. */

@@ -2,8 +2,15 @@
 
 import * as z from 'zod';
 import * as input from '../inputs.ts';
+import { requestView } from '../views.ts';
 
 const done = z.void();
+
+const unlockFor = z.object({
+  caller: requestView.shape.caller,
+  purpose: z.string().optional(),
+  command: z.string().optional(),
+});
 
 export const promptView = z.object({
   id: z.number(),
@@ -12,6 +19,8 @@ export const promptView = z.object({
   context: z.array(z.string()),
   /** A line for each group of paused remembered grants that the passphrase can resume. */
   resumable: z.array(z.string()),
+  /** The program that has found the vault locked, if the prompt only unlocks it. */
+  unlockFor: unlockFor.optional(),
 });
 
 export const PROMPT_COMMANDS = {
@@ -36,6 +45,7 @@ export const PROMPT_COMMANDS = {
 } as const;
 
 export type PromptCommand = keyof typeof PROMPT_COMMANDS;
+export type UnlockFor = z.infer<typeof unlockFor>;
 export type PromptView = z.infer<typeof promptView>;
 
 export const windowEvent = z.discriminatedUnion('kind', [

@@ -4,7 +4,7 @@ import type { RequestView } from '../../../core/protocol/views.ts';
 import { ExactFacts } from '../../parts/ExactFacts.tsx';
 import { Caution } from '../../parts/notices/Caution.tsx';
 
-function Claim({ label, children }: { label: string; children: ReactNode }): ReactNode {
+export function Claim({ label, children }: { label: string; children: ReactNode }): ReactNode {
   return (
     <>
       <dt>{label}</dt>

@@ -86,6 +86,19 @@ test(
     await desk.answer('items of request 4?', 'deny 1,2');
     await desk.sees('It no longer gets github');
     assert.deepEqual(await gets('github', claude), [4]);
+
+    await user.ok('vault lock');
+    const { code, stderr } = await claude.run('secrets get slack');
+    assert.equal(code, 5);
+    assert.match(stderr, /Ask the human to unlock/);
+    assert.doesNotMatch(stderr, /passphrase-file/);
+    await desk.sees(`claude (pid ${claude.pid}) in`);
+    await desk.sees('needs the vault unlocked to release slack.');
+    await desk.answer('Unlock the vault? [Y/n]', '');
+    await desk.answer('Passphrase: ', PASSPHRASE);
+    await desk.sees('The vault is unlocked.');
+    assert.deepEqual(await gets('slack', claude), [0]);
+
     await ask(gemini, 'notion');
     await desk.sees('items of request 5?');
     assert.match(

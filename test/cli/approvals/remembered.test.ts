@@ -1,6 +1,8 @@
 /** Remembered approvals across a real restart of the broker. */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { BrokerClient } from '../../../cli/broker-client.ts';
+import { waitFor } from '../../../cli/waiting.ts';
 import { startAgent } from '../../support/agent.ts';
 import { needs } from '../../support/needs.ts';
 import { PASSPHRASE } from '../../support/scratch.ts';
@@ -23,6 +25,11 @@ test(
       /Gave slack to every agent in \S+shop, remembered for 7 days\.\nA project guards.*\nWhile the vault is unlocked/,
     );
     await proved('requests approve 1 2');
+    const cutOff = assert.rejects(waitFor(new BrokerClient(user.appDir), 1, 600), {
+      code: 'unreachable',
+      message: 'The broker stopped, and request 1 ended with it.',
+      hint: 'Nothing was started. Ask again.',
+    });
     assert.deepEqual((await user.ok('broker stop')).split('\n'), [
       'Stopped the broker.',
       'That ended:',
@@ -31,6 +38,7 @@ test(
       'Kept for the next unlock: 1 remembered approval.',
       '',
     ]);
+    await cutOff;
 
     assert.equal((await claude.run('secrets list')).code, 0);
     assert.match((await claude.run('requests wait 1')).stderr, /restart/);
