@@ -80,6 +80,9 @@ const HUMAN_CALLERS = new Map([
   ['terminal', 'you, in the terminal'],
 ]);
 
+/** Whichever program made the call, the human's proof did it. */
+const ACTIONS_OF_THE_HUMAN = ['vault.unlock', 'remembered.resume', 'request.approve'];
+
 const ACTIONS_OF_AGENTS = /^(http\.|proxy\.|request\.|secret\.(read|refused)$)/;
 
 function textOf(value: unknown): string {
@@ -310,6 +313,11 @@ function folderOf({ action, detail }: AuditRowView): string {
   return ACTIONS_OF_AGENTS.test(action) && !namesProject ? textOf(cwd) : '';
 }
 
+/** Undefined for a program, even one that is named like the window. */
+export function humanCaller({ program, name }: Detail): string | undefined {
+  return program === null ? HUMAN_CALLERS.get(textOf(name)) : undefined;
+}
+
 function doneByOf({ action, detail: { caller, cause, address } }: AuditRowView): string {
   if (!isRecord(caller)) {
     return action === 'session.ended' ? '' : textOf(cause ?? address);
@@ -317,7 +325,10 @@ function doneByOf({ action, detail: { caller, cause, address } }: AuditRowView):
   if (caller.token !== undefined) {
     return `token ${textOf(caller.token)} from ${textOf(caller.address)}`;
   }
-  return (caller.program === null && HUMAN_CALLERS.get(textOf(caller.name))) || processText(caller);
+  const program = joined([processText(caller), after('started by', caller.startedBy)], ', ');
+  return (
+    humanCaller(caller) ?? (ACTIONS_OF_THE_HUMAN.includes(action) ? `you, asked by ${program}` : program)
+  );
 }
 
 export function describeActivity(row: AuditRowView, style: ActivityStyle = AS_STORED): Activity {

@@ -44,9 +44,7 @@ function Row({ row }: { row: AuditRowView }): ReactNode {
         <td className="clipped" title={agent}>
           {agent}
         </td>
-        <td className="clipped muted" title={doneBy}>
-          {doneBy}
-        </td>
+        <td className="subject muted">{doneBy}</td>
       </tr>
       {hasSecondLine && <SecondLine activity={activity} isCall={row.action.startsWith('http.')} />}
     </>

@@ -1,6 +1,7 @@
 /** Reading the log. Rows are shown as the file has them; only `verifyAudit` vouches for them. */
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import * as z from 'zod';
+import { humanCaller } from '../../display/activity.ts';
 import { type AuditRow, auditRow, parseRow, type Vault } from '../../kernel/api.ts';
 import { isRecord } from '../../protocol/errors.ts';
 import { parseJson } from '../../protocol/json.ts';
@@ -14,6 +15,7 @@ const BATCH_ROWS = 500;
 const SCANNED_ROWS = 5000;
 const MOST_CHOICES = 200;
 const USE_ACTIONS = ['secret.read', 'secret.reveal', 'secret.export', 'http.call'];
+const AGENT_ACTIONS = ['request.file', 'secret.read', 'secret.refused', 'http.call', 'proxy.open'];
 
 interface Period {
   since: number;
@@ -23,9 +25,9 @@ interface Period {
 type Column = (typeof COLUMNS)[number];
 type Filter = { [Name in Column | 'agent']?: string | undefined };
 
-/** An agent chooses its own label, so the process that called or asked counts too. */
+/** An agent chooses its own label, so the process that called or asked counts too, as does the agent that started it. */
 const OF_AGENT = `AND (requester = :agent OR CASE WHEN json_valid(detail)
-  THEN :agent IN (detail ->> '$.caller.name', detail ->> '$.asker.name') END)`;
+  THEN :agent IN (detail ->> '$.caller.name', detail ->> '$.caller.startedBy', detail ->> '$.asker.name') END)`;
 
 /** Of several filters, the one with the fewest rows leads, so that a page never walks a long index in vain. */
 function filtered(vault: Vault, filter: Filter): string {
@@ -165,15 +167,19 @@ function distinct(vault: Vault, column: Column): string[] {
   return parseRow(z.array(z.string()), values, 'an audit row');
 }
 
+/** Each action has its own sample, so that a flood of calls does not hide who asked or read. */
 function recentAgents(vault: Vault): string[] {
-  const details = vault
-    .sql(`SELECT detail FROM audit WHERE action = 'request.file' ORDER BY at DESC LIMIT ${SAMPLE_ROWS}`)
-    .pluck()
-    .all();
-  const names = details.flatMap((detail) => {
-    const { caller } = detailOf(String(detail));
-    return isRecord(caller) && typeof caller.name === 'string' && !caller.token ? [caller.name] : [];
-  });
+  const callersOf = vault
+    .sql(
+      `SELECT DISTINCT detail -> '$.caller' FROM (
+         SELECT detail FROM audit INDEXED BY audit_by_action WHERE action = ? ORDER BY at DESC LIMIT ${SAMPLE_ROWS})
+       WHERE json_valid(detail)`,
+    )
+    .pluck();
+  const names = AGENT_ACTIONS.flatMap((action) => callersOf.all(action))
+    .map((caller) => detailOf(String(caller)))
+    .filter((caller) => !caller.token && !humanCaller(caller))
+    .flatMap(({ name, startedBy }) => [name, startedBy].filter((each) => typeof each === 'string'));
   return [...new Set(names)].filter((name) => name !== '' && name.length <= LIMITS.requesterLength).sort();
 }
 

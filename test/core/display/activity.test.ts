@@ -106,6 +106,14 @@ test("the first release's decisions read well, and nothing is made up for them",
   });
 });
 
+test("what needs the human's proof is not put down to the program that asked", () => {
+  for (const action of ['vault.unlock', 'remembered.resume', 'request.approve']) {
+    assert.equal(worded(action, { caller: CODEX }).doneBy, 'you, asked by codex (pid 41)');
+  }
+  const caller = { ...CODEX, name: 'pytest', startedBy: 'codex' };
+  assert.equal(worded('secret.read', { caller }).doneBy, 'pytest (pid 41), started by codex');
+});
+
 test('a program that is named like the window is not taken for the human', () => {
   assert.equal(worded('secret.read', { caller: { ...CODEX, name: 'window' } }).doneBy, 'window (pid 41)');
 });

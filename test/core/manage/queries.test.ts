@@ -109,7 +109,7 @@ test('the filter on an agent finds its rows under any label, however far apart t
       requester: 'Claude Code',
       detail: { caller: { name: 'window' }, asker: claude },
     },
-    { action: 'secret.refused', detail: { caller: claude } },
+    { action: 'secret.refused', detail: { caller: { name: 'pytest', startedBy: 'claude' } } },
     { action: 'secret.read', requester: 'codex', detail: { caller: claude } },
     { action: 'secret.read', requester: 'claude' },
   ];
@@ -132,5 +132,5 @@ test('the filter on an agent finds its rows under any label, however far apart t
   const edges = [start, start + 10_000].map((time) => new Date(time).toISOString());
   assert.deepEqual(await world.call('audit.count', { agent: 'claude', edges }), [2]);
   assert.deepEqual(await world.call('audit.count', { agent: 'codex', edges }), [12_501]);
-  assert.deepEqual((await world.call('audit.choices')).agents, ['claude']);
+  assert.deepEqual((await world.call('audit.choices')).agents, ['claude', 'codex', 'pytest']);
 });
