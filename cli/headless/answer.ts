@@ -4,9 +4,15 @@ import { LEVELS } from '../../core/protocol/levels.ts';
 import type { Params } from '../../core/protocol/methods.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
 
+const DENIAL_HELP = 'Or type deny, with some items or a note if you like. Enter leaves it pending.';
+
 export const ANSWER_HELP = `Type all, or items such as 1,3-4; the others are denied. You may add 15m, once, use or run.
 It goes to this agent alone, unless you add project, everyone, or always (this project, remembered for 30d or as you say).
-Or type deny, with some items or a note if you like. Enter leaves it pending.`;
+${DENIAL_HELP}`;
+
+export const EACH_USE_HELP = `Type all, or items such as 1,3-4; the others are denied. You may add use or run.
+Each use of this needs its own approval, so it goes to this agent alone, for one use.
+${DENIAL_HELP}`;
 
 type Holder = 'agent' | 'project' | 'session';
 export type Choices = Omit<Params<'requests.approve'>, 'request'>;

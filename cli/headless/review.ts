@@ -10,6 +10,7 @@ import { isWithdrawn, pendingItems } from '../text/request.ts';
 import {
   ANSWER_HELP,
   type Choices,
+  EACH_USE_HELP,
   holderChoices,
   parseAnswer,
   whyNotThisAgent,
@@ -84,6 +85,10 @@ async function confirmCovered(desk: Desk, shown: RequestView): Promise<void> {
   }
 }
 
+function isOnlyEachUse(request: RequestView): boolean {
+  return pendingItems(request).every(({ eachUse }) => eachUse);
+}
+
 async function carryOut(desk: Desk, shown: RequestView, line: string): Promise<void> {
   const answer = parseAnswer(line);
   if (answer.kind === 'deny') {
@@ -93,6 +98,11 @@ async function carryOut(desk: Desk, shown: RequestView, line: string): Promise<v
     await resumeAll(desk);
     await confirmCovered(desk, shown);
   } else if (answer.kind === 'approve') {
+    if (answer.holder !== undefined && answer.holder !== 'agent' && isOnlyEachUse(shown)) {
+      desk.terminal.say(
+        'Each use of this needs its own approval, so it goes to the asker alone, once, and is not remembered.',
+      );
+    }
     await approve(desk, shown, { ...answer.choices, ...holderChoices(shown, answer.holder) });
   }
 }
@@ -111,11 +121,13 @@ async function offerResuming(desk: Desk, shown: RequestView): Promise<void> {
 
 function helpFor(request: RequestView): string {
   const obstacle = whyNotThisAgent(request);
-  const holds = !request.exact && request.items.some(({ held }) => held);
+  const holds = !request.exact && request.items.some(({ held, eachUse }) => held && !eachUse);
   return [
-    ANSWER_HELP,
+    isOnlyEachUse(request) ? EACH_USE_HELP : ANSWER_HELP,
     ...(holds
-      ? ['It holds some of this already. A narrower approval replaces that, and a denial ends it.']
+      ? [
+          'It holds some of this already. An approval replaces only what it holds at that level or above, and a denial ends it all.',
+        ]
       : []),
     ...(obstacle ? [`${obstacle} ${widerHolders(request)}`] : []),
   ].join('\n');

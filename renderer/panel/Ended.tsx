@@ -1,11 +1,11 @@
-import { type ReactNode, useEffect } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
 import type { PanelState, ShownRequest } from '../../core/protocol/window/panel.ts';
 import { Outcomes } from '../requests/Outcomes.tsx';
 import { RequestHeader, step } from './Header.tsx';
 import { pauseKeys, useTypingGuard } from './typing-guard.ts';
 import { useSettled } from './use-settled.ts';
 
-/** How long the mark stays on a request that the human had not begun to answer. */
+/** How long the mark stays on a request that the human had not begun to answer, unless a new one arrives. */
 const UNATTENDED_MS = 4000;
 
 function explanation({ request, isGone }: ShownRequest): string {
@@ -26,14 +26,16 @@ export function Ended({ shown, state }: { shown: ShownRequest; state: PanelState
   const { isAttended } = useTypingGuard();
   const isSettled = useSettled();
   const waiting = state.queue.length;
+  const [known] = useState(() => new Set(state.queue.map(({ id }) => id)));
+  const hasNewRequest = state.queue.some(({ id }) => !known.has(id));
   useEffect(() => {
     function moveOn(): void {
       pauseKeys();
       step(request.id, 'next');
     }
-    const timer = isAttended ? undefined : setTimeout(moveOn, UNATTENDED_MS);
+    const timer = isAttended ? undefined : setTimeout(moveOn, hasNewRequest ? 0 : UNATTENDED_MS);
     return () => clearTimeout(timer);
-  }, [isAttended, request.id]);
+  }, [isAttended, hasNewRequest, request.id]);
   return (
     <>
       <RequestHeader request={request} state={state} subtitle="is no longer waiting" />

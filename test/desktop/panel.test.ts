@@ -46,7 +46,7 @@ test('only a plain value or a remembered approval gets a dialog', needsDesktop()
   assert.deepEqual(await app.dialogTexts(), []);
 
   const raised = await ask(panel, codex, 'slack');
-  await check('It already has this (Masked in output, as every agent does)');
+  await check('It already has this (masked in output) through an approval for every agent.');
   await panel.allow(raised, { dialog: desktop.acceptDialog });
 
   const remembered = await ask(panel, codex, 'notion --level run');

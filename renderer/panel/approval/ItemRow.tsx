@@ -1,9 +1,10 @@
 import { Check } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { expiryState } from '../../../core/display/ages.ts';
+import { describeAnswerToHeld, describeHeldGrants } from '../../../core/display/held.ts';
 import { LEVEL_NAMES } from '../../../core/display/levels.ts';
 import { visible } from '../../../core/protocol/text.ts';
-import type { GrantView, ItemView } from '../../../core/protocol/views.ts';
+import type { ItemView } from '../../../core/protocol/views.ts';
 import { Expiry } from '../../parts/Expiry.tsx';
 import { SecretId } from '../../parts/SecretId.tsx';
 import { levelsOffered, type Narrowing, toggled } from '../choices/choices.ts';
@@ -18,17 +19,6 @@ interface Props {
   narrowing: Narrowing;
   onToggle(): void;
   onNarrow(narrowing: Narrowing): void;
-}
-
-const HOLDERS_OF_A_GRANT = {
-  agent: 'as its own',
-  project: 'through its project',
-  session: 'as every agent does',
-  token: 'through its token',
-};
-
-function describeHeld({ level, holder = 'session', remembered }: GrantView): string {
-  return `${LEVEL_NAMES[level]}, ${HOLDERS_OF_A_GRANT[holder]}${remembered ? ', remembered' : ''}`;
 }
 
 function Fields({ item, isFixed, narrowing, onNarrow }: Props): ReactNode {
@@ -59,7 +49,7 @@ function Fields({ item, isFixed, narrowing, onNarrow }: Props): ReactNode {
 
 /** What bears on the decision. The rest is under Details. */
 function Notes(props: Props): ReactNode {
-  const { item, ticked, narrowing } = props;
+  const { item, ticked, isFixed, narrowing } = props;
   const { rules, expiresAt, held = [] } = item;
   const now = Date.now();
   // Only a secret that is stored has an age.
@@ -78,11 +68,11 @@ function Notes(props: Props): ReactNode {
           <span className="muted">{visible(field)} is fetched from</span> <code>{visible(target)}</code>
         </p>
       ))}
-      {held.length > 0 && !(item.coveredOnResume && ticked) && (
+      {held.length > 0 && !isFixed && !(item.coveredOnResume && ticked) && (
         <p className="caution-mark">
-          It already has this ({[...new Set(held.map(describeHeld))].join('; ')}).{' '}
+          {describeHeldGrants(held)}{' '}
           {ticked
-            ? 'Allowing replaces that, and denying ends it.'
+            ? describeAnswerToHeld(item, narrowing.level)
             : 'Denying it, or leaving it unticked, ends that.'}
         </p>
       )}

@@ -108,6 +108,23 @@ test(
   },
 );
 
+test(
+  'the console offers no holder for what asks at each use, and says so if one is typed',
+  needs('terminal'),
+  async (t) => {
+    const { user, proved } = await workplace(t);
+    await proved('secret put slack --approve each-use');
+    const desk = openConsole(user);
+    await desk.sees('Waiting for requests');
+    await ask(startAgent(user, 'claude'), 'slack');
+    await desk.answer('items of request 1?', 'all always');
+    await desk.sees('and is not remembered');
+    await desk.answer('Passphrase: ', PASSPHRASE);
+    await desk.sees('for one use');
+    assert.doesNotMatch(await desk.stop(), /unless you add/);
+  },
+);
+
 test('with remembered approvals a morning costs one passphrase', needs('terminal'), async (t) => {
   const { user, shop, blog, worktree } = await workplace(t);
   const agents = [

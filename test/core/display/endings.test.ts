@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { describeQuit, describeRestart } from '../../../core/display/endings.ts';
 import { describeEnd } from '../../../core/display/grants.ts';
+import { describeAnswerToHeld, describeHeldGrants } from '../../../core/display/held.ts';
 
 const grant = (id, requester = 'codex', remembered = false) => ({ id, requester, remembered, agent: null });
 
@@ -39,6 +40,20 @@ test('the warning before quitting names what will end, and leaves out what is re
       'Agents will have to ask again. Remembered approvals are kept.',
     ],
   });
+});
+
+test('an answer is said to replace only what is held at its level or above', () => {
+  const held = [
+    { level: 'run', holder: 'agent' },
+    { level: 'run', holder: 'project', remembered: true },
+  ];
+  assert.equal(
+    describeHeldGrants(held),
+    'It already has this (masked in output) through an approval for itself and a remembered approval for its project.',
+  );
+  assert.match(describeAnswerToHeld({ held }, 'run'), /^Allowing replaces that/);
+  assert.match(describeAnswerToHeld({ held }, 'read'), /^Allowing adds to that/);
+  assert.match(describeAnswerToHeld({ held: [...held, { level: 'use' }] }, 'run'), /replaces only/);
 });
 
 test('the warning fits a dialog however many agents there are', () => {
