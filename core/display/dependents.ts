@@ -11,6 +11,6 @@ export function describeProblem(dependent: Dependent): string {
   const cause =
     kind === 'token' && problem === 'missing'
       ? `has ${secret} in its scope, which matches no secret`
-      : `needs ${secret}, which ${{ missing: 'is not in the vault', disabled: 'is disabled', expired: 'has expired' }[problem ?? 'missing']}`;
+      : `needs ${secret}, which ${{ missing: 'is not in the vault', disabled: 'is disabled', expired: 'has expired', rules: 'may not be sent to its host' }[problem ?? 'missing']}`;
   return `T${dependentName(dependent).slice(1)} ${visible(cause)}.`;
 }

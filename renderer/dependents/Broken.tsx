@@ -15,6 +15,7 @@ export function BrokenMark({ children }: { children: ReactNode }): ReactNode {
 
 /** Says why each of these does not work, and nothing of those that do. */
 export function Broken({ dependents }: { dependents: Dependent[] }): ReactNode {
-  const causes = dependents.filter(({ problem }) => problem).map(describeProblem);
+  // `RulesMark` names the host that the rules leave out.
+  const causes = dependents.filter(({ problem }) => problem && problem !== 'rules').map(describeProblem);
   return causes.map((cause) => <BrokenMark key={cause}>{cause}</BrokenMark>);
 }

@@ -38,7 +38,7 @@ export function lookOf(type: string): Pick<Template, 'name' | 'icon'> {
 
 /** How a field is typed in. All are stored alike, encrypted. */
 export function inputFor(field: string): 'lines' | 'text' | 'password' {
-  if (['text', 'private_key', 'public_key'].includes(field)) {
+  if (['text', 'notes', 'note', 'private_key', 'public_key'].includes(field)) {
     return 'lines';
   }
   return ['host', 'port', 'database', 'username'].includes(field) ? 'text' : 'password';

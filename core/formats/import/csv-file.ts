@@ -66,6 +66,14 @@ function misfitOf(
     : undefined;
 }
 
+/** The last row, if it alone lacks cells and has no line break after it. */
+function cutRow(text: string, rows: CsvRow[], { keys }: Columns): CsvRow | undefined {
+  const [short, ...others] = rows.filter(({ cells }) => cells.length < keys.length);
+  return others.length === 0 && short === rows.at(-1) && !/[\r\n]\s*$/.test(text.slice(-80))
+    ? short
+    : undefined;
+}
+
 /** A few such rows are skipped. Where they are the majority, the table's layout was not understood. */
 export function refuseMisfits(misfits: CsvRow[], rowCount: number): void {
   if (misfits.length * 2 > rowCount) {
@@ -143,8 +151,15 @@ export function readCsv(text: string, importers: CsvImporter[], findings: Findin
   const entries = rows.filter((row) => !isHeaderAgain(row));
   const misfit = (row: CsvRow): string | undefined => misfitOf(row, width, columns, importer);
   refuseMisfits(entries.filter(misfit), entries.length);
+  const cut = cutRow(text, entries, columns);
   for (const row of entries) {
-    const why = misfit(row);
+    const endsInPassword = row === cut && row.cells.length - 1 === columns.positions.get('password');
+    const why = misfit(row) ?? (endsInPassword && entries.length > 1 ? 'it is cut short' : undefined);
+    if (row === cut && why === undefined) {
+      findings.warn(
+        `The file ends in the middle of line ${row.line}, so it may have been cut short. Check that entry.`,
+      );
+    }
     if (why === undefined) {
       readRow(row, columns, importer, findings);
     } else {

@@ -17,11 +17,15 @@ import {
 import type { Dependent } from '../../protocol/methods/housekeeping.ts';
 import { isGlob } from '../../protocol/references.ts';
 import { sameRules } from '../../protocol/rules/change.ts';
+import { hostsCover } from '../../protocol/rules/hosts.ts';
 import { parseTarget } from '../../protocol/secrets/external.ts';
 import { globCovers } from '../../protocol/secrets/wildcards.ts';
 import { counted } from '../../protocol/text.ts';
 
 const MOST_NAMED = 10;
+
+/** `url` is where a tool or a model sends the secret. */
+type Link = Dependent & { url?: string };
 
 type Change = 'delete' | 'change' | { renameTo: string };
 
@@ -37,7 +41,7 @@ function signedInSecrets(vault: Vault): Dependent[] {
 }
 
 /** Each with the id, or for a token the glob, that it names. */
-function allDependents(call: Invocation): Dependent[] {
+function allDependents(call: Invocation): Link[] {
   const vault = call.file.open();
   const approvals = rememberedIds(call).map(
     ({ project, id }): Dependent => ({ kind: 'approval', name: project, secret: id }),
@@ -50,40 +54,44 @@ function allDependents(call: Invocation): Dependent[] {
     ...tokenScopes(call).flatMap(({ name, scope }) =>
       scope.map((secret): Dependent => ({ kind: 'token', name, secret })),
     ),
-    ...toolNames(vault).flatMap((name): Dependent[] => {
+    ...toolNames(vault).flatMap((name): Link[] => {
       const tool = openTool(vault, name);
-      return tool ? [{ kind: 'tool', name, secret: tool.secret }] : [];
+      return tool ? [{ kind: 'tool', name, secret: tool.secret, url: tool.url }] : [];
     }),
     ...allModels(vault).flatMap(({ name, routes }) =>
-      routes.map(({ secret }): Dependent => ({ kind: 'model', name, secret })),
+      routes.map(({ secret, baseUrl }): Link => ({ kind: 'model', name, secret, url: baseUrl })),
     ),
     ...unsealed,
   ];
 }
 
-function problemOf(vault: Vault, pattern: string): Dependent['problem'] {
+function problemOf(vault: Vault, { secret: pattern, url = '' }: Link): Dependent['problem'] {
   const [row] = matchingRows(vault, pattern, 1);
   if (!row) {
     return 'missing';
   }
-  const { disabled, expiresAt } = listedView(vault, row);
+  const { disabled, expiresAt, rules } = listedView(vault, row);
   const hasExpired = expiresAt !== null && Date.parse(expiresAt) <= Date.now();
-  if (isGlob(pattern) || !(disabled || hasExpired)) {
+  if (isGlob(pattern)) {
     return undefined;
   }
-  return disabled ? 'disabled' : 'expired';
+  if (disabled || hasExpired) {
+    return disabled ? 'disabled' : 'expired';
+  }
+  return URL.canParse(url) && !hostsCover(rules?.hosts ?? [], new URL(url)) ? 'rules' : undefined;
 }
 
-function withProblems(vault: Vault, dependents: Dependent[]): Dependent[] {
-  const distinct = new Map(dependents.map((each) => [JSON.stringify(each), each]));
-  return [...distinct.values()].map((each) => {
-    const problem = problemOf(vault, each.secret);
-    return problem ? { ...each, problem } : each;
+function withProblems(vault: Vault, links: Link[]): Dependent[] {
+  const dependents = links.map((link): Dependent => {
+    const { url: _url, ...dependent } = link;
+    const problem = problemOf(vault, link);
+    return problem ? { ...dependent, problem } : dependent;
   });
+  return [...new Map(dependents.map((each) => [JSON.stringify(each), each])).values()];
 }
 
 /** A token is named once, with the first of the ids that its scope covers, so that the list stays short. */
-function dependentsOn(call: Invocation, ids: readonly string[]): Dependent[] {
+function dependentsOn(call: Invocation, ids: readonly string[]): Link[] {
   const wanted = new Set(ids);
   return allDependents(call).flatMap((each) => {
     const secret = isGlob(each.secret) ? ids.find((id) => globCovers(each.secret, id)) : each.secret;
@@ -109,6 +117,9 @@ function isHarmed(call: Invocation, { kind, name }: Dependent, change: Change): 
   if (kind === 'approval' || change === 'delete' || (kind === 'secret' && change !== 'change')) {
     return true;
   }
+  if (kind === 'tool' || kind === 'model') {
+    return change === 'change';
+  }
   const scope = kind === 'token' ? tokenScopes(call).find((token) => token.name === name)?.scope : undefined;
   return (
     change !== 'change' && scope !== undefined && !scope.some((glob) => globCovers(glob, change.renameTo))
@@ -120,8 +131,11 @@ export function consequenceLines(call: Invocation, ids: readonly string[], chang
   const harmed = dependentsOn(call, ids).filter((each) => isHarmed(call, each, change));
   const lineOf = (each: Dependent): string => {
     const what = ids.length === 1 ? each.secret : 'these secrets';
-    return each.kind === 'approval'
-      ? `Caution: this ends ${dependentName(each)}`
+    if (each.kind === 'approval') {
+      return `Caution: this ends ${dependentName(each)}`;
+    }
+    return change === 'change'
+      ? `Note: ${dependentName(each)} needs ${what}, and this change applies to its calls`
       : `Caution: ${dependentName(each)} will lose ${what}`;
   };
   const lines = [...new Set(harmed.map(lineOf))];

@@ -22,7 +22,8 @@ export const dependentView = z.object({
   name: z.string(),
   /** The secret's id. For a token whose scope matches nothing, that part of the scope. */
   secret: z.string(),
-  problem: z.enum(['missing', 'disabled', 'expired']).optional(),
+  /** With `rules`, the secret may not be sent to the tool's or the model's host. */
+  problem: z.enum(['missing', 'disabled', 'expired', 'rules']).optional(),
 });
 
 export type Dependent = z.infer<typeof dependentView>;

@@ -74,7 +74,7 @@ function EarlierValues({
     <>
       <div className="card secret-fields">
         <OpenState id={secret.id}>
-          <span className="grow">Confirm once to see or copy them without rolling back.</span>
+          <span className="grow">Confirm once to see or copy the earlier values, without rolling back.</span>
         </OpenState>
         <ul aria-label="Earlier values">
           {[...replaced, ...added].map((field) => (
@@ -83,7 +83,7 @@ function EarlierValues({
               secret={secret}
               field={field}
               version={version}
-              note={added.includes(field) ? 'comes back' : 'replaces the present value'}
+              note={added.includes(field) ? 'comes back' : 'as it was then'}
               task={task}
             />
           ))}

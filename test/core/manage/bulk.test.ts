@@ -62,7 +62,7 @@ test('one secret that cannot take a change stops all of it, and is named', async
   const before = world.contents();
   const edit = (params) => world.call('secrets.edit', { ...params, ...PROOF });
   const rules = { hosts: ['localhost:1'], auth: { scheme: 'bearer', options: { field: 'password' } } };
-  await rejectsWith('bad_input', edit({ globs: ['*'], rules }), /because of notion/);
+  await rejectsWith('bad_input', edit({ globs: ['*'], rules }), /notion cannot take/);
   await rejectsWith('not_found', edit({ ids: ['github', 'typo'], addTags: ['x'] }), /typo/);
   await rejectsWith('not_found', edit({ globs: ['github', 'none/*'], addTags: ['x'] }), /none\/\*/);
   await rejectsWith('bad_input', edit({ globs: ['*'] }), /No change/);
@@ -201,4 +201,34 @@ test('a sign-in is needed by the secrets that are fetched with it, and one marke
   const rename = world.call('secret.rename', { id: 'bitwarden-session', to: 'other' });
   assert.match(await promptOf(rename), /the secret bank will lose bitwarden-session/);
   await rejectsWith('not_approved', world.values('bank'), /cannot sign in/);
+});
+
+test('a long selection is named by folder for tags, and id by id for rules', async (t) => {
+  const world = await brokerWithSecrets(t);
+  await world.import(manySecrets(200));
+  const selection = { globs: ['many/*', 'slack'] };
+  for (const [name, change] of [
+    ['secrets.edit', { addTags: ['x'] }],
+    ['secrets.delete', {}],
+  ]) {
+    assert.match(
+      await promptOf(world.call(name, { ...selection, ...change })),
+      /^200 secrets under many\/; slack$/m,
+    );
+  }
+  const forRules = await promptOf(
+    world.call('secrets.edit', { ...selection, rules: { hosts: ['other.example'] } }),
+  );
+  assert.deepEqual([forRules.match(/many\/\d+/g).length, /, slack$/m.test(forRules)], [200, true]);
+});
+
+test('rules that leave out the host of a model are warned of, and the model is marked', async (t) => {
+  const world = await remoteWorld(t);
+  await world.provider();
+  const change = { id: 'key', rules: { hosts: ['other.example'] } };
+  assert.match(await promptOf(world.call('secret.put', change)), /the model chat needs key/);
+  await world.call('secret.put', { ...change, ...PROOF });
+  assert.deepEqual((await world.call('dependents.list')).dependents, [
+    { kind: 'model', name: 'chat', secret: 'key', problem: 'rules' },
+  ]);
 });

@@ -46,7 +46,7 @@ export async function checkRules(
     throw new Failure(
       'bad_input',
       `The auth scheme ${title} needs a field ${missing}.`,
-      `Nothing was changed. Its fields are ${needs}.`,
+      `Nothing was changed. That scheme takes ${needs}.`,
     );
   }
   if (

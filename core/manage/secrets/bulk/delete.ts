@@ -1,5 +1,6 @@
 /** Deleting many secrets, and bringing them back: one proof, one transaction. */
 
+import { describeRules } from '../../../display/rules.ts';
 import type { HandlersOf, Proof, SecretRow, Vault } from '../../../kernel/api.ts';
 import {
   appendAllToAudit,
@@ -7,20 +8,19 @@ import {
   changedMeanwhile,
   checkedSecret,
   endGrantsOn,
-  idsForPrompt,
   presenceFor,
   requireCaller,
   writeRow,
 } from '../../../kernel/api.ts';
 import { Failure } from '../../../protocol/errors.ts';
 import type { Input } from '../../../protocol/methods.ts';
-import { counted, visible } from '../../../protocol/text.ts';
+import { counted } from '../../../protocol/text.ts';
 import { noneDeleted, restorable } from '../delete-methods.ts';
 import { deleteSecret, restorableUntil } from '../deleted.ts';
 import { consequenceLines } from '../dependents.ts';
 import { refuseTakenId } from '../history-methods.ts';
 import { referenceLines } from '../references.ts';
-import { requireUnchanged, selectedRows } from './selection.ts';
+import { describeSelection, requireUnchanged, selectedRows } from './selection.ts';
 
 const TAKEN_HINT =
   'Nothing was restored. Rename that secret, or restore the deleted one alone, under another id.';
@@ -54,7 +54,7 @@ export const bulkDeleteMethods: HandlersOf<'secrets.delete' | 'secrets.restore'>
       if (input.dryRun) {
         return { needs: { kind: 'none' }, run: () => ({ deleted, deletedAt: null, restorableUntil: null }) };
       }
-      const items = [idsForPrompt(deleted.map(visible)), ...consequenceLines(call, deleted, 'delete')];
+      const items = [describeSelection(deleted), ...consequenceLines(call, deleted, 'delete')];
       return {
         needs: presenceFor(`delete ${counted(rows.length, 'secret')}`, items),
         run(proof: Proof) {
@@ -91,14 +91,16 @@ export const bulkDeleteMethods: HandlersOf<'secrets.delete' | 'secrets.restore'>
       const { file } = call;
       const planned = rowsToRestore(file.open(), input);
       const restored = planned.map(({ id }) => id);
-      const references = planned.flatMap((row) => {
+      const terms = planned.flatMap((row) => {
         refuseTakenId(file.open(), row.id, TAKEN_HINT);
-        return referenceLines(row.id, checkedSecret(file.open(), row).metadata.references);
+        const { references, rules } = checkedSecret(file.open(), row).metadata;
+        const ruleLines = rules ? [`${row.id} has its rules again: ${describeRules(rules)}`] : [];
+        return [...ruleLines, ...referenceLines(row.id, references)];
       });
       if (input.dryRun) {
         return { needs: { kind: 'none' }, run: () => ({ restored }) };
       }
-      const items = [idsForPrompt(restored.map(visible)), ...references];
+      const items = [describeSelection(restored), ...terms];
       return {
         needs: presenceFor(`restore ${counted(planned.length, 'deleted secret')}`, items),
         run(proof: Proof) {

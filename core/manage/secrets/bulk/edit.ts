@@ -17,7 +17,6 @@ import {
   checkedSecret,
   describedChanges,
   endGrantsOn,
-  idsForPrompt,
   mapInSlices,
   metadataAfter,
   pacer,
@@ -34,7 +33,7 @@ import type { Input } from '../../../protocol/methods.ts';
 import { sameRules } from '../../../protocol/rules/change.ts';
 import { counted, quoted } from '../../../protocol/text.ts';
 import { consequenceLines, endsGrants } from '../dependents.ts';
-import { requireUnchanged, selectedRows } from './selection.ts';
+import { describeSelection, requireUnchanged, selectedRows } from './selection.ts';
 
 type Edit = Input<'secrets.edit'>;
 
@@ -83,7 +82,7 @@ async function stepsFor(call: Invocation, edit: Edit): Promise<Step[]> {
     const secret = checkedSecret(vault, row);
     const after = await metadataFor(secret, edit).catch((error: unknown) => {
       throw error instanceof Failure
-        ? new Failure(error.code, `Nothing was changed, because of ${row.id}. ${error.message}`, error.hint)
+        ? new Failure(error.code, `${row.id} cannot take this change. ${error.message}`, error.hint)
         : error;
     });
     steps.push({ row, secret, after });
@@ -104,16 +103,17 @@ function ruleLines(steps: Step[]): string[] {
     idsByRules.set(text, ids);
   }
   return [...idsByRules].map(
-    ([text, ids]) =>
-      `Set the rules of ${ids.length === steps.length ? 'each' : idsForPrompt(ids)} to ${text}`,
+    ([text, ids]) => `Set the rules of ${ids.length === steps.length ? 'each' : ids.join(', ')} to ${text}`,
   );
 }
 
 function promptLines(call: Invocation, steps: Step[], { addTags, removeTags, approve }: Edit): string[] {
   const ending = steps.filter(({ secret, after }) => endsGrants(secret.metadata, after, false));
+  const ids = steps.map(({ row }) => row.id);
   const marks = { 'each-use': 'Ask at each use', normal: 'Stop asking at each use' };
   return [
-    idsForPrompt(steps.map(({ row }) => row.id)),
+    // An agent can add any number of secrets, and must not be able to hide a real one among them.
+    ending.length > 0 ? ids.join(', ') : describeSelection(ids),
     ...addTags.map((tag) => `Add the tag ${quoted(tag, LIMITS.tagLength)}`),
     ...removeTags.map((tag) => `Remove the tag ${quoted(tag, LIMITS.tagLength)}`),
     ...(approve ? [marks[approve]] : []),

@@ -34,3 +34,15 @@ test('no piece of a value of several lines becomes a public name', async () => {
 test('a list of names and values keeps the names as they are', async () => {
   assert.equal((await read('Name,Value\nSTRIPE_KEY,x\n')).secrets[0].id, 'STRIPE_KEY');
 });
+
+test('a file that is cut in its last row gives no half password, and no clean report', async () => {
+  const whole =
+    'Title,Url,Username,Password,OTPAuth,Favorite,Archived,Tags,Notes\nA,,u1,pw1,,false,false,,\n';
+  const inPassword = await read(`${whole}B,https://b.example,u2,pw12`);
+  assert.deepEqual(
+    [inPassword.secrets.length, inPassword.skipped],
+    [1, [{ name: 'line 3', why: 'it is cut short' }]],
+  );
+  assert.match((await read(`${whole}B,,u2,pw1234,JBSW`)).warnings.join(), /cut short/);
+  assert.deepEqual((await read(`${whole}B,,u2,pw1234,,false,false,,`)).warnings, []);
+});
