@@ -18,12 +18,12 @@ import { newPassphrase, parseInput } from '../../protocol/inputs.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import { counted } from '../../protocol/text.ts';
 import { applyMerge, type Merge, planMerge } from '../import-export/merge.ts';
-import { riskyParts } from '../import-export/merge-prompt.ts';
+import { harmLines, lossWarnings, riskyParts } from '../import-export/merge-prompt.ts';
 import { prepareBackup } from './create.ts';
 import { planDefinitions } from './definitions.ts';
 import type { BackupKey } from './locks.ts';
 import { type Backup, type Keeping, readBackup, toBackupView } from './read.ts';
-import { deletedThere, NEVER_RESTORED, NOT_MERGED, olderRemarks } from './remarks.ts';
+import { deletedThere, NEVER_RESTORED, NOT_MERGED, olderRemarks, passedOverRemarks } from './remarks.ts';
 
 type Restored = Output<'backup.restore'>;
 
@@ -101,6 +101,11 @@ function alsoDeleted({ steps }: Merge): string[] {
     : [];
 }
 
+function addedLines({ steps }: Merge): string[] {
+  const added = steps.flatMap(({ incoming, taken }) => (taken || incoming.deletedAt > 0 ? [] : incoming.id));
+  return added.length > 0 ? [`Add ${idsForPrompt(added)}`] : [];
+}
+
 async function planIntoVault(
   call: Invocation,
   { dryRun, onConflict }: Input<'backup.restore'>,
@@ -118,9 +123,10 @@ async function planIntoVault(
       "This vault keeps its own audit log. The backup's is restored only where there is no vault.",
     );
   }
+  const remarks = [...passedOverRemarks(file.open(), merge), ...lossWarnings(merge)];
   const outcome = (): Restored => ({
     ...report,
-    warnings: [...report.warnings, ...report.imported.flatMap((id) => older.get(id) ?? [])],
+    warnings: [...report.warnings, ...remarks, ...report.imported.flatMap((id) => older.get(id) ?? [])],
     ...{ backup: view, tools: tools.names, models: models.names, leftOut: NOT_MERGED },
   });
   if (dryRun) {
@@ -128,7 +134,15 @@ async function planIntoVault(
   }
   const action = {
     summary: `restore ${counted(report.imported.length, 'secret')} from a backup`,
-    items: [...riskyParts(merge), ...older.values(), ...alsoDeleted(merge), ...tools.items, ...models.items],
+    items: [
+      ...addedLines(merge),
+      ...riskyParts(merge),
+      ...harmLines(call, merge),
+      ...older.values(),
+      ...alsoDeleted(merge),
+      ...tools.items,
+      ...models.items,
+    ],
     context: [`The backup says that it was made at ${view.createdAt}`],
   };
   return {

@@ -13,7 +13,7 @@ import { requireModestShape } from '../../protocol/wire/json-shape.ts';
 import { linesOf } from '../../protocol/wire/lines.ts';
 import { fromPortable, type ImportedSecret, type ImportStamp, isBareVariable } from './imported-secrets.ts';
 import { applyMerge, incomingMetadata, type Merge, planMerge, type Step } from './merge.ts';
-import { riskyParts, rulesAfterStep, termLines } from './merge-prompt.ts';
+import { harmLines, lossWarnings, riskyParts, rulesAfterStep, termLines } from './merge-prompt.ts';
 
 /** As JSON, a file at the limit takes more room than it did. */
 const MOST_BYTES = 2 * LIMITS.importBytes;
@@ -107,14 +107,20 @@ async function checkMergedRules({ steps, report }: Merge): Promise<void> {
   }
 }
 
+interface ImportPlan extends Merge {
+  /** For the prompt. */
+  harms: string[];
+}
+
 export async function planImport(
   call: Invocation,
   secrets: ImportedSecret[],
   input: Pick<Input<'secrets.import'>, 'onConflict' | 'dryRun'>,
-): Promise<Merge> {
+): Promise<ImportPlan> {
   const merge = await planMerge(call.file.open(), secrets, input);
   await checkMergedRules(merge);
-  return merge;
+  merge.report.warnings = merge.report.warnings.concat(lossWarnings(merge));
+  return { ...merge, harms: input.dryRun ? [] : harmLines(call, merge) };
 }
 
 function tagLines({ tags }: ImportStamp): string[] {
@@ -122,11 +128,14 @@ function tagLines({ tags }: ImportStamp): string[] {
 }
 
 /** Anyone can encrypt to a public key, so every id is listed, whether or not it is taken. */
-export function presenceForShared(merge: Merge, stamp: ImportStamp): Extract<Need, { kind: 'presence' }> {
+export function presenceForShared(
+  merge: ImportPlan,
+  stamp: ImportStamp,
+): Extract<Need, { kind: 'presence' }> {
   const ids = merge.steps.map(({ incoming, taken }) => `${taken ? 'Replace' : 'Add'} ${incoming.id}`);
   const action = {
     summary: `import ${counted(ids.length, 'secret')} from a shared file`,
-    items: [...ids, ...termLines(merge), ...tagLines(stamp)],
+    items: [...ids, ...termLines(merge), ...merge.harms, ...tagLines(stamp)],
     context: ['The file does not prove who sent it.'],
     grants: true,
   };
@@ -164,7 +173,10 @@ export const importSecrets: Handler<'secrets.import'> = {
     const risks = riskyParts(merge);
     const needs: Need =
       risks.length > 0
-        ? { kind: 'presence', action: { summary, items: [...risks, ...tagLines(stamp)], context: [] } }
+        ? {
+            kind: 'presence',
+            action: { summary, items: [...risks, ...merge.harms, ...tagLines(stamp)], context: [] },
+          }
         : { kind: 'unlock', purpose: summary };
     return { needs, run };
   },

@@ -48,6 +48,9 @@ export interface SealedImportedSecret extends SealedSecret {
 
 /** With one `updatedAt` for all of them, this marks the versions that one import wrote. */
 export const IMPORTED = 'imported';
+/** In place of that where the import disabled a stored secret. No version has the state, so an undo learns it from this. */
+export const IMPORTED_AND_DISABLED = 'imported and disabled';
+export const RESTORED = 'restored from a backup';
 
 /** What all the secrets of one import have in common. */
 export interface ImportStamp {
@@ -187,12 +190,12 @@ function restoredOver({ version, metadata, values }: Content, { keepsDate }: Imp
   const updatedAt = keepsDate ? metadata.updatedAt : Date.now();
   return {
     version,
-    metadata: { ...metadata, changedAt: valueTime(metadata), updatedAt, change: 'restored from a backup' },
+    metadata: { ...metadata, changedAt: valueTime(metadata), updatedAt, change: RESTORED },
     values,
   };
 }
 
-function readable(vault: Vault, row: SecretRow | undefined): Secret | undefined {
+export function readable(vault: Vault, row: SecretRow | undefined): Secret | undefined {
   try {
     return row && checkedSecret(vault, row);
   } catch (error) {
@@ -219,6 +222,7 @@ export function sealImportedSecret(
   let contents = incoming.versions.slice(-LIMITS.versionsStored).map(tagged);
   if (replaces) {
     requireProof(proof);
+    const isNewlyDisabled = incoming.state.disabled && !replaces.state.disabled;
     contents = incoming.versions.slice(-1).map((content) => {
       const next = { ...content, version: replaces.version + 1 };
       const merged = incoming.isImported
@@ -226,9 +230,9 @@ export function sealImportedSecret(
         : restoredOver(next, incoming);
       // A file can add the mark each-use, and never removes it.
       const approve = replaces.metadata.approve ?? content.metadata.approve;
-      return tagged({ ...merged, metadata: { ...merged.metadata, approve } });
+      const change = incoming.isImported && isNewlyDisabled ? IMPORTED_AND_DISABLED : merged.metadata.change;
+      return tagged({ ...merged, metadata: { ...merged.metadata, approve, change } });
     });
-    const isNewlyDisabled = incoming.state.disabled && !replaces.state.disabled;
     if (!isNewlyDisabled && contents.every((content) => changesNothing(vault, replaces, content, proof))) {
       return undefined;
     }

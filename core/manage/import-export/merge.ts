@@ -20,6 +20,7 @@ import {
   stateSchema,
   storeSealedSecret,
   toFailure,
+  versionsOf,
 } from '../../kernel/api.ts';
 import { Failure, systemCode } from '../../protocol/errors.ts';
 import { parseJson } from '../../protocol/json.ts';
@@ -30,11 +31,13 @@ import type { Caller } from '../../protocol/views.ts';
 import { deletedRows, deleteSecret, isOverdue } from '../secrets/deleted.ts';
 import {
   type ImportedSecret,
+  readable,
   type SealedImportedSecret,
   sameDetails,
   sealImportedSecret,
   valueTime,
 } from './imported-secrets.ts';
+import { type Comparison, compareHistories } from './lineage.ts';
 
 const MOST_NAMED = 3;
 
@@ -42,10 +45,14 @@ export interface Step {
   incoming: ImportedSecret;
   /** The stored secret that it overwrites. */
   taken: SecretRow | undefined;
+  /** Of the stored secret, ours, with a backup's. */
+  comparison?: Comparison | undefined;
 }
 
 export interface Merge {
   steps: Step[];
+  /** Those in whose place the stored secret stays. */
+  passedOver: Step[];
   report: Output<'secrets.import'> & { unchanged: string[] };
 }
 
@@ -76,33 +83,54 @@ export function incomingMetadata({ incoming }: Step): Metadata {
   return current.metadata;
 }
 
-/** Values count first, so that a later edit of tags cannot bring an old value back. */
-function isLater(one: Metadata, other: Metadata): boolean {
-  return (valueTime(one) - valueTime(other) || one.updatedAt - other.updatedAt) > 0;
+export function disables({ incoming, taken }: Step): boolean {
+  const isDisabled = (row: SecretRow): boolean =>
+    stateSchema.safeParse(parseJson(row.state)).data?.disabled === true;
+  return incoming.state.disabled === true && taken !== undefined && !isDisabled(taken);
+}
+
+/** Oldest first. Of a damaged secret it has at most the current version. */
+export function storedHistory(vault: Vault, row: SecretRow | undefined): Metadata[] {
+  const secret = readable(vault, row);
+  const versions = secret ? versionsOf(vault, secret).map((each) => each?.metadata) : [storedMetadata(row)];
+  return versions.filter((each) => each !== undefined);
+}
+
+function compareWithStored(
+  vault: Vault,
+  { isImported, versions }: ImportedSecret,
+  taken: SecretRow,
+): Comparison | undefined {
+  const ours = isImported ? [] : storedHistory(vault, taken);
+  return ours.length > 0
+    ? compareHistories(
+        ours,
+        versions.map(({ metadata }) => metadata),
+      )
+    : undefined;
 }
 
 /** Judged by dates and details alone, so that a dry run confirms no guess at a value. An import has no dates. */
 function isSameVersion(step: Step): boolean {
   const [given, stored] = [incomingMetadata(step), storedMetadata(step.taken)];
-  const { isImported, state } = step.incoming;
-  const isNewlyDisabled =
-    state.disabled && !stateSchema.safeParse(parseJson(step.taken?.state ?? '')).data?.disabled;
-  if (isImported || isNewlyDisabled || !stored) {
+  if (step.incoming.isImported || disables(step) || !stored) {
     return false;
   }
   return valueTime(given) === valueTime(stored) && sameDetails(given, stored);
 }
 
 function judgeByDate(step: Step, deletedHereAt: number): Verdict {
-  const [given, stored] = [incomingMetadata(step), storedMetadata(step.taken)];
   if (!step.taken) {
-    const staysDeleted = step.incoming.deletedAt === 0 && deletedHereAt > given.updatedAt;
+    const staysDeleted = step.incoming.deletedAt === 0 && deletedHereAt > incomingMetadata(step).updatedAt;
     return staysDeleted ? { skip: 'it was deleted here after its last change in the backup' } : 'write';
   }
   if (isSameVersion(step)) {
     return 'unchanged';
   }
-  return stored && isLater(stored, given) ? { skip: 'the vault has a newer version' } : 'write';
+  if (step.comparison?.later === 'both') {
+    return { skip: 'it was changed on both computers' };
+  }
+  return step.comparison?.later === 'ours' ? { skip: 'the vault has a newer version' } : 'write';
 }
 
 /** `vault` is undefined where there is none yet. It needs no key. */
@@ -127,9 +155,11 @@ export async function planMerge(
     secrets.filter((each) => !isOverdue(each) && !deleted.has(`${each.id} ${each.deletedAt}`)),
     (secret) => {
       const incoming: ImportedSecret = onConflict === 'newer' ? { ...secret, keepsDate: true } : secret;
+      const taken = vault && secret.deletedAt === 0 ? findRow(vault, secret.id) : undefined;
       const step = {
         incoming,
-        taken: vault && secret.deletedAt === 0 ? findRow(vault, secret.id) : undefined,
+        taken,
+        comparison: vault && taken && compareWithStored(vault, incoming, taken),
       };
       return { ...step, verdict: judge(step) };
     },
@@ -148,7 +178,7 @@ export async function planMerge(
     taken: conflicts.map(({ incoming }) => incoming.id),
     unchanged: all.flatMap(({ incoming, verdict }) => (verdict === 'unchanged' ? incoming.id : [])),
   };
-  return { steps, report };
+  return { steps, passedOver: conflicts.filter(({ verdict }) => typeof verdict === 'object'), report };
 }
 
 function eventFor(caller: Caller, via: string, { secret, replaces }: SealedImportedSecret): AuditEvent {

@@ -18,6 +18,7 @@ import {
   sealSecret,
   secretRow,
   storeSealedSecret,
+  valuesStamp,
   versionsOf,
   withMetadata,
 } from '../../kernel/api.ts';
@@ -26,14 +27,17 @@ import { time } from '../../protocol/inputs.ts';
 import type { Output } from '../../protocol/methods.ts';
 import { counted, visible } from '../../protocol/text.ts';
 import { consequenceLines } from '../secrets/dependents.ts';
+import { UNDID_IMPORT } from '../secrets/history.ts';
 import { referenceLines } from '../secrets/references.ts';
-import { IMPORTED, valueTime } from './imported-secrets.ts';
+import { IMPORTED, IMPORTED_AND_DISABLED, sameDetails, valueTime } from './imported-secrets.ts';
 
 type Report = Output<'secrets.undoImport'>;
 
 interface Undoing {
   row: SecretRow;
   secret: Secret;
+  /** The version that the import wrote. Only its tags may differ from the current one's. */
+  imported: Secret;
   /** The version that the import replaced. Without one, the import added the secret. */
   earlier: Secret | undefined;
 }
@@ -59,9 +63,9 @@ function rowsOfImport(vault: Vault, at: number): SecretRow[] {
   const rows = vault
     .sql(
       `${SELECT_SECRETS} WHERE deleted_at = 0 AND uid IN (SELECT uid FROM versions
-         WHERE json_valid(metadata) AND metadata ->> 'change' = ? AND metadata ->> 'updatedAt' = ?) ORDER BY id`,
+         WHERE json_valid(metadata) AND metadata ->> 'change' IN (?, ?) AND metadata ->> 'updatedAt' = ?) ORDER BY id`,
     )
-    .all(IMPORTED, at);
+    .all(IMPORTED, IMPORTED_AND_DISABLED, at);
   return parseRow(z.array(secretRow), rows, 'a secret');
 }
 
@@ -72,12 +76,20 @@ function renamedSince(vault: Vault, at: number): Set<unknown> {
   );
 }
 
-function wasUndone({ metadata }: Secret, at: number): boolean {
-  return metadata.change === undoSummary(at);
+function isFromImport({ metadata: { change, updatedAt } }: Secret, at: number): boolean {
+  return (change === IMPORTED || change === IMPORTED_AND_DISABLED) && updatedAt === at;
+}
+
+function sameButForTags({ metadata: one }: Secret, { metadata: other }: Secret): boolean {
+  return valuesStamp(one) === valuesStamp(other) && sameDetails({ ...one, tags: [] }, { ...other, tags: [] });
+}
+
+function enables({ secret, imported }: Undoing): boolean {
+  return secret.state.disabled === true && imported.metadata.change === IMPORTED_AND_DISABLED;
 }
 
 function undoSummary(at: number): string {
-  return `undid the import of ${new Date(at).toISOString()}`;
+  return `${UNDID_IMPORT} ${new Date(at).toISOString()}`;
 }
 
 /** What to do with a secret, or why it is left, or undefined if it was undone before. */
@@ -96,16 +108,30 @@ function judge(
     }
     return 'it cannot be read';
   }
-  if (secret.metadata.change !== IMPORTED || secret.metadata.updatedAt !== at) {
-    return wasUndone(secret, at) ? undefined : 'it was changed after the import';
+  const versions = versionsOf(vault, secret).filter((each) => each !== undefined);
+  const imported = versions.find((each) => isFromImport(each, at));
+  if (!imported || !sameButForTags(imported, secret)) {
+    const wasUndone = versions.some(({ metadata }) => metadata.change === undoSummary(at));
+    return wasUndone ? undefined : 'it was changed after the import';
   }
   if (renamed.has(secret.id)) {
     return 'it was renamed after the import';
   }
-  const earlier = versionsOf(vault, secret).find((each) => each?.version === secret.version - 1);
-  return earlier || secret.version === 1
-    ? { row, secret, earlier }
+  const earlier = versions.find(({ version }) => version === imported.version - 1);
+  return earlier || imported.version === 1
+    ? { row, secret, imported, earlier }
     : 'what the import replaced has been erased';
+}
+
+function revertWarnings(undoing: Undoing): string[] {
+  const { secret, imported, earlier } = undoing;
+  const known = new Set([...imported.metadata.tags, ...(earlier?.metadata.tags ?? [])]);
+  return [
+    ...(secret.state.disabled && !enables(undoing) ? [`${secret.id} stays disabled.`] : []),
+    ...(secret.metadata.tags.every((tag) => known.has(tag))
+      ? []
+      : [`${secret.id} loses the tags that it was given after the import.`]),
+  ];
 }
 
 async function planUndo(vault: Vault, importedAt: string): Promise<{ undoings: Undoing[]; report: Report }> {
@@ -132,9 +158,7 @@ async function planUndo(vault: Vault, importedAt: string): Promise<{ undoings: U
     deleted: undoings.flatMap(({ secret, earlier }) => (earlier ? [] : secret.id)),
     reverted: reverting.map(({ secret }) => secret.id),
     left,
-    warnings: reverting.flatMap(({ secret }) =>
-      secret.state.disabled ? `${secret.id} stays disabled.` : [],
-    ),
+    warnings: reverting.flatMap(revertWarnings),
   };
   return { undoings, report };
 }
@@ -156,6 +180,10 @@ function promptLines(call: Invocation, undoings: Undoing[], { deleted, reverted,
   return [
     ...line('Delete', deleted),
     ...line('Put back the earlier version of', reverted),
+    ...line(
+      'Enable',
+      undoings.filter(enables).map(({ secret }) => secret.id),
+    ),
     ...undoings.flatMap(revertLines),
     ...(deleted.length > 0 ? consequenceLines(call, deleted, 'delete') : []),
     ...consequenceLines(call, reverted, 'change'),
@@ -166,22 +194,28 @@ function promptLines(call: Invocation, undoings: Undoing[], { deleted, reverted,
   ];
 }
 
-function sealUndoing(call: Invocation, { row, earlier }: Undoing, now: number, proof: Proof): SealedSecret {
+function sealUndoing(call: Invocation, undoing: Undoing, now: number, proof: Proof): SealedSecret {
+  const { row, imported, earlier } = undoing;
   const vault = call.file.open();
   // The plan may have been made while the vault was locked, when the row could not be authenticated.
   const secret = checkedSecret(vault, row);
+  if (imported.version !== secret.version) {
+    // Only opening a field shows that an earlier version's metadata is authentic.
+    proof.readFields(vault, imported, imported.metadata.fields.slice(0, 1));
+  }
   if (!earlier) {
     return sealSecret(vault, { ...secret, deletedAt: now }, []);
   }
   const values = proof.readFields(vault, earlier, earlier.metadata.fields);
+  const state = enables(undoing) ? { ...secret.state, disabled: undefined } : secret.state;
   const next = withMetadata(
-    { ...secret, version: secret.version + 1 },
+    { ...secret, state, version: secret.version + 1 },
     {
       ...earlier.metadata,
       changedAt: valueTime(earlier.metadata),
       updatedAt: now,
       updatedBy: call.caller.name,
-      change: undoSummary(secret.metadata.updatedAt),
+      change: undoSummary(imported.metadata.updatedAt),
     },
   );
   return sealSecret(vault, next, [[next, values]]);
@@ -194,12 +228,16 @@ function applyUndo(call: Invocation, undoings: Undoing[], report: Report, proof:
     const vault = file.open();
     const now = Date.now();
     const sealed = await mapInSlices(undoings, (each) => sealUndoing(call, each, now, proof), progress);
+    const via = 'secrets.undoImport';
     const events = undoings.map(({ secret, earlier }) =>
       callerEvent(caller, earlier ? 'secret.rollback' : 'secret.delete', {
         secret: secret.id,
-        detail: { via: 'secrets.undoImport', version: earlier?.version },
+        detail: { via, version: earlier?.version },
       }),
     );
+    const enabled = undoings
+      .filter(enables)
+      .map(({ secret }) => callerEvent(caller, 'secret.enable', { secret: secret.id, detail: { via } }));
     const detail = { importedAt, deleted: deleted.length, reverted: reverted.length };
     vault.requireUnlocked();
     requireCaller(call);
@@ -211,7 +249,7 @@ function applyUndo(call: Invocation, undoings: Undoing[], report: Report, proof:
       for (const each of sealed) {
         storeSealedSecret(vault, each, proof);
       }
-      appendAllToAudit(vault, [callerEvent(caller, 'secrets.undoImport', { detail }), ...events]);
+      appendAllToAudit(vault, [callerEvent(caller, 'secrets.undoImport', { detail }), ...events, ...enabled]);
     });
     endGrantsOn(
       call,

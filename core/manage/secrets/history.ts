@@ -16,6 +16,14 @@ import { Failure } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { VersionView } from '../../protocol/views.ts';
 
+const ROLLED_BACK = 'rolled back to';
+export const UNDID_IMPORT = 'undid the import of';
+
+/** Whether a rollback or the undoing of an import wrote this version. */
+export function isGoingBack({ change = '' }: Metadata): boolean {
+  return change.startsWith(ROLLED_BACK) || change.startsWith(UNDID_IMPORT);
+}
+
 export function historyOf(vault: Vault, secret: Secret): VersionView[] {
   const newestFirst = versionsOf(vault, secret)
     .filter((each) => each !== undefined)
@@ -69,7 +77,7 @@ export function rollBack(
     changedAt: earlier.metadata.changedAt ?? earlier.metadata.updatedAt,
     updatedAt: Date.now(),
     updatedBy,
-    change: `rolled back to ${earlier.version}`,
+    change: `${ROLLED_BACK} ${earlier.version}`,
   };
   const secret = withMetadata({ ...current, version: current.version + 1 }, metadata);
   storeSealedSecret(vault, sealSecret(vault, secret, [[secret, values]]), proof);

@@ -68,7 +68,10 @@ test('an import asks at most once: not to add, once to unlock, once to overwrite
     [key('a', 'again'), { id: 'github', type: 'login', fields: fieldsOf({ password: 'again' }) }, referring],
     { onConflict: 'overwrite' },
   );
-  assert.match(human.log[0][1], /import 3 secrets\nOverwrite a, github\nFetch c:value from op:\/\/a\/b\/c\n/);
+  assert.match(
+    human.log[0][1],
+    /import 3 secrets\nOverwrite a, github\ngithub loses the field username\n.*username.*\n.*url.*\nFetch c:value from op:\/\/a\/b\/c\n/,
+  );
   assert.deepEqual(human.shown(), ['os']);
   assert.deepEqual((await world.call('session.status')).approved, ['notion']);
   assert.deepEqual(await world.values('github'), { password: 'again' });

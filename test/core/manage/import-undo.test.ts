@@ -145,3 +145,50 @@ test('the JSON export carries rules and labels, and importing them needs a proof
   const { result } = await from.download('secrets.export', { format: 'csv', ...PROOF });
   assert.match(result.warnings.join(), /api has rules, which this format cannot hold/);
 });
+
+test('overwriting shows the fields that go and the details that change, and undo enables again', async (t) => {
+  const world = await brokerWithSecrets(t);
+  await world.put('bank', { password: 'old', totp: 'JBSWY3DP' }, { expiresAt: '2099-01-01T00:00:00.000Z' });
+  const before = await exportOf(world, 'bank');
+  const secrets = [{ ...login('bank', 'new'), url: 'https://other.example', disabled: true }];
+  for (const isShared of [false, true]) {
+    assert.match(
+      await promptOf(world.import(secrets, { onConflict: 'overwrite', isShared })),
+      /Disable bank.*\nbank loses the field totp\n[\s\S]*url of bank to .*other\.example.*\n.*expiry of bank to .*never.*\n.*title of bank/,
+    );
+  }
+  assert.match(
+    (await world.import(secrets, OVERWRITE)).warnings.join('\n'),
+    /bank loses the field totp.*\nbank loses its expiry.*\nbank becomes disabled/,
+  );
+  assert.match(await promptOf(world.call('secrets.undoImport')), /Enable bank/);
+  assert.deepEqual((await undo(world)).warnings, []);
+  assert.equal(await exportOf(world, 'bank'), before);
+
+  await world.call('secret.disable', { id: 'bank', ...PROOF });
+  await world.import(secrets, OVERWRITE);
+  assert.deepEqual((await undo(world)).warnings, ['bank stays disabled.']);
+});
+
+test('many new titles are counted in the prompt', async (t) => {
+  const world = await brokerWithSecrets(t);
+  await world.import(manySecrets(11));
+  const titled = manySecrets(11).map((secret) => ({ ...secret, title: 'New' }));
+  assert.match(
+    await promptOf(world.import(titled, { onConflict: 'overwrite' })),
+    /Change other details \(title\) of 11 secrets/,
+  );
+});
+
+test('changes of tags do not block an undo', async (t) => {
+  const world = await brokerWithSecrets(t);
+  const before = await exportOf(world, '*');
+  await world.import([login('added', 'a'), login('github', 'b')], OVERWRITE);
+  for (const id of ['added', 'github']) {
+    await world.put(id, {}, { type: 'login', tags: ['later'], ...PROOF });
+  }
+  const { deleted, reverted, left, warnings } = await undo(world);
+  assert.deepEqual([deleted, reverted, left], [['added'], ['github'], []]);
+  assert.deepEqual(warnings, ['github loses the tags that it was given after the import.']);
+  assert.equal(await exportOf(world, '*'), before);
+});

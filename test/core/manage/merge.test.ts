@@ -142,3 +142,91 @@ test('a backup carries the longest history into a new vault and into another', a
     assert.deepEqual(await other.values('long'), { value: 'value 2' });
   }
 });
+
+const ASK = { filePassphrase: PROOF.passphrase };
+const mergeFrom = async (from, into) => merge(into, await backupOf(from), 'newer');
+const GOING_BACK = {
+  'a rollback': (world) => world.call('secret.rollback', { id: 'notion', version: 1, ...PROOF }),
+  'an undo': (world, importedAt) => world.call('secrets.undoImport', { importedAt, ...PROOF }),
+};
+
+for (const [name, goBack] of Object.entries(GOING_BACK)) {
+  for (const tagEdits of [0, 1, LIMITS.versionsKept + 1]) {
+    test(`${name} wins a merge in both directions, after ${tagEdits} edits of tags`, async (t) => {
+      const { laptop, desktop } = await twoComputers(t);
+      const good = await laptop.values('notion');
+      const bad = { id: 'notion', type: 'api_key', fields: [{ name: 'value', value: 'bad' }] };
+      const { importedAt } = await desktop.import([bad], { onConflict: 'overwrite', ...PROOF });
+      await mergeFrom(desktop, laptop);
+      assert.deepEqual(await laptop.values('notion'), { value: 'bad' });
+      await goBack(desktop, importedAt);
+      for (let edit = 0; edit < tagEdits; edit += 1) {
+        await change(desktop, 'notion', {}, { tags: [`${edit}`] });
+      }
+      assert.deepEqual((await mergeFrom(laptop, desktop)).skipped, [
+        { name: 'notion', why: 'the vault has a newer version' },
+      ]);
+      assert.partialDeepStrictEqual(await mergeFrom(desktop, laptop), { imported: ['notion'] });
+      assert.deepEqual([await laptop.values('notion'), await desktop.values('notion')], [good, good]);
+
+      await change(laptop, 'notion', { value: 'next' });
+      assert.deepEqual((await mergeFrom(laptop, desktop)).imported, ['notion']);
+    });
+  }
+}
+
+test('a secret that was changed on both computers stays, and the advice settles it', async (t) => {
+  const { laptop, desktop } = await twoComputers(t);
+  await change(laptop, 'slack', { token: 'rotated' });
+  await change(desktop, 'slack', { notes: 'a note' });
+  for (const report of [await mergeFrom(laptop, desktop), await mergeFrom(desktop, laptop)]) {
+    assert.deepEqual(report.skipped, [{ name: 'slack', why: 'it was changed on both computers' }]);
+    assert.match(report.warnings.join(), /slack was changed on both.*--on-conflict overwrite/);
+  }
+  assert.deepEqual(await laptop.values('slack'), { token: 'rotated' });
+  await change(laptop, 'slack', { notes: 'a note' });
+  await merge(desktop, await backupOf(laptop), 'overwrite');
+  assert.deepEqual(await desktop.values('slack'), { token: 'rotated', notes: 'a note' });
+  await change(laptop, 'slack', { token: 'again' });
+  assert.deepEqual((await mergeFrom(laptop, desktop)).imported, ['slack']);
+});
+
+test('copies with no version in common go by date, with a warning', async (t) => {
+  const { laptop, desktop } = await twoComputers(t);
+  await change(laptop, 'twin', { value: 'first' });
+  await change(desktop, 'twin', { value: 'second' });
+  assert.match(
+    (await mergeFrom(laptop, desktop)).warnings.join(),
+    /twin have no version in common.*vault's is later/,
+  );
+  assert.match(
+    (await mergeFrom(desktop, laptop)).warnings.join(),
+    /twin have no version in common.*backup's is later/,
+  );
+  assert.deepEqual(await laptop.values('twin'), { value: 'second' });
+});
+
+test('a merge names the restrictions that it leaves out', async (t) => {
+  const { laptop, desktop } = await twoComputers(t);
+  await change(laptop, 'slack', { token: 'rotated' });
+  await change(desktop, 'slack', {}, { approve: 'each-use', rules: { hosts: ['slack.example'] } });
+  await desktop.call('secret.disable', { id: 'slack', ...PROOF });
+  assert.match(
+    (await mergeFrom(desktop, laptop)).warnings.join('\n'),
+    /for slack: .* is disabled.*\n.*each-use.*\n.*rules: hosts: slack\.example/,
+  );
+});
+
+test('a merge shows what it adds and disables, and what that harms', async (t) => {
+  const { laptop, desktop } = await twoComputers(t);
+  await withToolAndModel(laptop);
+  await mergeFrom(laptop, desktop);
+  await desktop.call('secret.disable', { id: 'api', ...PROOF });
+  await change(desktop, 'fresh', { value: 'new' });
+  const bytes = await backupOf(desktop);
+  assert.match(
+    await promptOf(merge(laptop, bytes, 'newer', ASK)),
+    /Add fresh\nOverwrite api\nDisable api, which is enabled here\n[\s\S]*Caution: .*ping/,
+  );
+  assert.match((await merge(laptop, bytes, 'newer')).warnings.join(), /api becomes disabled/);
+});
