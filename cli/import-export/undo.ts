@@ -12,7 +12,9 @@ export async function undoImport(context: Context): Promise<void> {
   });
   const { importedAt, deleted, reverted, left } = result;
   const deletion = `${dryRun ? 'Would delete' : 'Deleted'} ${counted(deleted.length, 'secret')}`;
-  const heading = `${deletion} and put back ${reverted.length}, of the import of ${localTime(importedAt)}.`;
+  const reversal = `${dryRun ? 'Would put' : 'Put'} back ${counted(reverted.length, 'secret')}`;
+  const withReversal = deleted.length > 0 ? `${deletion} and put back ${reverted.length},` : reversal;
+  const heading = `${reverted.length > 0 ? withReversal : deletion} of the import of ${localTime(importedAt)}.`;
   const rows = [
     ...deleted.map((id) => [id, 'deleted']),
     ...reverted.map((id) => [id, 'as it was before']),

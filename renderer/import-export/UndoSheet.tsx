@@ -20,6 +20,16 @@ interface Props {
   onClose(wasUndone: boolean): void;
 }
 
+function outcomeText({ deleted, reverted }: { deleted: unknown[]; reverted: unknown[] }): string {
+  const deletion = `Deleted ${counted(deleted.length, 'secret')}`;
+  if (reverted.length === 0) {
+    return `${deletion}.`;
+  }
+  return deleted.length > 0
+    ? `${deletion}, and put back ${reverted.length}.`
+    : `Put back ${counted(reverted.length, 'secret')}.`;
+}
+
 function Left({ left, warnings }: Report): ReactNode {
   return (
     <>
@@ -48,10 +58,7 @@ export function UndoSheet({ importedAt, onClose }: Props): ReactNode {
         </>
       )}
       {report && (
-        <Outcome
-          text={`Deleted ${counted(report.deleted.length, 'secret')}, and put back ${report.reverted.length}.`}
-          onClose={close}
-        >
+        <Outcome text={outcomeText(report)} onClose={close}>
           <Left {...report} />
         </Outcome>
       )}
