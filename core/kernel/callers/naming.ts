@@ -94,3 +94,9 @@ export function roleOfName(name: string): Role {
   }
   return GO_BETWEENS.has(known) || SCRIPTED_GO_BETWEENS.has(known) ? 'go-between' : 'agent';
 }
+
+const CODING_AGENTS = /^(claude(-code)?|codex|gemini(-cli)?|opencode(-ai)?|cursor-agent)$/;
+
+export function isCodingAgent(name: string): boolean {
+  return CODING_AGENTS.test(name.toLowerCase());
+}

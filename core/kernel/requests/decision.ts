@@ -4,7 +4,7 @@ import { Failure } from '../../protocol/errors.ts';
 import { type Level, levelCovers } from '../../protocol/levels.ts';
 import type { Input } from '../../protocol/methods.ts';
 import type { Holder } from '../approvals/approvals.ts';
-import { roleOfName } from '../callers/naming.ts';
+import { isCodingAgent } from '../callers/naming.ts';
 import { projectOf } from '../callers/project.ts';
 import { type AccessRequest, type Item, pendingItems, selectItems } from './queue.ts';
 
@@ -97,9 +97,9 @@ function holderFor(request: AccessRequest, item: Item, choices: Choices, endsOnE
     return projectHolder(request);
   }
   const isAskerOnly = choices.thisAgent || caller.remote || (item.eachUse && caller.verified);
-  // A human's own shell starts unrelated work all day, coding agents included.
+  // A shell or an editor starts unrelated work all day, coding agents included.
   const withItsPrograms =
-    endsOnExit && caller.verified && !item.eachUse && !request.exact && roleOfName(caller.name) === 'agent';
+    endsOnExit && caller.verified && !item.eachUse && !request.exact && isCodingAgent(caller.name);
   return isAskerOnly ? { kind: 'agent', agent: caller, endsOnExit, withItsPrograms } : { kind: 'session' };
 }
 

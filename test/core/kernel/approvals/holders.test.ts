@@ -139,18 +139,23 @@ test("a denial holds for the agent's own scripts, until such a script's request 
   );
 });
 
-test("the panel's grant to an agent serves its scripts, but one to a shell serves no agent started there", async (t) => {
+test("the panel's grant to an agent serves its scripts, but one to a shell or an editor serves no agent started there", async (t) => {
   const world = await worldWithAgents(t);
   const script = startedBy(world, { pid: 1, name: 'claude' }, 7, 'deploy');
   await world.claude.granted(['slack'], { thisAgent: true }, PANEL);
   await world.claude.granted(['notion'], { thisAgent: true });
   assert.deepEqual([await script.canRead('slack'), await script.canRead('notion')], [true, false]);
-  await actingAs(world, agentIn(world.projects.shop, 3, 'zsh')).granted(
-    ['github'],
-    { thisAgent: true },
-    PANEL,
-  );
-  assert.equal(await startedBy(world, { pid: 3, name: 'zsh' }, 8, 'codex').canRead('github'), false);
+  for (const [pid, name] of [
+    [3, 'zsh'],
+    [4, 'code'],
+  ]) {
+    await actingAs(world, agentIn(world.projects.shop, pid, name)).granted(
+      ['github'],
+      { thisAgent: true },
+      PANEL,
+    );
+    assert.equal(await startedBy(world, { pid, name }, 8, 'codex').canRead('github'), false);
+  }
 });
 
 test('in the window an answer for one use narrows a lasting grant of that level', async (t) => {
