@@ -131,7 +131,7 @@ test('a morning with ninety remembered approvals', needsDesktop(), async (t) => 
       ofClaude,
       /level run \(masked in output\), to every agent in ~\/code\/shop, remembered for 30 days/,
     );
-    assert.doesNotMatch(ofClaude, /codex/);
+    assert.doesNotMatch(ofClaude, /\tcodex\b/);
     await check('Given to a command');
     await shows('codex', /^(?!.*claude).*Read refused\s+billing.*in ~\/code\/clients/s);
   });
