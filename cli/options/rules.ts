@@ -125,3 +125,12 @@ export function rulesChange(args: Arguments): RulesChange | undefined {
     ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
   };
 }
+
+/** For the commands that also take --no-rules, which gives null. */
+export function rulesChangeOrRemoval(args: Arguments): ReturnType<typeof rulesChange> | null {
+  const rules = rulesChange(args);
+  if (rules && args.has('no-rules')) {
+    throw args.failure('--no-rules goes with no other option for rules.');
+  }
+  return args.has('no-rules') ? null : rules;
+}

@@ -3,7 +3,7 @@ import { isGlob } from '../../core/protocol/references.ts';
 import { counted, visible } from '../../core/protocol/text.ts';
 import type { Command, Context } from '../command.ts';
 import { APPROVE_OPTION, approveChoice } from '../options/approve.ts';
-import { RULE_OPTIONS, rulesChange } from '../options/rules.ts';
+import { RULE_OPTIONS, rulesChangeOrRemoval } from '../options/rules.ts';
 import type { Arguments } from '../parsing/arguments.ts';
 import { localTime } from '../printer.ts';
 
@@ -80,15 +80,12 @@ export const secretsEdit: Command = {
   ],
   async run(context) {
     const { args, broker, print } = context;
-    const rules = rulesChange(args);
-    if (rules && args.has('no-rules')) {
-      throw args.failure('--no-rules goes with no other option for rules.');
-    }
+    const rules = rulesChangeOrRemoval(args);
     const result = await broker.call('secrets.edit', {
       ...selectionOf(args),
       addTags: args.all('add-tag'),
       removeTags: args.all('remove-tag'),
-      rules: args.has('no-rules') ? null : rules,
+      rules,
       approve: approveChoice(args),
     });
     report(context, result, result.changed, 'change', 'Changed');

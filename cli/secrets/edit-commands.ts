@@ -8,7 +8,7 @@ import type { Command, Context, Option } from '../command.ts';
 import { APPROVE_OPTION, approveChoice } from '../options/approve.ts';
 import { momentOption } from '../options/dates.ts';
 import { readWholeFile, refuseTwoStdins } from '../options/files.ts';
-import { RULE_OPTIONS, rulesChange } from '../options/rules.ts';
+import { RULE_OPTIONS, rulesChangeOrRemoval } from '../options/rules.ts';
 import type { Arguments } from '../parsing/arguments.ts';
 import { localTime } from '../printer.ts';
 import { readStdinValue } from '../terminal/questions.ts';
@@ -65,10 +65,7 @@ async function stdinField(context: Context, name: string, option: string, hasTyp
 }
 
 async function put({ args, broker, print }: Context, rest: Omit<Params<'secret.put'>, 'id'>): Promise<void> {
-  const rules = rulesChange(args);
-  if (rules && args.has('no-rules')) {
-    throw args.failure('--no-rules goes with no other option for rules.');
-  }
+  const rules = rulesChangeOrRemoval(args);
   const secret = await broker.call('secret.put', {
     id: args.at(0),
     title: args.get('title'),
@@ -77,7 +74,7 @@ async function put({ args, broker, print }: Context, rest: Omit<Params<'secret.p
     url: args.get('url'),
     tags: args.has('tag') ? args.all('tag').filter(Boolean) : undefined,
     expiresAt: args.get('expires') === 'never' ? null : momentOption(args, 'expires', 'ahead'),
-    rules: args.has('no-rules') ? null : rules,
+    rules,
     approve: approveChoice(args),
     ...rest,
   });

@@ -167,12 +167,12 @@ export class Approvals {
 
   /** Whether this caller's use of these fields may go on. */
   stillServes(approval: Approval, caller: Caller, fields: string[]): boolean {
-    const used = isGrant(approval) ? fields.filter((name) => approval.scope.fields.includes(name)) : [];
-    return (
-      this.holds(approval) &&
-      (!isGrant(approval) ||
-        this.restrictions.allowedFields(caller, restrictedAs(approval), used).length === used.length)
-    );
+    if (!isGrant(approval)) {
+      return this.holds(approval);
+    }
+    const used = fields.filter((name) => approval.scope.fields.includes(name));
+    const allowed = this.restrictions.allowedFields(caller, restrictedAs(approval), used);
+    return this.holds(approval) && allowed.length === used.length;
   }
 
   /** The fields that the grant gives to this claim. */

@@ -1,7 +1,7 @@
 /** Remembered grants. They come out of the file paused, and only `resume` puts one in force. */
 
 import { isDeepStrictEqual } from 'node:util';
-import { Failure } from '../../protocol/errors.ts';
+import { hasCode } from '../../protocol/errors.ts';
 import type { Caller } from '../../protocol/views.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
 import type { BatchedLog } from '../audit/batched-log.ts';
@@ -38,10 +38,18 @@ function isSecretAsApproved(vault: Vault, { id, uid, rules }: RememberedTerms): 
     const secret = findSecret(vault, id);
     return secret?.uid === uid && rulesDigest(secret) === rules;
   } catch (error) {
-    if (error instanceof Failure && ['tampered', 'vault_newer'].includes(error.code)) {
+    if (hasCode(error, 'tampered', 'vault_newer')) {
       return false;
     }
     throw error;
+  }
+}
+
+function setPaused(grants: readonly Grant[], isPaused: boolean): void {
+  for (const { remembered } of grants) {
+    if (remembered) {
+      remembered.isPaused = isPaused;
+    }
   }
 }
 
@@ -80,9 +88,7 @@ export class RememberedGrants {
   }
 
   pause(): void {
-    for (const { remembered } of this.all()) {
-      Object.assign(remembered ?? {}, { isPaused: true });
-    }
+    setPaused(this.all(), true);
   }
 
   /** Only for grants that were listed to the human, who then proved presence. Returns those that passed their check. */
@@ -92,9 +98,7 @@ export class RememberedGrants {
     const resumed = listed.filter((grant) => paused.has(grant) && !this.#flaw(vault, grant.scope.key));
     if (resumed.length > 0) {
       appendAudit(vault, callerEvent(caller, 'remembered.resume', { detail: { count: resumed.length } }));
-      for (const { remembered } of resumed) {
-        Object.assign(remembered ?? {}, { isPaused: false });
-      }
+      setPaused(resumed, false);
       this.#parts.onResume();
     }
     return resumed;

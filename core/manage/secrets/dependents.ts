@@ -70,11 +70,11 @@ function problemOf(vault: Vault, { secret: pattern, url = '' }: Link): Dependent
   if (!row) {
     return 'missing';
   }
-  const { disabled, expiresAt, rules } = listedView(vault, row);
-  const hasExpired = expiresAt !== null && Date.parse(expiresAt) <= Date.now();
   if (isGlob(pattern)) {
     return undefined;
   }
+  const { disabled, expiresAt, rules } = listedView(vault, row);
+  const hasExpired = expiresAt !== null && Date.parse(expiresAt) <= Date.now();
   if (disabled || hasExpired) {
     return disabled ? 'disabled' : 'expired';
   }
@@ -92,6 +92,9 @@ function withProblems(vault: Vault, links: Link[]): Dependent[] {
 
 /** A token is named once, with the first of the ids that its scope covers, so that the list stays short. */
 function dependentsOn(call: Invocation, ids: readonly string[]): Link[] {
+  if (ids.length === 0) {
+    return [];
+  }
   const wanted = new Set(ids);
   return allDependents(call).flatMap((each) => {
     const secret = isGlob(each.secret) ? ids.find((id) => globCovers(each.secret, id)) : each.secret;
