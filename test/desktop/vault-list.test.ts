@@ -26,6 +26,14 @@ async function countProofs(page) {
   return () => page.evaluate(() => globalThis.proofBoxes.size);
 }
 
+/** Runs in the page, since Playwright's own keys each wait for the last to be handled. */
+async function typeWithGap(element, { keys, gap }) {
+  for (const key of keys) {
+    element.dispatchEvent(new globalThis.KeyboardEvent('keydown', { key, bubbles: true, cancelable: true }));
+    await new Promise((resolve) => setTimeout(resolve, gap));
+  }
+}
+
 test('the list finds, selects and changes many secrets', needsDesktop(), async (t) => {
   const { user, desktop, app, page } = await appWithSecrets(t);
   const { check, violations } = await accessibilityOf(app, desktop);
@@ -90,6 +98,19 @@ test('the list finds, selects and changes many secrets', needsDesktop(), async (
     const place = ['aria-level', 'aria-posinset', 'aria-setsize'].map((name) => active.getAttribute(name));
     assert.deepEqual(await Promise.all(place), ['3', '5', '200']);
     await press('Escape');
+  });
+
+  await t.test('keys that come faster than the list is drawn all count, at any pace', async () => {
+    const collapse = ['End', 'Home', 'ArrowDown', 'ArrowDown', 'ArrowLeft', 'ArrowLeft'];
+    const expand = ['ArrowRight', 'ArrowRight', 'PageDown'];
+    for (const gap of [0, 1, 2, 4, 8, 16]) {
+      const type = (keys) => tree.evaluate(typeWithGap, { keys, gap });
+      await type(collapse);
+      await page.getByRole('treeitem', { name: 'production 200', expanded: false }).waitFor();
+      await type([...expand, ...Array(gap).fill('ArrowDown')]);
+      await isOpen(`KEY_${11 + gap}`);
+    }
+    await press('Home');
   });
 
   await t.test('tagging 200 costs one proof, which covers no secret that matches later', async () => {

@@ -1,6 +1,7 @@
 /** The list's keyboard and pointer, as the ARIA pattern for a tree with many selected items has them. */
 import { type KeyboardEvent, type MouseEvent, useEffect, useRef, useState } from 'react';
 import type { ListRow } from '../../../core/protocol/methods/browsing.ts';
+import type { Output } from '../../../core/protocol/methods.ts';
 import { call } from '../../bridge.ts';
 import { announceFailure } from '../../parts/notices/Announcement.tsx';
 import { hasCommandKey } from '../../parts/shortcuts.ts';
@@ -12,7 +13,7 @@ import {
   useSelection,
 } from '../bulk/selection.ts';
 import { useEditing } from '../editor/editing.ts';
-import type { Rows } from './use-rows.ts';
+import { isOfPresentView, type Rows } from './use-rows.ts';
 import { setCollapsed, useListView } from './view.ts';
 
 export interface Cursor {
@@ -24,6 +25,12 @@ export interface Cursor {
   onClick(event: MouseEvent, index: number): void;
   toggle(index: number): void;
   selectAll(): void;
+}
+
+/** The cursor may rest on a group, while the last secret's page stays open. */
+interface RestingGroup {
+  path: string;
+  besideId: string | undefined;
 }
 
 const PAGE_STEP = 10;
@@ -52,19 +59,22 @@ function cursorIndex({ page, shown }: Rows, group: string | undefined): number |
 
 export function useCursor(rows: Rows): Cursor {
   const { page, shown, virtualizer } = rows;
-  /** The cursor may rest on a group, while the last secret's page stays open. */
-  const [group, setGroup] = useState<{ path: string; besideId: string | undefined }>();
+  const [group, setGroup] = useState<RestingGroup>();
   const index = cursorIndex(rows, group?.besideId === shown?.id ? group?.path : undefined);
-  const lastRow = (page?.rowCount ?? 0) - 1;
-  /** Ahead of `index` while a row is fetched. */
+  /** These two are ahead of `index` and `group` until the last key has been drawn. */
   const position = useRef(0);
+  const lastGroup = useRef<RestingGroup>(undefined);
   /** Where a range starts, and what was selected before it. */
   const anchor = useRef<{ row: number; kept: ReadonlySet<string> }>(undefined);
   const queue = useRef(Promise.resolve());
 
+  // The cursor also moves by a search, or when rows come and go. A drawing that a key has overtaken must not move it back.
   useEffect(() => {
-    position.current = index ?? position.current;
-  }, [index]);
+    const showsLastKey = group === lastGroup.current && shown?.id === useEditing.getState().selectedId;
+    if (showsLastKey && index !== undefined && isOfPresentView(page)) {
+      position.current = index;
+    }
+  });
 
   // A range is counted in rows, which mean nothing in another view, or once its selection has gone.
   useEffect(() => {
@@ -87,19 +97,26 @@ export function useCursor(rows: Rows): Cursor {
     queue.current = queue.current.then(work).catch(announceFailure);
   }
 
+  function browse(offset: number): Promise<Output<'secrets.browse'>> {
+    return call('secrets.browse', { view: useListView.getState(), offset, limit: 1 });
+  }
+
   async function rowAt(offset: number): Promise<ListRow | undefined> {
-    const view = useListView.getState();
-    const loaded = page?.asked.view === view ? rows.loadedRow(offset) : undefined;
-    return loaded ?? (await call('secrets.browse', { view, offset, limit: 1 })).rows[0];
+    const loaded = isOfPresentView(page) ? rows.loadedRow(offset) : undefined;
+    return loaded ?? (await browse(offset)).rows[0];
+  }
+
+  async function lastRow(): Promise<number> {
+    return (page && isOfPresentView(page) ? page : await browse(0)).rowCount - 1;
   }
 
   async function moveTo(wanted: number): Promise<ListRow | undefined> {
-    const target = Math.max(0, Math.min(lastRow, wanted));
+    const target = Math.max(0, Math.min(await lastRow(), wanted));
     const row = await rowAt(target);
     position.current = target;
-    setGroup(
-      row?.kind === 'group' ? { path: row.path, besideId: useEditing.getState().selectedId } : undefined,
-    );
+    lastGroup.current =
+      row?.kind === 'group' ? { path: row.path, besideId: useEditing.getState().selectedId } : undefined;
+    setGroup(lastGroup.current);
     if (row?.kind === 'secret') {
       rows.open(row.secret.id, target);
     }
@@ -205,7 +222,8 @@ export function useCursor(rows: Rows): Cursor {
     },
     stepToSecret: (by) =>
       inTurn(async () => {
-        for (let row = position.current + by; row >= 0 && row <= lastRow; row += by) {
+        const last = await lastRow();
+        for (let row = position.current + by; row >= 0 && row <= last; row += by) {
           if ((await rowAt(row))?.kind === 'secret') {
             return step(row - position.current);
           }

@@ -43,6 +43,10 @@ function filtersOf({ collapsed: _collapsed, ...filters }: ListView): string {
   return JSON.stringify(filters);
 }
 
+export function isOfPresentView(page: Page | undefined): boolean {
+  return JSON.stringify(page?.asked.view) === JSON.stringify(useListView.getState());
+}
+
 function spanAround(first: number, last: number): { offset: number; limit: number } {
   const offset = Math.max(0, Math.floor(first / FETCH_STEP) - 1) * FETCH_STEP;
   const end = (Math.ceil(last / FETCH_STEP) + 1) * FETCH_STEP;
@@ -111,8 +115,7 @@ export function useRows(): Rows {
   );
 
   useLayoutEffect(() => {
-    const isStale = JSON.stringify(page?.asked.view) !== JSON.stringify(useListView.getState());
-    if (!page || isStale || page.asked.current !== useEditing.getState().selectedId) {
+    if (!page || !isOfPresentView(page) || page.asked.current !== useEditing.getState().selectedId) {
       return;
     }
     if (filtersOf(page.asked.view) !== settledFilters.current) {
