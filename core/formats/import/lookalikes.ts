@@ -28,12 +28,19 @@ export function refuseEncryptedValue(name: string, value: string): void {
   }
 }
 
-/** Whether it has encoded bytes under a name for ciphertext, or under a general name beside a cipher's settings. */
+/**
+ * Whether it has encoded bytes under a name for ciphertext, under a general name beside one of a cipher's settings, or
+ * under any name as the only such member beside two settings.
+ */
 export function looksEncrypted(json: Json): boolean {
   const members = leaves(json, '')
     .filter(([, text]) => text !== '' && text !== 'false')
     .map(([name, text]) => ({ key: columnKey(name), text }));
   const settings = [...new Set(members.map(({ key }) => key))].filter((key) => CIPHER_SETTING_NAME.test(key));
+  const encoded = members.filter(({ key, text }) => !settings.includes(key) && ENCODED_BYTES.test(text));
+  if (settings.length >= 2 && encoded.length === 1) {
+    return true;
+  }
   return members.some(
     ({ key, text }) =>
       (CIPHERTEXT_NAME.test(key) || (PAYLOAD_NAME.test(key) && settings.some((other) => other !== key))) &&

@@ -96,6 +96,7 @@ test('ciphertext is not taken for keys', async () => {
   for (const json of [
     { alg: 'aes', iv: 'AAAA', ct: CIPHERTEXT },
     { ciphertext: CIPHERTEXT },
+    { salt: CIPHERTEXT, iterations: 1000, keystore: CIPHERTEXT },
     { header: { params: { nonce: '00' } }, db: CIPHERTEXT },
     { encrypted: true, data: CIPHERTEXT },
     [{ name: 'a', value: CIPHERTEXT, iv: 'AAAA' }],
