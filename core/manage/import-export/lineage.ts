@@ -14,6 +14,8 @@ interface Setting {
   since: number;
   /** It went back to them. They then have their old date, although setting them again is a new change. */
   isReturn: boolean;
+  /** The version that set them is gone with all before it, so nothing shows whether it went back to them. */
+  isOriginLost: boolean;
 }
 
 export interface Comparison {
@@ -34,15 +36,20 @@ function settingOf(history: Metadata[]): Setting {
   // The version that first had the values may be gone, and so may the rollback itself.
   const followsLater = first.change !== RESTORED && before.some((each) => valueTime(each) > valueTime(first));
   const isReturn = isGoingBack(first) || followsLater || before.some((each) => valuesStamp(each) === stamp);
-  return { current, stamp, since: first.updatedAt, isReturn };
+  const isOriginLost = !isReturn && start === 0 && first.updatedAt !== valueTime(first);
+  return { current, stamp, since: first.updatedAt, isReturn, isOriginLost };
 }
 
 function includes(history: Metadata[], { stamp, since, isReturn }: Setting): boolean {
   return history.some((each) => valuesStamp(each) === stamp && (!isReturn || each.updatedAt >= since));
 }
 
+function sideOf(isOurs: boolean): 'ours' | 'theirs' {
+  return isOurs ? 'ours' : 'theirs';
+}
+
 function byDate(ours: number, theirs: number): Comparison {
-  return { later: ours > theirs ? 'ours' : 'theirs' };
+  return { later: sideOf(ours > theirs) };
 }
 
 /** Values count first, so that a later edit of tags cannot bring an old value back. */
@@ -56,7 +63,9 @@ export function compareHistories(ourHistory: Metadata[], theirHistory: Metadata[
     return byDate(ours.since, theirs.since);
   }
   if (weHaveTheirs || theyHaveOurs) {
-    return { later: weHaveTheirs ? 'ours' : 'theirs' };
+    const [ahead, behind] = weHaveTheirs ? [ours, theirs] : [theirs, ours];
+    const mayHaveGoneBack = behind.isOriginLost && behind.since > ahead.since;
+    return { later: mayHaveGoneBack ? 'both' : sideOf(weHaveTheirs) };
   }
   const ourStamps = new Set(ourHistory.map(valuesStamp));
   if (theirHistory.some((each) => ourStamps.has(valuesStamp(each)))) {

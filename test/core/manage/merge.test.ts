@@ -175,6 +175,20 @@ for (const [name, goBack] of Object.entries(GOING_BACK)) {
   }
 }
 
+test('a rollback whose history was purged is not undone by a merge', async (t) => {
+  const { laptop, desktop } = await twoComputers(t);
+  const good = await laptop.values('notion');
+  await change(desktop, 'notion', { value: 'bad' });
+  await mergeFrom(desktop, laptop);
+  await GOING_BACK['a rollback'](desktop);
+  await change(desktop, 'notion', {}, { tags: ['mended'] });
+  await desktop.call('secret.purgeHistory', { id: 'notion', ...PROOF });
+  for (const report of [await mergeFrom(laptop, desktop), await mergeFrom(desktop, laptop)]) {
+    assert.deepEqual(report.skipped, [{ name: 'notion', why: 'it was changed on both computers' }]);
+  }
+  assert.deepEqual(await desktop.values('notion'), good);
+});
+
 test('a secret that was changed on both computers stays, and the advice settles it', async (t) => {
   const { laptop, desktop } = await twoComputers(t);
   await change(laptop, 'slack', { token: 'rotated' });
