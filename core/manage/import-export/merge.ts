@@ -181,8 +181,13 @@ export async function planMerge(
   return { steps, passedOver: conflicts.filter(({ verdict }) => typeof verdict === 'object'), report };
 }
 
-function eventFor(caller: Caller, via: string, { secret, replaces }: SealedImportedSecret): AuditEvent {
-  const detail = { fields: secret.metadata.fields, via, deleted: secret.deletedAt > 0 || undefined };
+function eventFor(caller: Caller, commit: Commit, { secret, replaces }: SealedImportedSecret): AuditEvent {
+  const detail = {
+    fields: secret.metadata.fields,
+    via: commit.action,
+    importedAt: commit.detail?.importedAt,
+    deleted: secret.deletedAt > 0 || undefined,
+  };
   return callerEvent(caller, replaces ? 'secret.change' : 'secret.add', { secret: secret.id, detail });
 }
 
@@ -235,7 +240,7 @@ export async function applyMerge(
     (step) => {
       const stored = sealImportedSecret(vault, step.incoming, step.taken, proof);
       dropValues(step.incoming);
-      return stored && { ...step, stored, event: eventFor(caller, action, stored) };
+      return stored && { ...step, stored, event: eventFor(caller, { action, detail }, stored) };
     },
     progress,
   );

@@ -58,14 +58,18 @@ function lastImportAt(vault: Vault): string {
   return importedAt;
 }
 
-/** The live secrets that have a version from that import. */
+/** The live secrets that have a version from that import. The log adds those whose version has since been dropped. */
 function rowsOfImport(vault: Vault, at: number): SecretRow[] {
   const rows = vault
     .sql(
-      `${SELECT_SECRETS} WHERE deleted_at = 0 AND uid IN (SELECT uid FROM versions
-         WHERE json_valid(metadata) AND metadata ->> 'change' IN (?, ?) AND metadata ->> 'updatedAt' = ?) ORDER BY id`,
+      `${SELECT_SECRETS} WHERE deleted_at = 0 AND (
+         uid IN (SELECT uid FROM versions
+           WHERE json_valid(metadata) AND metadata ->> 'change' IN (?, ?) AND metadata ->> 'updatedAt' = ?)
+         OR id IN (SELECT secret FROM audit
+           WHERE action IN ('secret.add', 'secret.change') AND json_valid(detail) AND detail ->> 'importedAt' = ?)
+       ) ORDER BY id`,
     )
-    .all(IMPORTED, IMPORTED_AND_DISABLED, at);
+    .all(IMPORTED, IMPORTED_AND_DISABLED, at, new Date(at).toISOString());
   return parseRow(z.array(secretRow), rows, 'a secret');
 }
 

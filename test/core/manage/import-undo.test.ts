@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { readImport } from '../../../core/formats/import/read.ts';
+import { LIMITS } from '../../../core/protocol/limits.ts';
 import {
   brokerWithSecrets,
   fakeHuman,
@@ -191,4 +192,15 @@ test('changes of tags do not block an undo', async (t) => {
   assert.deepEqual([deleted, reverted, left], [['added'], ['github'], []]);
   assert.deepEqual(warnings, ['github loses the tags that it was given after the import.']);
   assert.equal(await exportOf(world, '*'), before);
+});
+
+test('a secret that was edited until the import left its history is named, and left', async (t) => {
+  const world = await brokerWithSecrets(t);
+  await world.import([login('added', 'a'), login('edited', 'b'), login('github', 'c')], OVERWRITE);
+  for (let edit = 0; edit <= LIMITS.versionsKept; edit += 1) {
+    await world.put('edited', {}, { type: 'login', tags: [`${edit}`], ...PROOF });
+    await world.put('github', { password: `${edit}` }, { type: 'login', ...PROOF });
+  }
+  const { deleted, left } = await undo(world);
+  assert.deepEqual([deleted, left.map(({ name }) => name)], [['added'], ['edited', 'github']]);
 });
