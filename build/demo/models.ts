@@ -2,8 +2,8 @@
 
 import type { Broker } from '../../core/broker/broker.ts';
 import { addUsage } from '../../core/features/models/records.ts';
-import { MICROS } from '../../core/kernel/tokens/access-token.ts';
 import { writeToken } from '../../core/kernel/tokens/records.ts';
+import { MICROS } from '../../core/kernel/tokens/usage.ts';
 import type { Params } from '../../core/protocol/methods.ts';
 import type { InProcessClient } from '../../core/transports/in-process.ts';
 

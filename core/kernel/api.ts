@@ -121,10 +121,11 @@ export {
   withMetadata,
   writeRow,
 } from './secrets/writes.ts';
-export { type AccessToken, MICROS } from './tokens/access-token.ts';
+export type { AccessToken } from './tokens/access-token.ts';
 export { withToken } from './tokens/admit.ts';
 export { beyondToken } from './tokens/scope.ts';
 export { monthOf } from './tokens/spending.ts';
+export { MICROS } from './tokens/usage.ts';
 export { deriveKey, digest, KEY_BYTES, type Part, seal, unseal } from './vault/cipher.ts';
 export { amendCopies, copiesOf, isSameDay, takeCopy } from './vault/copies.ts';
 export { requireSoundPages } from './vault/database.ts';

@@ -18,6 +18,7 @@ import type { OsPrompt, Prompter } from './presence/prompts.ts';
 import { approveCoveredItems } from './requests/covered.ts';
 import { ScanAllowance } from './scan/allowance.ts';
 import type { Secret } from './secrets/rows.ts';
+import { LockoutNotices } from './tokens/admit.ts';
 import { Tokens } from './tokens/tokens.ts';
 import { Jobs } from './vault/slices.ts';
 import { VaultFile } from './vault/vault-file.ts';
@@ -51,6 +52,7 @@ export interface Kernel {
   presence: Presence;
   session: Session;
   tokens: Tokens;
+  lockoutNotices: LockoutNotices;
   leases: Leases;
   givenValues: GivenValues;
   scanAllowance: ScanAllowance;
@@ -84,11 +86,12 @@ export function createKernel(appDir: string, host: PresenceHost, clock: Clock): 
   const remembered = new RememberedGrants({ file, clock, approvals, batchedLog, onResume });
   const session = new Session(approvals, remembered);
   const autoLock = new AutoLock(file, clock, announceChange);
+  const lockoutNotices = new LockoutNotices(clock);
   const window: Kernel['window'] = { opened: undefined };
   const onUnlock = (): void => {
     window.opened = undefined;
     session.open();
-    tokens.noteUnlock();
+    lockoutNotices.noteUnlock();
     unlessDamaged(() => remembered.prune());
     events.emit('unlocked');
     announceChange();
@@ -120,6 +123,7 @@ export function createKernel(appDir: string, host: PresenceHost, clock: Clock): 
     },
     exits: new Exits(session, host.isRunning, announceChange),
     window,
+    lockoutNotices,
     jobs: new Jobs(),
     givenValues: new GivenValues(),
     scanAllowance: new ScanAllowance(clock),

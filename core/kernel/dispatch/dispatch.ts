@@ -11,8 +11,8 @@ import { Access } from '../approvals/authorize.ts';
 import type { Kernel } from '../kernel.ts';
 import { withCopyOnOffer } from '../keys/restore-copy.ts';
 import { Proof } from '../presence/proof.ts';
-import { onlyForTokens, withinReach } from '../tokens/admit.ts';
-import { takesWrite } from '../tokens/reach.ts';
+import { inputInScope, onlyForTokens, outputInScope, withToken } from '../tokens/admit.ts';
+import { isPermittedWrite } from '../tokens/writes.ts';
 import type { CallerContext, Task } from './context.ts';
 import { toFailure } from './failures.ts';
 import type { HandlersOf, LeaseInvocation, Need } from './handler.ts';
@@ -96,9 +96,8 @@ async function planAndRun(
     isSending = true;
     call.send?.(bytes);
   };
+  const writesByToken = isPermittedWrite(call, name, input);
   const plan = await handler.plan({ ...call, send: call.send && send }, input);
-  // A token gets here only where `tokens/reach.ts` has found that it may write this secret.
-  const writesByToken = call.token !== undefined && takesWrite(name);
   const isProved = !writesByToken && (await meet(call, plan.needs));
   const isValid = (): boolean => isRunning || (isSending && !call.signal.aborted);
   const getsProof = METHOD_TABLE[name].authority === 'presence' && (isProved || writesByToken);
@@ -202,7 +201,13 @@ export function createDispatch<Services>(
       const parse = (): Input<Name> => parseInput(METHODS[name].input, rest) as Input<Name>;
       const run = (input: Input<Name>): Promise<Output<Name>> =>
         enforceAndRun(call, name, handlers[name] as unknown as AnyHandler, input) as Promise<Output<Name>>;
-      return await (context.transport === 'network' ? withinReach(call, name, parse, run) : run(parse()));
+      if (context.transport !== 'network') {
+        return await run(parse());
+      }
+      const remote = withToken(call);
+      const output = await run(inputInScope(remote, name, parse));
+      remote.token.requireLive();
+      return authority === 'lease' ? output : outputInScope(remote, name, output);
     } catch (error) {
       throw withCopyOnOffer(file, toFailure(error));
     } finally {

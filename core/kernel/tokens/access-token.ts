@@ -1,29 +1,25 @@
 import { Failure } from '../../protocol/errors.ts';
-import type { TokenTerms, TokenView } from '../../protocol/remote/tokens.ts';
+import type { TokenTerms } from '../../protocol/remote/tokens.ts';
 import { globCovers } from '../../protocol/secrets/wildcards.ts';
 import { type Clock, type Moment, steadyElapsed } from '../clock.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { StoredToken } from './records.ts';
 import { writeToken } from './records.ts';
-import { monthOf, refunded, type Spending, spendingIn } from './spending.ts';
+import { TokenUsage } from './usage.ts';
 
-export const MICROS = 1_000_000;
-
-const LAST_USE_PRECISION_MS = 60_000;
 /** How far the date may be before a token's creation, as it is after a mistake about the time zone. */
 const DATE_TOLERANCE_MS = 24 * 3600_000;
 
-/** One token while the broker runs: what it may do, what it has spent, and its calls under way. */
-export class AccessToken {
+/** One token while the broker runs: what it may do, until when, and its calls under way. */
+export class AccessToken extends TokenUsage {
   readonly stored: StoredToken;
   readonly underWay = new Set<AbortController>();
-  /** The part of `spent` that is set aside for calls under way. */
-  reserved = 0;
   readonly #clock: Clock;
   readonly #loadedAt: Moment;
   #ending: 'has expired' | 'was revoked' | undefined;
 
   constructor(stored: StoredToken, clock: Clock) {
+    super(stored, clock);
     this.stored = stored;
     this.#clock = clock;
     this.#loadedAt = clock();
@@ -60,11 +56,6 @@ export class AccessToken {
     return this.#ending === 'was revoked';
   }
 
-  /** Millionths of a US dollar this month. */
-  get spent(): number {
-    return this.#spending().micros;
-  }
-
   sees(id: string): boolean {
     return this.terms.scope.some((glob) => globCovers(glob, id));
   }
@@ -86,14 +77,6 @@ export class AccessToken {
     }
   }
 
-  /** True when the time of its last use has changed enough to be stored. */
-  noteUse(): boolean {
-    const { date } = this.#clock();
-    const isNew = Math.abs(date - (this.stored.lastUsedAt ?? 0)) >= LAST_USE_PRECISION_MS;
-    this.stored.lastUsedAt = isNew ? date : this.stored.lastUsedAt;
-    return isNew;
-  }
-
   end(ending: 'has expired' | 'was revoked'): void {
     this.#ending = ending;
     for (const call of this.underWay) {
@@ -105,46 +88,6 @@ export class AccessToken {
   resume(): void {
     if (!this.isRevoked) {
       this.#ending = undefined;
-    }
-  }
-
-  /** Counts the most that a call can cost, until the function that it returns is told the real cost. */
-  setAside(micros: number): (cost: number) => void {
-    const { month } = this.#spending();
-    this.#spend(micros);
-    this.reserved += micros;
-    return (cost) => {
-      this.reserved -= micros;
-      this.stored.spent = refunded(this.stored.spent, month, micros);
-      this.#spend(cost);
-    };
-  }
-
-  toView(): TokenView {
-    const { createdAt, expiresAt, lastUsedAt } = this.stored;
-    return {
-      ...this.terms,
-      createdAt: new Date(createdAt).toISOString(),
-      expiresAt: new Date(expiresAt).toISOString(),
-      expired: this.isExpired,
-      lastUsedAt: lastUsedAt === undefined ? null : new Date(lastUsedAt).toISOString(),
-      spent: this.spent / MICROS,
-    };
-  }
-
-  /** A move to an earlier month is kept at once, so that the month after it starts afresh even with no budget left. */
-  #spending(): Spending {
-    const spending = spendingIn(monthOf(this.#clock().date), this.stored.spent);
-    if (spending.month < this.stored.spent.month) {
-      this.stored.spent = spending;
-    }
-    return spending;
-  }
-
-  #spend(micros: number): void {
-    const spending = this.#spending();
-    if (micros > 0) {
-      this.stored.spent = { ...spending, micros: spending.micros + micros };
     }
   }
 

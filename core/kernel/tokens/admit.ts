@@ -1,14 +1,38 @@
-/** A call that comes with a token, on its way to the method table and back. */
+/** Holds a call that comes with a token to that token's scope. It can only refuse, and never sees a lease's result. */
 
 import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { Input, MethodName, Output } from '../../protocol/methods.ts';
 import { auditIfPossible } from '../audit/call-log.ts';
+import { type Clock, elapsed, type Moment } from '../clock.ts';
 import { type Invocation, kernelOf } from '../dispatch/invocation.ts';
 import type { MethodRow } from '../dispatch/method-table.ts';
 import { METHOD_TABLE } from '../dispatch/method-table.ts';
 import type { AccessToken } from './access-token.ts';
 import { REACH, type Reach } from './reach.ts';
 import { beyondToken, type TokenInvocation } from './scope.ts';
+
+const BETWEEN_NOTICES_MS = 10 * 60_000;
+
+/** When to tell the human that a token found the vault locked: once in ten minutes, and anew after each unlock. */
+export class LockoutNotices {
+  readonly #clock: Clock;
+  #last: Moment | undefined;
+
+  constructor(clock: Clock) {
+    this.#clock = clock;
+  }
+
+  isDue(): boolean {
+    const now = this.#clock();
+    const isDue = !this.#last || elapsed(this.#last, now) >= BETWEEN_NOTICES_MS;
+    this.#last = isDue ? now : this.#last;
+    return isDue;
+  }
+
+  noteUnlock(): void {
+    this.#last = undefined;
+  }
+}
 
 export function onlyForTokens(): Failure {
   return new Failure(
@@ -32,7 +56,7 @@ function requireUnlocked(call: TokenInvocation, name: MethodName): void {
     return;
   }
   // The MCP server looks for new tools all day, with nobody waiting for them.
-  if (name !== 'tools.list' && kernelOf(call).tokens.isNewlyLockedOut()) {
+  if (name !== 'tools.list' && kernelOf(call).lockoutNotices.isDue()) {
     auditIfPossible(call, 'token.locked');
     kernelOf(call).events.emit('tokenFoundVaultLocked', call.token.terms.name);
   }
@@ -58,24 +82,30 @@ function admitted<Name extends MethodName>(
   return reach.narrow?.(call, input) ?? input;
 }
 
-export async function withinReach<Name extends MethodName>(
-  given: Invocation,
+export function auditRefusal(call: Invocation, method: MethodName, why: string): void {
+  auditIfPossible(call, 'token.refused', { detail: { method, why } });
+}
+
+export function inputInScope<Name extends MethodName>(
+  call: TokenInvocation,
   name: Name,
   parse: () => Input<Name>,
-  run: (input: Input<Name>) => Promise<Output<Name>>,
-): Promise<Output<Name>> {
-  const call = withToken(given);
-  let input: Input<Name>;
+): Input<Name> {
   try {
-    input = admitted(call, name, parse);
+    return admitted(call, name, parse);
   } catch (error) {
     if (hasCode(error, 'not_approved')) {
-      auditIfPossible(call, 'token.refused', { detail: { method: name, why: error.message } });
+      auditRefusal(call, name, error.message);
     }
     throw error;
   }
-  const output = await run(input);
-  call.token.requireLive();
+}
+
+export function outputInScope<Name extends MethodName>(
+  call: TokenInvocation,
+  name: Name,
+  output: Output<Name>,
+): Output<Name> {
   const reach: Reach<Name> | undefined = REACH[name];
   return reach?.filter?.(call, output) ?? output;
 }

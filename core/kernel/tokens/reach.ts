@@ -5,9 +5,7 @@ import type { Caller, SessionView } from '../../protocol/views.ts';
 import { kernelOf } from '../dispatch/invocation.ts';
 import { noSuchRequest } from '../requests/queue.ts';
 import { allIds, eachUseIds } from '../secrets/listing.ts';
-import { findSecret, requireSecret } from '../secrets/lookup.ts';
 import {
-  beyondToken,
   injectionInScope,
   referencesInScope,
   requireScope,
@@ -19,10 +17,8 @@ export interface Reach<Name extends MethodName> {
   /** Throws unless the token may ask for this. */
   check?(call: TokenInvocation, input: Input<Name>): void;
   narrow?(call: TokenInvocation, input: Input<Name>): Input<Name>;
-  /** Leaves only what the token may see. */
+  /** Leaves only what the token may see. A method with the authority `lease` has none. */
   filter?(call: TokenInvocation, output: Output<Name>): Output<Name>;
-  /** `check` demands the level `write`, which takes the place of a proof of presence. */
-  takesWrite?: true;
 }
 
 function isOwn({ token }: TokenInvocation, caller: Caller | null): boolean {
@@ -46,13 +42,6 @@ function ownSession(call: TokenInvocation, view: SessionView): SessionView {
     approved: [...new Set([...view.approved, ...inScope])].sort(),
     pending: view.pending.filter((id) => isOwn(call, requests.get(id).caller)),
   };
-}
-
-function requireWrite(call: TokenInvocation, id: string): void {
-  requireScope(call, id);
-  if (!call.token.mayWrite(id)) {
-    throw beyondToken(`This token has the level ${call.token.terms.level}, so it cannot change ${id}.`);
-  }
 }
 
 const BY_ID = { check: (call: TokenInvocation, { id }: { id: string }): void => requireScope(call, id) };
@@ -103,47 +92,7 @@ export const REACH: { [Name in MethodName]?: Reach<Name> } = {
   // The handler tries only the routes whose secret is in scope.
   'models.chat': {},
 
-  'secret.put': {
-    takesWrite: true,
-    check(call, { id, rules, references, expiresAt, approve, fields, removeFields, generate, username }) {
-      requireWrite(call, id);
-      const touched = [
-        ...fields.map(({ name }) => name),
-        ...removeFields,
-        ...generate,
-        ...(username ? ['username'] : []),
-      ];
-      const elsewhere = Object.keys(findSecret(call.file.open(), id)?.metadata.references ?? {});
-      const changesReference = references.length > 0 || elsewhere.some((name) => touched.includes(name));
-      if (rules !== undefined || changesReference || expiresAt !== undefined || approve !== undefined) {
-        throw beyondToken(
-          "A token cannot change a secret's rules, references or expiry, or how it is approved.",
-        );
-      }
-    },
-  },
-  'secret.delete': {
-    takesWrite: true,
-    check(call, { id, purge }) {
-      requireWrite(call, id);
-      const { metadata, state } = requireSecret(call.file.open(), id);
-      // Deleting it and adding it again would take these away.
-      if (
-        purge ||
-        metadata.rules ||
-        metadata.approve ||
-        metadata.references ||
-        metadata.expiresAt !== undefined ||
-        state.disabled
-      ) {
-        throw beyondToken(
-          'A token cannot purge a secret, or delete one that is disabled or approved at each use, or has rules, references or an expiry.',
-        );
-      }
-    },
-  },
+  // `writes.ts` goes on to demand the level `write`.
+  'secret.put': BY_ID,
+  'secret.delete': BY_ID,
 };
-
-export function takesWrite(name: MethodName): boolean {
-  return REACH[name]?.takesWrite === true;
-}

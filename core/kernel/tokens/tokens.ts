@@ -2,15 +2,13 @@ import { createHash, randomBytes } from 'node:crypto';
 import { TOKEN_PREFIX } from '../../protocol/remote/names.ts';
 import type { TokenTerms } from '../../protocol/remote/tokens.ts';
 import type { Session } from '../approvals/session.ts';
-import type { Clock, Moment } from '../clock.ts';
-import { elapsed } from '../clock.ts';
+import type { Clock } from '../clock.ts';
+import { type Proof, requireProof } from '../presence/proof.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
 import { AccessToken } from './access-token.ts';
 import { readTokens, type StoredToken } from './records.ts';
 import { monthOf } from './spending.ts';
-
-const BETWEEN_NOTICES_MS = 10 * 60_000;
 
 function hashOf(text: string): string {
   return createHash('sha256').update(text).digest('hex');
@@ -27,7 +25,6 @@ export class Tokens {
   readonly #onEnd: () => void;
   readonly #byHash = new Map<string, AccessToken>();
   #source: Vault | undefined;
-  #lastLockedOut: Moment | undefined;
 
   constructor(file: VaultFile, clock: Clock, session: Session, onEnd: () => void) {
     this.#session = session;
@@ -60,8 +57,10 @@ export class Tokens {
   create(
     terms: TokenTerms,
     seconds: number,
+    proof: Proof,
     store: (token: Omit<StoredToken, 'since'>) => StoredToken,
   ): { token: AccessToken; text: string } {
+    requireProof(proof);
     this.#load();
     const text = TOKEN_PREFIX + randomBytes(32).toString('base64url');
     const { date } = this.#clock();
@@ -90,18 +89,6 @@ export class Tokens {
     for (const token of this.#unrevoked().filter((each) => !each.hasEnded && each.isExpired)) {
       this.#end(token, 'has expired');
     }
-  }
-
-  /** Whether to tell the human that a token found the vault locked. They are told once in ten minutes. */
-  isNewlyLockedOut(): boolean {
-    const now = this.#clock();
-    const isNew = !this.#lastLockedOut || elapsed(this.#lastLockedOut, now) >= BETWEEN_NOTICES_MS;
-    this.#lastLockedOut = isNew ? now : this.#lastLockedOut;
-    return isNew;
-  }
-
-  noteUnlock(): void {
-    this.#lastLockedOut = undefined;
   }
 
   #admit(stored: StoredToken): AccessToken {
