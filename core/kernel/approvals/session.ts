@@ -1,7 +1,8 @@
 import { levelCovers } from '../../protocol/levels.ts';
 import type { Caller } from '../../protocol/views.ts';
 import { agentKey, isSameAgent } from '../callers/identify.ts';
-import { type AccessRequest, type Item, pendingItems, Requests } from '../requests/queue.ts';
+import { Requests } from '../requests/answers.ts';
+import { type AccessRequest, type Item, pendingItems } from '../requests/queue.ts';
 import { type Approvals, type Grant, isGrant } from './approvals.ts';
 import type { RememberedGrants } from './remembered.ts';
 import type { Ending } from './remembered-records.ts';

@@ -17,14 +17,13 @@ export class Attempts {
     this.#clock = clock;
   }
 
-  /** `guess` resolves to undefined when it is wrong. */
-  attempt<Result>(guess: () => Promise<Result | undefined>): Promise<Result | undefined> {
+  /** `guess` resolves to whether it was right. */
+  attempt(guess: () => Promise<boolean>): Promise<void> {
     const turn = this.#previous.then(async () => {
       this.#refuseIfTooSoon();
-      const result = await guess();
-      this.#wrong = result === undefined ? this.#wrong + 1 : 0;
-      this.#lastWrongAt = result === undefined ? this.#clock() : undefined;
-      return result;
+      const isRight = await guess();
+      this.#wrong = isRight ? 0 : this.#wrong + 1;
+      this.#lastWrongAt = isRight ? undefined : this.#clock();
     });
     this.#previous = turn.catch(() => undefined);
     return turn;

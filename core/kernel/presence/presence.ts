@@ -1,12 +1,10 @@
 /** The one place that decides whether the human is there. Every method resolves on proof and throws without. */
 import { rememberedLines } from '../../display/approvals.ts';
 import { describeCaller } from '../../display/requests.ts';
-import { Failure } from '../../protocol/errors.ts';
 import { counted } from '../../protocol/text.ts';
 import type { GrantView } from '../../protocol/views.ts';
 import type { Grant } from '../approvals/approvals.ts';
 import type { RememberedGrants } from '../approvals/remembered.ts';
-import { appendAudit, callerEvent } from '../audit/append.ts';
 import { agentKey } from '../callers/identify.ts';
 import type { Clock } from '../clock.ts';
 import type { CallerContext, Task } from '../dispatch/context.ts';
@@ -15,6 +13,7 @@ import { hasSlot } from '../keys/slots.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
 import { PromptQueue } from './prompt-queue.ts';
 import { type Action, actionLines, type OsPrompt, type Prompter, type UnlockFor } from './prompts.ts';
+import { type Outcome, passphraseRequired, promptRefused } from './refusals.ts';
 import { refuseRemote, Unlocking } from './unlocking.ts';
 
 export interface PresenceParts {
@@ -42,18 +41,8 @@ interface Question {
   onProof?(resume: boolean): void;
 }
 
-type Outcome = 'cancelled' | 'timeout' | 'abandoned';
-
 /** What fits in an OS prompt. A longer action is named by a dialog first. */
 const LONGEST_REASON = 400;
-const PASSPHRASE_HINT = 'Give it with --passphrase-file, run the command in a terminal, or start the app.';
-const UNLOCK_HINT =
-  "Ask the human to unlock the vault, in the broker's terminal or with agent-password vault unlock. Then repeat the command.";
-
-function passphraseRequired(action: Action, hint: string): Failure {
-  const message = `The passphrase is needed to ${action.summary}.`;
-  return new Failure('passphrase_required', message, hint, actionLines(action));
-}
 
 function attributed(action: Action, { transport, caller }: CallerContext): Action {
   const origin = transport === 'socket' ? [`This prompt was raised by ${describeCaller(caller)}`] : [];
@@ -107,7 +96,7 @@ export class Presence {
     if (action.grants && prompter && !(context.isFromPanel && action.panelSuffices)) {
       await this.#prompt(context, action, (signal) => prompter.confirm(shown, signal));
     } else if (context.isFromPanel && context.signal.aborted) {
-      throw this.#refusal(context, action, 'abandoned');
+      throw promptRefused(this.#parts.file.open(), context.caller, action, 'abandoned');
     }
   }
 
@@ -117,7 +106,7 @@ export class Presence {
    */
   async proveByPassphrase(context: CallerContext, action: Action): Promise<void> {
     if (context.passphrase === undefined) {
-      throw passphraseRequired(action, 'Give it with --passphrase-file, or run the command in a terminal.');
+      throw passphraseRequired(action, 'passphraseOnly');
     }
     await this.#unlocking.withPassphrase(context, context.passphrase);
   }
@@ -199,10 +188,10 @@ export class Presence {
     }
     // With no purpose, the command is `vault unlock` itself, which is the human's.
     if (action.unlockFor?.purpose === undefined) {
-      throw passphraseRequired(action, PASSPHRASE_HINT);
+      throw passphraseRequired(action, 'noApp');
     }
     this.onLockedOut?.(action.unlockFor);
-    throw passphraseRequired(action, UNLOCK_HINT);
+    throw passphraseRequired(action, 'lockedOut');
   }
 
   /** An OS prompt yields no key, so it serves a locked vault only together with the keychain slot. */
@@ -221,26 +210,26 @@ export class Presence {
     refuseRemote(context.transport);
     const callerKey = context.transport === 'socket' ? agentKey(context.caller) : undefined;
     let outcome: Outcome = 'cancelled';
+    // The queue decides when to ask, and may refuse. Only what is seen here counts as a yes.
+    let isAccepted = false;
     const showInTime = async (signal: AbortSignal): Promise<boolean> => {
-      const accepted = await show(signal);
+      isAccepted = (await show(signal)) && !signal.aborted;
       outcome = signal.aborted ? 'timeout' : outcome;
-      return accepted;
+      return isAccepted;
     };
-    if (!(await this.#queue.run(callerKey, context.signal, showInTime, settled))) {
-      throw this.#refusal(context, action, context.signal.aborted ? 'abandoned' : outcome);
+    const settledMeanwhile = (): boolean | undefined => {
+      const answer = settled?.();
+      isAccepted = answer === true;
+      return answer;
+    };
+    if (!(await this.#queue.run(callerKey, context.signal, showInTime, settledMeanwhile)) || !isAccepted) {
+      throw promptRefused(
+        this.#parts.file.open(),
+        context.caller,
+        action,
+        context.signal.aborted ? 'abandoned' : outcome,
+      );
     }
-  }
-
-  #refusal({ caller }: CallerContext, { summary }: Action, outcome: Outcome): Failure {
-    appendAudit(
-      this.#parts.file.open(),
-      callerEvent(caller, 'presence.refused', { detail: { summary, outcome } }),
-    );
-    return new Failure(
-      'presence_refused',
-      `The prompt to ${summary} ${outcome === 'timeout' ? 'timed out' : 'was cancelled'}.`,
-      'Nothing was changed. Try again when the human is ready.',
-    );
   }
 
   async #ask(

@@ -1,7 +1,7 @@
 /** Opening the vault with what the human knows, or with the keychain once an OS prompt has said yes. */
 
 import { Failure, hasCode } from '../../protocol/errors.ts';
-import { appendAudit, callerEvent, resumeAudit } from '../audit/append.ts';
+import { callerEvent, resumeAudit } from '../audit/append.ts';
 import type { Clock } from '../clock.ts';
 import type { CallerContext, Transport } from '../dispatch/context.ts';
 import type { AutoLock } from '../keys/auto-lock.ts';
@@ -9,14 +9,7 @@ import { openWithKeychain } from '../keys/keychain.ts';
 import { openWithPassphrase, openWithRecoveryCode, type SlotKind } from '../keys/slots.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
 import { Attempts } from './attempts.ts';
-
-const WRONG = {
-  passphrase: [
-    'Wrong passphrase.',
-    'Try again. If it is lost, use the recovery code: agent-password vault recover',
-  ],
-  recovery: ['Wrong recovery code.', 'It has 8 groups of 4 characters, and only the newest code works.'],
-} as const;
+import { wrongAttempt } from './refusals.ts';
 
 /** Whoever is on another machine can neither raise a prompt nor try a passphrase. */
 export function refuseRemote(transport: Transport): asserts transport is Exclude<Transport, 'network'> {
@@ -45,9 +38,11 @@ export class Unlocking {
 
   async withPassphrase(context: CallerContext, passphrase: string): Promise<void> {
     refuseRemote(context.transport);
-    const key = await this.#attempts[context.transport].attempt(() =>
-      openWithPassphrase(this.#file.open(), passphrase),
-    );
+    let key: Buffer | undefined;
+    await this.#attempts[context.transport].attempt(async () => {
+      key = await openWithPassphrase(this.#file.open(), passphrase);
+      return key !== undefined;
+    });
     this.#judge(context, 'passphrase', key);
   }
 
@@ -71,10 +66,9 @@ export class Unlocking {
     return key !== undefined && this.#accept(context, 'keychain', key);
   }
 
-  #judge(context: CallerContext, slot: keyof typeof WRONG, key: Buffer | undefined): void {
+  #judge(context: CallerContext, slot: 'passphrase' | 'recovery', key: Buffer | undefined): void {
     if (!key) {
-      appendAudit(this.#file.open(), callerEvent(context.caller, 'presence.wrong', { detail: { slot } }));
-      throw new Failure('wrong_passphrase', WRONG[slot][0], WRONG[slot][1]);
+      throw wrongAttempt(this.#file.open(), context.caller, slot);
     }
     this.#accept(context, slot, key);
   }

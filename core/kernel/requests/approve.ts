@@ -3,13 +3,8 @@
 import { randomBytes } from 'node:crypto';
 import { describeFields } from '../../display/requests.ts';
 import { Failure } from '../../protocol/errors.ts';
-import { levelCovers } from '../../protocol/levels.ts';
-import { LIMITS } from '../../protocol/limits.ts';
 import type { Input } from '../../protocol/methods.ts';
 import { sameRules } from '../../protocol/rules/change.ts';
-import { visible } from '../../protocol/text.ts';
-import type { Grant } from '../approvals/approvals.ts';
-import { holderKind } from '../approvals/grant-view.ts';
 import { type RememberedTerms, rulesDigest, storeRemembered } from '../approvals/remembered-records.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
 import { audit } from '../audit/call-log.ts';
@@ -21,18 +16,18 @@ import { findSecret, offeredFields, requireUsable } from '../secrets/lookup.ts';
 import { putSecret } from '../secrets/put.ts';
 import type { Secret } from '../secrets/rows.ts';
 import { approvalPrompt } from './approval-prompt.ts';
-import { approveCoveredItems, coveredAs } from './covered.ts';
+import { endReplaced, noteAnswers, replacesHeld } from './consequences.ts';
 import { type ApprovedItem, type Decision, prepareDecision } from './decision.ts';
 import { approvalFacts, decisionFacts } from './decision-rows.ts';
-import { turnAsksIntoRequests } from './filing.ts';
 import { itemFacts } from './items.ts';
+import { obstacleTo, requireNoObstacle } from './obstacles.ts';
 import type { AccessRequest, Item } from './queue.ts';
 import { requestViewOf, requireRequest } from './view.ts';
 
 type Choices = Input<'requests.approve'>;
 
 /** An approved item whose audit row is committed. */
-interface Committed extends ApprovedItem {
+export interface Committed extends ApprovedItem {
   key: string;
   scope: Pick<RememberedTerms, 'id' | 'uid' | 'fields' | 'declined' | 'request' | 'requester'>;
   sealed: RememberedTerms | undefined;
@@ -41,44 +36,6 @@ interface Committed extends ApprovedItem {
 /** The window and the terminal's console show what the asker holds, and whether it still runs. A script sees neither. */
 function isHumanChoice({ transport }: Invocation): boolean {
   return transport !== 'socket';
-}
-
-/** Why this decision can no longer be carried out, if it cannot. */
-function obstacleTo(request: AccessRequest, { approved }: Decision): Failure | undefined {
-  const gone = approved.find(({ item }) => item.status !== 'pending' || !request.items.includes(item))?.item;
-  if (gone) {
-    return new Failure(
-      'conflict',
-      gone.withdrawn
-        ? `Request ${request.id} was withdrawn in the meantime.`
-        : `Item ${gone.number} (${gone.id}) was decided, or its secret changed, in the meantime.`,
-      `Nothing was approved. Look again: agent-password requests show ${request.id}`,
-    );
-  }
-  const needsAsker = approved.some(({ terms: { holder } }) => holder.kind === 'agent' && holder.endsOnExit);
-  if (needsAsker && request.askerExited) {
-    const message = `${visible(request.caller.name)} has exited, so a grant for that agent alone would serve nobody.`;
-    return new Failure(
-      'conflict',
-      message,
-      'Nothing was approved. Deny the request, or choose a wider holder.',
-    );
-  }
-  return undefined;
-}
-
-function requireNoObstacle(call: Invocation, request: AccessRequest, decision: Decision): void {
-  const { exits, session } = kernelOf(call);
-  exits.check();
-  const obstacle = obstacleTo(request, decision);
-  if (obstacle) {
-    throw obstacle;
-  }
-  const added = decision.approved.filter(({ terms }) => terms.remembered).length;
-  if (added > 0 && session.remembered.all().length + added > LIMITS.rememberedApprovals) {
-    const message = `This would be over the limit of ${LIMITS.rememberedApprovals} remembered approvals.`;
-    throw new Failure('limit', message, 'Revoke some that you no longer use: agent-password grants list');
-  }
 }
 
 /** The prompt took time, and the items may have been filed from rows that could not be checked while locked. */
@@ -179,45 +136,16 @@ function commit(
   });
 }
 
-/** A project keeps one remembered answer for the same fields. Only where the human saw the old one can it be lowered. */
-function isSuperseded(old: Grant, { item, level, sealed }: Committed, mayLower: boolean): boolean {
-  const fields = mayLower ? item.fields : (sealed?.fields ?? []);
-  return (
-    old.remembered !== undefined &&
-    old.holder.kind === 'project' &&
-    old.holder.project.root === sealed?.project.root &&
-    old.scope.uid === sealed.uid &&
-    old.scope.fields.every((name) => fields.includes(name)) &&
-    (mayLower || levelCovers(level, old.level))
-  );
-}
-
-/** An item that a paused grant covers, approved as it was asked for, is no repeated request: that grant stays whole. */
-function replacesHeld(
-  call: Invocation,
-  request: AccessRequest,
-  { item, level, fields, terms }: Committed,
-): boolean {
-  const isAsAsked = level === item.level && fields.length === item.fields.length && !terms.once;
-  const isCovered = coveredAs(kernelOf(call).session.approvals, request, item, true) !== undefined;
-  return isHumanChoice(call) && !request.exact && !item.eachUse && !(isAsAsked && isCovered);
-}
-
 function grant(call: Invocation, request: AccessRequest, committed: Committed, isTimed: boolean): void {
   const { session, exits } = kernelOf(call);
   const { caller, exact, command } = request;
   const { item, key, scope, sealed, level, terms } = committed;
   const { holder, once, seconds } = terms;
   const asker = agentKey(caller);
-  const isReplacement = replacesHeld(call, request, committed);
+  const isReplacement = isHumanChoice(call) && replacesHeld(call, request, committed);
   session.liftDenial(caller, scope, exact?.digest);
   session.approvals.restrictions.spare(caller, scope.uid, key);
-  if (sealed) {
-    session.endGrants((old) => isSuperseded(old, committed, isReplacement), 'replaced');
-  }
-  if (isReplacement) {
-    session.replaceHeld(request, item, level);
-  }
+  endReplaced(call, request, committed, isReplacement);
   if (sealed) {
     session.remembered.addApproved(key, sealed, asker);
   } else {
@@ -242,28 +170,12 @@ function carryOut(
   choices: Choices,
   proof: Proof,
 ): void {
-  const kernel = kernelOf(call);
-  const { session, file } = kernel;
   const denied = planned.denied.filter((item) => item.status === 'pending');
   const committed = commit(call, request, { ...planned, denied }, choices.values, proof);
   for (const each of committed) {
     grant(call, request, each, choices.seconds !== undefined && !choices.remember);
   }
-  session.holdDenial(request, denied);
-  session.requests.deny(denied, undefined);
-  session.requests.approve(
-    committed.map(({ item, fields, level, terms }) => ({
-      item,
-      granted: { fields, level, ...terms, holder: holderKind(terms.holder) },
-    })),
-  );
-  if (choices.values.length > 0) {
-    turnAsksIntoRequests(
-      kernel,
-      committed.map(({ item }) => item.id),
-    );
-  }
-  approveCoveredItems(session, file);
+  noteAnswers(call, request, committed, denied, choices.values.length > 0);
 }
 
 export const approveMethod: Handler<'requests.approve'> = {

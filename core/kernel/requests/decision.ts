@@ -6,6 +6,7 @@ import type { Input } from '../../protocol/methods.ts';
 import type { Holder } from '../approvals/approvals.ts';
 import { isCodingAgent } from '../callers/naming.ts';
 import { projectOf } from '../callers/project.ts';
+import { requireSelected, requireWhole } from './obstacles.ts';
 import { type AccessRequest, type Item, pendingItems, selectItems } from './queue.ts';
 
 type Choices = Input<'requests.approve'>;
@@ -14,17 +15,17 @@ type Choices = Input<'requests.approve'>;
 const ONE_USE_SECONDS = 15 * 60;
 
 export interface Terms {
-  holder: Holder;
-  once: boolean;
-  seconds: number | undefined;
-  remembered: boolean;
+  readonly holder: Holder;
+  readonly once: boolean;
+  readonly seconds: number | undefined;
+  readonly remembered: boolean;
 }
 
 export interface ApprovedItem {
-  item: Item;
-  level: Level;
-  fields: string[];
-  terms: Terms;
+  readonly item: Item;
+  readonly level: Level;
+  readonly fields: string[];
+  readonly terms: Terms;
 }
 
 export interface Decision {
@@ -135,34 +136,10 @@ function checkValues(approved: ApprovedItem[], { values }: Choices): void {
   }
 }
 
-/** One call or command cannot go ahead on a part of what it needs. */
-function requireWhole({ id, exact, items }: AccessRequest, approved: ApprovedItem[]): void {
-  const isWhole = items.every((item) =>
-    approved.some(
-      (each) => each.item === item && each.level === item.level && each.fields.length === item.fields.length,
-    ),
-  );
-  if (exact && !isWhole) {
-    const canBeWhole = items.every(({ status }) => status === 'pending');
-    throw new Failure(
-      'bad_input',
-      `Request ${id} is for one ${exact.kind}, which needs all of its items as they were asked for.`,
-      canBeWhole ? 'Approve all of it, or deny it.' : 'A part of it is denied already, so deny the rest.',
-    );
-  }
-}
-
 /** With `endsOnExit`, a grant for the asker alone is dropped when the asker exits, and until then serves its programs too. */
 export function prepareDecision(request: AccessRequest, choices: Choices, endsOnExit: boolean): Decision {
   const selected = selectItems(request, choices.selection);
-  const stray = choices.narrow.find(({ number }) => !selected.some((item) => item.number === number));
-  if (stray) {
-    throw new Failure(
-      'bad_input',
-      `Item ${stray.number} is narrowed but not selected.`,
-      'Add it to the selection.',
-    );
-  }
+  requireSelected(selected, choices);
   refuseContradictions(request, choices);
   const approved = selected.map((item) => ({
     ...narrowed(item, choices),

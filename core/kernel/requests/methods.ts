@@ -3,11 +3,12 @@ import { isSameAgent } from '../callers/identify.ts';
 import type { Handlers, HandlersOf } from '../dispatch/handler.ts';
 import { kernelOf } from '../dispatch/invocation.ts';
 import { refuseSecretsInMetadata } from '../secrets/public-metadata.ts';
+import { isDeniable } from './answers.ts';
 import { approveMethod } from './approve.ts';
 import { decisionFacts } from './decision-rows.ts';
 import { submitRequest } from './filing.ts';
 import { itemsFor, itemToSupply } from './items.ts';
-import { isDeniable, selectItems } from './queue.ts';
+import { selectItems } from './queue.ts';
 import { requestViewOf, requireRequest } from './view.ts';
 
 export const requestsMethods: Handlers<'requests'> & HandlersOf<'secrets.request' | 'secrets.ask'> = {
