@@ -51,9 +51,9 @@ export {
   endGrantsOn,
   endGrantsOnFields,
   type Invocation,
-  requireCaller,
   unlockFor,
 } from './dispatch/invocation.ts';
+export { requireCaller } from './dispatch/preconditions.ts';
 export { type PreparedFile, sendFile } from './dispatch/send-file.ts';
 // The vault's file, its settings and its daily copies.
 export type { AutoLock } from './keys/auto-lock.ts';

@@ -1,12 +1,17 @@
 /** Remembered grants. They come out of the file paused, and only `resume` puts one in force. */
 
 import { isDeepStrictEqual } from 'node:util';
+import * as z from 'zod';
 import { hasCode } from '../../protocol/errors.ts';
 import type { Caller } from '../../protocol/views.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
 import type { BatchedLog } from '../audit/batched-log.ts';
+import { openRevocable, replaceRevocable } from '../audit/revocable.ts';
 import type { Clock } from '../clock.ts';
+import { type Proof, requireProof } from '../presence/proof.ts';
 import { findSecret } from '../secrets/lookup.ts';
+import type { Secret } from '../secrets/rows.ts';
+import { digest } from '../vault/cipher.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
 import { type Approval, type Approvals, type Grant, isGrant } from './approvals.ts';
@@ -16,11 +21,10 @@ import {
   type Listing,
   type RememberedTerms,
   readListing,
-  readSealedTerms,
   rememberedKeys,
-  rulesDigest,
+  rememberedTerms,
   writeListing,
-} from './remembered-records.ts';
+} from './remembered-listings.ts';
 
 /** The time of the last use is written no more often, so that a burst of calls costs one commit. */
 const LAST_USE_PRECISION_MS = 60_000;
@@ -31,6 +35,22 @@ export interface RememberedParts {
   approvals: Approvals;
   batchedLog: BatchedLog;
   onResume(): void;
+}
+
+export function rulesDigest({ metadata: { rules, approve } }: Secret): string {
+  return digest(['rules', JSON.stringify([rules, approve])]).toString('hex');
+}
+
+/** Call it in the transaction of the approval's audit row, after that row. */
+export function storeRemembered(vault: Vault, key: string, value: RememberedTerms, proof: Proof): void {
+  requireProof(proof);
+  replaceRevocable(vault, 'remembered', key, { terms: rememberedTerms.parse(value) });
+  writeListing(vault, key, { terms: value });
+}
+
+/** Undefined when the record is missing, edited or revoked. */
+function readSealedTerms(vault: Vault, key: string): RememberedTerms | undefined {
+  return z.object({ terms: rememberedTerms }).safeParse(openRevocable(vault, 'remembered', key)).data?.terms;
 }
 
 function isSecretAsApproved(vault: Vault, { id, uid, rules }: RememberedTerms): boolean {

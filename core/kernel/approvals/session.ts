@@ -5,7 +5,7 @@ import { Requests } from '../requests/answers.ts';
 import { type AccessRequest, type Item, pendingItems } from '../requests/queue.ts';
 import { type Approvals, type Grant, isGrant } from './approvals.ts';
 import type { RememberedGrants } from './remembered.ts';
-import type { Ending } from './remembered-records.ts';
+import type { Ending } from './remembered-listings.ts';
 import { unstored } from './restrictions.ts';
 
 function isHeldOnlyBy({ holder }: Grant, caller: Caller): boolean {

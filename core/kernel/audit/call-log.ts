@@ -1,7 +1,7 @@
 /** How a handler logs what its call did, with the caller's own secrets masked. */
 
 import { shortened } from '../../protocol/text.ts';
-import type { Found } from '../callers/given-values.ts';
+import type { Found } from '../callers/fingerprints.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
 import { kernelOf } from '../dispatch/invocation.ts';
 import type { AuditEvent } from './append.ts';

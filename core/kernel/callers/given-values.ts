@@ -1,41 +1,13 @@
-/**
- * Finds secrets in text that a careless caller is about to put into metadata, the queue or the log. It knows only
- * well-known shapes and the values that this caller was given: any other value would let it test guesses.
- */
+/** Takes fingerprints of the values that a caller is given, so that the search for them in its text holds no value. */
 
 import { createHmac, randomBytes } from 'node:crypto';
 import { innerSecrets } from '../../masking/forms.ts';
 import { isMaskable, SHORTEST_MASKED } from '../../masking/settings.ts';
-import { findShapes, mayHoldShape } from '../../masking/shapes.ts';
 import type { Caller } from '../../protocol/views.ts';
 import type { Secret } from '../secrets/rows.ts';
-import { isSecretField, referenceOf } from '../secrets/rows.ts';
-import { agentKey } from './identify.ts';
+import { isSecretField } from '../secrets/rows.ts';
+import { FingerprintIndex, type Found } from './fingerprints.ts';
 
-export interface Found {
-  start: number;
-  end: number;
-  /** The secret's id, or the kind of token. */
-  label: string;
-}
-
-/** No value is kept, since these outlast its approval and the lock, as the caller's own copy does. */
-interface Fingerprints {
-  /** The versions of fields that are recorded already. */
-  recorded: Set<string>;
-  /** For the first characters of a value, the lengths of the values that may start so. */
-  lengths: Map<number, Set<number>>;
-  labels: Map<string, string>;
-}
-
-/** A process that fetched values, such as `run`. What it starts has them too, and may count as another agent. */
-interface Fetcher {
-  fingerprints: Fingerprints;
-  ids: Set<string>;
-}
-
-const MOST_REMEMBERED = 1000;
-const MOST_VALUES_OF_CALLER = 20_000;
 /** No text that a caller can have recorded is longer. */
 const LONGEST_VALUE = 16 * 1024;
 
@@ -60,105 +32,32 @@ function formsOf(value: string): Set<string> {
   );
 }
 
-function shapesIn(text: string): Found[] {
-  if (!mayHoldShape(text)) {
-    return [];
-  }
-  // One byte for each character, in a buffer of its own, so that offsets agree and it starts on a word.
-  const bytes = Buffer.allocUnsafeSlow(text.length);
-  bytes.write(text, 'latin1');
-  return findShapes(bytes, 0, true).matches;
-}
-
-function processKey({ pid, started }: Caller['chain'][number]): string {
-  return `${pid}@${started}`;
-}
-
-/** The entry for the key, which becomes the last to be forgotten. */
-function remembered<Entry>(entries: Map<string, Entry>, key: string, create: () => Entry): Entry {
-  const entry = entries.get(key) ?? create();
-  entries.delete(key);
-  entries.set(key, entry);
-  const [oldest] = entries.keys();
-  if (oldest !== undefined && entries.size > MOST_REMEMBERED) {
-    entries.delete(oldest);
-  }
-  return entry;
-}
-
 export class GivenValues {
   readonly #key = randomBytes(32);
-  readonly #byAgent = new Map<string, Fingerprints>();
-  readonly #byProcess = new Map<string, Fetcher>();
+  readonly #index = new FingerprintIndex({ opening: openingAt, digest: (text) => this.#digest(text) });
 
   note(caller: Caller, secret: Secret, values: ReadonlyMap<string, string>): void {
-    const known = remembered(this.#byAgent, agentKey(caller), () => ({
-      recorded: new Set<string>(),
-      lengths: new Map(),
-      labels: new Map(),
-    }));
-    const [peer] = caller.chain;
-    if (peer) {
-      remembered(this.#byProcess, processKey(peer), () => ({
-        fingerprints: known,
-        ids: new Set<string>(),
-      })).ids.add(secret.id);
-    }
-    for (const [field, value] of values) {
-      const version = `${secret.uid} ${secret.version} ${field}`;
-      const isNew = !known.recorded.has(version) || referenceOf(secret, field) !== undefined;
-      const hasRoom = known.labels.size < MOST_VALUES_OF_CALLER && value.length <= LONGEST_VALUE;
-      if (isNew && hasRoom && isSecretField(secret.id, field, value)) {
-        known.recorded.add(version);
-        for (const form of formsOf(value)) {
-          const opening = openingAt(form, 0);
-          known.lengths.set(opening, (known.lengths.get(opening) ?? new Set()).add(form.length));
-          known.labels.set(this.#digest(form), secret.id);
-        }
-      }
-    }
+    this.#index.note(caller, secret, values.keys(), (field) => {
+      const value = values.get(field) ?? '';
+      const forms =
+        value.length <= LONGEST_VALUE && isSecretField(secret.id, field, value) ? formsOf(value) : [];
+      return [...forms].map((form) => ({
+        opening: openingAt(form, 0),
+        length: form.length,
+        digest: this.#digest(form),
+      }));
+    });
   }
 
   find(caller: Caller, text: string): Found[] {
-    if (text.length < SHORTEST_MASKED) {
-      return [];
-    }
-    const own = this.#byAgent.get(agentKey(caller));
-    const inherited = caller.chain
-      .flatMap((ancestor) => this.#byProcess.get(processKey(ancestor)) ?? [])
-      .filter(({ fingerprints }) => fingerprints !== own)
-      .flatMap(({ fingerprints, ids }) =>
-        this.#matches(fingerprints, text).filter(({ label }) => ids.has(label)),
-      );
-    const found = [...shapesIn(text), ...(own ? this.#matches(own, text) : []), ...inherited];
-    return found.sort((left, right) => left.start - right.start || right.end - left.end);
+    return this.#index.find(caller, text);
   }
 
   masked(caller: Caller, text: string): string {
-    let result = '';
-    let position = 0;
-    for (const { start, end, label } of this.find(caller, text)) {
-      result += start >= position ? `${text.slice(position, start)}[REDACTED:${label}]` : '';
-      position = Math.max(position, end);
-    }
-    return result + text.slice(position);
+    return this.#index.masked(caller, text);
   }
 
   #digest(text: string): string {
     return createHmac('sha256', this.#key).update(text).digest('base64');
-  }
-
-  #matches({ lengths, labels }: Fingerprints, text: string): Found[] {
-    const found: Found[] = [];
-    for (let start = 0; start + SHORTEST_MASKED <= text.length; start += 1) {
-      for (const length of lengths.get(openingAt(text, start)) ?? []) {
-        const end = start + length;
-        const label = end <= text.length ? labels.get(this.#digest(text.slice(start, end))) : undefined;
-        if (label !== undefined) {
-          found.push({ start, end, label });
-        }
-      }
-    }
-    return found;
   }
 }

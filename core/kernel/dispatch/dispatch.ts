@@ -9,10 +9,10 @@ import { quoted } from '../../protocol/text.ts';
 import type { Bytes } from '../../protocol/wire/bytes.ts';
 import { Access } from '../approvals/authorize.ts';
 import type { Kernel } from '../kernel.ts';
-import { withCopyOnOffer } from '../keys/restore-copy.ts';
 import { Proof } from '../presence/proof.ts';
-import { inputInScope, onlyForTokens, outputInScope, withToken } from '../tokens/admit.ts';
+import { inputInScope, outputInScope, withToken } from '../tokens/admit.ts';
 import { isPermittedWrite } from '../tokens/writes.ts';
+import { withCopyOnOffer } from '../vault/copies.ts';
 import type { CallerContext, Task } from './context.ts';
 import { toFailure } from './failures.ts';
 import type { HandlersOf, LeaseInvocation, Need } from './handler.ts';
@@ -20,6 +20,7 @@ import type { Invocation } from './invocation.ts';
 import { KERNEL, kernelOf } from './invocation.ts';
 import type { MethodRow } from './method-table.ts';
 import { METHOD_TABLE } from './method-table.ts';
+import { requireSession, watchForObstacle, wrongTransport } from './preconditions.ts';
 
 export type Dispatch = <Name extends MethodName>(
   context: CallerContext,
@@ -45,21 +46,13 @@ async function proveUnlessOvertaken(
   call: Invocation,
   { action, obstacle }: Extract<Need, { kind: 'presence' }>,
 ): Promise<void> {
-  const { events, presence } = kernelOf(call);
-  const overtaken = new AbortController();
-  const check = (): void => {
-    const failure = obstacle?.();
-    if (failure) {
-      overtaken.abort(failure);
-    }
-  };
-  events.on('change', check);
+  const { signal, stop } = watchForObstacle(call, obstacle);
   try {
-    await presence.prove({ ...call, signal: AbortSignal.any([call.signal, overtaken.signal]) }, action);
+    await kernelOf(call).presence.prove({ ...call, signal: AbortSignal.any([call.signal, signal]) }, action);
   } catch (error) {
-    throw overtaken.signal.reason ?? error;
+    throw signal.reason ?? error;
   } finally {
-    events.off('change', check);
+    stop();
   }
 }
 
@@ -117,27 +110,6 @@ async function runWithAccess(call: Invocation, handler: AnyHandler, input: unkno
   }
 }
 
-function requireSession(call: Invocation): void {
-  const { session } = kernelOf(call);
-  call.file.open();
-  if (session.state === 'closed') {
-    throw new Failure('no_session', 'There is no session.', 'Open one: agent-password session create');
-  }
-  session.open();
-}
-
-function requireTransport({ transport }: Invocation, { authority, transports }: MethodRow): void {
-  if (transports.includes(transport)) {
-    return;
-  }
-  if (String(transports) === 'network') {
-    throw onlyForTokens();
-  }
-  throw authority === 'lease'
-    ? new Failure('not_approved', 'Grants are for agents; the page cannot use them.', 'Reveal it instead.')
-    : new Failure('not_approved', "Only the app's window may call this method.", 'Ask with secrets.request.');
-}
-
 async function enforceAndRun(
   call: Invocation,
   name: MethodName,
@@ -145,7 +117,9 @@ async function enforceAndRun(
   input: unknown,
 ): Promise<unknown> {
   const row: MethodRow = METHOD_TABLE[name];
-  requireTransport(call, row);
+  if (!row.transports.includes(call.transport)) {
+    throw wrongTransport(row);
+  }
   switch (row.authority) {
     case 'open':
       return handler.handle(call, input);
@@ -209,7 +183,7 @@ export function createDispatch<Services>(
       remote.token.requireLive();
       return authority === 'lease' ? output : outputInScope(remote, name, output);
     } catch (error) {
-      throw withCopyOnOffer(file, toFailure(error));
+      throw withCopyOnOffer(file.path, toFailure(error));
     } finally {
       if (!readOnly) {
         kernel.events.emit('change');

@@ -1,6 +1,5 @@
 /** One call of a method, as its handler sees it. */
 
-import { Failure } from '../../protocol/errors.ts';
 import type { MethodName, Output } from '../../protocol/methods.ts';
 import type { Clock } from '../clock.ts';
 import type { Kernel } from '../kernel.ts';
@@ -29,13 +28,6 @@ export interface Invocation<Services = unknown> extends CallerContext {
 
 export function kernelOf(call: Invocation): Kernel {
   return call[KERNEL];
-}
-
-/** Before the commit of long work: whoever pressed Ctrl-C expects nothing to happen, and would miss its result. */
-export function requireCaller({ signal }: Invocation): void {
-  if (signal.aborted) {
-    throw new Failure('conflict', 'The caller has gone.', 'Nothing was changed.');
-  }
 }
 
 /** Asks the human to unlock the vault, if it is locked. That proves nothing for this call. */

@@ -1,38 +1,16 @@
 import { KEYCHAIN_WARNING } from '../../display/requests.ts';
 import type { VaultView } from '../../protocol/views.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
-import { audit, auditIfPossible } from '../audit/call-log.ts';
+import { audit } from '../audit/call-log.ts';
 import type { Handlers, Plan } from '../dispatch/handler.ts';
 import { type Invocation, kernelOf } from '../dispatch/invocation.ts';
-import { countSecrets } from '../secrets/listing.ts';
-import { amendCopies, listCopies, toCopyView } from '../vault/copies.ts';
+import { amendCopies } from '../vault/copies.ts';
 import { createVault } from './creation.ts';
-import { keychainCleanup, keychainItemFor, newKeychainSlot } from './keychain.ts';
+import { keychainItemFor, newKeychainSlot } from './keychain.ts';
+import { openMethods, turnKeychainOff, vaultView } from './open-methods.ts';
 import { restoreCopy } from './restore-copy.ts';
 import { rotate } from './rotate-method.ts';
-import {
-  deleteSlot,
-  hasSlot,
-  newPassphraseSlot,
-  newRecoverySlot,
-  type SlotKey,
-  slotRow,
-  storeSlot,
-  writeSlot,
-} from './slots.ts';
-
-function vaultView(call: Invocation): VaultView {
-  const { file, presence } = kernelOf(call);
-  const vault = file.exists ? file.open() : undefined;
-  return {
-    exists: vault !== undefined,
-    unlocked: file.unlocked,
-    path: file.path,
-    secrets: vault ? countSecrets(vault) : 0,
-    keychain: vault ? hasSlot(vault, 'keychain') : false,
-    presence: presence.means,
-  };
-}
+import { newPassphraseSlot, newRecoverySlot, type SlotKey, slotRow, storeSlot, writeSlot } from './slots.ts';
 
 function replaceSlots(call: Invocation, action: string, slots: SlotKey[]): void {
   const vault = call.file.open();
@@ -73,24 +51,8 @@ function planKeychainOn(call: Invocation): Plan<VaultView> {
   };
 }
 
-async function turnKeychainOff(call: Invocation): Promise<VaultView & { itemRemoved: boolean }> {
-  const vault = call.file.open();
-  let itemRemoved = true;
-  if (hasSlot(vault, 'keychain')) {
-    const removeItem = keychainCleanup(vault);
-    deleteSlot(vault, 'keychain');
-    auditIfPossible(call, 'keychain.off');
-    vault.truncateWal();
-    amendCopies(vault, (copy) => deleteSlot(copy, 'keychain'));
-    itemRemoved = await removeItem().then(
-      () => true,
-      () => false,
-    );
-  }
-  return { ...vaultView(call), itemRemoved };
-}
-
 export const vaultMethods: Handlers<'vault'> = {
+  ...openMethods,
   'vault.init': {
     async handle(call, input) {
       const recoveryCode = await createVault(call, input, (draft) =>
@@ -99,7 +61,6 @@ export const vaultMethods: Handlers<'vault'> = {
       return { ...vaultView(call), recoveryCode };
     },
   },
-  'vault.status': { handle: vaultView },
   'vault.unlock': {
     plan(call, { resume }) {
       const { session, viewOf } = kernelOf(call);
@@ -116,15 +77,6 @@ export const vaultMethods: Handlers<'vault'> = {
           return { ...vaultView(call), resumed: resumed.map(viewOf) };
         },
       };
-    },
-  },
-  'vault.lock': {
-    handle(call) {
-      if (call.file.unlocked) {
-        auditIfPossible(call, 'vault.lock');
-      }
-      kernelOf(call).file.lock();
-      return vaultView(call);
     },
   },
   'vault.recover': {
@@ -161,10 +113,6 @@ export const vaultMethods: Handlers<'vault'> = {
     }),
   },
   'vault.keychainOn': { plan: planKeychainOn },
-  'vault.keychainOff': { handle: turnKeychainOff },
   'vault.rotateKey': rotate,
-  'vault.copies': {
-    handle: ({ file }) => listCopies(file.path).map(toCopyView),
-  },
   'vault.restoreCopy': restoreCopy,
 };

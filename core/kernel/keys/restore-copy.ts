@@ -8,32 +8,11 @@ import { carryRevocations } from '../audit/revocable.ts';
 import type { Handler } from '../dispatch/handler.ts';
 import { kernelOf } from '../dispatch/invocation.ts';
 import { requireReadableSecrets } from '../secrets/decrypt.ts';
-import { listCopies, toCopyView, tryOnFile } from '../vault/copies.ts';
+import { goodCopies, noGoodCopy, tryOnFile } from '../vault/copies.ts';
 import { removeDatabase, syncFile } from '../vault/database.ts';
 import { keysOf, openVault } from '../vault/vault.ts';
 import type { VaultFile } from '../vault/vault-file.ts';
 import { openWithPassphrase } from './slots.ts';
-
-function* goodCopies(file: VaultFile, name?: string): Generator<CopyView> {
-  for (const copy of listCopies(file.path).filter((each) => each.name === (name ?? each.name))) {
-    const view = toCopyView(copy);
-    if (view.secrets !== null) {
-      yield view;
-    }
-  }
-}
-
-/** If the vault is damaged or missing, the failure's hint names the newest good copy. */
-export function withCopyOnOffer(file: VaultFile, failure: Failure): Failure {
-  try {
-    const [copy] = hasCode(failure, 'vault_damaged', 'no_vault') ? goodCopies(file) : [];
-    const kept = failure.code === 'no_vault' ? '' : ', which keeps the damaged file';
-    const hint = `There is a good copy from ${copy?.takenAt}. Go back to it${kept}: agent-password vault restore-copy`;
-    return copy ? new Failure(failure.code, failure.message, hint) : failure;
-  } catch {
-    return failure;
-  }
-}
 
 /**
  * Checks the very file that will become the vault: it opens with the passphrase, and all of it decrypts.
@@ -76,7 +55,7 @@ async function stageNewest(
   name: string | undefined,
   passphrase: string,
 ): Promise<{ copy: CopyView; dropped: string[] }> {
-  for (const copy of goodCopies(file, name)) {
+  for (const copy of goodCopies(file.path, name)) {
     try {
       return { copy, dropped: await stage(file, copy, passphrase) };
     } catch (error) {
@@ -89,18 +68,10 @@ async function stageNewest(
   throw noGoodCopy();
 }
 
-function noGoodCopy(): Failure {
-  return new Failure(
-    'not_found',
-    'There is no such copy, or no good one.',
-    'See them: agent-password vault copies',
-  );
-}
-
 export const restoreCopy: Handler<'vault.restoreCopy'> = {
   plan(call, { name }) {
     const { file, jobs, presence, session } = kernelOf(call);
-    const [newest] = goodCopies(file, name);
+    const [newest] = goodCopies(file.path, name);
     const { passphrase } = call;
     if (!newest) {
       throw noGoodCopy();

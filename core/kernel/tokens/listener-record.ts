@@ -2,8 +2,9 @@
 import * as z from 'zod';
 import { type ListenerConfig, listenerConfig } from '../../protocol/remote/listen.ts';
 import { type AuditEvent, appendAudit } from '../audit/append.ts';
-import { openRevocable, REVOCATION_ROWS, replaceRevocable, revokeRecords } from '../audit/revocable.ts';
-import { type Proof, requireProof } from '../presence/proof.ts';
+import { REVOCATION_ROWS, revokeRecords } from '../audit/revocable.ts';
+import type { Proof } from '../presence/proof.ts';
+import { openListenerRecord, replaceListenerRecord } from '../vault/feature-records.ts';
 import { namesOfRecords } from '../vault/records.ts';
 import type { Vault } from '../vault/vault.ts';
 
@@ -18,13 +19,12 @@ export function hasListener(vault: Vault): boolean {
 }
 
 export function readListener(vault: Vault): ListenerConfig | undefined {
-  return stored.safeParse(openRevocable(vault, KIND, NAME)).data?.config;
+  return stored.safeParse(openListenerRecord(vault, NAME)).data?.config;
 }
 
 /** Call it in the transaction of the `serve.start` audit row, after that row. */
 export function writeListener(vault: Vault, config: ListenerConfig, proof: Proof): void {
-  requireProof(proof);
-  replaceRevocable(vault, KIND, NAME, { config });
+  replaceListenerRecord(vault, NAME, { config }, proof);
 }
 
 export function revokeListener(vault: Vault, event: AuditEvent): void {

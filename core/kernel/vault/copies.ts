@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { Failure, systemCode } from '../../protocol/errors.ts';
+import { Failure, hasCode, systemCode } from '../../protocol/errors.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import type { CopyView } from '../../protocol/views.ts';
 import { requireReadableSecrets } from '../secrets/decrypt.ts';
@@ -165,5 +165,34 @@ export function amendCopies(vault: Vault, amend: (copy: Vault) => void): void {
     if (!isAmended) {
       removeDatabase(path);
     }
+  }
+}
+
+export function* goodCopies(vaultPath: string, name?: string): Generator<CopyView> {
+  for (const copy of listCopies(vaultPath).filter((each) => each.name === (name ?? each.name))) {
+    const view = toCopyView(copy);
+    if (view.secrets !== null) {
+      yield view;
+    }
+  }
+}
+
+export function noGoodCopy(): Failure {
+  return new Failure(
+    'not_found',
+    'There is no such copy, or no good one.',
+    'See them: agent-password vault copies',
+  );
+}
+
+/** If the vault is damaged or missing, the failure's hint names the newest good copy. */
+export function withCopyOnOffer(vaultPath: string, failure: Failure): Failure {
+  try {
+    const [copy] = hasCode(failure, 'vault_damaged', 'no_vault') ? goodCopies(vaultPath) : [];
+    const kept = failure.code === 'no_vault' ? '' : ', which keeps the damaged file';
+    const hint = `There is a good copy from ${copy?.takenAt}. Go back to it${kept}: agent-password vault restore-copy`;
+    return copy ? new Failure(failure.code, failure.message, hint) : failure;
+  } catch {
+    return failure;
   }
 }

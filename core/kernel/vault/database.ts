@@ -1,5 +1,16 @@
 /** Opening and creating the SQLite file. Nothing is written to a file until it is known to be ours. */
-import { chmodSync, closeSync, fsyncSync, openSync, readSync, rmSync } from 'node:fs';
+import {
+  chmodSync,
+  closeSync,
+  existsSync,
+  fsyncSync,
+  linkSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+} from 'node:fs';
+import { dirname } from 'node:path';
 import Sqlite, { type Database } from 'better-sqlite3';
 import { Failure } from '../../protocol/errors.ts';
 import { damaged } from './failures.ts';
@@ -140,4 +151,20 @@ export function syncFolder(path: string): void {
   if (process.platform !== 'win32') {
     syncFile(path, 'r');
   }
+}
+
+/** Returns the name under which the file that was at `path` lives on. Neither database may be open. */
+export function replaceDatabase(path: string, draftPath: string): string | undefined {
+  const hasFile = existsSync(path);
+  const aside = `${path}.${hasFile ? 'replaced' : 'orphan'}-${Date.now()}`;
+  if (hasFile) {
+    linkSync(path, aside);
+  }
+  // The log of the old vault must not be replayed into this one, nor lost.
+  for (const suffix of SIDE_FILES.filter((name) => existsSync(path + name))) {
+    renameSync(path + suffix, aside + suffix);
+  }
+  renameSync(draftPath, path);
+  syncFolder(dirname(path));
+  return hasFile ? aside : undefined;
 }

@@ -1,4 +1,4 @@
-/** The sealed records of features. Tools, models and the company proxy say where a secret goes, so they take a proof. */
+/** The sealed records of features. Tools, models, the company proxy and the listener say where a secret may go, so they take a proof. */
 
 import { openRevocable, replaceRevocable } from '../audit/revocable.ts';
 import { type Proof, requireProof } from '../presence/proof.ts';
@@ -37,4 +37,13 @@ export function replaceProxyRecord(
 ): void {
   requireProof(proof);
   replaceRevocable(vault, 'proxy', name, value);
+}
+
+export function openListenerRecord(vault: Vault, name: string): unknown {
+  return openRevocable(vault, 'listener', name);
+}
+
+export function replaceListenerRecord(vault: Vault, name: string, value: object, proof: Proof): void {
+  requireProof(proof);
+  replaceRevocable(vault, 'listener', name, value);
 }

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, linkSync, renameSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { Failure } from '../../protocol/errors.ts';
 import { CHAIN_ORIGIN, writeAnchor } from '../audit/chain.ts';
 import { type SlotKey, writeSlot } from '../keys/slots.ts';
 import { KEY_BYTES } from './cipher.ts';
-import { createDatabase, removeDatabase, SIDE_FILES, syncFolder } from './database.ts';
+import { createDatabase, removeDatabase, replaceDatabase } from './database.ts';
 import { writeRecord } from './records.ts';
 import { openVault, Vault } from './vault.ts';
 
@@ -129,18 +129,7 @@ export class VaultFile {
     this.#refuseIfClosed();
     this.#vault?.close();
     this.#vault = undefined;
-    const hasFile = existsSync(this.path);
-    const aside = `${this.path}.${hasFile ? 'replaced' : 'orphan'}-${Date.now()}`;
-    if (hasFile) {
-      linkSync(this.path, aside);
-    }
-    // The log of the old vault must not be replayed into this one, nor lost.
-    for (const suffix of SIDE_FILES.filter((name) => existsSync(this.path + name))) {
-      renameSync(this.path + suffix, aside + suffix);
-    }
-    renameSync(this.draftPath, this.path);
-    syncFolder(dirname(this.path));
-    return hasFile ? aside : undefined;
+    return replaceDatabase(this.path, this.draftPath);
   }
 
   /** False when this process has seen the vault's key, and it is another. */

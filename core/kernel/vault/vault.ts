@@ -1,8 +1,9 @@
-import type { Database, Statement } from 'better-sqlite3';
+import type { Database } from 'better-sqlite3';
 import * as z from 'zod';
 import { Failure } from '../../protocol/errors.ts';
 import { deriveKey, sameBytes } from './cipher.ts';
-import { emptyLog, openDatabase } from './database.ts';
+import { Connection } from './connection.ts';
+import { openDatabase } from './database.ts';
 import { damaged, tampered } from './failures.ts';
 
 export interface Keys {
@@ -18,9 +19,6 @@ export interface ChainPoint {
   seq: number;
   link: Buffer;
 }
-
-/** After this long without a write, `vault.db` holds everything by itself and its log is empty. */
-const CHECKPOINT_AFTER_MS = 1000;
 
 export const blob = z.instanceof(Buffer);
 
@@ -66,8 +64,7 @@ export function keysOf(vault: Vault): Keys {
 }
 
 /** An open vault file. */
-export class Vault {
-  readonly database: Database;
+export class Vault extends Connection {
   readonly id: string;
   /** The last audit row that this process wrote. The next one links to it, whatever the file says by then. */
   auditHead: ChainPoint | undefined;
@@ -76,11 +73,9 @@ export class Vault {
   /** A new one after each unlock or key rotation, so that a cache of sealed records knows when to read again. */
   keyEpoch = Symbol();
   #fingerprint: Buffer | undefined;
-  #checkpoint: NodeJS.Timeout | undefined;
-  readonly #statements = new Map<string, Statement>();
 
   constructor(database: Database) {
-    this.database = database;
+    super(database);
     const row = this.sql("SELECT value FROM meta WHERE name = 'vault_id'").get();
     this.id = parseRow(z.object({ value: z.string().regex(/^[0-9a-f]{32}$/) }), row, 'its id').value;
   }
@@ -137,48 +132,20 @@ export class Vault {
     unlockedKeys.delete(this);
   }
 
-  sql(text: string): Statement {
-    let statement = this.#statements.get(text);
-    if (!statement) {
-      statement = this.database.prepare(text);
-      this.#statements.set(text, statement);
-    }
-    return statement;
-  }
-
-  /** All or nothing, and on the disk when it returns. May be nested. */
-  transaction<Result>(change: () => Result): Result {
+  /** A rollback takes the head of the audit chain back too. */
+  override transaction<Result>(change: () => Result): Result {
     const head = this.auditHead;
-    this.#checkpoint ??= setTimeout(() => this.truncateWal(), CHECKPOINT_AFTER_MS).unref();
-    this.#checkpoint.refresh();
     try {
-      return this.database.transaction(change).immediate();
+      return super.transaction(change);
     } catch (error) {
       this.auditHead = head;
       throw error;
     }
   }
 
-  /**
-   * Empties the write-ahead log. A replaced slot or a deleted ciphertext would linger there, and SQLite
-   * would replay it onto any copy that someone put in the vault's place.
-   */
-  truncateWal(): void {
-    try {
-      if (!emptyLog(this.database)) {
-        this.#checkpoint?.refresh();
-      }
-    } catch {
-      // The change itself is committed, and must be acknowledged. The log is emptied on closing too.
-    }
-  }
-
-  close(): void {
+  override close(): void {
     this.lock();
-    // SQLite skips its own last checkpoint when the file was moved.
-    this.truncateWal();
-    clearTimeout(this.#checkpoint);
-    this.database.close();
+    super.close();
   }
 }
 

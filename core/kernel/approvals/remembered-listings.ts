@@ -1,6 +1,6 @@
 /**
- * A remembered grant in the file. Its sealed record is what counts. Its listing in `meta` is plain text, so that it can
- * be shown and revoked while the vault is locked, and is believed only where it equals the sealed record.
+ * The listing of a remembered grant in `meta`. It is plain text, so that the grant can be shown and revoked while the
+ * vault is locked. `remembered.ts` believes it only where it equals the sealed record.
  */
 
 import * as z from 'zod';
@@ -8,17 +8,15 @@ import { fieldName, id, level } from '../../protocol/inputs.ts';
 import { parseJson } from '../../protocol/json.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { appendAllToAudit } from '../audit/append.ts';
-import { openRevocable, REVOCATION_ROWS, replaceRevocable, revokeRecords } from '../audit/revocable.ts';
-import { type Proof, requireProof } from '../presence/proof.ts';
-import { type Secret, storedTime } from '../secrets/rows.ts';
-import { digest } from '../vault/cipher.ts';
+import { REVOCATION_ROWS, revokeRecords } from '../audit/revocable.ts';
+import { storedTime } from '../secrets/rows.ts';
 import { namesOfRecords } from '../vault/records.ts';
 import type { Vault } from '../vault/vault.ts';
 
 const KIND = 'remembered';
 const fields = z.array(fieldName).max(2 * LIMITS.fieldsInSecret);
 
-const terms = z.object({
+export const rememberedTerms = z.object({
   project: z.object({ root: z.string().max(4096), coversSubfolders: z.boolean() }),
   id,
   uid: z.string().max(64),
@@ -33,15 +31,11 @@ const terms = z.object({
   expiresAt: storedTime,
 });
 
-const listing = z.object({ terms, lastUsedAt: storedTime.optional() });
+const listing = z.object({ terms: rememberedTerms, lastUsedAt: storedTime.optional() });
 
-export type RememberedTerms = z.infer<typeof terms>;
+export type RememberedTerms = z.infer<typeof rememberedTerms>;
 export type Listing = z.infer<typeof listing>;
 export type Ending = 'revoked' | 'replaced' | 'secret changed' | 'expired' | 'not authentic';
-
-export function rulesDigest({ metadata: { rules, approve } }: Secret): string {
-  return digest(['rules', JSON.stringify([rules, approve])]).toString('hex');
-}
 
 export function rememberedKeys(vault: Vault): string[] {
   return namesOfRecords(vault, KIND).slice(0, 2 * LIMITS.rememberedApprovals);
@@ -55,18 +49,6 @@ export function readListing(vault: Vault, key: string): Listing | undefined {
 
 export function writeListing(vault: Vault, key: string, value: Listing): void {
   vault.sql('INSERT OR REPLACE INTO meta VALUES (?, ?)').run(`${KIND}:${key}`, JSON.stringify(value));
-}
-
-/** Undefined when the record is missing, edited or revoked. */
-export function readSealedTerms(vault: Vault, key: string): RememberedTerms | undefined {
-  return z.object({ terms }).safeParse(openRevocable(vault, KIND, key)).data?.terms;
-}
-
-/** Call it in the transaction of the approval's audit row, after that row. */
-export function storeRemembered(vault: Vault, key: string, value: RememberedTerms, proof: Proof): void {
-  requireProof(proof);
-  replaceRevocable(vault, KIND, key, { terms: terms.parse(value) });
-  writeListing(vault, key, { terms: value });
 }
 
 /** Needs no key. */
