@@ -9,7 +9,8 @@ import { medians, program, report } from './measure.ts';
 const COMMANDS = {
   passes: 'git status --short && ls src | head',
   refuses: 'cat .env',
-  'parses and passes': 'grep -rn "TODO" src 2>&1 | head',
+  'unquotes and passes': 'grep -rn "TODO" src 2>&1 | head',
+  'parses and passes': 'grep -n "TODO" $(git ls-files src) | head',
 };
 
 export async function benchHook(t) {
