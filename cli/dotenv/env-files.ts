@@ -1,6 +1,6 @@
 /** The env files around a command, each read once. */
 import { existsSync, readdirSync } from 'node:fs';
-import { relative } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import { type LayerFile, projectLayers } from '../../core/files/env-layers.ts';
 import { inMainCheckout } from '../../core/files/project.ts';
 import type { SyntaxName } from '../../core/formats/dotenv/syntaxes.ts';
@@ -27,6 +27,7 @@ export class EnvFiles {
   readonly #dialect: SyntaxName | undefined;
   readonly #files = new Map<string, LoadedEnvFile | undefined>();
   readonly #layers = new Map<string, LayerFile[]>();
+  readonly #foldersInMain = new Map<string, string | undefined>();
 
   constructor(dialect: SyntaxName | undefined) {
     this.#dialect = dialect;
@@ -46,8 +47,9 @@ export class EnvFiles {
 
   /** A git worktree that lacks the file gets the main checkout's, which no loader in the worktree sees. */
   ownOrBorrowed(path: string): LoadedEnvFile | undefined {
-    const inMain = existsSync(path) ? undefined : inMainCheckout(path, homeFolder());
-    const borrowed = inMain === undefined ? undefined : this.at(inMain);
+    const inMain = this.#folderInMainCheckout(path);
+    const borrowed =
+      inMain === undefined || existsSync(path) ? undefined : this.at(join(inMain, basename(path)));
     return borrowed ? { ...unseen(borrowed), isBorrowed: true } : this.at(path);
   }
 
@@ -65,6 +67,15 @@ export class EnvFiles {
   isProtected(path: string): boolean {
     const file = this.at(path);
     return file !== undefined && isProtected(file);
+  }
+
+  #folderInMainCheckout(path: string): string | undefined {
+    const folder = dirname(path);
+    if (!this.#foldersInMain.has(folder)) {
+      const inMain = inMainCheckout(path, homeFolder());
+      this.#foldersInMain.set(folder, inMain && dirname(inMain));
+    }
+    return this.#foldersInMain.get(folder);
   }
 
   #load(path: string): LoadedEnvFile | undefined {

@@ -1,5 +1,4 @@
 /** For each program that a command starts: its folder, its mode, and the loaders that it may use. */
-import { isBuiltin } from 'node:module';
 import { basename } from 'node:path';
 import { isModeName } from '../../../core/files/env-layers.ts';
 import type { Environment } from '../../../core/formats/dotenv/compose-dialect.ts';
@@ -59,6 +58,11 @@ function modeOf(program: Program, tool: Tool, code: string, variables: Environme
     impliedMode(tool.runsTests ? 'test' : undefined, 'a test runner') ??
     impliedMode(/^test(:|$)/.test(scriptName) ? 'test' : undefined, `the script ${scriptName}`)
   );
+}
+
+/** `node:module` takes time to load, and most commands do without it. */
+function isBuiltin(name: string): boolean {
+  return process.getBuiltinModule('node:module').isBuiltin(name);
 }
 
 /** JavaScript that imports nothing but Node's own modules reaches no loader, except in a program that it starts. */
