@@ -1,5 +1,5 @@
 /**
- * One call over the socket. This speaks HTTP/1.0 by hand (one request, read to the end), because loading
+ * One call over the socket. This speaks HTTP/1.0 by hand (one request, one reply), because loading
  * `node:http` alone would use up the CLI's start-up budget.
  */
 import { connect, type Socket } from 'node:net';
@@ -126,6 +126,14 @@ export function isStoppedEarly(error: unknown): boolean {
   return error instanceof Failure && error.message === STOPPED_EARLY;
 }
 
+function isWholeReply(bytes: Buffer): boolean {
+  const headEnd = bytes.indexOf('\r\n\r\n');
+  const length = bytes.length - headEnd - 4;
+  return (
+    headEnd >= 0 && bytes.toString('latin1', 0, headEnd + 2).includes(`\r\nContent-Length: ${length}\r\n`)
+  );
+}
+
 function parseReply(reply: Buffer): unknown {
   const headEnd = reply.indexOf('\r\n\r\n');
   if (headEnd < 0) {
@@ -158,7 +166,14 @@ export async function exchange<Name extends MethodName>(
   const headers = Object.entries(socket.headers ?? {}).map(([name, value]) => `${name}: ${value}\r\n`);
   const chunks: Buffer[] = [];
   await new Promise((resolve) => {
-    socket.on('data', (chunk: Buffer) => chunks.push(chunk));
+    socket.on('data', (chunk: Buffer) => {
+      chunks.push(chunk);
+      // Most replies come in one piece. Waiting for the stream's end would take a turn of the loop, and much code.
+      if (chunks.length === 1 && isWholeReply(chunk)) {
+        socket.destroy();
+        resolve(undefined);
+      }
+    });
     socket.on('end', resolve).on('close', resolve);
     socket.write(
       `POST /v1/${method} HTTP/1.0\r\n${headers.join('')}Content-Type: application/json\r\nContent-Length: ${length}\r\n\r\n${body}`,
