@@ -23,42 +23,44 @@ export type Holder =
 
 /** Some fields of one secret, as a request named them. */
 export interface FieldScope {
-  kind: 'fields';
+  readonly kind: 'fields';
   /** The number by which the human revokes it. */
-  number: number;
+  readonly number: number;
   /** Random, and for a remembered grant the same after a restart. */
-  key: string;
-  id: string;
-  uid: string;
-  fields: string[];
+  readonly key: string;
+  readonly id: string;
+  readonly uid: string;
+  readonly fields: readonly string[];
   /** Fields that were asked for with these, and that the human left out. */
-  declined: string[];
-  request: number;
-  requester: string;
+  readonly declined: string[];
+  readonly request: number;
+  readonly requester: string;
   /** The key of the agent that asked. */
-  asker: string;
+  readonly asker: string;
 }
 
 /** Every field of each secret whose id matches, also of those that are added later. */
 export interface PatternScope {
-  kind: 'patterns';
-  globs: string[];
+  readonly kind: 'patterns';
+  readonly globs: readonly string[];
 }
 
 export interface Approval<Scope = FieldScope | PatternScope> {
-  holder: Holder;
-  scope: Scope;
-  level: Level;
-  once: boolean;
+  readonly holder: Holder;
+  readonly scope: Scope;
+  readonly level: Level;
+  readonly once: boolean;
   /** With none it lasts as long as the session. */
-  seconds: number | undefined;
+  readonly seconds: number | undefined;
   /** The one call or command that it serves. */
-  exact?: Exact | undefined;
+  readonly exact?: Exact | undefined;
   /** Only such an approval serves a secret marked each-use: for the command and folder that were shown, and then that one task. */
-  eachUse?: { command: string | undefined; folder: string | null; isTimed: boolean; task?: Task } | undefined;
+  readonly eachUse?:
+    | { command: string | undefined; folder: string | null; isTimed: boolean; task?: Task }
+    | undefined;
   /** Set on a remembered grant. While it is paused it serves nobody. */
-  remembered?: { isPaused: boolean; grantedAt: number } | undefined;
-  givenAt: Moment;
+  readonly remembered?: { isPaused: boolean; grantedAt: number } | undefined;
+  readonly givenAt: Moment;
   lastUsedAt?: number | undefined;
 }
 
@@ -166,19 +168,18 @@ export class Approvals {
   }
 
   /** Whether this caller's use of these fields may go on. */
-  stillServes(approval: Approval, caller: Caller, fields: string[]): boolean {
+  stillServes(approval: Approval, caller: Caller, fields: readonly string[]): boolean {
     if (!isGrant(approval)) {
       return this.holds(approval);
     }
     const used = fields.filter((name) => approval.scope.fields.includes(name));
-    const allowed = this.restrictions.allowedFields(caller, restrictedAs(approval), used);
-    return this.holds(approval) && allowed.length === used.length;
+    return this.holds(approval) && used.every(this.restrictions.allows(caller, restrictedAs(approval)));
   }
 
   /** The fields that the grant gives to this claim. */
   servedFields(grant: Grant, claim: Claim): string[] {
     return this.#serves(grant, claim)
-      ? this.restrictions.allowedFields(claim.caller, restrictedAs(grant), grant.scope.fields)
+      ? grant.scope.fields.filter(this.restrictions.allows(claim.caller, restrictedAs(grant)))
       : [];
   }
 
@@ -228,6 +229,10 @@ export class Approvals {
     for (const approval of used) {
       this.#finishing.delete(approval);
     }
+  }
+
+  removeFields({ scope }: Grant, names: readonly string[]): void {
+    Object.assign(scope, { fields: scope.fields.filter((name) => !names.includes(name)) });
   }
 
   /** Outside this class, end grants through `Session`, which also erases the remembered ones from the vault. */

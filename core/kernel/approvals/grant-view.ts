@@ -14,7 +14,7 @@ export function toGrantView({ restrictions }: Approvals, grant: Grant, now: Mome
   return {
     grant: scope.number,
     id: scope.id,
-    fields: scope.fields,
+    fields: [...scope.fields],
     level,
     request: scope.request,
     requester: scope.requester,

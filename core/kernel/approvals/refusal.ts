@@ -19,7 +19,7 @@ const CAUSES = {
   restart: ' Its approval ended when agent-password was restarted.',
 };
 
-function isAbout({ id, fields }: Shortfall, other: { id: string; fields: string[] }): boolean {
+function isAbout({ id, fields }: Shortfall, other: { id: string; fields: readonly string[] }): boolean {
   return other.id === id && fields.every((field) => other.fields.includes(field));
 }
 

@@ -64,13 +64,13 @@ export class Restrictions {
     return removed;
   }
 
-  /** Those of the grant's fields that the caller may still have through it. */
-  allowedFields(caller: Caller, grant: Restricted, fields: string[]): string[] {
+  /** The test of whether the caller may still have one of the grant's fields through it. */
+  allows(caller: Caller, grant: Restricted): (field: string) => boolean {
     const own = this.on(grant).filter(
       ({ agent, spared }) =>
         descendsFrom(caller, agent) && !(agent !== agentKey(caller) && spared?.includes(grant.key)),
     );
-    return fields.filter((name) => own.every(({ only }) => only && !only.fields.includes(name)));
+    return (field) => own.every(({ only }) => only && !only.fields.includes(field));
   }
 
   on(grant: Restricted): Restriction[] {

@@ -155,8 +155,8 @@ export class Session {
 
   /** A remembered grant is sealed as a whole, so it ends as a whole. */
   #takeFields(grants: readonly Grant[], names: readonly string[], why: Ending): void {
-    for (const { scope } of grants) {
-      scope.fields = scope.fields.filter((name) => !names.includes(name));
+    for (const grant of grants) {
+      this.approvals.removeFields(grant, names);
     }
     const hasEnded = (grant: Grant): boolean =>
       grants.includes(grant) && (grant.remembered !== undefined || grant.scope.fields.length === 0);

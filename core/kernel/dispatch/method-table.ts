@@ -12,7 +12,7 @@ export interface MethodRow {
    *   `secret.open` also serves `secret.reveal` of that one secret.
    */
   authority: 'open' | 'session' | 'unlock' | 'lease' | 'presence';
-  /** On `network`, a method is also held to its token's scope, by `tokens/reach.ts`. */
+  /** On `network`, a method is also held to its token's scope, by `tokens/reach.ts` and `tokens/writes.ts`. */
   transports: readonly Transport[];
   /** The method changes nothing that the window shows. */
   readOnly?: true;

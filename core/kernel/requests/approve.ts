@@ -29,9 +29,12 @@ type Choices = Input<'requests.approve'>;
 
 /** An approved item whose audit row is committed. */
 export interface Committed extends ApprovedItem {
-  key: string;
-  scope: Pick<RememberedTerms, 'id' | 'uid' | 'fields' | 'declined' | 'request' | 'requester'>;
-  sealed: RememberedTerms | undefined;
+  readonly key: string;
+  readonly scope: Pick<
+    Readonly<RememberedTerms>,
+    'id' | 'uid' | 'fields' | 'declined' | 'request' | 'requester'
+  >;
+  readonly sealed: Readonly<RememberedTerms> | undefined;
 }
 
 /** The window and the terminal's console show what the asker holds, and whether it still runs. A script sees neither. */
