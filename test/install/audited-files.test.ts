@@ -14,15 +14,41 @@ const listed = section
   .filter((line) => line.startsWith('|'))
   .flatMap((line) => [...line.matchAll(/`([^`]+\.ts)`/g)].map(([, name]) => `core/kernel/${name}`));
 
+/** Matches a file that imports or passes on one of these names of a module, or the whole of that module. */
+function takes(module, ...names) {
+  const path = `'[^']*/${module}\\.ts'`;
+  const named = `\\{[^}]*\\b(${names.join('|')})\\b[^}]*\\}`;
+  return new RegExp(`(import|export) (${named}|\\*( as \\w+)?) from ${path}|import\\(${path}\\)`);
+}
+
 const POWERS = {
-  'takes a key': /import [^;]*\bkeysOf\b[^;]*vault\.ts'/,
+  'takes a key': takes('vault', 'keysOf'),
   'sets a key': /\.(acceptKey|changeKey)\(/,
-  'writes a key slot': /\b(writeSlot|storeSlot)\(/,
-  'decrypts a field': /import [^;]*\b(openFields|readFields|fieldValues|valuesThisTick)\b[^;]*;/,
-  'writes a field': /\b(storeSecret|writeVersion)\(/,
+  'opens a key slot of the vault': takes('slots', 'openWithPassphrase', 'openWithRecoveryCode'),
+  'takes the key from the keychain': takes('keychain', 'openWithKeychain'),
+  'writes a key slot': takes('slots', 'writeSlot', 'storeSlot'),
+  'rotates the key': takes('rotation', 'rotateKey'),
+  'opens or writes a sealed record': takes(
+    'records',
+    'openRecord',
+    'readRecord',
+    'allRecords',
+    'writeRecord',
+  ),
+  'opens or writes a revocable record': takes('revocable', 'openRevocable', 'replaceRevocable'),
+  'decrypts a field': takes('decrypt', 'openFields', 'readFields'),
+  'resolves a field': takes('values', 'fieldValues', 'fetchReferences'),
+  'reads a cached field': takes('per-tick-cache', 'valuesThisTick'),
+  'reads a stored sign-in': takes('sign-in', 'storedSignIn'),
+  'reads every value': takes('stored-values', 'storedValues'),
+  'reads or writes a renewed field': /\brenewals\.(latest|replace)\(|\breadSealedRenewals\b/,
+  'writes a field': takes('writes', 'storeSecret', 'writeVersion'),
+  'opens a secret in the window': /\bwindow\.opened = /,
   'makes an approval': /\.(addGrant|addPatterns)\(/,
-  'stores or resumes a remembered grant': /\bstoreRemembered\(|\bremembered\.(resume|addApproved)\(/,
-  'makes a lease': /\bleases\.issue\(/,
+  'makes or stores a token': /\btokens\.create\(|\bnew AccessToken\(|\bwriteToken\(/,
+  'stores or resumes a remembered grant':
+    /\bstoreRemembered\(|\bremembered\.(resume|addApproved)\(|\.isPaused = |\bresume: \{ grants\b/,
+  'makes a lease': /\bleases\.issue\(|\bnew Access\(/,
   'makes a proof': /\bnew Proof\(/,
 };
 
