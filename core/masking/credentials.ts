@@ -27,9 +27,19 @@ const CREDENTIAL_PATTERNS = [
 /** A quick test that spares most lines of a long file the patterns above. */
 const MAY_HOLD_CREDENTIAL = /[:=<]|^\S+ +\S+$|password|--/;
 
+/** For a global pattern that cannot match an empty text. `matchAll` copies the pattern, which costs more than matching. */
+function allMatches(text: string, pattern: RegExp): RegExpExecArray[] {
+  const matches: RegExpExecArray[] = [];
+  pattern.lastIndex = 0;
+  for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
+    matches.push(match);
+  }
+  return matches;
+}
+
 function percentDecoded(text: string): string {
   try {
-    return decodeURIComponent(text);
+    return text.includes('%') ? decodeURIComponent(text) : text;
   } catch {
     return text;
   }
@@ -47,6 +57,13 @@ export function unquotedForms(written: string): string[] {
   return [inner, unescaped, inner.replaceAll(closing + closing, closing)];
 }
 
+function urlsIn(text: string): string[] {
+  if (!text.includes('://')) {
+    return [];
+  }
+  return URL_PARTS.test(text) ? [text] : (text.match(URL_IN_TEXT) ?? []);
+}
+
 /** The password, and any part that looks generated, such as the end of a webhook's path. */
 function urlSecrets(url: string): string[] {
   const [, user = '', password, rest = ''] = URL_PARTS.exec(url) ?? [];
@@ -59,7 +76,7 @@ function urlSecrets(url: string): string[] {
 
 /** `name=value` and `name: value`, as in libpq, ADO.NET, JDBC, a query, a cookie or a header. */
 function pairSecrets(text: string, mayNest = true): string[] {
-  return [...text.matchAll(PAIR)].flatMap(([, name = '', written = '']) => {
+  return allMatches(text, PAIR).flatMap(([, name = '', written = '']) => {
     const forms = unquotedForms(written);
     const [value = ''] = forms;
     if ((isSecretName(name) || GENERATED.test(value)) && isSecretSetting(name, value)) {
@@ -84,9 +101,8 @@ export function credentialsIn(text: string): string[] {
   if (!MAY_HOLD_CREDENTIAL.test(text)) {
     return [];
   }
-  const urls = URL_PARTS.test(text) ? [text] : (text.match(URL_IN_TEXT) ?? []);
   const captured = CREDENTIAL_PATTERNS.flatMap((pattern) =>
-    [...text.matchAll(pattern)].flatMap(([, credential = '']) => unquotedForms(credential)),
+    allMatches(text, pattern).flatMap(([, credential = '']) => unquotedForms(credential)),
   );
-  return [...urls.flatMap(urlSecrets), ...pairSecrets(text), ...captured];
+  return [...urlsIn(text).flatMap(urlSecrets), ...pairSecrets(text), ...captured];
 }

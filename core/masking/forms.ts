@@ -1,5 +1,5 @@
 /** The ways in which a value turns up in a program's output. */
-import { isUnguessable, type Parts, partsOf } from './parts.ts';
+import { isUnguessable, type Parts, partsOf, secretsIn } from './parts.ts';
 import { SHORTEST_MASKED } from './settings.ts';
 
 export { isMaskable, SHORTEST_MASKED } from './settings.ts';
@@ -12,6 +12,14 @@ const LONGEST_WRAPPED_ANYWHERE = 8192;
 const MOST_WRAPPED_ANYWHERE = 32;
 /** No quoting or escaping changes these characters. */
 const NEVER_ESCAPED = /^[\w.-]*$/;
+
+/** The most bytes that a form with a backslash, or a percent-encoded one, can have in the text to be searched. */
+export interface LongestEscaped {
+  backslash: number;
+  percent: number;
+}
+
+const ANY_LENGTH: LongestEscaped = { backslash: Infinity, percent: Infinity };
 
 function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
@@ -28,13 +36,17 @@ function* jsonForms(value: string): Generator<string> {
   yield JSON.stringify(plain).slice(1, -1);
 }
 
-/** As `set -x`, `export -p`, `printf %q`, a language's own printing and HTML write the value. */
+/** As `export -p`, `printf %q` and a language's own printing write the value. */
+function* backslashForms(value: string): Generator<string> {
+  for (const escaped of [/[\\"$`]/g, /\\/g, /[\\']/g, /[ !"$&'()*,;<>?[\\\]^`{|}]/g]) {
+    yield value.replace(escaped, '\\$&').replaceAll('\n', '\\n');
+  }
+}
+
+/** As `set -x`, SQL and HTML write the value. These keep its line breaks. */
 function* quotedForms(value: string): Generator<string> {
   for (const quote of [`'\\''`, `'"'"'`, "''"]) {
     yield value.replaceAll("'", quote);
-  }
-  for (const escaped of [/[\\"$`]/g, /\\/g, /[\\']/g, /[ !"$&'()*,;<>?[\\\]^`{|}]/g]) {
-    yield value.replace(escaped, '\\$&').replaceAll('\n', '\\n');
   }
   const html = value
     .replaceAll('&', '&amp;')
@@ -111,17 +123,27 @@ function hexForms(bytes: Buffer, lineBreak: string): string[] {
   return [hex, hex.toUpperCase(), wrapped(hex, HEX_WIDTH).join(lineBreak)];
 }
 
-/** The whole value, plain and escaped. One form at a time, since each is as large as the value. Some are equal. */
-export function* eachWrittenForm(value: string): Generator<string> {
+/**
+ * The whole value, plain and escaped. One form at a time, since each is as large as the value. Some are equal.
+ * Escaping never shortens a value, so forms that would be longer than `longest` allows are not built.
+ */
+export function* eachWrittenForm(value: string, longest = ANY_LENGTH): Generator<string> {
   const plain = value.trim().toWellFormed();
   yield plain;
   if (!NEVER_ESCAPED.test(plain)) {
     const withLf = plain.replaceAll('\r\n', '\n');
     yield withLf;
     yield withLf.replaceAll('\n', '\r\n');
-    yield* jsonForms(plain);
     yield* quotedForms(plain);
-    yield* percentForms(plain);
+    // Each of these is the plain value, or one line with a backslash.
+    if (plain.length <= longest.backslash) {
+      yield* jsonForms(plain);
+      yield* backslashForms(plain);
+    }
+    // Each of these is the plain value or has a percent sign, unless it only has `+` for each space.
+    if (plain.length <= longest.percent || (plain.includes(' ') && !plain.includes('\n'))) {
+      yield* percentForms(plain);
+    }
   }
 }
 
@@ -158,5 +180,5 @@ export function allForms(value: string): string[] {
 
 /** All the secrets inside a value, guessable ones too. Only for a caller who was given the value. */
 export function innerSecrets(value: string): string[] {
-  return partsOf(value).secrets;
+  return secretsIn(value);
 }

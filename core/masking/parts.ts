@@ -19,6 +19,9 @@ const MAY_ENCODE_ASCII = /^(?:[C-Za-f]...)*(?:[C-Za-f].{1,2})?$/;
 const NEXT_PAIR = /[;&, ][\w .-]{1,40}=/;
 /** A comment, another setting or a host's name, which may have been taken in with a secret. */
 const PUBLIC_ENDING = new RegExp(`(?:\\s[#;]|@[\\w-]+[.:(/]|${NEXT_PAIR.source}).*`);
+/** Several lines, each of base64 or PEM armour, as in a key or a chain of certificates. No such line holds a secret. */
+const KEY_FILE_LINE = /(?:[A-Za-z0-9+/]+={0,2}|-----[A-Z0-9 ]+-----)/;
+const KEY_FILE = new RegExp(`^(?:${KEY_FILE_LINE.source}\\r?\\n){1,2000}${KEY_FILE_LINE.source}$`);
 /** Enough for a file that holds a header that holds base64 that holds `user:password`. */
 const DEEPEST_NESTING = 4;
 
@@ -86,31 +89,54 @@ function singleLineSecrets(text: string): string[] {
   return lineSecrets({ text, isStructure: false, ...(isOneSetting ? { secret } : {}) });
 }
 
+function distinctSecrets(secrets: string[], value: string): string[] {
+  const distinct = new Set(secrets.map((secret) => secret.trim()));
+  return [...distinct].filter((secret) => secret !== '' && secret !== value);
+}
+
 /** Does not look inside the secrets that it finds. */
 function directParts(value: string): Parts {
   const inJson = jsonSecrets(value);
   const { secrets, lines } = /[\r\n]/.test(value)
     ? fileParts(value, inJson)
     : { secrets: inJson ?? singleLineSecrets(value), lines: [] };
-  const distinct = new Set(secrets.map((secret) => secret.trim()));
-  return { secrets: [...distinct].filter((secret) => secret !== '' && secret !== value), lines };
+  return { secrets: distinctSecrets(secrets, value), lines };
 }
 
-export function partsOf(value: string): Parts {
+/** The secrets of `directParts`, without reading a key or JSON line by line. */
+function directSecrets(value: string): string[] {
+  const secrets = KEY_FILE.test(value) ? [] : jsonSecrets(value);
+  return secrets ? distinctSecrets(secrets, value) : directParts(value).secrets;
+}
+
+/** Applies `read` to the value, then to each secret that it finds, and so on. */
+function nestedSecrets(value: string, read: (text: string) => string[]): string[] {
   const secrets = new Set<string>();
-  const lines: string[][] = [];
   let unread = [value.trim()];
-  for (let depth = 0; depth < DEEPEST_NESTING; depth += 1) {
-    const found = unread.map(directParts);
-    lines.push(found.flatMap((parts) => parts.lines));
-    unread = [...new Set(found.flatMap((parts) => parts.secrets))].filter(
+  for (let depth = 0; depth < DEEPEST_NESTING && unread.length > 0; depth += 1) {
+    unread = [...new Set(unread.flatMap(read))].filter(
       (secret) => isMaskable(secret) && !secrets.has(secret),
     );
     for (const secret of unread) {
       secrets.add(secret);
     }
   }
-  return { secrets: [...secrets], lines: lines.flat() };
+  return [...secrets];
+}
+
+export function partsOf(value: string): Parts {
+  const lines: string[][] = [];
+  const secrets = nestedSecrets(value, (text) => {
+    const parts = directParts(text);
+    lines.push(parts.lines);
+    return parts.secrets;
+  });
+  return { secrets, lines: lines.flat() };
+}
+
+/** The secrets of `partsOf`, at less cost. */
+export function secretsIn(value: string): string[] {
+  return nestedSecrets(value, directSecrets);
 }
 
 /**
@@ -122,6 +148,6 @@ export function isUnguessable(part: string, depth = 0): boolean {
   if (depth > DEEPEST_NESTING || !isHardToGuess(isBase64 ? part : part.replace(PUBLIC_ENDING, ''))) {
     return false;
   }
-  const within = isBase64 ? decodedBase64(part) : directParts(part).secrets;
+  const within = isBase64 ? decodedBase64(part) : directSecrets(part);
   return within.every((secret) => isUnguessable(secret, depth + 1));
 }

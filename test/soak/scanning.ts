@@ -11,7 +11,6 @@ import { MIB, newRig, secretOf } from './rig.ts';
 /** In MiB, as for the other limits. */
 const CAP = 768;
 const PLANTED = 'planted-Xq7Lw2Zr9Tb4Vn6K';
-const TEXT_BYTES = { '12 bytes': 12, '4 KiB': 4096 };
 /** A scan's CPU time over an export's. With 4 KiB of text, each of a value's 16,000 lines is looked up too. */
 const MOST_COST = 1.25;
 /** Other work on the machine only adds CPU time, by half at times, so the least of several rounds counts. */
@@ -26,7 +25,26 @@ const keyFile = () =>
     .replace(/.{64}/g, '$&\n');
 const smallValue = (index) => createHash('sha256').update(String(index)).digest('base64');
 
+/** As long as an RSA key of 2,048 bits. */
+const pemKey = () =>
+  `-----BEGIN PRIVATE KEY-----\n${randomBytes(1218).toString('base64').replace(/.{64}/g, '$&\n')}\n-----END PRIVATE KEY-----\n`;
+
+const randomText = (size) => randomBytes(size).toString('base64', 0, size).slice(0, size);
+/** Each line has escapes, as a program's source may. */
+const sourceText = (size) =>
+  randomText(size)
+    .replace(/.{80}/g, (line) => `${line.slice(10)} "%2F\\n";\r\n`)
+    .slice(0, size);
+
+const SMALL_TEXTS = {
+  '12 bytes': () => randomText(12),
+  '4 KiB': () => sourceText(4096),
+  // This has room for a whole key with its line breaks escaped.
+  '4 KiB in one line': () => sourceText(4096).replace(/[\r\n]/g, ' '),
+};
+
 const VAULTS = {
+  '3,000 PEM keys': { count: 3000, perImport: 3000, makeValue: pemKey },
   '10 × 1 MiB': { count: 10, perImport: 10, makeValue: keyFile },
   '100,000 small': { count: 100_000, perImport: 50_000, makeValue: smallValue },
   '260 × 1 MiB': { count: 260, perImport: 20, makeValue: keyFile },
@@ -70,9 +88,9 @@ async function exportAll(rig) {
   assert.ok(length > MIB);
 }
 
-async function scanText(rig, size) {
-  const text = Buffer.from(randomBytes(size).toString('base64', 0, size).slice(0, size));
-  const offset = size - PLANTED.length;
+async function scanText(rig, filling) {
+  const text = Buffer.from(filling);
+  const offset = text.length - PLANTED.length;
   const expected = offset < 0 ? [] : [{ piece: 0, offset, id: 'planted', field: 'value' }];
   text.write(PLANTED, Math.max(0, offset));
   const { found } = await rig.call('secrets.scan', { pieces: [text.toString('base64')] });
@@ -105,8 +123,8 @@ async function oneRound(rig) {
   const times = { export: await cpuOf(rig, () => exportAll(rig)) };
   await restart(rig);
   execFileSync('prlimit', [`--pid=${rig.pid}`, `--data=${Math.ceil(rig.memory('VmData') + CAP) * MIB}`]);
-  for (const [label, size] of Object.entries(TEXT_BYTES)) {
-    times[label] = await cpuOf(rig, () => scanText(rig, size));
+  for (const [label, makeText] of Object.entries(SMALL_TEXTS)) {
+    times[label] = await cpuOf(rig, () => scanText(rig, makeText()));
   }
   return times;
 }
@@ -120,13 +138,13 @@ async function measure(t, name, vault) {
   const least = (label) => Math.min(...rounds.map((times) => times[label]));
   const reading = least('export');
   const figures = {};
-  for (const label of Object.keys(TEXT_BYTES)) {
+  for (const label of Object.keys(SMALL_TEXTS)) {
     const cost = least(label) / reading;
     figures[`${name}: CPU, scan of ${label} / export`] = cost.toFixed(2);
     assert.ok(cost <= MOST_COST, `${name}, ${label}: ${cost} exports`);
   }
   const before = cpuNanoseconds(rig);
-  const { longest, share } = await longestWaitDuring(rig, scanText(rig, 10 * MIB));
+  const { longest, share } = await longestWaitDuring(rig, scanText(rig, randomText(10 * MIB)));
   figures[`${name}: CPU, scan of 10 MiB / export`] = ((cpuNanoseconds(rig) - before) / reading).toFixed(2);
   figures[`${name}: longest wait / that scan`] = `${share.toFixed(3)} (${Math.round(longest)} ms)`;
   assert.ok(share <= MOST_WAIT, `${name}: another caller waited for ${share} of the scan`);

@@ -21,6 +21,8 @@ export const scan: Handler<'secrets.scan'> = {
       const { found, unsearched } = await findValues(
         pieces,
         storedValues(() => file.openAhead()),
+        // SQLite then takes its locks once a slice, and not once a statement.
+        (slice) => file.openAhead().database.transaction(slice).deferred(),
       );
       file.open().transaction(() => {
         audit(call, 'secret.scan', { detail: { bytes } });

@@ -44,25 +44,40 @@ export function* storedValues(openVault: () => Vault): Generator<StoredValue | u
   }
 }
 
-async function runInSlices(steps: Generator<undefined, SearchResult>): Promise<SearchResult> {
+type AroundSlice = (slice: () => void) => void;
+
+async function runInSlices(
+  steps: Generator<undefined, SearchResult>,
+  aroundSlice: AroundSlice,
+): Promise<SearchResult> {
   const pause = pacer();
-  for (let step = steps.next(); ; step = steps.next()) {
-    if (step.done) {
-      return step.value;
+  let result: SearchResult | undefined;
+  let paused: Promise<void> | undefined;
+  const slice = (): void => {
+    do {
+      result = steps.next().value;
+      paused = result ? undefined : pause();
+    } while (!result && !paused);
+  };
+  while (!result) {
+    try {
+      aroundSlice(slice);
+    } catch (error) {
+      // The search must end too, so that it wipes its copy of a value.
+      steps.throw(error);
     }
-    const paused = pause();
-    if (paused) {
-      await paused;
-    }
+    await paused;
   }
+  return result;
 }
 
 /** `values` should decrypt lazily, and may yield `undefined` to allow a pause. Other calls are answered meanwhile. */
 export function findValues(
   pieces: Buffer[],
   values: Iterable<StoredValue | undefined>,
+  aroundSlice: AroundSlice = (slice) => slice(),
 ): Promise<SearchResult> {
-  const turn = previousSearch.then(() => runInSlices(search(pieces, values)));
+  const turn = previousSearch.then(() => runInSlices(search(pieces, values), aroundSlice));
   previousSearch = turn.catch(() => undefined);
   return turn;
 }

@@ -15,7 +15,7 @@ const FEWEST_NOT_LOWER_CASE = 22;
 const FEWEST_DISTINCT = 6;
 
 /** 1 for each byte that the pattern matches, else 0. */
-function byteTable(pattern: RegExp): Uint8Array {
+export function byteTable(pattern: RegExp): Uint8Array {
   return new Uint8Array(256).map((_, byte) => Number(pattern.test(String.fromCharCode(byte))));
 }
 

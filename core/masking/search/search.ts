@@ -2,10 +2,11 @@
  * Looks up stored values in a caller's text, one value at a time, for `scan`. It searches only for text that is too
  * long to guess, and returns only positions.
  */
-import { eachWrittenForm } from '../forms.ts';
+import { eachWrittenForm, type LongestEscaped } from '../forms.ts';
 import { isHardToGuess, isLongAndVaried } from '../guessing.ts';
-import { isUnguessable, jsonSecrets, partsOf } from '../parts.ts';
+import { isUnguessable, jsonSecrets, secretsIn } from '../parts.ts';
 import { keyLinesToFind } from './key-lines.ts';
+import { longestEscapedIn } from './longest-escaped.ts';
 import { type Occurrence, TextIndex, WINDOW_BYTES } from './text-index.ts';
 
 export interface StoredValue {
@@ -41,18 +42,23 @@ function* inSteps(texts: string[]): Generator<string[]> {
 }
 
 /** Yields a few patterns at a time. No part of the value that could be guessed is compared with the text. */
-function* patternsOf(value: string, index: TextIndex): Generator<string[]> {
+function* patternsOf(value: string, index: TextIndex, escaped: LongestEscaped): Generator<string[]> {
   const longest = index.longestPiece;
   // The shortest form has LF for CRLF, and so is at least half as long as the value.
   if (value.length <= 2 * longest) {
     const forms: string[] = [];
-    for (const form of eachWrittenForm(value)) {
-      yield forms.includes(form) ? [] : [form];
-      forms.push(form);
+    for (const form of eachWrittenForm(value, escaped)) {
+      if (!forms.includes(form)) {
+        forms.push(form);
+        yield [form];
+      } else if (value.length > LONGEST_PARSED) {
+        // Building a long form takes a while, even if it turns out to be no new one.
+        yield [];
+      }
     }
   }
   if (longest >= WINDOW_BYTES) {
-    const secrets = value.length <= LONGEST_PARSED ? partsOf(value).secrets : (jsonSecrets(value) ?? []);
+    const secrets = value.length <= LONGEST_PARSED ? secretsIn(value) : (jsonSecrets(value) ?? []);
     for (const batch of inSteps(secrets)) {
       yield batch.filter((secret) => secret.length <= longest && isUnguessable(secret));
     }
@@ -77,10 +83,10 @@ function outermost(occurrences: Occurrence[]): Occurrence[] {
   return kept;
 }
 
-function* occurrencesOf(value: string, index: TextIndex): Steps<Occurrence[]> {
+function* occurrencesOf(value: string, index: TextIndex, escaped: LongestEscaped): Steps<Occurrence[]> {
   const occurrences: Occurrence[] = [];
   const foundPatterns = new Set<string>();
-  for (const patterns of patternsOf(value.trim(), index)) {
+  for (const patterns of patternsOf(value.trim(), index, escaped)) {
     for (const pattern of patterns) {
       // A value may repeat a line many times.
       const isRepeat = foundPatterns.size > 0 && foundPatterns.has(pattern);
@@ -97,7 +103,11 @@ function* occurrencesOf(value: string, index: TextIndex): Steps<Occurrence[]> {
   return outermost(occurrences);
 }
 
-function* searchIndex(index: TextIndex, values: Iterable<StoredValue | undefined>): Steps<SearchResult> {
+function* searchIndex(
+  index: TextIndex,
+  escaped: LongestEscaped,
+  values: Iterable<StoredValue | undefined>,
+): Steps<SearchResult> {
   const found: (Occurrence & { id: string; field: string })[] = [];
   const keepFirstFindings = (): void => {
     found.sort(byPosition);
@@ -108,7 +118,7 @@ function* searchIndex(index: TextIndex, values: Iterable<StoredValue | undefined
   for (const stored of values) {
     if (stored && isSearched(stored)) {
       const { id, field, value } = stored;
-      const occurrences = (yield* occurrencesOf(value, index)).slice(0, MOST_FINDINGS);
+      const occurrences = (yield* occurrencesOf(value, index, escaped)).slice(0, MOST_FINDINGS);
       found.push(...occurrences.map((occurrence) => ({ ...occurrence, id, field })));
     } else if (stored) {
       unsearched += 1;
@@ -127,9 +137,10 @@ function* searchIndex(index: TextIndex, values: Iterable<StoredValue | undefined
 
 /** `values` may yield `undefined` to allow a pause. */
 export function* search(pieces: Buffer[], values: Iterable<StoredValue | undefined>): Steps<SearchResult> {
+  const escaped = yield* longestEscapedIn(pieces);
   const index = new TextIndex(pieces);
   try {
-    return yield* searchIndex(index, values);
+    return yield* searchIndex(index, escaped, values);
   } finally {
     index.wipe();
   }

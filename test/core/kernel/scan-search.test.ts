@@ -3,9 +3,10 @@ import { createHash } from 'node:crypto';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
 import { findValues } from '../../../core/kernel/scan/stored-values.ts';
-import { writtenForms } from '../../../core/masking/forms.ts';
-import { isUnguessable } from '../../../core/masking/parts.ts';
+import { eachWrittenForm, writtenForms } from '../../../core/masking/forms.ts';
+import { isUnguessable, partsOf, secretsIn } from '../../../core/masking/parts.ts';
 import { isRandomBase64, keyLinesToFind } from '../../../core/masking/search/key-lines.ts';
+import { longestEscapedIn } from '../../../core/masking/search/longest-escaped.ts';
 import { TextIndex } from '../../../core/masking/search/text-index.ts';
 
 const generated = (seed, length = 40) =>
@@ -64,6 +65,84 @@ test('each written form is found, even in a text no longer than the form', async
   for (const form of writtenForms(value)) {
     assert.deepEqual(await offsetsOf(value, form), [0], form);
   }
+});
+
+function longestEscaped(...texts) {
+  const steps = longestEscapedIn(texts.map((text) => Buffer.from(text)));
+  for (let step = steps.next(); ; step = steps.next()) {
+    if (step.done) {
+      return step.value;
+    }
+  }
+}
+
+const awkwardText = (maxLength) =>
+  fc
+    .array(fc.constantFrom(...' \t\n\r\\"\'%+/&<$~!é😀\u2028\0a', '\r\n', '%20', '\\n'), { maxLength })
+    .map((units) => units.join(''));
+
+test('a written form is found exactly where a plain search for every form finds one', async () => {
+  const mention = fc.tuple(awkwardText(3), fc.nat(), fc.boolean());
+  const layout = fc.array(fc.array(mention, { maxLength: 2 }), { minLength: 1, maxLength: 2 });
+  let findings = 0;
+  const property = fc.asyncProperty(awkwardText(4), layout, async (middle, mentions) => {
+    // Neither half is long enough to be found as a part, and no form can overlap itself.
+    const value = `Xq7Lw2Zr${middle}9Tb4Vn6K`;
+    const forms = writtenForms(value);
+    const written = ([before, choice, isCut]) => before + forms[choice % forms.length].slice(Number(isCut));
+    const pieces = mentions.map((each) => Buffer.from(each.map(written).join('')));
+    const expected = pieces.flatMap((content, piece) =>
+      [...content.keys()]
+        .filter((offset) => forms.some((form) => content.indexOf(form, offset) === offset))
+        .map((offset) => ({ piece, offset, id: 'a', field: 'value' })),
+    );
+    assert.deepEqual((await findValues(pieces, [stored('a', value)])).found, expected);
+    findings += expected.length;
+  });
+  await fc.assert(property, { seed: 13, numRuns: 1500 });
+  assert.ok(findings > 500);
+});
+
+test('a key is not escaped for a text that has no room for the result', () => {
+  const key = `-----BEGIN KEY-----\n${generated(1, 64)}\n${generated(2, 64)}\n-----END KEY-----`;
+  const formsFor = (text) => new Set(eachWrittenForm(key, longestEscaped(text)));
+  const source = 'printf("%d\\n", count);\n'.repeat(100);
+  assert.deepEqual(formsFor(source), new Set([key, key.replaceAll('\n', '\r\n')]));
+  assert.ok(formsFor(source.replaceAll('\n', ' ')).has(key.replaceAll('\n', '\\n')));
+  assert.ok(!formsFor(source.replaceAll('\n', ' ')).has(encodeURIComponent(key)));
+});
+
+test('an escaped value is found in a piece that is too long to measure', async () => {
+  const value = `${generated(3, 20)}\n"end"`;
+  for (const form of [JSON.stringify(value).slice(1, -1), encodeURIComponent(value)]) {
+    assert.deepEqual(await offsetsOf(value, `${'\n'.repeat(2 ** 20)}${form}`), [2 ** 20]);
+  }
+});
+
+test('the short cuts for keys and JSON find the secrets that reading each line finds', async () => {
+  const line = fc.oneof(
+    { weight: 4, arbitrary: fc.nat().map((seed) => generated(seed, 4 + (seed % 85))) },
+    fc.constantFrom('-----BEGIN KEY-----', '-----END PASSWORD 2-----', 'TOKEN=', 'A_KEY=', 'password=='),
+    fc.constantFrom(
+      '',
+      'secrets:',
+      `token=${generated(8)}`,
+      btoa(`user:${generated(9)}`),
+      '-----a --token bluefish-----',
+    ),
+  );
+  const file = fc
+    .tuple(fc.array(line, { maxLength: 5 }), fc.constantFrom('\n', '\r\n', '\r', '\n '))
+    .map(([lines, lineBreak]) => lines.join(lineBreak));
+  const value = fc.oneof(
+    file,
+    file.map(btoa),
+    file.map((key) => JSON.stringify({ key }, null, 2)),
+  );
+  await fc.assert(
+    fc.property(value, (text) => assert.deepEqual(secretsIn(text), partsOf(text).secrets)),
+    { seed: 13, numRuns: 3000 },
+  );
 });
 
 test('a key is found once as a whole, and by each line, at any size', async () => {
