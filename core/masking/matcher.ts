@@ -18,11 +18,6 @@ export interface Match {
   mark?: Buffer | undefined;
 }
 
-interface Anchor {
-  pattern: Pattern;
-  offset: number;
-}
-
 const WINDOW = 4;
 const LONGEST_STRIDE = 32;
 /** Shorter patterns are searched for separately, so that one short password does not slow the search for the rest. */
@@ -30,6 +25,7 @@ const LONG_PATTERN = 19;
 const GOLDEN_RATIO = 0x9e3779b1;
 const SLOTS_PER_WINDOW = 64;
 const MOST_TABLE_BITS = 24;
+const NONE = -1;
 
 /** Patterns that are searched with one stride. */
 class Tier {
@@ -37,9 +33,15 @@ class Tier {
   readonly #shift: number;
   /** A bit for each hash that some window has. */
   readonly #table: Int32Array;
-  readonly #anchors = new Map<number, Anchor[]>();
+  readonly #patterns: Pattern[];
+  /** Anchor number `n` is the window at offset `n % stride` of pattern `n / stride`. Objects would slow the start. */
+  readonly #windows: Int32Array;
+  /** For each word of the table, its first anchor; and for each anchor, the next in the same word. */
+  readonly #firstAnchors: Int32Array;
+  readonly #nextAnchors: Int32Array;
 
   constructor(patterns: Pattern[]) {
+    this.#patterns = patterns;
     this.#stride = patterns.reduce(
       (least, { bytes }) => Math.min(least, bytes.length - WINDOW + 1),
       LONGEST_STRIDE,
@@ -50,10 +52,12 @@ class Tier {
     );
     this.#shift = 32 - bits;
     this.#table = new Int32Array(2 ** (bits - 5));
-    for (const pattern of patterns) {
-      for (let offset = 0; offset < this.#stride; offset += 1) {
-        this.#addAnchor(pattern.bytes.readInt32LE(offset), { pattern, offset });
-      }
+    this.#firstAnchors = new Int32Array(this.#table.length).fill(NONE);
+    this.#windows = new Int32Array(patterns.length * this.#stride);
+    this.#nextAnchors = new Int32Array(this.#windows.length);
+    // From the back, so that of two equal patterns the first is found first.
+    for (let index = patterns.length - 1; index >= 0; index -= 1) {
+      this.#addAnchors((patterns[index] as Pattern).bytes, index * this.#stride);
     }
   }
 
@@ -62,34 +66,42 @@ class Tier {
     const shift = this.#shift;
     const stride = this.#stride;
     const last = data.length - WINDOW;
+    // A bundler turns the constant into a variable, which the loop would read and check at each step.
+    const multiplier = GOLDEN_RATIO | 0;
     for (let position = 0; position <= last; position += stride) {
       const window = view.getInt32(position, true);
-      const hash = Math.imul(window, GOLDEN_RATIO) >>> shift;
+      const hash = Math.imul(window, multiplier) >>> shift;
       if (((table[hash >>> 5] as number) & (1 << hash)) !== 0) {
-        this.#confirm(data, window, position, matches);
+        this.#confirm(data, window, hash, position, matches);
       }
     }
   }
 
-  #addAnchor(window: number, anchor: Anchor): void {
-    const hash = Math.imul(window, GOLDEN_RATIO) >>> this.#shift;
-    this.#table[hash >>> 5] = (this.#table[hash >>> 5] as number) | (1 << hash);
-    const anchors = this.#anchors.get(window);
-    if (anchors) {
-      anchors.push(anchor);
-    } else {
-      this.#anchors.set(window, [anchor]);
+  #addAnchors(bytes: Buffer, firstAnchor: number): void {
+    const [table, windows, first, next] = [this.#table, this.#windows, this.#firstAnchors, this.#nextAnchors];
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (let offset = this.#stride - 1; offset >= 0; offset -= 1) {
+      const anchor = firstAnchor + offset;
+      const window = view.getInt32(offset, true);
+      const hash = Math.imul(window, GOLDEN_RATIO) >>> this.#shift;
+      table[hash >>> 5] = (table[hash >>> 5] as number) | (1 << hash);
+      windows[anchor] = window;
+      next[anchor] = first[hash >>> 5] as number;
+      first[hash >>> 5] = anchor;
     }
   }
 
-  #confirm(data: Buffer, window: number, position: number, matches: Match[]): void {
-    for (const { pattern, offset } of this.#anchors.get(window) ?? []) {
-      const { bytes, label, mark } = pattern;
-      const start = position - offset;
-      const end = start + bytes.length;
-      const hasSameEnds = data[start] === bytes[0] && data[end - 1] === bytes[bytes.length - 1];
-      if (hasSameEnds && bytes.compare(data, start, end) === 0) {
-        matches.push({ start, end, label, mark });
+  #confirm(data: Buffer, window: number, hash: number, position: number, matches: Match[]): void {
+    let anchor = this.#firstAnchors[hash >>> 5] as number;
+    for (; anchor !== NONE; anchor = this.#nextAnchors[anchor] as number) {
+      if (this.#windows[anchor] === window) {
+        const { bytes, label, mark } = this.#patterns[Math.floor(anchor / this.#stride)] as Pattern;
+        const start = position - (anchor % this.#stride);
+        const end = start + bytes.length;
+        const hasSameEnds = data[start] === bytes[0] && data[end - 1] === bytes[bytes.length - 1];
+        if (hasSameEnds && bytes.compare(data, start, end) === 0) {
+          matches.push({ start, end, label, mark });
+        }
       }
     }
   }

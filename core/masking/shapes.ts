@@ -70,21 +70,24 @@ function byteTable(characters: RegExp): Uint8Array {
   return table;
 }
 
-const SAFE_PAIRS = new Uint8Array(0x10000);
+/** A prefix, with its shape and the table of the bytes that may follow it. */
+interface Opening {
+  prefix: Buffer;
+  body: Uint8Array;
+  shape: Shape;
+}
+
+const OPENINGS: Opening[] = [];
+/** 1 for the first two bytes of each prefix. */
 const OPENING_PAIRS = new Uint8Array(0x10000);
-const BODIES = new Map<Shape, Uint8Array>();
 
 /** Called at the first search, so that filling the tables does not delay a command's start. */
 function fillTables(): void {
-  const safe = byteTable(URL_SAFE);
-  for (const character of TOKEN_CHARACTERS) {
-    const high = character.charCodeAt(0);
-    SAFE_PAIRS.set(safe[high] ? safe : [], high << 8);
-  }
   for (const shape of SHAPES) {
-    BODIES.set(shape, byteTable(shape.body));
-    for (const prefix of shape.prefixes) {
-      OPENING_PAIRS[(prefix.charCodeAt(0) << 8) | prefix.charCodeAt(1)] = 1;
+    const body = byteTable(shape.body);
+    for (const prefix of shape.prefixes.map((each) => Buffer.from(each))) {
+      OPENINGS.push({ prefix, body, shape });
+      OPENING_PAIRS[prefix.readUInt16BE()] = 1;
     }
   }
 }
@@ -105,12 +108,10 @@ interface Findings {
 function tryShape(
   data: Buffer,
   start: number,
-  shape: Shape,
-  prefix: string,
+  { prefix, body, shape }: Opening,
   isFinal: boolean,
   findings: Findings,
 ): void {
-  const body = BODIES.get(shape) as Uint8Array;
   const limit = Math.min(data.length, start + LONGEST_TOKEN);
   let end = Math.min(start + prefix.length, limit);
   while (end < limit && body[data[end] as number]) {
@@ -127,70 +128,95 @@ function tryShape(
   }
 }
 
-function tryAt(data: Buffer, start: number, isFinal: boolean, findings: Findings): void {
-  if (!startsAWord(data, start)) {
-    return;
+/** Also true if the data ends within the prefix. */
+function hasPrefix(data: Buffer, start: number, prefix: Buffer): boolean {
+  for (let offset = 0; offset < prefix.length && start + offset < data.length; offset += 1) {
+    if (data[start + offset] !== prefix[offset]) {
+      return false;
+    }
   }
-  const opening = data.toString('latin1', start, start + SHORTEST_TOKEN);
-  for (const shape of SHAPES) {
-    const prefix = shape.prefixes.find((each) => opening.startsWith(each) || each.startsWith(opening));
-    if (prefix) {
-      tryShape(data, start, shape, prefix, isFinal, findings);
+  return true;
+}
+
+function tryAt(data: Buffer, start: number, isFinal: boolean, findings: Findings): void {
+  for (const opening of OPENINGS) {
+    if (hasPrefix(data, start, opening.prefix) && startsAWord(data, start)) {
+      tryShape(data, start, opening, isFinal, findings);
     }
   }
 }
 
 function tryRange(data: Buffer, from: number, to: number, isFinal: boolean, findings: Findings): void {
-  for (let start = from; start < to; start += 1) {
-    if (
-      start + 1 === data.length ||
-      OPENING_PAIRS[((data[start] as number) << 8) | (data[start + 1] as number)]
-    ) {
+  const pairs = OPENING_PAIRS;
+  const end = Math.min(to, data.length - 1);
+  for (let start = from; start < end; start += 1) {
+    if (pairs[((data[start] as number) << 8) | (data[start + 1] as number)] === 1) {
       tryAt(data, start, isFinal, findings);
     }
   }
 }
 
-/** 1 if all four bytes are URL-safe, else 0. */
-function safeWord(words: Int32Array, index: number): number {
+/**
+ * Zero unless one of the word's four bytes is a separator: not ASCII, or below `0` and no hyphen. No URL-safe byte is
+ * one. The XOR moves the hyphen to 0x2f, above all other such bytes, and subtracting 0x2f sets the top bit of those.
+ * The numbers are literals because a bundler turns constants into variables, which are slower.
+ */
+function separators(words: Int32Array, index: number): number {
   const word = words[index] as number;
-  return (SAFE_PAIRS[word & 0xffff] as number) & (SAFE_PAIRS[word >>> 16] as number);
+  return (((word ^ 0x02020202) - 0x2f2f2f2f) | word) & 0x80808080;
+}
+
+/**
+ * Where the next four words in a row without a separator begin, or else the number of words. It may miss a run that
+ * begins in the last five words.
+ */
+function startOfRun(words: Int32Array, from: number): number {
+  const last = words.length - 4;
+  // Any four words in a row include one of the pairs that are sampled here.
+  for (let index = from + 2; index <= last; index += 3) {
+    if ((separators(words, index) | separators(words, index + 1)) === 0) {
+      const before = separators(words, index - 1);
+      const after = separators(words, index + 2);
+      if ((separators(words, index - 2) | before) === 0) {
+        return index - 2;
+      }
+      if ((before | after) === 0) {
+        return index - 1;
+      }
+      if ((after | separators(words, index + 3)) === 0) {
+        return index;
+      }
+    }
+  }
+  return words.length;
+}
+
+function endOfRun(words: Int32Array, from: number): number {
+  let end = from;
+  while (end < words.length && separators(words, end) === 0) {
+    end += 1;
+  }
+  return end;
 }
 
 /** `data` must start on a multiple of four in its buffer. Tokens that start before `from` are not reported. */
 export function findShapes(data: Buffer, from: number, isFinal: boolean): Findings {
-  if (BODIES.size === 0) {
+  if (OPENINGS.length === 0) {
     fillTables();
   }
   const findings: Findings = { matches: [], undecided: data.length };
   const words = new Int32Array(data.buffer, data.byteOffset, data.length >> 2);
   const tail = Math.max(from, data.length - 2 * SHORTEST_TOKEN);
-  // Any four safe words in a row include one that is sampled here, with two of the others on one side of it.
-  for (let index = WORDS_IN_A_TOKEN - 1; index < words.length - 2; index += WORDS_IN_A_TOKEN) {
-    // No branch until the end, since on ordinary text the CPU could not predict one.
-    const before = safeWord(words, index - 1) & safeWord(words, index - 2);
-    const after = safeWord(words, index + 1) & safeWord(words, index + 2);
-    if (safeWord(words, index) & (before | after)) {
-      let first = index;
-      let last = index;
-      while (first > 0 && safeWord(words, first - 1)) {
-        first -= 1;
-      }
-      while (last + 1 < words.length && safeWord(words, last + 1)) {
-        last += 1;
-      }
-      if (last - first + 1 >= WORDS_IN_A_TOKEN) {
-        tryRange(
-          data,
-          Math.max(from, first * 4 - 3),
-          Math.min(tail, (last - WORDS_IN_A_TOKEN + 1) * 4 + 1),
-          isFinal,
-          findings,
-        );
-        index = last;
-      }
-    }
+  for (let first = startOfRun(words, 0); first < words.length; ) {
+    const end = endOfRun(words, first + WORDS_IN_A_TOKEN);
+    const lastStart = (end - WORDS_IN_A_TOKEN) * 4;
+    tryRange(data, Math.max(from, first * 4 - 3), Math.min(tail, lastStart + 1), isFinal, findings);
+    first = startOfRun(words, end + 1);
   }
+  // A token that starts in the tail may be incomplete, down to its first byte.
   tryRange(data, tail, data.length, isFinal, findings);
+  if (tail < data.length) {
+    tryAt(data, data.length - 1, isFinal, findings);
+  }
   return findings;
 }
