@@ -8,7 +8,8 @@ import { damaged } from '../vault/failures.ts';
 import { parseRow, type Vault } from '../vault/vault.ts';
 import { checkedSecret, SELECT_LIVE_SECRETS, type Secret, type SecretRow, secretRow } from './rows.ts';
 
-const SELECT_BY_ID = `${SELECT_LIVE_SECRETS} AND id = ?`;
+/** Beside a partial index, a bare parameter makes SQLite plan the statement again for each value. */
+const SELECT_BY_ID = `${SELECT_LIVE_SECRETS} AND id = CAST(? AS TEXT)`;
 const optionalRow = secretRow.optional();
 const MOST_VERIFIED = 1000;
 
