@@ -42,6 +42,7 @@ export function appendAudit(vault: Vault, ...events: AuditEvent[]): void {
 /** For more events than a call can take as arguments. */
 export function appendAllToAudit(vault: Vault, events: readonly AuditEvent[]): void {
   vault.transaction(() => {
+    const insert = vault.sql('INSERT INTO audit VALUES (?, ?, ?, ?, ?, ?, ?, ?)');
     const last = lastInFile(vault);
     let head: ChainHead = vault.auditHead ?? last;
     for (const event of events) {
@@ -55,9 +56,7 @@ export function appendAllToAudit(vault: Vault, events: readonly AuditEvent[]): v
         keyed: vault.unlocked ? (1 as const) : (0 as const),
       };
       head = { seq: row.seq, link: linkFor(vault, head.link, row), inForce: head.inForce };
-      vault
-        .sql('INSERT INTO audit VALUES (:seq, :at, :action, :secret, :requester, :detail, :keyed, :link)')
-        .run({ ...row, link: head.link });
+      insert.run(row.seq, row.at, row.action, row.secret, row.requester, row.detail, row.keyed, head.link);
     }
     if (events.length > 0 && !logHolds(vault, head)) {
       throw damaged('it did not keep an audit row');
@@ -111,6 +110,6 @@ export function callerEvent(
     token: remote?.token,
     address: remote?.address,
   };
-  const requester = facts.requester ?? (remote && name);
-  return { ...facts, action, requester, detail: { ...facts.detail, caller: who } };
+  const { secret, requester = remote && name, detail, at } = facts;
+  return { action, secret, requester, detail: { ...detail, caller: who }, at };
 }

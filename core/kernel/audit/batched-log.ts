@@ -94,6 +94,8 @@ export class BatchedLog {
       }
       appendAllToAudit(vault, events);
     });
+    clearTimeout(this.#linger);
+    this.#linger = undefined;
     for (const change of sealed) {
       this.#sealed.delete(change);
       change.onCommitted?.();

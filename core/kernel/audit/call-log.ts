@@ -36,19 +36,16 @@ export function maskedEvent(
   action: string,
   facts: Omit<AuditEvent, 'action'> = {},
 ): AuditEvent {
-  const detail = Object.entries(facts.detail ?? {}).map(([key, value]) => [
-    key,
-    typeof value === 'string' ? masked(call, value) : value,
-  ]);
-  if (call.transport !== 'socket' && call.transport !== 'network') {
-    return callerEvent(call.caller, action, { ...facts, detail: Object.fromEntries(detail) });
-  }
+  const isFromOutside = call.transport === 'socket' || call.transport === 'network';
   const { command } = call.task;
-  return callerEvent(call.caller, action, {
-    ...facts,
-    requester: facts.requester ?? (USE_ACTION.test(action) ? labelOf(call) : undefined),
-    detail: { command: command && shortened(command, LONGEST_COMMAND_LOGGED), ...Object.fromEntries(detail) },
-  });
+  const detail: Record<string, unknown> = isFromOutside
+    ? { command: command && shortened(command, LONGEST_COMMAND_LOGGED) }
+    : {};
+  for (const [key, value] of Object.entries(facts.detail ?? {})) {
+    detail[key] = typeof value === 'string' ? masked(call, value) : value;
+  }
+  const requester = facts.requester ?? (isFromOutside && USE_ACTION.test(action) ? labelOf(call) : undefined);
+  return callerEvent(call.caller, action, { ...facts, requester, detail });
 }
 
 export function audit(call: Invocation, action: string, facts?: Omit<AuditEvent, 'action'>): void {
