@@ -6,10 +6,12 @@ import { declareCommand, maskedEvent } from '../audit/call-log.ts';
 import type { Invocation } from '../dispatch/invocation.ts';
 import { kernelOf, unlockFor } from '../dispatch/invocation.ts';
 import { changedMeanwhile, requireSecret } from '../secrets/lookup.ts';
-import { secretThisTick, valuesThisTick } from '../secrets/per-tick-cache.ts';
+import { recordThisTick, secretThisTick, valuesThisTick } from '../secrets/per-tick-cache.ts';
 import type { Secret } from '../secrets/rows.ts';
 import type { Fetched, FieldsOf } from '../secrets/values.ts';
 import { fetchReferences, fieldValues } from '../secrets/values.ts';
+import type { Vault } from '../vault/vault.ts';
+import type { VaultSource } from '../vault/vault-file.ts';
 import { type Approval, type Approvals, isGrant } from './approvals.ts';
 import type { Coverage, Shortfall, Wanted } from './coverage.ts';
 import { claimOf, coverageOf } from './coverage.ts';
@@ -43,6 +45,11 @@ export interface Authorization {
 }
 
 type Covered = ReturnType<typeof coverageOf>;
+
+/** Calls that arrive together share one check that the file is still in its place. Their commit checks again. */
+function vaultThisTick(file: VaultSource): Vault {
+  return recordThisTick(file.openAhead(), 'file', file.path, () => file.open());
+}
 
 /** What `dispatch` gives to a method with the authority `lease`. It serves that one caller. */
 export class Access {
@@ -136,7 +143,7 @@ export class Access {
   #cover(use: Use, { level, lastsUntil }: Purpose): Covered {
     const call = this.#call;
     const secret = lastsUntil
-      ? secretThisTick(call.file.open(), use.id)
+      ? secretThisTick(vaultThisTick(call.file), use.id)
       : requireSecret(call.file.open(), use.id);
     // For a secret marked each-use, the approval of a call is all that the call needs.
     const onlyExact = secret.metadata.approve === 'each-use' ? use.alsoExact : undefined;
