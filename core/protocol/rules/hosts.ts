@@ -16,6 +16,8 @@ const HOST = /^(?:(https?):\/\/)?(\*\.)?([a-z\d_-]+(?:\.[a-z\d_-]+)*|\[[\da-f:]+
 const HIGHEST_PORT = 65_535;
 const DEFAULT_PORTS: Record<string, number> = { 'http:': 80, 'https:': 443 };
 
+const parsedLists = new WeakMap<readonly string[], HostRule[]>();
+
 export function isAddress(hostname: string): boolean {
   return /^(\[|\d+(\.\d+){3}$)/.test(hostname);
 }
@@ -45,6 +47,15 @@ export function parseHost(text: string): HostRule | undefined {
   };
 }
 
+/** Each call is judged by its secret's hosts, which stay the same list until the secret changes. */
+function parsedHosts(hosts: readonly string[]): HostRule[] {
+  const rules = parsedLists.get(hosts) ?? hosts.flatMap((host) => parseHost(host) ?? []);
+  if (Object.isFrozen(hosts)) {
+    parsedLists.set(hosts, rules);
+  }
+  return rules;
+}
+
 function covers(
   { scheme, name, isWildcard, port }: HostRule,
   { protocol, hostname, port: given }: URL,
@@ -58,10 +69,7 @@ function covers(
 }
 
 export function hostsCover(hosts: readonly string[], url: URL): boolean {
-  return hosts.some((host) => {
-    const rule = parseHost(host);
-    return rule !== undefined && covers(rule, url);
-  });
+  return parsedHosts(hosts).some((rule) => covers(rule, url));
 }
 
 /** Where a bare path goes: the first host with no wildcard. A local server with no CA of its own speaks HTTP. */
@@ -72,7 +80,7 @@ export function defaultOrigin({
   hosts: readonly string[];
   ca?: string | undefined;
 }): string | undefined {
-  const rule = hosts.map(parseHost).find((each) => each && !each.isWildcard);
+  const rule = parsedHosts(hosts).find((each) => !each.isWildcard);
   const scheme = rule?.scheme ?? (isLoopbackName(rule?.name ?? '') && !ca ? 'http' : 'https');
   return rule && `${scheme}://${rule.name}${rule.port === undefined ? '' : `:${rule.port}`}`;
 }
