@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { type IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ErrorCode, Failure } from '../../../protocol/errors.ts';
 import type { Bytes } from '../../../protocol/wire/bytes.ts';
 import type { Pairs } from '../../http/request.ts';
@@ -81,6 +82,9 @@ export async function relay(
   body: Bytes,
   signal: AbortSignal,
 ): Promise<void> {
+  // The answers of one turn leave together, so their clients wake once and send their next calls together.
+  // This must come before the body is read: once the lease of a single use has ended, the proxy may close.
+  await nextTurn();
   const { socket } = response;
   response.writeHead(status, headers.flat());
   socket?.cork();
