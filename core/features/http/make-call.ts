@@ -57,12 +57,18 @@ function valuesToScrub(id: string, values: ReadonlyMap<string, string>): string[
 
 async function* thenFinish(
   body: AsyncIterable<Buffer>,
-  signal: AbortSignal,
-  finish: () => void,
+  { signal, finish }: Lease,
+  url: URL,
   onCut: (cause: unknown) => void,
 ): AsyncGenerator<Buffer> {
   try {
-    yield* body;
+    for await (const chunk of body) {
+      // Ending the connection is not enough: megabytes of a compressed body may already be here.
+      if (signal.aborted) {
+        throw upstreamFailure(signal.reason, url);
+      }
+      yield chunk;
+    }
   } catch (error) {
     const cause = signal.reason instanceof Failure ? signal.reason : error;
     onCut(cause);
@@ -137,7 +143,13 @@ async function sendAdmitted(
     }
     const field = (name: string): string => values.get(name) ?? '';
     const { status, headers, body, socket, scrubber } = await perform({
-      ...{ id: secret.id, stored: secret.metadata.fields, rules, request, credential, signal, field },
+      id: secret.id,
+      stored: secret.metadata.fields,
+      rules,
+      request,
+      credential,
+      signal,
+      field,
       scheme: admitted.scheme,
       body: admitted.body,
       // What a model's call costs depends on its status.
@@ -156,7 +168,7 @@ async function sendAdmitted(
       signal.addEventListener('abort', () => socket.destroy());
       call.upgraded?.(socket.on('close', finish), () => scrubber.newFilter());
     } else {
-      byteSender(call)(thenFinish(body, signal, finish, noteCut));
+      byteSender(call)(thenFinish(body, lease, last.url, noteCut));
     }
     return { status, headers };
   } catch (thrown) {

@@ -142,20 +142,6 @@ function redirected(
   }
 }
 
-/** Ending the connection is not enough: megabytes of a compressed body may already be here. */
-async function* untilAborted(
-  body: AsyncIterable<Buffer>,
-  signal: AbortSignal,
-  url: URL,
-): AsyncGenerator<Buffer> {
-  for await (const chunk of body) {
-    if (signal.aborted) {
-      throw upstreamFailure(signal.reason, url);
-    }
-    yield chunk;
-  }
-}
-
 export async function perform(
   permitted: Permitted,
 ): Promise<OutboundResponse & { socket: Duplex | undefined; scrubber: Scrubber }> {
@@ -183,8 +169,7 @@ export async function perform(
         : undefined;
     if (!next) {
       const response = await scrubResponse(request, received, scrubber, permitted.reader);
-      const body = untilAborted(response.body, signal, request.url);
-      return { ...response, body, socket: received.socket, scrubber };
+      return { ...response, socket: received.socket, scrubber };
     }
     received.message.destroy();
     await beforeRedirect?.(next);

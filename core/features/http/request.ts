@@ -79,6 +79,7 @@ function headersOf(given: Pairs, url: URL): Map<string, string> {
     }
     const isForged =
       name === 'host' &&
+      value !== url.host &&
       !(
         URL.canParse(`${url.protocol}//${value}`) &&
         new URL(`${url.protocol}//${value}`).href === `${url.origin}/`

@@ -91,7 +91,9 @@ function newAgent(isSecure: boolean, trust: Trust, route: ProxyRoute | undefined
     rejectUnauthorized: true,
     secureContext: createSecureContext({ ca: trust.ca || [...rootCertificates] }),
   };
-  return route ? new TunnellingAgent(verified, route, trust) : new HttpsAgent(verified);
+  const agent = route ? new TunnellingAgent(verified, route, trust) : new HttpsAgent(verified);
+  // Node names a connection by all its TLS options, three times for each call. In one pool they never differ.
+  return Object.assign(agent, { getName: ({ host, port }: RequestOptions = {}) => `${host}:${port}` });
 }
 
 export class Connections {
