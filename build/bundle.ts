@@ -29,20 +29,26 @@ const FOR_NODE: BuildOptions = {
   logLevel: 'warning',
 };
 
-/** What the CLI's other commands should not have to load. */
+/** What the CLI's other commands should not have to load. Each is a bundle of its own, for whoever uses `import()` on it. */
+const SEPARATE_BUNDLES: Record<string, string> = {
+  replies: 'cli/replies.ts',
+  readers: 'cli/import-export/readers.ts',
+  'tool-readers': 'cli/tools/tool-readers.ts',
+  mcp: 'cli/mcp/mcp.ts',
+  hook: 'cli/agents/hook.ts',
+  setup: 'cli/agents/setup.ts',
+  detect: 'cli/dotenv/detect/detect.ts',
+  'run-extras': 'cli/run/extras.ts',
+};
+
 const separateBundles: Plugin = {
   name: 'separate-bundles',
   setup(bundler) {
-    bundler.onResolve(
-      {
-        filter:
-          /^\.\/(replies|readers|tool-readers)\.ts$|^\.\.\/(agents\/(hook|setup)|mcp\/mcp)\.ts$|^\.\.\/detect\/detect\.ts$/,
-      },
-      ({ path }) => ({
-        path: `./${basename(path, '.ts')}.cjs`,
-        external: true,
-      }),
-    );
+    const names = new Map(Object.entries(SEPARATE_BUNDLES).map(([name, path]) => [join(ROOT, path), name]));
+    bundler.onResolve({ filter: /^\.\.?\/.*\.ts$/ }, ({ path, resolveDir, kind }) => {
+      const name = kind === 'dynamic-import' ? names.get(join(resolveDir, path)) : undefined;
+      return name === undefined ? undefined : { path: `./${name}.cjs`, external: true };
+    });
   },
 };
 
@@ -106,13 +112,7 @@ const BUNDLES: BuildOptions[] = [
       get: 'cli/bundles/get.ts',
       request: 'cli/bundles/request.ts',
       run: 'cli/bundles/run.ts',
-      replies: 'cli/replies.ts',
-      readers: 'cli/import-export/readers.ts',
-      'tool-readers': 'cli/tools/tool-readers.ts',
-      mcp: 'cli/mcp/mcp.ts',
-      hook: 'cli/agents/hook.ts',
-      setup: 'cli/agents/setup.ts',
-      detect: 'cli/dotenv/detect/detect.ts',
+      ...SEPARATE_BUNDLES,
       unbash: 'unbash',
       yaml: 'yaml',
     },

@@ -22,14 +22,25 @@ function isVariable(value: unknown): boolean {
   );
 }
 
+function isExtraNames(value: unknown): boolean {
+  return (
+    isRecord(value) &&
+    typeof value.isStored === 'boolean' &&
+    isRecord(value.sameAs) &&
+    [value.id, value.main ?? '', ...Object.values(value.sameAs)].every(isText)
+  );
+}
+
 /** The replies on the fast paths are checked by hand, so that those load no schema library. */
 const QUICK_CHECKS: Partial<Record<MethodName, (reply: Record<string, unknown>) => boolean>> = {
   'secrets.get': (reply) => Object.values(reply).every(isText),
-  'secrets.inject': ({ variables, missing }) =>
+  'secrets.inject': ({ variables, missing, extraNames = [] }) =>
     Array.isArray(variables) &&
     variables.every(isVariable) &&
     Array.isArray(missing) &&
-    missing.every(isText),
+    missing.every(isText) &&
+    Array.isArray(extraNames) &&
+    extraNames.every(isExtraNames),
 };
 
 export async function checked<Name extends MethodName>(method: Name, reply: unknown): Promise<Output<Name>> {

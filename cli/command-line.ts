@@ -7,6 +7,7 @@ import type { Command } from './command.ts';
 import { remoteOf, takesRemote } from './options/remote.ts';
 import { parseArguments, splitCommand, usageFailure } from './parsing/arguments.ts';
 import { Printer } from './printer.ts';
+import { hasFileRecords } from './run/files/records.ts';
 import { commandHelp, overview } from './text/help.ts';
 
 type Commands = readonly Command[];
@@ -65,6 +66,9 @@ async function run(commands: Commands, argv: string[], callsFirst: boolean): Pro
       print.note('agent-password: this command acts on this machine, whatever PASSWORD_URL says.');
     }
     const broker = new BrokerClient(resolveAppDir(args.get('app-dir')), args.get('passphrase-file'), remote);
+    if (hasFileRecords(broker.appDir)) {
+      await (await import('./run/extras.ts')).removeAbandonedFolders(broker.appDir);
+    }
     await command.run({ args, print, broker });
   } else {
     throw unknownCommand(commands, words);

@@ -31,12 +31,15 @@ export async function execute(context: Context): Promise<void> {
   const seconds = timeoutOf(context);
   const file = findProgram(name);
   const sources = await gatherSources(context);
-  const [injected, { runChild }] = await Promise.all([
+  const [obtained, { runChild }] = await Promise.all([
     obtainValues(context, sources),
     loadChildCode(context),
   ]);
-  const { env, exposed } = await sources.environmentWith(injected);
-  const secrets = [...injected.filter(({ isSecret }) => isSecret), ...exposed];
+  const { env, secrets, cleanUp } = await sources.prepare(obtained);
   const command = { file, name, args: words, env };
-  await runChild(context, command, context.args.has('no-mask') ? undefined : secrets, seconds);
+  try {
+    await runChild(context, command, context.args.has('no-mask') ? undefined : secrets, seconds, cleanUp);
+  } finally {
+    cleanUp();
+  }
 }

@@ -12,6 +12,7 @@ import type { Sources } from './sources.ts';
 import { watchForUnlock } from './unlock-wait.ts';
 
 export type Injected = Output<'secrets.inject'>['variables'];
+export type Obtained = Pick<Output<'secrets.inject'>, 'variables' | 'extraNames'>;
 
 /** As it could be typed, so that the human sees where each word ends. A long one keeps both its ends. */
 export function commandLine(words: string[]): string {
@@ -44,12 +45,12 @@ export async function awaitApproval(
   requireApproved(request);
 }
 
-export async function obtainValues(context: Context, { wanted }: Pick<Sources, 'wanted'>): Promise<Injected> {
+export async function obtainValues(context: Context, { wanted }: Pick<Sources, 'wanted'>): Promise<Obtained> {
   const { args, broker } = context;
   const seconds = waitSeconds(args, 'wait');
   const level = args.has('no-mask') ? 'read' : 'run';
   if (wanted.references.length + wanted.tags.length + wanted.variables.length === 0) {
-    return [];
+    return { variables: [] };
   }
   const command = commandLine(args.positionals);
   const inject = (): Promise<Output<'secrets.inject'>> =>
@@ -58,7 +59,7 @@ export async function obtainValues(context: Context, { wanted }: Pick<Sources, '
     );
   const first = await inject();
   if (first.missing.length === 0) {
-    return first.variables;
+    return first;
   }
   const request = await broker.call('secrets.request', {
     references: first.missing,
@@ -68,7 +69,7 @@ export async function obtainValues(context: Context, { wanted }: Pick<Sources, '
     command,
   });
   await awaitApproval(context, request, seconds);
-  const { variables, missing } = await inject();
+  const { missing, ...obtained } = await inject();
   if (missing.length > 0) {
     throw new Failure(
       'not_approved',
@@ -76,5 +77,5 @@ export async function obtainValues(context: Context, { wanted }: Pick<Sources, '
       'The command was not run. Ask the human how to go on.',
     );
   }
-  return variables;
+  return obtained;
 }

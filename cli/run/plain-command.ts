@@ -18,12 +18,17 @@ export const plainRun: Command = {
   runsAProgram: true,
   options: {
     secret: {
-      help: 'Inject id, id:field or a glob, under the usual names',
+      help: 'Inject id, id:field or a glob, under the usual names and those that it remembers',
       value: 'ref',
       repeatable: true,
       short: 's',
     },
     env: { help: 'Inject one field under this name', value: 'NAME=ref', repeatable: true, short: 'e' },
+    file: {
+      help: 'Set NAME to the path of a private file with this field, until the command ends',
+      value: 'NAME=ref',
+      repeatable: true,
+    },
     tag: { help: 'Inject the secrets that have every given tag', value: 'tag', repeatable: true },
     mode: { help: 'Use .env.<mode> (default: from NODE_ENV or the command, or development)', value: 'mode' },
     'env-file': {
@@ -48,7 +53,9 @@ export const plainRun: Command = {
   examples: [
     'agent-password run -- npm test',
     'agent-password run --mode staging -- ./deploy',
-    'agent-password run -e GH_TOKEN=github:password -- gh pr list',
+    'agent-password run -s github -- gh pr list',
+    'agent-password run -e API_TOKEN=slack:token -- ./notify',
+    'agent-password run --file KUBECONFIG=staging/kubeconfig -- kubectl get pods',
     'agent-password run --proxy -e OPENAI_API_KEY=openai -- python app.py',
     `agent-password run -s slack -- sh -c 'curl -H "Authorization: Bearer $SLACK_TOKEN" https://slack.com/api/auth.test'`,
   ],

@@ -7,28 +7,50 @@ import type { MaskedValue } from '../../core/masking/masker.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import type { Params } from '../../core/protocol/methods.ts';
 import { visible } from '../../core/protocol/text.ts';
+import { inOtherBundle } from '../bundles/other-bundle.ts';
 import type { Context } from '../command.ts';
 import { ProjectVariables } from '../dotenv/run/project-variables.ts';
-import type { Injected } from './obtain.ts';
+import type { Injected, Obtained } from './obtain.ts';
+
+export interface Prepared {
+  env: NodeJS.ProcessEnv;
+  /** The secrets to mask: those that were injected, and those that env files expose. */
+  secrets: MaskedValue[];
+  /** Removes the files of `--file`. Call it however the command ends. */
+  cleanUp(): void;
+}
 
 export interface Sources {
   wanted: Required<Pick<Params<'secrets.inject'>, 'references' | 'tags' | 'variables' | 'prefix'>>;
-  /** The command's environment, and the secrets to mask besides those that were injected. */
-  environmentWith(injected: Injected): Promise<{ env: NodeJS.ProcessEnv; exposed: MaskedValue[] }>;
+  prepare(obtained: Obtained): Promise<Prepared>;
 }
 
-function namedOnCommandLine({ args }: Context): Map<string, string> {
-  const named = args.all('env').map((text): [string, string] => {
+const EXAMPLES = {
+  env: '-e takes NAME=REFERENCE, as in GH_TOKEN=github:password.',
+  file: '--file takes NAME=REFERENCE, as in KUBECONFIG=staging/kubeconfig.',
+};
+
+function namedBy({ args }: Context, option: keyof typeof EXAMPLES): Map<string, string> {
+  const named = args.all(option).map((text): [string, string] => {
     const [name = '', reference, ...rest] = text.split('=');
     if (!isVariableName(name) || !reference || rest.length > 0) {
-      throw args.failure('-e takes NAME=REFERENCE, as in GH_TOKEN=github:password.');
+      throw args.failure(EXAMPLES[option]);
     }
     return [name, referenceIn(reference) ?? reference];
   });
   if (new Map(named).size < new Set(named.map(String)).size) {
-    throw args.failure('-e gives one name to two references.');
+    throw args.failure(`${option === 'env' ? '-e' : '--file'} gives one name to two references.`);
   }
   return new Map(named);
+}
+
+function namedOnCommandLine(context: Context, asFiles: Map<string, string>): Map<string, string> {
+  const named = namedBy(context, 'env');
+  const twice = [...asFiles.keys()].find((name) => named.has(name));
+  if (twice !== undefined) {
+    throw context.args.failure(`${twice} is given to both -e and --file.`);
+  }
+  return new Map([...named, ...asFiles]);
 }
 
 function referencesInEnvironment(): [string, string][] {
@@ -46,9 +68,40 @@ function refuseNul(injected: Injected): void {
   }
 }
 
+function loadExtras(): Promise<typeof import('./extras.ts')> {
+  return import('./extras.ts');
+}
+
+/** What the vault holds for each reference of the env files, and the variables that come from anywhere else. */
+function sorted(
+  { print }: Context,
+  injected: Injected,
+  fromFiles: Map<string, string>,
+  named: Map<string, string>,
+): { stored: Map<string, string | Written>; given: Record<string, string> } {
+  const stored = new Map<string, string | Written>();
+  const given: Record<string, string> = {};
+  for (const { name, value, templateQuote } of injected) {
+    const reference = fromFiles.get(name);
+    if (reference !== undefined) {
+      stored.set(reference, templateQuote === undefined ? value : { quote: templateQuote, text: value });
+    }
+    if (reference === undefined || named.has(name)) {
+      given[name] = value;
+      if (templateQuote !== undefined && hasBracedTemplate(value)) {
+        print.warn(
+          `agent-password: ${visible(name)} is a template, which is expanded only when it comes from its env file.`,
+        );
+      }
+    }
+  }
+  return { stored, given };
+}
+
 export async function gatherSources(context: Context): Promise<Sources> {
-  const { args, print } = context;
-  const named = namedOnCommandLine(context);
+  const { args } = context;
+  const asFiles = namedBy(context, 'file');
+  const named = namedOnCommandLine(context, asFiles);
   const project = new ProjectVariables(context);
   const standIns = [...named].map(([name, reference]) => [name, REFERENCE_PREFIX + reference]);
   const fromFiles = await project.references({ ...process.env, ...Object.fromEntries(standIns) });
@@ -62,28 +115,31 @@ export async function gatherSources(context: Context): Promise<Sources> {
   if (wanted.references.length + wanted.tags.length + variables.size === 0) {
     await project.giveDirections();
   }
-  return {
-    wanted,
-    async environmentWith(injected) {
-      refuseNul(injected);
-      const stored = new Map<string, string | Written>();
-      const given: Record<string, string> = {};
-      for (const { name, value, templateQuote } of injected) {
-        const reference = fromFiles.get(name);
-        if (reference !== undefined) {
-          stored.set(reference, templateQuote === undefined ? value : { quote: templateQuote, text: value });
-        }
-        if (reference === undefined || named.has(name)) {
-          given[name] = value;
-          if (templateQuote !== undefined && hasBracedTemplate(value)) {
-            print.warn(
-              `agent-password: ${visible(name)} is a template, which is expanded only when it comes from its env file.`,
-            );
-          }
-        }
-      }
+
+  async function prepare({ variables: injected, extraNames }: Obtained): Promise<Prepared> {
+    refuseNul(injected.filter(({ name }) => !asFiles.has(name)));
+    const { stored, given } = sorted(context, injected, fromFiles, named);
+    const inFiles = new Map([...asFiles.keys()].map((name) => [name, given[name] ?? '']));
+    const files =
+      inFiles.size > 0
+        ? await inOtherBundle(async () => (await loadExtras()).writeValueFiles(context, inFiles))
+        : undefined;
+    const cleanUp = (): void => files?.remove();
+    try {
+      Object.assign(given, files?.paths);
       const { environment, exposed } = await project.values({ ...process.env, ...given }, stored);
-      return { env: { ...environment, ...given }, exposed };
-    },
-  };
+      const env = { ...environment, ...given };
+      const fromSecrets = Object.fromEntries(injected.map(({ name, value }) => [name, env[name] ?? value]));
+      return {
+        env: extraNames ? (await loadExtras()).withExtraNames(context, extraNames, env, fromSecrets) : env,
+        secrets: [...injected.filter(({ isSecret }) => isSecret), ...exposed],
+        cleanUp,
+      };
+    } catch (error) {
+      cleanUp();
+      throw error;
+    }
+  }
+
+  return { wanted, prepare };
 }

@@ -14,6 +14,7 @@ import { localTime } from '../printer.ts';
 import { readStdinValue } from '../terminal/questions.ts';
 import { secretText } from '../text/secret.ts';
 import { noteDependents } from './dependents.ts';
+import { variablesChange } from './variables.ts';
 
 type Fields = NonNullable<Params<'secret.put'>['fields']>;
 
@@ -23,6 +24,12 @@ const METADATA_OPTIONS: Record<string, Option> = {
   url: { help: 'Where it is used', value: 'url' },
   tag: { help: 'A tag; given tags replace the old ones', value: 'tag', repeatable: true },
   expires: { help: 'Refuse it after a date or a time such as 30d; never removes that', value: 'when' },
+  variable: {
+    help: 'A variable that run -s sets from its main field, or from this field; given ones replace the old ones',
+    value: 'NAME[=field]',
+    repeatable: true,
+  },
+  'default-variables': { help: 'Set only the variables that follow from its type or service' },
   ...APPROVE_OPTION,
   ...RULE_OPTIONS,
   'no-rules': { help: 'Remove all its rules' },
@@ -64,7 +71,8 @@ async function stdinField(context: Context, name: string, option: string, hasTyp
   return [{ name, value: await readStdinValue(`${args.at(0)}:${name}`, option) }];
 }
 
-async function put({ args, broker, print }: Context, rest: Omit<Params<'secret.put'>, 'id'>): Promise<void> {
+async function put(context: Context, rest: Omit<Params<'secret.put'>, 'id'>): Promise<void> {
+  const { args, broker, print } = context;
   const rules = rulesChangeOrRemoval(args);
   const secret = await broker.call('secret.put', {
     id: args.at(0),
@@ -76,6 +84,7 @@ async function put({ args, broker, print }: Context, rest: Omit<Params<'secret.p
     expiresAt: args.get('expires') === 'never' ? null : momentOption(args, 'expires', 'ahead'),
     rules,
     approve: approveChoice(args),
+    variables: await variablesChange(context, rest),
     ...rest,
   });
   const expiry = secret.expiresAt ? ` Its expiry date is ${localTime(secret.expiresAt)}.` : '';
@@ -171,6 +180,7 @@ export const secretCommands: Command[] = [
       'agent-password secret put deploy --type note --field-file key=id_ed25519 --tag prod',
       'agent-password secret put shop/SESSION_KEY --type api_key --generate value --expires 90d',
       "agent-password secret put github --host api.github.com --allow 'GET /repos/**' --rate 60/min",
+      'agent-password secret put stagingdb --variable DB_PASSWORD=password',
       'agent-password secret put shop/prod/DATABASE_URL --approve each-use',
       'agent-password secret put stripe --type api_key --field-ref value=op://dev/Stripe/key',
     ],

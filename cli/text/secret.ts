@@ -1,6 +1,7 @@
 /** A secret's metadata, as a row of a list and in full. */
 import { describeAge, describeExpiry, expiryState } from '../../core/display/ages.ts';
 import { ruleFacts } from '../../core/display/rules.ts';
+import { describeVariables, variablesOf } from '../../core/presets/variables.ts';
 import { codeFields } from '../../core/protocol/secrets/otp.ts';
 import { shortened } from '../../core/protocol/text.ts';
 import type { SecretView } from '../../core/protocol/views.ts';
@@ -66,6 +67,7 @@ export function secretText(secret: SecretView): string {
       codes: codeFields(secret.fields)
         .map((name) => `${id}:${name}`)
         .join(', '),
+      variables: describeVariables(variablesOf(secret)),
       version: String(secret.version),
       changed: secret.updatedAt && localTime(secret.updatedAt),
       age: changedAt && describeAge(changedAt, Date.now()),

@@ -117,3 +117,11 @@ export function parseInput<Schema extends z.ZodType>(
 export const grantNumbers = listOf(serial, LIMITS.rememberedApprovals, 'grant');
 
 export const labels = z.record(fieldName, text(LIMITS.labelLength));
+
+/** The variables that a secret fills, each with its field. */
+export const variables = z
+  .record(text(LIMITS.idLength).regex(/^(?!__proto__$)[A-Za-z_]\w*$/, 'is no variable name'), fieldName)
+  .refine(
+    (members) => Object.keys(members).length <= LIMITS.variablesInSecret,
+    `is over the limit of ${LIMITS.variablesInSecret} variables`,
+  );

@@ -6,6 +6,7 @@ export const LIMITS = {
   idLength: 200,
   fieldNameLength: 100,
   labelLength: 200,
+  variablesInSecret: 64,
   metadataLength: 2000,
   tagLength: 100,
   tagsInSecret: 64,

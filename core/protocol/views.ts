@@ -22,6 +22,8 @@ export const secretView = z.object({
   fields: names,
   /** Names for people, for those fields that have one. */
   labels: z.record(z.string(), z.string()).optional(),
+  /** The variables that it was told to fill, each with its field. */
+  variables: z.record(z.string(), z.string()).optional(),
   /** The name of the process that added it. */
   createdBy: z.string().nullable(),
   createdAt: z.string().nullable(),

@@ -8,7 +8,7 @@ import { runChild } from '../child.ts';
 import { timeoutOf } from '../execute.ts';
 import { findProgram } from '../find-program.ts';
 import { type Injected, obtainValues } from '../obtain.ts';
-import { gatherSources } from '../sources.ts';
+import { gatherSources, type Prepared } from '../sources.ts';
 import { type OpenProxy, openProxy } from './connection.ts';
 import { proxyVariables } from './environment.ts';
 import { readToolSettings, type ToolSettings } from './tool-settings.ts';
@@ -48,14 +48,18 @@ export async function executeWithProxy(context: Context): Promise<void> {
   const sources = await gatherSources(context);
   const proxy = await openProxy(context, sources);
   let bundle: Bundle | undefined;
+  let prepared: Prepared | undefined;
   const cleanUp = (): void => {
     proxy.close();
+    prepared?.cleanUp();
     bundle?.remove();
   };
   try {
-    const real = await obtainValues(context, { wanted: { ...sources.wanted, tags: [], ...proxy.direct } });
+    const wanted = { ...sources.wanted, tags: [], ...proxy.direct };
+    const { variables: real } = await obtainValues(context, { wanted });
     const standIns = proxy.variables.map((each) => ({ ...each, isSecret: false }));
-    const { env: given, exposed } = await sources.environmentWith([...standIns, ...real]);
+    prepared = await sources.prepare({ variables: [...standIns, ...real], extraNames: proxy.extraNames });
+    const given = prepared.env;
     const tools = readToolSettings(given, process.cwd());
     explain(context, proxy, real, given, tools);
     bundle = writeBundle(proxy.certificate, given, tools.caFiles);
@@ -64,7 +68,7 @@ export async function executeWithProxy(context: Context): Promise<void> {
     const env = { ...given, ...proxyVariables(given, settings), ...bundle.variables };
     const command = { file, name, args: words, env };
     const token = { name: 'proxy token', value: new URL(proxy.url).password };
-    const secrets = [...real.filter(({ isSecret }) => isSecret), ...exposed, token];
+    const secrets = [...prepared.secrets, token];
     await runChild(context, command, args.has('no-mask') ? undefined : secrets, seconds, async ({ code }) => {
       // A command that a signal ended has no code, and has not failed by itself.
       if (code !== null) {

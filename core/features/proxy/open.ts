@@ -75,7 +75,7 @@ export async function openProxy(
   const send = byteSender(call);
   declareCommand(call, input.command ?? input.ask?.command);
   const connections = await call.services.connections();
-  const { proxied, variables, direct } = await planUnlocked(call, input);
+  const { proxied, variables, direct, extraNames } = await planUnlocked(call, input);
   const hosts = [...new Set(proxied.flatMap(({ rules }) => rules.hosts))];
   const notices = new Notices();
   const run = { opener: call, proxied, notices, approvalSeconds: input.approvalSeconds };
@@ -124,5 +124,6 @@ export async function openProxy(
     direct,
     secrets,
     hasCompanyProxy,
+    extraNames,
   };
 }

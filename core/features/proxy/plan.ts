@@ -6,6 +6,7 @@ import type { Level } from '../../protocol/levels.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import { authFields } from '../../protocol/rules/auth.ts';
 import { requireRawCalls } from '../http/admission.ts';
+import { extraNamesFor } from '../values/extra-names.ts';
 import { type Variable, variablesFor, wantedFor } from '../values/variables.ts';
 import { npmTokenVariables } from './npm-token.ts';
 import { newMark, type Proxied, placeholderFor } from './placeholders.ts';
@@ -18,7 +19,7 @@ export interface ProxiedSecret extends Proxied {
   fields: string[];
 }
 
-export interface ProxyPlan extends Pick<Opened, 'variables' | 'direct'> {
+export interface ProxyPlan extends Pick<Opened, 'variables' | 'direct' | 'extraNames'> {
   proxied: ProxiedSecret[];
 }
 
@@ -101,5 +102,6 @@ export function planProxy(call: LeaseInvocation, input: Input<'proxy.open'>): Pr
     proxied: [...proxied.values()],
     variables: [...standIns, ...forNpm],
     direct: directly(variables.filter(({ id }) => !proxied.has(id))),
+    extraNames: extraNamesFor(vault, input, variables),
   };
 }

@@ -15,6 +15,7 @@ import type { Level } from '../../protocol/levels.ts';
 import type { Input, Output } from '../../protocol/methods.ts';
 import { counted, visible } from '../../protocol/text.ts';
 import { exactCommand } from './exact-command.ts';
+import { extraNamesFor } from './extra-names.ts';
 import { variablesFor, wantedFor } from './variables.ts';
 
 /** Leaves room in an OS prompt for who is asking. */
@@ -48,6 +49,7 @@ async function inject(
 ): Promise<Output<'secrets.inject'>> {
   declareCommand(call, input.command);
   const variables = variablesFor(call.file.open(), input);
+  const extraNames = extraNamesFor(call.file.open(), input, variables);
   const wanted = wantedFor(variables).map((each) => ({ ...each, exact }));
   const { leases, shortfalls } = await release(call, wanted, input.level);
   const byId = new Map(leases.map((lease) => [lease.secret.id, lease]));
@@ -62,7 +64,7 @@ async function inject(
         : [{ name, value, isSecret: isSecretField(id, field, value), ...template }];
     },
   );
-  return { variables: filled, missing: shortfalls.flatMap(referencesTo) };
+  return { variables: filled, missing: shortfalls.flatMap(referencesTo), extraNames };
 }
 
 type Name = 'get' | 'inject' | 'injectCommand' | 'requestCommand';

@@ -14,6 +14,8 @@ import type { Input } from '../../protocol/methods.ts';
 export interface Variable extends NamedField {
   /** The caller named the whole secret and not this field, so the human may leave the field out. */
   isOptional: boolean;
+  /** The caller did not choose the name. */
+  hasUsualName: boolean;
 }
 
 export function variablesFor(
@@ -30,12 +32,13 @@ export function variablesFor(
         field,
         name: prefix + variableName(id, field),
         isOptional: !reference.includes(':'),
+        hasUsualName: true,
       })),
     ),
   );
   const named = variables.map(({ name, reference }) => {
     const { secret, field } = singleField(vault, reference);
-    return { id: secret.id, field, name, isOptional: false };
+    return { id: secret.id, field, name, isOptional: false, hasUsualName: false };
   });
   refuseCollisions([...chosen, ...named], (field, id) => `-e OTHER_NAME=${id}:${field}`);
   return [...chosen, ...named];

@@ -38,6 +38,7 @@ function* secretText(secret: PortableSecret): Generator<string> {
     approve,
     rules,
     labels,
+    variables: secret.variables,
   };
   const members = Object.entries(metadata)
     .filter(([, value]) => value !== undefined)

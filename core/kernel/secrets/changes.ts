@@ -1,6 +1,7 @@
 /** The metadata and fields that a change leads to, and how to describe it. Nothing here needs a key. */
 
 import { describeRules, removedRestrictions } from '../../display/rules.ts';
+import { describeVariables } from '../../presets/variables.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Spelling } from '../../protocol/inputs.ts';
 import { LIMITS } from '../../protocol/limits.ts';
@@ -51,6 +52,12 @@ export function describedChanges(before: Metadata, after: Metadata): [name: stri
   );
   for (const name of relabelled) {
     described.push([`label of ${name}`, quoted(labelOfField(after, name), LONGEST_SUMMARY)]);
+  }
+  if (JSON.stringify(before.variables) !== JSON.stringify(after.variables)) {
+    described.push([
+      'variables',
+      after.variables ? describeVariables(after.variables) || 'none' : 'the default ones',
+    ]);
   }
   if (before.approve !== after.approve) {
     described.push([
@@ -124,6 +131,26 @@ function labelsAfter(
   return sparse(Object.fromEntries(all.filter(([name, label]) => label !== '' && fields.includes(name))));
 }
 
+/** A variable goes with its field. */
+function variablesAfter(
+  { id, variables }: SecretChange,
+  before: Metadata | undefined,
+  fields: string[],
+): Metadata['variables'] {
+  const [name, field] = Object.entries(variables ?? {}).find(([, each]) => !fields.includes(each)) ?? [];
+  if (name !== undefined) {
+    throw new Failure(
+      'bad_input',
+      `${name} would be filled from the field ${field}, which ${id} does not have.`,
+      `Nothing was changed. Its fields are: ${fields.join(', ')}.`,
+    );
+  }
+  const chosen = variables === undefined ? before?.variables : variables;
+  return chosen
+    ? Object.fromEntries(Object.entries(chosen).filter(([, each]) => fields.includes(each)))
+    : undefined;
+}
+
 function expiryAfter({ expiresAt }: SecretChange, before: Metadata | undefined): number | undefined {
   if (expiresAt === undefined) {
     return before?.expiresAt;
@@ -171,6 +198,7 @@ export function metadataAfter(change: SecretChange, current: Secret | undefined)
     tags: [...new Set(change.tags ?? before?.tags)],
     fields,
     labels: labelsAfter(change, before, fields),
+    variables: variablesAfter(change, before, fields),
     spelling: change.spelling ?? spellingAfter(change, before),
     project: change.project ?? before?.project,
     references: referencesAfter(change, current),

@@ -45,6 +45,7 @@ export function toSecretView({ id, version, metadata, state }: Secret): SecretVi
     tags: metadata.tags,
     fields: metadata.fields,
     ...(metadata.labels && { labels: metadata.labels }),
+    ...(metadata.variables && { variables: metadata.variables }),
     createdBy: state.createdBy.name,
     createdAt: new Date(state.createdAt).toISOString(),
     updatedAt: new Date(metadata.updatedAt).toISOString(),

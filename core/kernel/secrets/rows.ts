@@ -3,7 +3,7 @@
 import * as z from 'zod';
 import { looksSecret } from '../../formats/dotenv/secrecy.ts';
 import { Failure } from '../../protocol/errors.ts';
-import { fieldName, labels, project, spelling } from '../../protocol/inputs.ts';
+import { fieldName, labels, project, spelling, variables } from '../../protocol/inputs.ts';
 import { parseJson } from '../../protocol/json.ts';
 import { LIMITS } from '../../protocol/limits.ts';
 import { rules } from '../../protocol/rules/schema.ts';
@@ -31,6 +31,7 @@ export const metadataSchema = z.strictObject({
   tags: z.array(text).max(LIMITS.tagsInSecret),
   fields: z.array(fieldName).max(LIMITS.fieldsInSecret),
   labels: labels.optional(),
+  variables: variables.optional(),
   /** The fields that are kept elsewhere. What is sealed for them is only the target. */
   references: z.record(fieldName, reference).optional(),
   rules: rules.optional(),

@@ -62,6 +62,7 @@ function toPortable(secret: Secret, fields: CheckedField[]): PortableSecret {
     ...(approve ? { approve } : {}),
     ...(rules ? { rules } : {}),
     ...(labels ? { labels } : {}),
+    ...(secret.metadata.variables ? { variables: secret.metadata.variables } : {}),
   };
 }
 

@@ -109,7 +109,7 @@ export function isBareVariable({
   );
 }
 
-/** Anything but a bare variable replaces the whole, so that no secret ends up as half of two. Rules stay, unless the file has its own. */
+/** Anything but a bare variable replaces the whole, so that no secret ends up as half of two. Rules and variables stay, unless the file has its own. */
 function importedOver(
   vault: Vault,
   current: Secret,
@@ -118,6 +118,7 @@ function importedOver(
 ): Content {
   const before = current.metadata;
   const rules = given.rules ?? before.rules;
+  const variables = given.variables ?? before.variables;
   if (!isBareVariable(given)) {
     // A file does not say which program fetches a reference, so one that stays the same keeps its own.
     const references = Object.entries(given.references ?? {}).map(([name, reference]) => {
@@ -126,7 +127,7 @@ function importedOver(
     });
     return {
       version,
-      metadata: { ...given, rules, references: sparse(Object.fromEntries(references)) },
+      metadata: { ...given, rules, variables, references: sparse(Object.fromEntries(references)) },
       values,
     };
   }
@@ -140,6 +141,7 @@ function importedOver(
   const metadata = {
     ...before,
     rules,
+    variables,
     labels: sparse({ ...before.labels, ...given.labels }),
     fields,
     references: sparse(references),

@@ -46,7 +46,12 @@ function overwriting(step: Step): { before: Metadata; after: Metadata } | undefi
       : given;
   return {
     before,
-    after: { ...base, rules: rulesAfterStep(step), approve: before.approve ?? given.approve },
+    after: {
+      ...base,
+      variables: given.variables ?? (step.incoming.isImported ? before.variables : undefined),
+      rules: rulesAfterStep(step),
+      approve: before.approve ?? given.approve,
+    },
   };
 }
 

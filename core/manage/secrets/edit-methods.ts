@@ -80,6 +80,7 @@ function checkMetadata(call: Invocation, input: Input<'secret.put'>, current: Se
     URL: onlyNew(url),
     tag: onlyNew(...tags),
     label: onlyNew(...Object.values(input.labels ?? {})),
+    variable: onlyNew(...Object.keys(input.variables ?? {})),
     "field's name": onlyNew(...fields.map(({ name }) => name), ...input.generate),
     rules: rules ? [JSON.stringify({ ...rules, ca: undefined })] : [],
   };

@@ -8,6 +8,19 @@ const MOST_VARIABLES = 5000;
 const MOST_PREFIXES = 5;
 const moved = z.strictObject({ id: input.id, value: input.fieldValue, spelling: input.spelling });
 
+/** For each secret that has any, the variables that it fills besides its usual names. */
+export const extraNames = z.array(
+  z.object({
+    id: z.string(),
+    /** They were stored with it, and do not just follow from its type or service. */
+    isStored: z.boolean(),
+    /** Each with the usual name that has its value. */
+    sameAs: z.record(z.string(), z.string()),
+    /** The usual name of a value that may be a database's URL. */
+    main: z.string().optional(),
+  }),
+);
+
 /** Either every variable, or none and the references to ask for. */
 const injected = z.object({
   variables: z.array(
@@ -20,6 +33,7 @@ const injected = z.object({
     }),
   ),
   missing: z.array(z.string()),
+  extraNames: extraNames.optional(),
 });
 
 export const PROJECT_METHODS = {

@@ -3,7 +3,7 @@
 import * as z from 'zod';
 import * as input from '../inputs.ts';
 import { LIMITS } from '../limits.ts';
-import { PROJECT_METHODS } from './projects.ts';
+import { extraNames, PROJECT_METHODS } from './projects.ts';
 
 /** A line that `proxy.open` sends. */
 export type ProxyEvent =
@@ -57,6 +57,7 @@ export const PROXY_METHODS = {
         )
         .optional(),
       hasCompanyProxy: z.boolean().optional(),
+      extraNames: extraNames.optional(),
     }),
   },
 } as const;

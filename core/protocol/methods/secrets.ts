@@ -28,6 +28,8 @@ const secretChange = z.strictObject({
   generate: input.fieldNames.default([]),
   /** Names for people, by field. They are public, like all metadata. */
   labels: input.labels.optional(),
+  /** What `run -s` sets besides the usual names. Null brings back those that follow from its type or service. */
+  variables: input.variables.nullable().optional(),
   /** Null removes them all. */
   rules: rulesChange.nullable().optional(),
   /** Null for never. */

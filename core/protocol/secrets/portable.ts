@@ -37,6 +37,7 @@ export const portableSecret = z.strictObject({
   approve: z.literal('each-use').optional(),
   rules: rules.optional(),
   labels: input.labels.optional(),
+  variables: input.variables.optional(),
 });
 
 export type PortableSecret = z.output<typeof portableSecret>;

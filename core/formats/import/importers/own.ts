@@ -43,7 +43,7 @@ function addExported(item: Json, findings: Findings): void {
   const references = new Map(membersAt(item, 'references'));
   const values = new Map([...membersAt(item, 'fields'), ...references]);
   const member = (name: string): Json | undefined => at(item, name) ?? undefined;
-  const [rules, labels] = [member('rules'), member('labels')];
+  const [rules, labels, variables] = [member('rules'), member('labels'), member('variables')];
   findings.addSecret({
     id: textAt(item, 'id'),
     type: member('type'),
@@ -62,6 +62,7 @@ function addExported(item: Json, findings: Findings): void {
     ...(member('approve') ? { approve: member('approve') } : {}),
     ...(rules === undefined ? {} : { rules: rulesIn(rules) }),
     ...(labels === undefined ? {} : { labels: plain(labels) }),
+    ...(variables === undefined ? {} : { variables: plain(variables) }),
   });
 }
 
