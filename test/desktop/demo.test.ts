@@ -20,7 +20,7 @@ test(
       () => /--app-dir (\S+)/.exec(demo.output.stdout),
       () => demo.output.stderr,
     );
-    await until(desktop.window, 'the window');
+    await until(desktop.window, () => `the window. The demo said: ${demo.output.stderr}`);
     const requests = await user.json(['requests', 'list', '--app-dir', appDir]);
     assert.deepEqual(
       requests.map(({ requester, caller, warnings }) => [

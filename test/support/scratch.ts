@@ -10,10 +10,15 @@ export function scratch(t) {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), 'ap-')));
   const cleanUps = [];
   t.after(async () => {
+    // Each one runs whatever the others do, since a process that is left would keep the whole suite waiting.
+    const errors = [];
     for (const cleanUp of cleanUps.reverse()) {
-      await cleanUp();
+      await Promise.resolve()
+        .then(cleanUp)
+        .catch((error) => errors.push(error));
     }
     rmSync(dir, { recursive: true, force: true, maxRetries: 5 });
+    assert.ifError(errors[0]);
   });
   return { dir, defer: (cleanUp) => cleanUps.push(cleanUp) };
 }
