@@ -44,6 +44,7 @@ const NEEDS = {
     programs: ['/usr/bin/aws', '/usr/lib/python3/dist-packages/boto3'],
     packages: 'awscli python3-boto3',
   },
+  postgres: { programs: ['psql', '/usr/share/doc/postgresql'], packages: 'postgresql' },
   pip: { programs: ['/usr/bin/pip3'], packages: 'python3-pip' },
   gh: { programs: ['gh'], packages: 'gh' },
   'git-lfs': { programs: ['git', 'git-lfs'], packages: 'git git-lfs' },
