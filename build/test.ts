@@ -6,7 +6,7 @@ import { prepareRuntime } from './test-runtime.ts';
 
 const TIMEOUT_MS = 10 * 60_000;
 /** These run only when they are named. */
-const SLOW_SUITES = ['test/clients/**'];
+const SLOW_SUITES = ['test/clients/**', 'test/packages/**'];
 
 const folders = process.argv.slice(2);
 const patterns =
@@ -18,7 +18,7 @@ if (files.length === 0) {
 
 await bundle();
 const hasXvfb = spawnSync('Xvfb', ['-help']).error === undefined;
-if (hasXvfb && files.some((file) => file.includes('desktop'))) {
+if (hasXvfb && files.some((file) => /desktop|packages/.test(file))) {
   console.log(`The desktop tests run on ${(await prepareRuntime())?.name ?? 'no Electron'}.`);
 }
 
