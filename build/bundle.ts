@@ -39,6 +39,7 @@ const SEPARATE_BUNDLES: Record<string, string> = {
   setup: 'cli/agents/setup.ts',
   detect: 'cli/dotenv/detect/detect.ts',
   'run-extras': 'cli/run/extras.ts',
+  'run-npmrc': 'cli/run/npmrc.ts',
 };
 
 const separateBundles: Plugin = {

@@ -37,6 +37,9 @@ export const plainRun: Command = {
       repeatable: true,
     },
     'no-env-file': { help: "Ignore the project's protected env files" },
+    npmrc: {
+      help: 'Give the tokens of protected .npmrc files to any command, such as make',
+    },
     'env-prefix': { help: 'Put this before the names from --secret and --tag', value: 'prefix' },
     ...DIALECT,
     timeout: { help: 'End the command after this long, and exit 124', value: 'duration' },

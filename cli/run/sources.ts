@@ -10,6 +10,7 @@ import { visible } from '../../core/protocol/text.ts';
 import { inOtherBundle } from '../bundles/other-bundle.ts';
 import type { Context } from '../command.ts';
 import { ProjectVariables } from '../dotenv/run/project-variables.ts';
+import type { NpmTokens } from './npmrc.ts';
 import type { Injected, Obtained } from './obtain.ts';
 
 export interface Prepared {
@@ -29,6 +30,10 @@ const EXAMPLES = {
   env: '-e takes NAME=REFERENCE, as in GH_TOKEN=github:password.',
   file: '--file takes NAME=REFERENCE, as in KUBECONFIG=staging/kubeconfig.',
 };
+
+/** Only a command with one of these words can need the tokens of a `.npmrc`, so no other loads their code. */
+const NAMES_A_PACKAGE_MANAGER = /\b(p?np[mx]|yarn|np|ncu|lerna|changeset|semantic-release|release-it)\b/;
+const NPM_USER_FILE = 'NPM_CONFIG_USERCONFIG';
 
 function namedBy({ args }: Context, option: keyof typeof EXAMPLES): Map<string, string> {
   const named = args.all(option).map((text): [string, string] => {
@@ -72,6 +77,13 @@ function loadExtras(): Promise<typeof import('./extras.ts')> {
   return import('./extras.ts');
 }
 
+async function npmTokensOf(context: Context): Promise<NpmTokens | undefined> {
+  const { args } = context;
+  return args.has('npmrc') || NAMES_A_PACKAGE_MANAGER.test(args.positionals.join(' '))
+    ? inOtherBundle(async () => (await import('./npmrc.ts')).npmTokensFor(context))
+    : undefined;
+}
+
 /** What the vault holds for each reference of the env files, and the variables that come from anywhere else. */
 function sorted(
   { print }: Context,
@@ -105,7 +117,14 @@ export async function gatherSources(context: Context): Promise<Sources> {
   const project = new ProjectVariables(context);
   const standIns = [...named].map(([name, reference]) => [name, REFERENCE_PREFIX + reference]);
   const fromFiles = await project.references({ ...process.env, ...Object.fromEntries(standIns) });
-  const variables = new Map([...referencesInEnvironment(), ...fromFiles, ...named]);
+  // A command that is given its own user file gets no other.
+  const npm = named.has(NPM_USER_FILE) ? undefined : await npmTokensOf(context);
+  const variables = new Map([
+    ...referencesInEnvironment(),
+    ...fromFiles,
+    ...named,
+    ...(npm?.references ?? []),
+  ]);
   const wanted = {
     references: args.all('secret'),
     tags: args.all('tag'),
@@ -116,23 +135,28 @@ export async function gatherSources(context: Context): Promise<Sources> {
     await project.giveDirections();
   }
 
-  async function prepare({ variables: injected, extraNames }: Obtained): Promise<Prepared> {
+  async function prepare({ variables: obtained, extraNames }: Obtained): Promise<Prepared> {
+    const injected = obtained.filter(({ name }) => !npm?.references.has(name));
     refuseNul(injected.filter(({ name }) => !asFiles.has(name)));
     const { stored, given } = sorted(context, injected, fromFiles, named);
     const inFiles = new Map([...asFiles.keys()].map((name) => [name, given[name] ?? '']));
+    const npmrc = npm && (await inOtherBundle(() => npm.userFile(obtained)));
+    if (npmrc) {
+      inFiles.set(NPM_USER_FILE, npmrc.text);
+    }
     const files =
       inFiles.size > 0
         ? await inOtherBundle(async () => (await loadExtras()).writeValueFiles(context, inFiles))
         : undefined;
     const cleanUp = (): void => files?.remove();
     try {
-      Object.assign(given, files?.paths);
+      Object.assign(given, files?.paths, npm?.variablesFor(files?.paths[NPM_USER_FILE] ?? ''));
       const { environment, exposed } = await project.values({ ...process.env, ...given }, stored);
       const env = { ...environment, ...given };
       const fromSecrets = Object.fromEntries(injected.map(({ name, value }) => [name, env[name] ?? value]));
       return {
         env: extraNames ? (await loadExtras()).withExtraNames(context, extraNames, env, fromSecrets) : env,
-        secrets: [...injected.filter(({ isSecret }) => isSecret), ...exposed],
+        secrets: [...obtained.filter(({ isSecret }) => isSecret), ...exposed, ...(npmrc?.secrets ?? [])],
         cleanUp,
       };
     } catch (error) {

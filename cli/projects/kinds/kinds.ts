@@ -1,4 +1,5 @@
 /** The kinds of file that hold secrets, besides env files. */
 import type { FileKind } from './kind.ts';
+import { npmrcKind } from './npmrc.ts';
 
-export const KINDS: FileKind[] = [];
+export const KINDS: FileKind[] = [npmrcKind];
