@@ -53,8 +53,23 @@ const separateBundles: Plugin = {
   },
 };
 
-/** Large parsers that the hook and `run` often do without: the folder that calls each, and the functions that it calls. */
-const ON_DEMAND: Record<string, { folder: string; functions: string[] }> = {
+/** Large parsers that the hook and `run` often do without: the folder that calls each, the functions that it calls, and the file if it is ours. */
+const ON_DEMAND: Record<string, { folder: string; functions: string[]; file?: string }> = {
+  'hook-credentials': {
+    folder: 'core/agents/hook',
+    file: './credentials/credentials.ts',
+    functions: [
+      'adviceOnRegistryFailure',
+      'credentialFileAt',
+      'judgePrintedCredential',
+      'refuseCredentialRead',
+    ],
+  },
+  'hook-mcp': {
+    folder: 'core/agents/hook/credentials',
+    file: './mcp-secrets.ts',
+    functions: ['mcpSecretsIn'],
+  },
   unbash: { folder: 'core/agents/shell', functions: ['forEachChild', 'parse'] },
   yaml: { folder: 'cli/dotenv/detect', functions: ['isMap', 'parseDocument'] },
 };
@@ -64,15 +79,15 @@ const parsersOnDemand: Plugin = {
   name: 'parsers-on-demand',
   setup(bundler) {
     const namespace = 'on-demand';
-    for (const [name, { folder, functions }] of Object.entries(ON_DEMAND)) {
-      const filter = new RegExp(`^${name}$`);
+    for (const [name, { folder, functions, file }] of Object.entries(ON_DEMAND)) {
+      const filter = new RegExp(`^${file ?? name}$`);
       const stubs = functions.map(
         (each) => `export const ${each} = (...args) => require('./${name}.cjs').${each}(...args);`,
       );
       bundler.onResolve({ filter }, ({ resolveDir }) =>
         resolveDir === join(ROOT, folder) ? { path: name, namespace } : undefined,
       );
-      bundler.onLoad({ filter, namespace }, () => ({ contents: stubs.join('\n') }));
+      bundler.onLoad({ filter: new RegExp(`^${name}$`), namespace }, () => ({ contents: stubs.join('\n') }));
     }
     bundler.onResolve({ filter: /\.cjs$/, namespace }, ({ path }) => ({ path, external: true }));
   },
@@ -114,8 +129,12 @@ const BUNDLES: BuildOptions[] = [
       request: 'cli/bundles/request.ts',
       run: 'cli/bundles/run.ts',
       ...SEPARATE_BUNDLES,
-      unbash: 'unbash',
-      yaml: 'yaml',
+      ...Object.fromEntries(
+        Object.entries(ON_DEMAND).map(([name, { folder, file }]) => [
+          name,
+          file ? join(ROOT, folder, file) : name,
+        ]),
+      ),
     },
     outdir: 'dist',
     minify: true,
@@ -152,7 +171,17 @@ const BUNDLES: BuildOptions[] = [
   },
 ];
 
-const CACHED_BUNDLES = ['main', 'get', 'request', 'run', 'hook', 'detect', 'unbash'];
+const CACHED_BUNDLES = [
+  'main',
+  'get',
+  'request',
+  'run',
+  'hook',
+  'detect',
+  'unbash',
+  'hook-credentials',
+  'hook-mcp',
+];
 
 /** For our own Node and for the one that npm runs on, which is the user's. */
 async function writeCodeCaches(): Promise<void> {

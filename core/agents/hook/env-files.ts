@@ -1,6 +1,5 @@
-/** Finds the `.env` files that a path or a glob names, and tells plaintext from protected. */
-import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+/** Tells a plaintext `.env` file from a protected one. */
+import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { ENV_FILE_HEADER } from '../../files/env-file-header.ts';
 import { LARGEST_ENV_FILE, readEnv } from '../../formats/dotenv/reader.ts';
 import { looksSecret, referenceIn, withoutVariables } from '../../formats/dotenv/secrecy.ts';
@@ -19,9 +18,6 @@ export interface EnvFileFacts {
   showsReferences: boolean;
 }
 
-const WILDCARD = /[*?[{]/;
-const MOST_FOLDERS = 200;
-const NOT_SEARCHED = ['node_modules', '.git'];
 const MOST_NAMES = 8;
 const LONGEST_NAME = 40;
 
@@ -72,72 +68,4 @@ export function envFileAt(path: string): EnvFileFacts | undefined {
 
 export function isProtected(path: string): boolean {
   return (envFileAt(path)?.inVault.length ?? 0) > 0;
-}
-
-/** As a shell does, a wildcard passes over names that start with a dot. */
-export function matchesGlob(name: string, glob: string): boolean {
-  const source = glob
-    .replace(/[.+^$()|\\]/g, '\\$&')
-    .replace(/\{([^{}]*)\}/g, (_, choices: string) => `(${choices.replaceAll(',', '|')})`)
-    .replace(/\*+/g, '.*')
-    .replaceAll('?', '.')
-    .replaceAll('[!', '[^');
-  try {
-    return !(name.startsWith('.') && /^[*?]/.test(glob)) && new RegExp(`^${source}$`).test(name);
-  } catch {
-    return name === glob;
-  }
-}
-
-function namesIn(folder: string, kind: 'folders' | 'any'): string[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true })
-      .filter((entry) => kind === 'any' || (entry.isDirectory() && !NOT_SEARCHED.includes(entry.name)))
-      .map((entry) => entry.name);
-  } catch {
-    return [];
-  }
-}
-
-/** Breadth first, and limited to MOST_FOLDERS, since the agent waits for the hook. */
-function foldersUnder(root: string): string[] {
-  const folders = [root];
-  for (const folder of folders) {
-    const names = namesIn(folder, 'folders').slice(0, MOST_FOLDERS - folders.length);
-    folders.push(...names.map((name) => join(folder, name)));
-  }
-  return folders;
-}
-
-function expand(pattern: string, kind: 'folders' | 'any'): string[] {
-  if (!WILDCARD.test(pattern) || statSync(pattern, { throwIfNoEntry: false })) {
-    return [pattern];
-  }
-  const glob = basename(pattern);
-  const parents = expand(dirname(pattern), 'folders').slice(0, MOST_FOLDERS);
-  if (glob === '**' && kind === 'folders') {
-    return parents.flatMap(foldersUnder);
-  }
-  return parents.flatMap((parent) =>
-    namesIn(parent, kind)
-      .filter((name) => (kind === 'folders' || isEnvName(name)) && matchesGlob(name, glob))
-      .map((name) => join(parent, name)),
-  );
-}
-
-export function envFilesNamed(pattern: string, folder: string): EnvFileFacts[] {
-  try {
-    return expand(resolve(folder, pattern), 'any').flatMap((path) => envFileAt(path) ?? []);
-  } catch {
-    // Most words of a command are no path, and some are too long to be one.
-    return [];
-  }
-}
-
-export function envFilesUnder(root: string): EnvFileFacts[] {
-  return foldersUnder(root).flatMap((folder) =>
-    namesIn(folder, 'any')
-      .filter(isEnvName)
-      .flatMap((name) => envFileAt(join(folder, name)) ?? []),
-  );
 }

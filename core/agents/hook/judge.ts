@@ -3,12 +3,14 @@ import { basename, dirname, relative } from 'node:path';
 import { layerNamed } from '../../files/env-layers.ts';
 import { visible } from '../../protocol/text.ts';
 import { stepsOf } from '../shell/steps.ts';
-import { type EnvFileFacts, envFilesNamed, listedNames } from './env-files.ts';
+import { judgePrintedCredential, refuseCredentialRead } from './credentials/credentials.ts';
+import { type EnvFileFacts, listedNames } from './env-files.ts';
 import type { ReadingStep } from './env-loading.ts';
+import { type GuardedFile, guardedFilesNamed } from './guarded-files.ts';
 import { judgeSecretUse } from './missing-secrets.ts';
 import { ANY_COMMAND, layerAt, pathWord, runLine } from './run-lines.ts';
-import { envFilesQuotedBy } from './searches.ts';
-import { envFilesReadBy, isSearch } from './step-reads.ts';
+import { filesQuotedBy } from './searches.ts';
+import { filesReadBy, isSearch } from './step-reads.ts';
 import type { ToolCall, Verdict } from './tool-calls.ts';
 
 const NARROW_THE_SEARCH =
@@ -17,6 +19,8 @@ const WITH_CONSENT = "With the human's consent, move them into the vault; the fi
 /** `protect` would put the secrets in a vault on this machine, where `run` does not look. */
 const WITH_A_REMOTE_VAULT =
   'The vault is on another machine. Ask the human to store them there, and to put references in the file.';
+/** Each command that prints a credential has one of these words. */
+const MAY_PRINT_CREDENTIAL = /credential|configure/;
 
 function isPlaintext(file: EnvFileFacts): boolean {
   return file.plaintext.length > 0;
@@ -29,7 +33,11 @@ function runLineFor({ path }: EnvFileFacts, { folder, home }: ToolCall): string 
   return runLine(call, { folder: isElsewhere ? dirname(path) : folder, path });
 }
 
-function refuseRead(file: EnvFileFacts, call: ToolCall, more = ''): Verdict {
+function refuseRead(file: GuardedFile, call: ToolCall, isSearching = false): Verdict {
+  if (file.kind) {
+    return refuseCredentialRead(file, file.kind, call, isSearching);
+  }
+  const more = isSearching ? NARROW_THE_SEARCH : '';
   const path = visible(relative(call.folder, file.path));
   const names = listedNames(file.plaintext.map(({ name }) => name));
   const protect = `agent-password protect ${visible(pathWord(call.folder, file.path))}`;
@@ -44,22 +52,23 @@ function refuseRead(file: EnvFileFacts, call: ToolCall, more = ''): Verdict {
 
 export function judge(call: ToolCall): Verdict | undefined {
   if (call.kind === 'read') {
-    const file = call.paths.flatMap((path) => envFilesNamed(path, call.folder)).find(isPlaintext);
+    const file = call.paths.flatMap((path) => guardedFilesNamed(path, call)).find(isPlaintext);
     return file && refuseRead(file, call);
   }
   if (call.kind === 'search') {
-    const named = call.search.roots.flatMap((path) => envFilesNamed(path, call.folder));
-    const file = [...named, ...envFilesQuotedBy(call.search, call.folder)].find(isPlaintext);
-    return file && refuseRead(file, call, NARROW_THE_SEARCH);
+    const named = call.search.roots.flatMap((path) => guardedFilesNamed(path, call));
+    const file = [...named, ...filesQuotedBy(call.search, call)].find(isPlaintext);
+    return file && refuseRead(file, call, true);
   }
   const steps: ReadingStep[] = [];
   for (const step of stepsOf(call)) {
-    const reads = envFilesReadBy(step);
+    const reads = filesReadBy(step, call.home);
     steps.push({ ...step, reads });
     const file = reads.find(isPlaintext);
     if (file) {
-      return refuseRead(file, call, isSearch(step) ? NARROW_THE_SEARCH : '');
+      return refuseRead(file, call, isSearch(step));
     }
   }
-  return judgeSecretUse(steps, call);
+  const printed = MAY_PRINT_CREDENTIAL.test(call.script) ? judgePrintedCredential(steps) : undefined;
+  return printed ?? judgeSecretUse(steps, call);
 }

@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { layerNamed, projectEnvFiles } from '../../files/env-layers.ts';
 import { type ShellCall, type Step, stepsOf } from '../shell/steps.ts';
+import { adviceOnRegistryFailure } from './credentials/credentials.ts';
 import { type EnvFileFacts, envFileAt, listedNames } from './env-files.ts';
 import { judgeEnvLoading, type ReadingStep } from './env-loading.ts';
 import { mayNeedSecrets, projectFolderOf, startsProject } from './project-commands.ts';
@@ -11,6 +12,7 @@ import { workspaceEnvFiles } from './workspaces.ts';
 
 const ADVICE =
   "This project's secrets are in agent-password, and its .env files hold only references. If the command needs them, run:";
+const NAMES_A_PACKAGE_MANAGER = /\b(p?np[mx]|yarn)\b/;
 const DEFAULT_MODE = 'development';
 
 function protectedFiles(folder: string, home: string): EnvFileFacts[] {
@@ -79,18 +81,24 @@ export function judgeSecretUse(steps: ReadingStep[], call: ShellCall): Verdict |
   return advice;
 }
 
+function standInFor(call: ShellCall): string {
+  return isOneProgram(call) ? ANY_COMMAND : inShell({ ...call, script: 'THE WHOLE SCRIPT' });
+}
+
 /** The advice for a failed script. It never quotes the script, which could hold a secret. */
 export function adviceOnFailure(call: ShellCall): string | undefined {
-  for (const folder of new Set(stepsOf(call).filter(mayNeedSecrets).map(projectFolderOf))) {
+  const steps = stepsOf(call);
+  for (const folder of new Set(steps.filter(mayNeedSecrets).map(projectFolderOf))) {
     const unset = filesForPrograms(folder, call.home)
       .flatMap((file) => file.inVault)
       .filter((name) => process.env[name] === undefined);
     if (unset.length > 0) {
       const blank = { ...call, script: ANY_COMMAND };
-      const child = isOneProgram(call) ? ANY_COMMAND : inShell({ ...call, script: 'THE WHOLE SCRIPT' });
-      const line = runLine(blank, { folder }).slice(0, -ANY_COMMAND.length) + child;
+      const line = runLine(blank, { folder }).slice(0, -ANY_COMMAND.length) + standInFor(call);
       return `This project's secrets${listedNames(unset)} are in agent-password, and this command ran without them. If it failed for that reason, run it with:\n${line}`;
     }
   }
-  return undefined;
+  return NAMES_A_PACKAGE_MANAGER.test(call.script)
+    ? adviceOnRegistryFailure(steps, call.home, standInFor(call))
+    : undefined;
 }

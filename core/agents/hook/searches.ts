@@ -1,6 +1,6 @@
 /** Which plaintext files a search through a whole folder would quote a secret from. */
 import { basename, dirname, relative, sep } from 'node:path';
-import { type EnvFileFacts, envFilesUnder, matchesGlob } from './env-files.ts';
+import { type Folders, type GuardedFile, guardedFilesUnder, matchesGlob } from './guarded-files.ts';
 
 export interface Search {
   roots: string[];
@@ -11,6 +11,7 @@ export interface Search {
   /** ripgrep's file types, such as `js`. */
   types?: string[];
   skipsGitIgnored: boolean;
+  skipsHidden?: boolean;
   /** The patterns are plain text. */
   isLiteral?: boolean;
   /** A match may span lines. */
@@ -66,7 +67,10 @@ function lineTest(pattern: string, { ignoresCase, isLiteral }: Search): (line: s
   }
 }
 
-function showsSecret({ text, plaintext }: EnvFileFacts, search: Search): boolean {
+function showsSecret({ text, plaintext }: GuardedFile, search: Search): boolean {
+  if (plaintext.length === 0) {
+    return false;
+  }
   const tests = search.patterns.map((pattern) => lineTest(pattern, search));
   const lines = search.hasContext ? text.split('\n') : plaintext.flatMap((entry) => entry.lines);
   return (search.isMultiline ? [text] : lines).some(
@@ -82,9 +86,10 @@ function isGitIgnored(path: string): boolean {
   return spawnSync('git', args, options).status === 0;
 }
 
-export function envFilesQuotedBy(search: Search, folder: string): EnvFileFacts[] {
+export function filesQuotedBy(search: Search, { folder, home }: Folders): GuardedFile[] {
+  const isWanted = (path: string): boolean => isSelected(relative(folder, path), search);
   return search.roots
-    .flatMap(envFilesUnder)
-    .filter((file) => isSelected(relative(folder, file.path), search) && showsSecret(file, search))
+    .flatMap((root) => guardedFilesUnder(root, home, isWanted, search.skipsHidden))
+    .filter((file) => showsSecret(file, search))
     .filter((file) => !(search.skipsGitIgnored && isGitIgnored(file.path)));
 }

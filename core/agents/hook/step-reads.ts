@@ -1,16 +1,20 @@
-/** Which `.env` files one program would read. An unknown program is assumed to read every file that it names. */
+/** Which guarded files one program would read. An unknown program is assumed to read every file that it names. */
 import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
+import { credentialKindOf } from '../../formats/credential-files/names.ts';
 import { isEnvName } from '../names.ts';
 import type { Step } from '../shell/steps.ts';
-import { type EnvFileFacts, envFilesNamed } from './env-files.ts';
-import { envFilesQuotedBy, type Search } from './searches.ts';
+import { type GuardedFile, guardedFilesNamed } from './guarded-files.ts';
+import { filesQuotedBy, type Search } from './searches.ts';
 
 const SHOWS_NO_CONTENT = new Set(
   `agent-password ls stat file test [ [[ touch chmod chown chgrp rm unlink shred wc du echo printf tee for cd
    basename dirname realpath readlink mkdir export local sha256sum shasum md5sum test-path get-childitem
    remove-item tree code`.split(/\s+/),
 );
+/** These are given a credential file to use it, and do not print it. */
+const USES_CREDENTIALS =
+  /^(p?npm|yarn|bun|aws|docker(-compose)?|podman|buildah|kubectl|claude|codex|cursor(-agent)?|gemini|opencode)$/;
 const COPIES = /^(cp|mv|ln|copy-item|move-item)$/;
 const SEARCHES = /^([ef]?grep|rg|ag)$/;
 const INTERPRETS = /^(node|bun|deno|tsx|python[\d.]*|ruby|perl|php)$/;
@@ -26,13 +30,19 @@ function pathsIn(args: string[]): string[] {
   });
 }
 
-/** The hook still guards a copy that is named like an env file, so only other copies count as reads. */
-function copiedToUnguardedName({ args, folder }: Step): string[] {
+/** The hook still guards a copy that is named like a file of the same kind, so only other copies count as reads. */
+function copiedToUnguardedName({ args, folder }: Step, home: string): GuardedFile[] {
   const operands = args.filter((word) => !word.startsWith('-'));
   const target = operands.pop() ?? '';
   const isFolder =
     target.endsWith('/') || statSync(resolve(folder, target), { throwIfNoEntry: false })?.isDirectory();
-  return isFolder || isEnvName(target) ? [] : operands;
+  const staysGuarded = ({ path, kind }: GuardedFile): boolean => {
+    const copy = resolve(folder, isFolder ? join(target, basename(path)) : target);
+    return kind ? credentialKindOf(copy, home, process.env) === kind : isFolder || isEnvName(target);
+  };
+  return operands
+    .flatMap((word) => guardedFilesNamed(word, { folder, home }))
+    .filter((file) => !staysGuarded(file));
 }
 
 function optionValues(args: string[], option: RegExp): string[] {
@@ -46,7 +56,7 @@ function optionValues(args: string[], option: RegExp): string[] {
 }
 
 /** Files that are named, and those in a searched folder where the pattern would print a secret's line. */
-function envFilesSearchedBy({ program, args, folder }: Step): EnvFileFacts[] {
+function filesSearchedBy({ program, args, folder }: Step, home: string): GuardedFile[] {
   const letters = args.filter((word) => /^-(?!t)[A-Za-z.]*\d*$/.test(word)).join('');
   const isGrep = program.endsWith('grep');
   if (/[qcl]/.test(letters) || args.some((word) => /^--(quiet|count|files)/.test(word))) {
@@ -58,7 +68,7 @@ function envFilesSearchedBy({ program, args, folder }: Step): EnvFileFacts[] {
       !word.startsWith('-') && !given.includes(word) && !SEARCH_VALUE_FLAG.test(args[index - 1] ?? ''),
   );
   const patterns = given.length > 0 ? given : operands.splice(0, 1);
-  const named = operands.flatMap((word) => envFilesNamed(word, folder));
+  const named = operands.flatMap((word) => guardedFilesNamed(word, { folder, home }));
   const isUnrestricted = /uu/.test(letters);
   const globs = optionValues(args, /^(--include|-g|--glob)$/);
   const types = [
@@ -82,26 +92,24 @@ function envFilesSearchedBy({ program, args, folder }: Step): EnvFileFacts[] {
     types,
     isLiteral: program === 'fgrep' || letters.includes('F') || args.includes('--fixed-strings'),
     skipsGitIgnored: !isGrep && !isUnrestricted && !selectsByGlob && !args.includes('--no-ignore'),
+    skipsHidden: !reachesHidden,
     hasContext: /[ABC]|-\d/.test(letters) || args.some((word) => /^--(\w+-)?context/.test(word)),
     isInverted: letters.includes('v') || args.includes('--invert-match'),
   };
-  return reachesHidden ? [...named, ...envFilesQuotedBy(search, folder)] : named;
+  return reachesHidden || !isGrep ? [...named, ...filesQuotedBy(search, { folder, home })] : named;
 }
 
 /** The paths that inline code opens, where they are written out. */
-function literalsIn(code: string): string[] {
+function literalsIn(code: string, home: string): string[] {
   const opened =
-    /\b(?:f?open|read|path|file|dotenv_values)\w{0,20}\(\s*(['"])([^'"\s]{0,200}\.env[\w.-]*)\1/gi;
-  return [...code.matchAll(opened)].map((match) => match[2] ?? '');
+    /\b(?:f?open|read|path|file|dotenv_values|expanduser|require)\w{0,20}\(\s*(['"])([^'"\s]{0,200}(?:\.env[\w.-]*|\.npmrc|credentials|config|\.jsonc?|\.toml))\1/gi;
+  return [...code.matchAll(opened)].map((match) => (match[2] ?? '').replace(/^~(?=\/)/, () => home));
 }
 
-function pathsRead(step: Step): string[] {
+function pathsRead(step: Step, home: string): string[] {
   const { program, args, command } = step;
   if (SHOWS_NO_CONTENT.has(program)) {
     return [];
-  }
-  if (COPIES.test(program)) {
-    return copiedToUnguardedName(step);
   }
   if (program === 'git' && args[0] === 'grep') {
     return args.filter((word) => !word.startsWith('-')).slice(2);
@@ -112,22 +120,45 @@ function pathsRead(step: Step): string[] {
   if (program === 'find') {
     const action = args.findIndex((word) => word.startsWith('-exec'));
     const reads = action >= 0 && !SHOWS_NO_CONTENT.has(args[action + 1] ?? '');
-    return reads ? optionValues(args, /^-i?name$/).map((name) => `**/${name}`) : [];
+    const starts = args.slice(0, action).filter((word) => !/^-[HLP]$/.test(word));
+    const roots = starts.slice(
+      0,
+      starts.concat('-').findIndex((word) => /^[-(!]/.test(word)),
+    );
+    const names = reads ? optionValues(args, /^-i?name$/) : [];
+    return (roots.length > 0 ? roots : ['.']).flatMap((root) => names.map((name) => `${root}/**/${name}`));
   }
   if (/^(sed|perl)$/.test(program) && args.some((word) => /^(-[Ernp]*i|--in-place)/.test(word))) {
     return [];
   }
   const code = INTERPRETS.test(program) ? [...args, ...command.hereDocuments] : [];
-  return [...pathsIn(args), ...code.flatMap(literalsIn)];
+  return [...pathsIn(args), ...code.flatMap((text) => literalsIn(text, home))];
 }
 
-export function envFilesReadBy(step: Step): EnvFileFacts[] {
-  const named = (paths: string[]): EnvFileFacts[] =>
-    paths.flatMap((path) => envFilesNamed(path, step.folder));
+function namedBy({ folder }: Step, paths: string[], home: string): GuardedFile[] {
+  return paths.flatMap((path) => guardedFilesNamed(path, { folder, home }));
+}
+
+function filesInArguments(step: Step, home: string): GuardedFile[] {
+  if (SEARCHES.test(step.program)) {
+    return filesSearchedBy(step, home);
+  }
+  return COPIES.test(step.program)
+    ? copiedToUnguardedName(step, home)
+    : namedBy(step, pathsRead(step, home), home);
+}
+
+/** A formatter that rewrites or checks a file does not print it. */
+function leavesCredentialsUnprinted({ program, args }: Step): boolean {
+  const isFormatting = program === 'prettier' && args.some((word) => /^(--write|--check|-[wcl])$/.test(word));
+  return isFormatting || USES_CREDENTIALS.test(program);
+}
+
+export function filesReadBy(step: Step, home: string): GuardedFile[] {
   return [
-    ...named(step.program === 'wc' ? [] : step.command.inputs),
-    ...named(step.wrapperFiles),
-    ...(SEARCHES.test(step.program) ? envFilesSearchedBy(step) : named(pathsRead(step))),
+    ...namedBy(step, step.program === 'wc' ? [] : step.command.inputs, home),
+    ...namedBy(step, step.wrapperFiles, home),
+    ...filesInArguments(step, home).filter(({ kind }) => !(kind && leavesCredentialsUnprinted(step))),
   ];
 }
 

@@ -31,6 +31,13 @@ function stringsAt(fields: Fields, ...keys: string[]): string[] {
     .filter((value): value is string => typeof value === 'string' && value !== '');
 }
 
+/** Some agents' file tools expand these. */
+function pathsAt(fields: Fields, home: string, ...keys: string[]): string[] {
+  return stringsAt(fields, ...keys).map((path) =>
+    path.replace(/^(~|\$HOME|\$\{HOME\})(?=[/\\]|$)/, () => home),
+  );
+}
+
 function searchCalls(agent: Agent, input: Fields, folder: string, home: string): ToolCall[] {
   const [mode = agent === 'claude' ? 'files_with_matches' : 'content'] = stringsAt(input, 'output_mode');
   if (input.names_only === true || /^(files_with_matches|count)$/.test(mode)) {
@@ -39,7 +46,7 @@ function searchCalls(agent: Agent, input: Fields, folder: string, home: string):
   const globs = stringsAt(input, 'glob', 'include', 'include_pattern');
   const context = CONTEXT_KEYS.flatMap((key) => input[key] ?? []);
   const search = {
-    roots: [resolve(folder, ...stringsAt(input, 'path', 'file_path', 'dir_path').slice(0, 1))],
+    roots: [resolve(folder, ...pathsAt(input, home, 'path', 'file_path', 'dir_path').slice(0, 1))],
     patterns: stringsAt(input, 'pattern'),
     ignoresCase: true,
     isLiteral: input.fixed_strings === true,
@@ -89,7 +96,7 @@ export function toolCallsIn(agent: Agent, event: Fields, home: string): ToolCall
     return [{ kind: 'shell', ...call }];
   }
   if (READ_TOOL.test(tool)) {
-    const paths = stringsAt(input, 'file_path', 'filePath', 'path', 'include');
+    const paths = pathsAt(input, home, 'file_path', 'filePath', 'path', 'include');
     return [{ kind: 'read', folder, home, paths }, ...wildcardReads(input, folder, home)];
   }
   return SEARCH_TOOL.test(tool) ? searchCalls(agent, input, folder, home) : [];

@@ -2,7 +2,8 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { mainCheckoutOf } from '../../files/project.ts';
-import { type EnvFileFacts, envFilesUnder } from './env-files.ts';
+import type { EnvFileFacts } from './env-files.ts';
+import { envFilesUnder } from './guarded-files.ts';
 
 function isWorkspaceRoot(folder: string): boolean {
   const manifest = join(folder, 'package.json');

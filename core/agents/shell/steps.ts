@@ -1,5 +1,6 @@
 /** The programs that a script would start, each with its folder, seen through wrappers and inner shells. */
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
+import { hasCredentialFileName } from '../../formats/credential-files/names.ts';
 import { isEnvName, PROGRAM } from '../names.ts';
 import { valuesOf } from './options.ts';
 import { parseScript } from './parse-script.ts';
@@ -17,6 +18,8 @@ export interface Step {
   /** The files that those programs load, as with `uv run --env-file`. */
   wrapperFiles: string[];
   command: SimpleCommand;
+  /** The text that the command's positions count in: the whole script, or an inner one. */
+  script: string;
   /** The command that receives this step's output through `$(…)`, or else the step's own command. */
   consumer: SimpleCommand;
   /** Part of a script that is given to another shell, or to `eval`. */
@@ -35,9 +38,15 @@ export interface ShellCall {
 }
 
 /** What a command inherits from the script or substitution around it. */
-type Surroundings = Pick<Step, 'folder' | 'seesSecrets' | 'isInner'> &
+type Surroundings = Pick<Step, 'folder' | 'script' | 'seesSecrets' | 'isInner'> &
   Pick<ShellCall, 'isPowerShell'> & { consumer?: SimpleCommand };
 
+/** Separates the values of a loop's variable within one word. No path has this character. */
+export const ALTERNATIVE = '\0';
+
+/** The variables of the hook's own environment that lead to a credential file. */
+const PLACE_VARIABLE =
+  /^(XDG_CONFIG_HOME|AWS_(SHARED_CREDENTIALS|CONFIG)_FILE|DOCKER_CONFIG|NPM_CONFIG_USERCONFIG|CODEX_HOME|CLAUDE_CONFIG_DIR)$/;
 const SHELL = /^(sh|bash|zsh|dash|ksh|fish)$/;
 const POWERSHELL = /^(pwsh|powershell)$/;
 /** `$NAME`, `${NAME}`, `${NAME[@]}` or `${NAME:-default}`. */
@@ -63,10 +72,12 @@ export function innerScripts({ program, args, command }: Step): string[] {
   return flag < 0 ? command.hereDocuments : operands.slice(0, 1);
 }
 
-/** Picks the value of a loop or an array that is most likely to name an env file. */
-function likeliestEnvFile(values: string[]): string {
+/** Picks the value of a loop or an array that is most likely to name an env file, and any that may name a credential file. */
+function likeliestFiles(values: string[]): string {
   const candidates = values.filter((word) => word.includes('.env'));
-  return candidates.find(isEnvName) ?? candidates[0] ?? '';
+  const envFile = candidates.find(isEnvName) ?? candidates[0] ?? [];
+  const others = values.filter((word) => hasCredentialFileName(basename(word)) || word.includes('.aws/'));
+  return [envFile, others].flat().join(ALTERNATIVE);
 }
 
 export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step[] {
@@ -75,21 +86,24 @@ export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step
 
   function expanded(word: string, here: string): string {
     return word
-      .replace(/^~(?=\/|$)/, () => home)
+      .replace(/^(~|\$env:(USERPROFILE|HOME))(?=[/\\]|$)/i, () => home)
       .replace(EXPANSION, (written, braced?: string, fallback?: string, bare?: string) => {
         const name = braced ?? bare ?? '';
-        return name === 'PWD' ? here : (known.get(name) ?? fallback ?? written);
+        const value = known.get(name) ?? (PLACE_VARIABLE.test(name) ? process.env[name] : undefined);
+        return name === 'PWD'
+          ? here
+          : (value ?? (fallback === undefined ? written : expanded(fallback, here)));
       });
   }
 
   function recordAssignments(words: string[]): void {
     if (words[0] === 'for' && words[1]) {
-      known.set(words[1], likeliestEnvFile(words.slice(3)));
+      known.set(words[1], likeliestFiles(words.slice(3)));
     }
     for (const word of words) {
       const [, name, value = ''] = ASSIGNMENT.exec(word) ?? [];
       if (name) {
-        known.set(name, /^\(.*\)$/s.test(value) ? likeliestEnvFile(value.slice(1, -1).split(' ')) : value);
+        known.set(name, /^\(.*\)$/s.test(value) ? likeliestFiles(value.slice(1, -1).split(' ')) : value);
       }
     }
   }
@@ -114,6 +128,7 @@ export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step
         wrappers: [...outer.wrappers, ...inner.wrappers],
         wrapperFiles: valuesOf([...outer.options, ...inner.options], '--env-file -a --arg-file'),
         command: { ...command, inputs: command.inputs.map((word) => resolve(here, expanded(word, here))) },
+        script: around.script,
         consumer,
         isInner,
         isUnderRun: isRun || seesSecrets,
@@ -125,6 +140,7 @@ export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step
           POWERSHELL.test(step.program) || (around.isPowerShell && !SHELL.test(step.program));
         const surroundings = {
           folder: step.folder,
+          script: text,
           seesSecrets: step.isUnderRun,
           isInner: true,
           isPowerShell,
@@ -135,6 +151,12 @@ export function stepsOf({ script, folder, home, isPowerShell }: ShellCall): Step
     }
   }
 
-  walk(parseScript(script, isPowerShell), { folder, seesSecrets: false, isInner: false, isPowerShell });
+  walk(parseScript(script, isPowerShell), {
+    folder,
+    script,
+    seesSecrets: false,
+    isInner: false,
+    isPowerShell,
+  });
   return steps;
 }

@@ -1,0 +1,67 @@
+/** What an agent is told when it may not read a credential file. */
+import { basename, isAbsolute, relative, sep } from 'node:path';
+import type { CredentialKind } from '../../../formats/credential-files/names.ts';
+import { shellWord } from '../../../formats/shell-word.ts';
+import { visible } from '../../../protocol/text.ts';
+import { listedNames } from '../env-files.ts';
+import type { GuardedFile } from '../guarded-files.ts';
+import { pathWord } from '../run-lines.ts';
+import type { ToolCall, Verdict } from '../tool-calls.ts';
+
+const WITHOUT_READING: Record<CredentialKind, string> = {
+  npmrc: 'npm reads the file by itself, and npm config list shows the other settings.',
+  aws: 'The AWS CLI reads the file by itself, and aws configure list-profiles names the profiles.',
+  'git-credentials': 'git reads the file by itself.',
+  docker: 'Docker reads the file by itself.',
+  mcp: "The agent's own mcp command, where it has one, lists and adds servers.",
+};
+
+function isWithin(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** A user's own file is named from `~`, unless the agent works in the home folder. */
+function wordFor(path: string, { folder, home }: ToolCall): string {
+  if (isWithin(folder, path)) {
+    return pathWord(folder, path);
+  }
+  return isWithin(home, path) ? `~/${shellWord(relative(home, path).replaceAll(sep, '/'))}` : shellWord(path);
+}
+
+/** The first registry with a login, if its name is safe to show. */
+function dockerRegistryIn({ text }: GuardedFile): string {
+  return (
+    /"(?:https?:\/\/)?([\w.-]+(?::\d+)?)[\w/]*"\s*:\s*\{[^{}]*"(?:auth|identitytoken)"\s*:\s*"[^"]/.exec(
+      text,
+    )?.[1] ?? 'HOST'
+  );
+}
+
+function nextStep(file: GuardedFile, word: string): string {
+  if (process.env.PASSWORD_URL) {
+    return 'The vault is on another machine. Ask the human to store them there, and to take them out of the file.';
+  }
+  if (file.kind === 'docker') {
+    const host = dockerRegistryIn(file);
+    return `Ask the human to move each login into the vault, with this and then docker login ${host}; the file can be read once none is left:\nagent-password setup docker --registry ${host}`;
+  }
+  return `With the human's consent, move them into the vault; the file can be read once none is left:\nagent-password protect ${word}`;
+}
+
+export function refuseCredentialRead(
+  file: GuardedFile,
+  kind: CredentialKind,
+  call: ToolCall,
+  isSearch: boolean,
+): Verdict {
+  const word = visible(wordFor(file.path, call));
+  const names = listedNames(file.plaintext.map(({ name }) => name));
+  const narrow = ` To search without it, name a folder or a file type, or give grep --exclude=${visible(shellWord(basename(file.path)))}.`;
+  const text = [
+    `${word} holds secrets in plain text${names}, so agent-password keeps it out of this chat. Do not read it another way.${isSearch ? narrow : ''}`,
+    WITHOUT_READING[kind],
+    nextStep(file, word),
+  ];
+  return { kind: 'refuse', text: text.join('\n') };
+}
