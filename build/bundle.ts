@@ -37,6 +37,7 @@ const SEPARATE_BUNDLES: Record<string, string> = {
   mcp: 'cli/mcp/mcp.ts',
   hook: 'cli/agents/hook.ts',
   setup: 'cli/agents/setup.ts',
+  protect: 'cli/projects/commands.ts',
   detect: 'cli/dotenv/detect/detect.ts',
   'run-extras': 'cli/run/extras.ts',
   'run-npmrc': 'cli/run/npmrc.ts',

@@ -4,6 +4,11 @@ import { dirname, join } from 'node:path';
 import { writeDraft } from './draft.ts';
 import { writeFailure } from './write-target.ts';
 
+/** Whether this is what `replaceFile` leaves behind if it is killed. */
+export function isDraftName(fileName: string): boolean {
+  return /^\.env\.draft-[0-9a-f]{16}\.env$/.test(fileName);
+}
+
 /** All or nothing. The draft is private while it is written, and is never left behind by a failure. */
 export function replaceFile(path: string, content: string | Buffer, mode: number): void {
   const replaced = statSync(path, { throwIfNoEntry: false });

@@ -5,7 +5,7 @@ import { parseReference } from '../../../core/protocol/references.ts';
 import { visible } from '../../../core/protocol/text.ts';
 import type { LoadedEnvFile } from '../files.ts';
 
-const PRODUCTION_NAME = /(^|[._-])(production|prod|prd|live)([._-]|$)/i;
+export const PRODUCTION_NAME = /(^|[._-])(production|prod|prd|live)([._-]|$)/i;
 
 /** The secrets that an earlier `protect` moved out of the file, or that the human named in it. */
 export function referencedIds({ lines }: LoadedEnvFile): string[] {

@@ -8,6 +8,7 @@ import type { EnvFiles } from '../env-files.ts';
 import type { LoadedEnvFile } from '../files.ts';
 import {
   type Container,
+  callConcerning,
   DEFAULT_MODE,
   inDialect,
   LOADERS,
@@ -85,4 +86,20 @@ export function readingsWith(
     })),
   );
   return distinct(launches.flatMap((launch) => readingsOf([launch], envFiles, choices)));
+}
+
+/** A program that parses the file never looks at its environment, so `run` cannot reach it. */
+export function whyRunCannotServe(
+  { path }: LoadedEnvFile,
+  { loaders, cutting }: Readers,
+): string | undefined {
+  const call = callConcerning(
+    loaders.flatMap(({ parsing = [] }) => parsing),
+    basename(path),
+  );
+  const place = call?.place ?? cutting;
+  return (
+    place &&
+    `${place} takes its values straight from the file, so it would not get those that run puts in the environment.`
+  );
 }

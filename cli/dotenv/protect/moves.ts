@@ -6,7 +6,6 @@ import { constantValue, isSyntaxName, type SyntaxName } from '../../../core/form
 import { Failure } from '../../../core/protocol/errors.ts';
 import type { Spelling } from '../../../core/protocol/inputs.ts';
 import { ENV_SYNTAXES, ID_RULE, isId } from '../../../core/protocol/references.ts';
-import type { Arguments } from '../../parsing/arguments.ts';
 import type { LoadedEnvFile } from '../files.ts';
 import { steersPrograms } from '../steering-variables.ts';
 import type { Readers } from './file-readers.ts';
@@ -17,10 +16,25 @@ export interface Move {
   spelling: Spelling;
 }
 
+export interface NamedMove extends Move {
+  id: string;
+}
+
+/** A secret that stays in the file. */
+export interface Left {
+  name: string;
+  why: string;
+}
+
 export interface Choice {
   moves: Move[];
-  /** Why a secret stays in the file. */
-  warnings: string[];
+  left: Left[];
+}
+
+/** The variables that `--keep` and `--secret` name. */
+export interface Named {
+  keep: string[];
+  secret: string[];
 }
 
 /** The known rules by which this line is read. */
@@ -58,7 +72,7 @@ function reasonToStay(
   line: EnvLine,
   file: LoadedEnvFile,
   readers: Readers,
-  args: Arguments,
+  named: Named,
 ): string | undefined {
   const place = `${line.name} on line ${line.entry.line}`;
   const doubt = file.warnings.find(({ doubtful }) => doubtful === line.entry);
@@ -69,17 +83,13 @@ function reasonToStay(
   if (!isAloneOnItsLines(line, file.source.text)) {
     return `${place} was left in the file, since it is not one NAME=value on a line of its own.`;
   }
-  if (readers.isLayer && steersPrograms(line.name) && !args.all('secret').includes(line.name)) {
+  if (readers.isLayer && steersPrograms(line.name) && !named.secret.includes(line.name)) {
     return `${place} was left in the file, since run sets such a variable only with --env-file. To move it all the same, add --secret ${line.name}.`;
   }
   return undefined;
 }
 
-export function chooseMoves(file: LoadedEnvFile, readers: Readers, args: Arguments): Choice {
-  const named = [...args.all('keep'), ...args.all('secret')];
-  if (named.some((name) => !file.lines.some((line) => line.name === name))) {
-    throw args.failure(`A name given to --keep or --secret is not in ${file.path}.`);
-  }
+export function chooseMoves(file: LoadedEnvFile, readers: Readers, named: Named): Choice {
   const isDoubtful = (line: EnvLine): boolean =>
     file.warnings.some(({ doubtful }) => doubtful === line.entry);
   const defined = new Set(file.lines.map(({ name }) => name));
@@ -93,23 +103,26 @@ export function chooseMoves(file: LoadedEnvFile, readers: Readers, args: Argumen
     (line) =>
       line.text !== '' &&
       line.reference === undefined &&
-      !args.all('keep').includes(line.name) &&
-      (args.all('secret').includes(line.name) ||
+      !named.keep.includes(line.name) &&
+      (named.secret.includes(line.name) ||
         looksSecret(line.name, agreedValue(line, readers) ?? ownText(line)) ||
         (isDoubtful(line) &&
           !file.warnings.some((each) => each.doubtful === line.entry && each.isAboutDialect))),
   );
-  const reasons = chosen.map((line) => reasonToStay(line, file, readers, args));
+  const reasons = chosen.map((line) => reasonToStay(line, file, readers, named));
   return {
     moves: chosen
       .filter((_, index) => reasons[index] === undefined)
       .map((line) => moveOf(line, file, readers)),
-    warnings: reasons.filter((reason) => reason !== undefined),
+    left: chosen.flatMap(({ name }, index) => {
+      const why = reasons[index];
+      return why === undefined ? [] : [{ name, why }];
+    }),
   };
 }
 
 /** A value that a later line overrides is a secret all the same, and must not be lost. */
-export function idOf({ line }: Move, lastLines: ReadonlyMap<string, EnvLine>, prefix: string): string {
+function idOf({ line }: Move, lastLines: ReadonlyMap<string, EnvLine>, prefix: string): string {
   const last = lastLines.get(line.name);
   const name =
     last?.text === line.text && last.quote === line.quote ? line.name : `${line.name}.line${line.entry.line}`;
@@ -118,4 +131,9 @@ export function idOf({ line }: Move, lastLines: ReadonlyMap<string, EnvLine>, pr
     throw new Failure('bad_input', `${id} cannot be an id.`, `Give another --prefix: ${ID_RULE}.`);
   }
   return id;
+}
+
+export function withIds({ lines }: LoadedEnvFile, moves: Move[], prefix: string): NamedMove[] {
+  const lastLines = new Map(lines.map((line) => [line.name, line]));
+  return moves.map((move) => ({ ...move, id: idOf(move, lastLines, prefix) }));
 }

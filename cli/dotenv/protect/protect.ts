@@ -1,76 +1,32 @@
-import { createHash } from 'node:crypto';
 import { basename, dirname, relative, resolve } from 'node:path';
 import { layerNamed } from '../../../core/files/env-layers.ts';
-import { inMainCheckout } from '../../../core/files/project.ts';
-import { isSyntaxName } from '../../../core/formats/dotenv/syntaxes.ts';
 import { shellWord } from '../../../core/formats/shell-word.ts';
 import { Failure } from '../../../core/protocol/errors.ts';
 import { ENV_SYNTAXES } from '../../../core/protocol/references.ts';
 import { counted, visible } from '../../../core/protocol/text.ts';
-import { homeFolder } from '../../../core/socket/address.ts';
 import type { Context } from '../../command.ts';
 import { approveChoice } from '../../options/approve.ts';
 import { table } from '../../printer.ts';
 import { EnvFiles } from '../env-files.ts';
 import { type LoadedEnvFile, loadRegularEnvFile, saveEnvFile } from '../files.ts';
-import { callConcerning, DEFAULT_MODE } from '../loaders.ts';
+import { DEFAULT_MODE } from '../loaders.ts';
 import { eachUseSuggestion, referencedIds } from './each-use.ts';
-import { type Readers, readersOf } from './file-readers.ts';
-import { homeFor } from './ids.ts';
-import { type Choice, chooseMoves, idOf } from './moves.ts';
-import { type NamedMove, tryOut } from './trial.ts';
-import { leftoverWarnings } from './warnings.ts';
+import { type Readers, readersOf, whyRunCannotServe } from './file-readers.ts';
+import { homeFor, isInMainToo } from './ids.ts';
+import { chooseMoves, withIds } from './moves.ts';
+import { storeSecrets } from './store.ts';
+import { tryOut } from './trial.ts';
+import { leftoverWarnings, readingWarnings } from './warnings.ts';
 
-/** Such a program never looks at its environment, so `run` cannot reach it. */
-function refuseIfParsed({ path }: LoadedEnvFile, { loaders, cutting }: Readers): void {
-  const call = callConcerning(
-    loaders.flatMap(({ parsing = [] }) => parsing),
-    basename(path),
-  );
-  const place = call?.place ?? cutting;
-  if (place) {
+function refuseIfParsed(file: LoadedEnvFile, readers: Readers): void {
+  const reason = whyRunCannotServe(file, readers);
+  if (reason) {
     throw new Failure(
       'conflict',
-      `${place} takes its values straight from the file, so it would not get those that run puts in the environment.`,
+      reason,
       'Nothing was changed. Have that line load the file and read the environment, or add --force.',
     );
   }
-}
-
-async function store(
-  { args, broker }: Context,
-  moves: NamedMove[],
-  project: string | undefined,
-  referenced: string[],
-): Promise<void> {
-  const secrets = [
-    ...new Map(moves.map(({ id, value, spelling }) => [id, { id, value, spelling }])).values(),
-  ];
-  const readBack = await broker.call('secrets.protect', {
-    secrets,
-    project,
-    overwrite: args.has('overwrite'),
-    // A broker of the first release rejects these two, so they go only with --approve.
-    ...(args.has('approve') && { approve: approveChoice(args), referenced }),
-  });
-  const digests = new Map(readBack.map(({ id, sha256 }) => [id, sha256]));
-  const wrong = moves.find(
-    ({ id, value }) => digests.get(id) !== createHash('sha256').update(value).digest('hex'),
-  );
-  if (wrong) {
-    throw new Failure(
-      'internal',
-      `${wrong.id} did not read back as it was stored.`,
-      'The file was not changed. Run: agent-password doctor',
-    );
-  }
-}
-
-/** Whether this is a worktree's file, and the main checkout's has one of its secrets too, perhaps with another value. */
-function isInMainToo({ path }: LoadedEnvFile, { moves }: Choice, envFiles: EnvFiles): boolean {
-  const inMain = inMainCheckout(resolve(path), homeFolder());
-  const lines = inMain === undefined ? [] : (envFiles.at(inMain)?.lines ?? []);
-  return lines.some(({ name }) => moves.some(({ line }) => line.name === name));
 }
 
 /** The command that gives a program this file's secrets. */
@@ -103,7 +59,11 @@ export async function protect(context: Context): Promise<void> {
   const given = args.positionals[0] ?? '.env';
   const file = loadRegularEnvFile(relative(process.cwd(), given) || given, dialect);
   const readers = await readersOf(file);
-  const choice = chooseMoves(file, readers, args);
+  const named = { keep: args.all('keep'), secret: args.all('secret') };
+  if ([...named.keep, ...named.secret].some((name) => !file.lines.some((line) => line.name === name))) {
+    throw args.failure(`A name given to --keep or --secret is not in ${file.path}.`);
+  }
+  const choice = chooseMoves(file, readers, named);
   const envFiles = new EnvFiles(undefined);
   const related = [
     file,
@@ -117,30 +77,23 @@ export async function protect(context: Context): Promise<void> {
     choice.moves.length > 0
       ? await homeFor(context, file.path, references, isInMainToo(file, choice, envFiles))
       : undefined;
-  const lastLines = new Map(file.lines.map((line) => [line.name, line]));
-  const chosen = choice.moves.map((move) => ({ ...move, id: idOf(move, lastLines, home?.prefix ?? '') }));
   const { moves, hidden, content, ...trial } = tryOut(
-    { file, readers, envFiles, dialect, kept: args.all('keep') },
-    chosen,
+    { file, readers, envFiles, dialect, kept: named.keep },
+    withIds(file, choice.moves, home?.prefix ?? ''),
   );
-  const isLoaderKnown = readers.loaders.some(({ syntax }) => isSyntaxName(syntax));
-  const aboutTheFile = file.warnings
-    .filter(
-      ({ text, isAboutDialect }) =>
-        !(isAboutDialect && isLoaderKnown) && !choice.warnings.some((each) => each.startsWith(text)),
-    )
-    .map(({ text }) => text);
   const warnings = [
     ...new Set([
-      ...choice.warnings,
-      ...aboutTheFile,
+      ...choice.left.map(({ why }) => why),
+      ...readingWarnings(file, readers, choice),
+      ...trial.left.map(({ why }) => why),
       ...trial.warnings,
       ...leftoverWarnings(file, moves.length > 0),
     ]),
   ];
   const referenced = approve ? referencedIds(file) : [];
   if (!args.has('dry-run') && moves.length + referenced.length > 0) {
-    await store(context, moves, home?.project, referenced);
+    const secrets = moves.map(({ id, value, spelling }) => ({ id, value, spelling }));
+    await storeSecrets(context, secrets, home?.project, referenced);
   }
   if (!args.has('dry-run') && moves.length + hidden.length > 0) {
     await saveEnvFile(file, content, 0o777);

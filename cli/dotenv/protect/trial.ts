@@ -18,11 +18,7 @@ import { loadingUnderRun, planInjection } from '../injection.ts';
 import type { Problem } from '../problems.ts';
 import type { Reading } from '../readings.ts';
 import { type Readers, readingsWith } from './file-readers.ts';
-import type { Move } from './moves.ts';
-
-export interface NamedMove extends Move {
-  id: string;
-}
+import type { Left, NamedMove } from './moves.ts';
 
 export interface Proposal {
   file: LoadedEnvFile;
@@ -32,6 +28,10 @@ export interface Proposal {
   dialect: SyntaxName | undefined;
   /** Names that must stay as they are. */
   kept: string[];
+  /** What moves out of other files at the same time. */
+  otherMoves?: NamedMove[];
+  /** The variables that loaders no longer see in the layers that are always loaded with this file. */
+  hiddenInLayers?: string[];
 }
 
 export interface Outcome {
@@ -39,6 +39,7 @@ export interface Outcome {
   /** References and templates that were in the file before, and that loaders will no longer see. */
   hidden: EnvLine[];
   content: Buffer;
+  left: Left[];
   warnings: string[];
 }
 
@@ -48,7 +49,8 @@ function referenceTo({ line, id }: NamedMove, text: string): string {
 }
 
 /** Outside `run`, a template would come out with a gap where its secret belongs, so it is hidden too. */
-function linesToHide({ file, readers, kept }: Proposal, moves: NamedMove[], left: Set<string>): EnvLine[] {
+function linesToHide(proposal: Proposal, moves: NamedMove[], left: Set<string>): EnvLine[] {
+  const { file, readers, kept, hiddenInLayers = [] } = proposal;
   const moved = new Set(moves.map(({ line }) => line));
   const others = file.lines.filter(
     (line) =>
@@ -61,7 +63,10 @@ function linesToHide({ file, readers, kept }: Proposal, moves: NamedMove[], left
   const isExpanded = ({ name }: EnvLine): boolean =>
     readers.loaders.every(({ syntax, uses }) => expandsTemplates(syntax) || uses?.(name) === false);
   const templates = others.filter((line) => line.text.includes('$') && isExpanded(line));
-  const names = new Set([...moved, ...hidden].map(({ name }) => name));
+  const names = new Set([
+    ...[...moved, ...hidden].map(({ name }) => name),
+    ...hiddenInLayers.filter((name) => !file.lines.some((line) => line.name === name)),
+  ]);
   for (const name of names) {
     for (const template of templates.filter((line) => usesVariable(line, name))) {
       hidden.add(template);
@@ -144,9 +149,9 @@ function warningsWithoutRun(readings: Reading[], moves: NamedMove[], path: strin
 }
 
 export function tryOut(proposal: Proposal, chosen: NamedMove[]): Outcome {
-  const { file, readers, envFiles } = proposal;
+  const { file, readers, envFiles, otherMoves = [] } = proposal;
   const left = new Set<string>();
-  const warnings: string[] = [];
+  const reasons: Left[] = [];
   for (;;) {
     const moves = chosen.filter(({ line }) => !left.has(line.name));
     const hidden = linesToHide(proposal, moves, left);
@@ -157,7 +162,9 @@ export function tryOut(proposal: Proposal, chosen: NamedMove[]): Outcome {
       ...moves.map(({ line }) => line),
       ...hidden.filter(({ isHidden, reference }) => !isHidden && !reference),
     ];
-    const problems = problemsIn(readings, moves).filter(({ line }) => line.path === file.path);
+    const problems = problemsIn(readings, [...otherMoves, ...moves]).filter(
+      ({ line }) => line.path === file.path,
+    );
     const blocking = problems.filter(
       ({ line, needsDialect }) => !needsDialect && changing.some(({ name }) => name === line.name),
     );
@@ -170,7 +177,8 @@ export function tryOut(proposal: Proposal, chosen: NamedMove[]): Outcome {
         moves,
         hidden: newlyHidden,
         content,
-        warnings: [...warnings, ...others, ...warningsWithoutRun(readings, moves, file.path)],
+        left: reasons,
+        warnings: [...others, ...warningsWithoutRun(readings, moves, file.path)],
       };
     }
     for (const problem of blocking) {
@@ -180,12 +188,9 @@ export function tryOut(proposal: Proposal, chosen: NamedMove[]): Outcome {
         .filter((move) => usesVariable(template, move.line.name))
         .map((move) => move.line.name);
       const staying = [line.name, ...used].filter((name) => !left.has(name));
-      if (staying.length > 0) {
-        warnings.push(
-          `${staying.join(', ')} ${staying.length > 1 ? 'were' : 'was'} left in the file. ${explanation(problem, readers)}`,
-        );
-      }
+      const why = `${staying.join(', ')} ${staying.length > 1 ? 'were' : 'was'} left in the file. ${explanation(problem, readers)}`;
       for (const name of staying) {
+        reasons.push({ name, why });
         left.add(name);
       }
     }

@@ -14,7 +14,7 @@ import { isProtected, type LoadedEnvFile, loadRegularEnvFile, parseEnvFile, save
 type Stored = Output<'secrets.unprotect'>[number];
 
 /** With the values back in it, the file is for its owner alone. */
-const OWNER_ONLY = 0o700;
+export const OWNER_ONLY = 0o700;
 
 function cannotWrite({ name, entry }: EnvLine): Failure {
   return new Failure(

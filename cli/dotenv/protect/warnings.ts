@@ -1,9 +1,12 @@
-/** Where a file's secrets may still be found after it has been protected. */
+/** What is doubtful in a file, and where its secrets may still be found after it has been protected. */
 import { execFileSync } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { looksSecret } from '../../../core/formats/dotenv/secrecy.ts';
+import { isSyntaxName } from '../../../core/formats/dotenv/syntaxes.ts';
 import type { LoadedEnvFile } from '../files.ts';
+import type { Readers } from './file-readers.ts';
+import type { Choice, Left } from './moves.ts';
 
 function isInGit(path: string): boolean {
   try {
@@ -17,20 +20,36 @@ function isInGit(path: string): boolean {
   }
 }
 
-export function leftoverWarnings(file: LoadedEnvFile, hasMoves: boolean): string[] {
-  const commented = file.source.text.split(/\r\n?|\n/).flatMap((line, index) => {
+/** The reader's warnings, less those that the known loader settles or that the choice has given already. */
+export function readingWarnings(file: LoadedEnvFile, { loaders }: Readers, { left }: Choice): string[] {
+  const isLoaderKnown = loaders.some(({ syntax }) => isSyntaxName(syntax));
+  return file.warnings
+    .filter(
+      ({ text, isAboutDialect }) =>
+        !(isAboutDialect && isLoaderKnown) && !left.some(({ why }) => why.startsWith(text)),
+    )
+    .map(({ text }) => text);
+}
+
+export function secretsInComments(file: LoadedEnvFile): Left[] {
+  return file.source.text.split(/\r\n?|\n/).flatMap((line, index) => {
     const [, name = '', value = ''] = /^\s*#\s*(?:export )?([\w.-]+)=['"]?([^\s'"]*)/.exec(line) ?? [];
     return looksSecret(name, value)
-      ? [`The comment on line ${index + 1} seems to hold a secret, and stays as it is.`]
+      ? [{ name, why: `The comment on line ${index + 1} seems to hold a secret, and stays as it is.` }]
       : [];
   });
+}
+
+export function hardLinkWarnings(path: string): string[] {
+  return statSync(path).nlink > 1 ? ['Another hard link to this file still has the values.'] : [];
+}
+
+export function leftoverWarnings(file: LoadedEnvFile, hasMoves: boolean): string[] {
   return [
-    ...commented,
+    ...secretsInComments(file).map(({ why }) => why),
     ...(hasMoves && isInGit(file.path)
       ? ['git tracks this file, so its history still has the values. Replace them.']
       : []),
-    ...(hasMoves && statSync(file.path).nlink > 1
-      ? ['Another hard link to this file still has the values.']
-      : []),
+    ...(hasMoves ? hardLinkWarnings(file.path) : []),
   ];
 }

@@ -1,7 +1,9 @@
 /** The broker's half of `protect` and `unprotect`. */
 
-import { createHash } from 'node:crypto';
 import { describeFields } from '../../display/requests.ts';
+import { describeRules } from '../../display/rules.ts';
+import { checkRules } from '../../features/http/rules/rule-checks.ts';
+import { looksSecret } from '../../formats/dotenv/secrecy.ts';
 import type { Handler, HandlersOf, Need, Vault } from '../../kernel/api.ts';
 import {
   appendAudit,
@@ -9,23 +11,31 @@ import {
   callerEvent,
   changedMeanwhile,
   checkedSecret,
+  describedChanges,
   endGrantsOn,
   findSecret,
   type Invocation,
+  isSecretField,
   itemFacts,
   matchingRows,
+  metadataAfter,
   type Proof,
   putSecret,
   readBack,
+  refuseSecretsInMetadata,
+  refuseValueAsName,
   requireProof,
   requireSecret,
   type Secret,
+  type SecretChange,
   type SecretRow,
   singleField,
 } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
+import { digestOfValues } from '../../formats/values-digest.ts';
 import { counted, quoted } from '../../protocol/text.ts';
+import { endsGrants } from '../secrets/dependents.ts';
 
 const FIELD = 'value';
 const LONGEST_PATH_SHOWN = 300;
@@ -33,11 +43,36 @@ const LONGEST_PATH_SHOWN = 300;
 type Order = Input<'secrets.protect'>;
 type Moved = Order['secrets'][number];
 
-function storedValue(vault: Vault, secret: Secret, proof: Proof | undefined): string | undefined {
+function fieldsOf({ value = '', fields }: Moved): SecretChange['fields'] {
+  return fields ?? [{ name: FIELD, value }];
+}
+
+function changeOf(moved: Moved, { project, approve }: Order, current: Secret | undefined): SecretChange {
+  const { id, type, spelling, username, url, variables, rules } = moved;
+  return {
+    ...{ id, spelling, username, url, project, approve },
+    type: current ? undefined : type,
+    fields: fieldsOf(moved),
+    removeFields: [],
+    variables: variables && { ...current?.metadata.variables, ...variables },
+    rules: current?.metadata.rules ? undefined : rules,
+  };
+}
+
+/** Those of the moved fields that the secret has. */
+function storedFields(
+  vault: Vault,
+  secret: Secret,
+  moved: Moved,
+  proof: Proof | undefined,
+): Map<string, string> {
   requireProof(proof);
-  return secret.metadata.fields.includes(FIELD)
-    ? proof.readFields(vault, secret, [FIELD]).get(FIELD)
-    : undefined;
+  const names = fieldsOf(moved).map(({ name }) => name);
+  return proof.readFields(
+    vault,
+    secret,
+    names.filter((name) => secret.metadata.fields.includes(name)),
+  );
 }
 
 function changesMark({ metadata }: Secret, approve: Order['approve']): boolean {
@@ -60,46 +95,89 @@ function setMark(call: Invocation, planned: Secret, { approve }: Order, proof: P
   audit(call, 'secret.change', { secret: id, detail: { fields: [] } });
 }
 
-/** Returns the way to read the value back once it is committed. */
+/** Returns the way to read the values back once they are committed. */
 function store(
   call: Invocation,
-  { id, value, spelling }: Moved,
-  { overwrite, project, approve }: Order,
+  moved: Moved,
+  order: Order,
   planned: Secret | undefined,
   proof: Proof | undefined,
-): () => string | undefined {
+): () => Map<string, string> {
   const vault = call.file.open();
+  const { id, spelling } = moved;
   const current = requireAsPlanned(vault, id, planned);
-  const isSame = current !== undefined && storedValue(vault, current, proof) === value;
-  if (current && !overwrite && !isSame) {
+  const change = changeOf(moved, order, current);
+  const before = current && storedFields(vault, current, moved, proof);
+  const isSame =
+    current !== undefined && change.fields.every(({ name, value }) => before?.get(name) === value);
+  if (current && !order.overwrite && !isSame) {
     throw new Failure(
       'conflict',
       `The vault already has ${id}, with another value.`,
       'Nothing was changed. Choose another --prefix, or add --overwrite.',
     );
   }
-  const readExisting = (): string | undefined => storedValue(vault, requireSecret(vault, id), proof);
+  const readExisting = (): Map<string, string> => storedFields(vault, requireSecret(vault, id), moved, proof);
   // A version that changes nothing would push a real one out of the history.
   if (
     isSame &&
     JSON.stringify(spelling) === JSON.stringify(current.metadata.spelling) &&
     !current.metadata.references &&
-    !changesMark(current, approve)
+    describedChanges(current.metadata, metadataAfter(change, current)).length === 0
   ) {
     return readExisting;
   }
-  const change = {
-    id,
-    type: current ? undefined : ('api_key' as const),
-    fields: [{ name: FIELD, value }],
-    removeFields: [],
-  };
-  const stored = putSecret(vault, { ...change, spelling, project, approve }, current, call.caller, proof);
-  audit(call, current ? 'secret.change' : 'secret.add', { secret: id, detail: { fields: [FIELD] } });
-  return current ? readExisting : () => readBack(vault, stored).get(FIELD);
+  const stored = putSecret(vault, change, current, call.caller, proof);
+  const fields = change.fields.map(({ name }) => name);
+  audit(call, current ? 'secret.change' : 'secret.add', { secret: id, detail: { fields } });
+  return current ? readExisting : () => readBack(vault, stored);
 }
 
-function needOf({ secrets, overwrite, approve }: Order, taken: Secret[], marked: Secret[]): Need {
+/** What changes in a stored secret besides its values and its mark, for the human who is asked. */
+function detailLines(moved: Moved, order: Order, current: Secret | undefined): string[] {
+  if (!current) {
+    return [];
+  }
+  const after = metadataAfter(changeOf(moved, { ...order, approve: undefined }, current), current);
+  const { rules } = current.metadata;
+  return [
+    // An agent may have added the secret with hosts of its own, to be sent what the human stores later.
+    ...(rules && order.overwrite ? [`${moved.id} keeps its rules: ${describeRules(rules)}`] : []),
+    ...describedChanges(current.metadata, after).map(
+      ([name, value]) => `Set the ${name} of ${moved.id} to ${value}`,
+    ),
+  ];
+}
+
+async function check(call: Invocation, change: SecretChange, current: Secret | undefined): Promise<void> {
+  const { id, username, url, variables, fields, rules } = change;
+  const parts = {
+    username: username ? [username] : [],
+    URL: url ? [url] : [],
+    variable: Object.keys(variables ?? {}),
+    "field's name": fields.map(({ name }) => name),
+    rules: rules ? [JSON.stringify({ ...rules, ca: undefined })] : [],
+  };
+  const values = fields.filter(({ name, value }) => isSecretField(id, name, value)).map(({ value }) => value);
+  refuseValueAsName(fields);
+  refuseSecretsInMetadata(call, parts, values);
+  // The id follows from the file's path, which may well hold a weak password, such as the project's name.
+  refuseSecretsInMetadata(
+    call,
+    { id: current ? [] : [id] },
+    values.filter((value) => looksSecret('', value)),
+  );
+  if (rules) {
+    await checkRules(metadataAfter(change, current), change);
+  }
+}
+
+function needOf(
+  { secrets, overwrite, approve }: Order,
+  taken: Secret[],
+  marked: Secret[],
+  context: string[],
+): Need {
   const stored = counted(taken.length, 'stored secret');
   // Even an equal value needs proof, or this would tell an agent whether it had guessed right.
   const reuse = overwrite
@@ -109,14 +187,18 @@ function needOf({ secrets, overwrite, approve }: Order, taken: Secret[], marked:
   const summary = [...(taken.length > 0 ? [reuse] : []), ...(marked.length > 0 ? [mark] : [])].join(', and ');
   const items = [...new Set([...taken, ...marked].map(({ id }) => id))];
   return items.length > 0
-    ? { kind: 'presence', action: { summary, context: [], items } }
+    ? { kind: 'presence', action: { summary, context, items } }
     : { kind: 'unlock', purpose: `add ${counted(secrets.length, 'secret')} from a .env file` };
 }
 
 const protect: Handler<'secrets.protect'> = {
-  plan(call, input) {
+  async plan(call, input) {
     const { file } = call;
     const planned = input.secrets.map(({ id }) => findSecret(file.open(), id));
+    for (const [index, moved] of input.secrets.entries()) {
+      await check(call, changeOf(moved, input, planned[index]), planned[index]);
+    }
+    const details = input.secrets.flatMap((moved, index) => detailLines(moved, input, planned[index]));
     const taken = planned.filter((secret) => secret !== undefined);
     const movedIds = new Set(input.secrets.map(({ id }) => id));
     const referenced = [...new Set(input.referenced)]
@@ -124,7 +206,7 @@ const protect: Handler<'secrets.protect'> = {
       .filter((secret) => changesMark(secret, input.approve));
     const marked = [...taken.filter((secret) => changesMark(secret, input.approve)), ...referenced];
     return {
-      needs: needOf(input, taken, marked),
+      needs: needOf(input, taken, marked, details),
       run(proof: Proof | undefined) {
         const vault = file.open();
         const readers = vault.transaction(() => {
@@ -133,21 +215,22 @@ const protect: Handler<'secrets.protect'> = {
           }
           return input.secrets.map((moved, index) => store(call, moved, input, planned[index], proof));
         });
-        const withNewValueToSend = taken.filter(
-          ({ id, metadata }) =>
-            metadata.rules && requireSecret(vault, id).metadata.updatedAt !== metadata.updatedAt,
-        );
+        const redirected = taken.filter(({ id, metadata }) => {
+          const after = requireSecret(vault, id).metadata;
+          return after.updatedAt !== metadata.updatedAt && endsGrants(metadata, after, true);
+        });
         endGrantsOn(
           call,
-          [...marked, ...withNewValueToSend].map(({ uid }) => uid),
+          [...marked, ...redirected].map(({ uid }) => uid),
         );
         vault.truncateWal();
-        return input.secrets.map(({ id }, index) => ({
-          id,
-          sha256: createHash('sha256')
-            .update(readers[index]?.() ?? '')
-            .digest('hex'),
-        }));
+        return input.secrets.map((moved, index) => {
+          const values = readers[index]?.();
+          return {
+            id: moved.id,
+            sha256: digestOfValues(fieldsOf(moved).map(({ name }) => values?.get(name) ?? '')),
+          };
+        });
       },
     };
   },

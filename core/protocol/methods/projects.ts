@@ -3,10 +3,31 @@ import * as z from 'zod';
 import { exactCommand, variable } from '../exact.ts';
 import * as input from '../inputs.ts';
 import { LIMITS } from '../limits.ts';
+import { SECRET_TYPES } from '../references.ts';
+import { rulesChange } from '../rules/schema.ts';
 
 const MOST_VARIABLES = 5000;
 const MOST_PREFIXES = 5;
-const moved = z.strictObject({ id: input.id, value: input.fieldValue, spelling: input.spelling });
+const metadataText = input.text(LIMITS.metadataLength).optional();
+
+const moved = z
+  .strictObject({
+    id: input.id,
+    /** Short for one field, named `value`. */
+    value: input.fieldValue.optional(),
+    fields: input.fields.min(1).optional(),
+    spelling: input.spelling.optional(),
+    /** These are as in `secret.put`. A stored secret keeps its type, and any rules that it has. */
+    type: z.enum(SECRET_TYPES).default('api_key'),
+    username: metadataText,
+    url: metadataText,
+    variables: input.variables.optional(),
+    rules: rulesChange.optional(),
+  })
+  .refine(
+    ({ value, fields }) => (value === undefined) !== (fields === undefined),
+    'give either value or fields',
+  );
 
 /** For each secret that has any, the variables that it fills besides its usual names. */
 export const extraNames = z.array(
@@ -66,7 +87,7 @@ export const PROJECT_METHODS = {
         ({ secrets, referenced }) => secrets.length + referenced.length > 0,
         'name at least one secret',
       ),
-    /** Digests of the values as they were read back from the file, after the commit. */
+    /** Digests of the values as they were read back from the file, after the commit. Several are joined by NUL. */
     output: z.array(z.object({ id: z.string(), sha256: z.string() })),
   },
   /** Those of the prefixes under which another project has protected secrets. */

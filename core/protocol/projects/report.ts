@@ -27,6 +27,9 @@ const protectedFile = z.object({
   warnings: z.array(z.string()),
 });
 
+/** A file that is malformed or read-only. Nothing changes until it is mended or skipped. */
+const problem = z.object({ file: z.string(), shownAs: z.string(), message: z.string(), hint: z.string() });
+
 export const protectReport = z.object({
   root: z.string(),
   isDryRun: z.boolean(),
@@ -37,8 +40,22 @@ export const protectReport = z.object({
   environments: z.array(z.object({ name: z.string(), globs: z.array(z.string()) })),
   /** The ids that `--allow` asks for: those that everyday work needs, and no production secret. */
   everyday: z.array(z.string()),
+  /** Whether `--allow` has approved them. */
+  isAllowed: z.boolean().default(false),
+  /** Only a dry run reports these. Any other fails. */
+  problems: z.array(problem).default([]),
+  warnings: z.array(z.string()),
+});
+
+export const unprotectReport = z.object({
+  root: z.string(),
+  /** The files that changed, each with the ids whose values it has again. */
+  files: z.array(
+    protectedFile.pick({ file: true, shownAs: true, kind: true }).extend({ restored: z.array(z.string()) }),
+  ),
   warnings: z.array(z.string()),
 });
 
 export type FileKindName = (typeof FILE_KINDS)[number];
 export type ProtectReport = z.infer<typeof protectReport>;
+export type UnprotectReport = z.infer<typeof unprotectReport>;

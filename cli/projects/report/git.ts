@@ -1,0 +1,65 @@
+/** What git knows of a project's files. Paths are from the root. Without git, or outside a repository, it knows nothing. */
+import { spawnSync } from 'node:child_process';
+
+const LARGEST_OUTPUT = 256 * 1024 * 1024;
+const LONGEST_WAIT_MS = 20_000;
+const PLAIN_DIFF = ['--patch', '--text', '--no-ext-diff', '--no-textconv', '--no-color', '--unified=0'];
+
+/** Undefined if git gave no answer. */
+function git(root: string, words: string[], input = ''): string | undefined {
+  // A repository's configuration can name programs, and a mere look must start none.
+  const { stdout, error } = spawnSync(
+    'git',
+    ['-c', 'core.fsmonitor=false', '-c', 'log.showSignature=false', ...words],
+    {
+      cwd: root,
+      input,
+      encoding: 'utf8',
+      maxBuffer: LARGEST_OUTPUT,
+      timeout: LONGEST_WAIT_MS,
+    },
+  );
+  return error ? undefined : stdout;
+}
+
+function listed(output = ''): string[] {
+  return output.split('\0').filter(Boolean);
+}
+
+export function ignoredPaths(root: string, paths: string[]): string[] {
+  return paths.length > 0 ? listed(git(root, ['check-ignore', '-z', '--stdin'], paths.join('\0'))) : [];
+}
+
+export function trackedPaths(root: string, paths: string[]): string[] {
+  return paths.length > 0 ? listed(git(root, ['--literal-pathspecs', 'ls-files', '-z', '--', ...paths])) : [];
+}
+
+/** The files of which a value was ever committed or staged. If the history is too long to search, those that git tracks. */
+export function pathsWithValuesInHistory(root: string, valuesByPath: Map<string, string[]>): string[] {
+  const paths = [...valuesByPath.keys()];
+  if (paths.length === 0) {
+    return [];
+  }
+  const committed = git(root, [
+    '--literal-pathspecs',
+    'log',
+    '--all',
+    '--format=',
+    ...PLAIN_DIFF,
+    '--',
+    ...paths,
+  ]);
+  if (committed === undefined) {
+    return trackedPaths(root, paths);
+  }
+  const staged = git(root, ['--literal-pathspecs', 'diff', '--cached', ...PLAIN_DIFF, '--', ...paths]) ?? '';
+  // Without its NULs, UTF-16 reads as ASCII.
+  const text = (committed + staged).replaceAll('\0', '').replace(/^[^+].*\n|^\+\+\+ .*\n/gm, '');
+  // Quoting may have changed a value's other characters.
+  const longestPlainPart = (value: string): string =>
+    value.split(/[^\w./+=:@-]+/).reduce((longest, part) => (part.length > longest.length ? part : longest)) ||
+    value;
+  return paths.filter((path) =>
+    valuesByPath.get(path)?.some((value) => text.includes(longestPlainPart(value))),
+  );
+}

@@ -1,0 +1,181 @@
+/** A report for people: a line for each file, and each remark once, however many files it concerns. */
+import { shellWord } from '../../../core/formats/shell-word.ts';
+import type { ProtectReport } from '../../../core/protocol/projects/report.ts';
+import { counted, visible } from '../../../core/protocol/text.ts';
+import { PRODUCTION_NAME } from '../../dotenv/protect/each-use.ts';
+import { table } from '../../printer.ts';
+import { DEFAULT_ENVIRONMENT } from '../finding/env-names.ts';
+import { IGNORED, IN_HISTORY } from './report.ts';
+
+type ReportedFile = ProtectReport['files'][number];
+
+const MOST_NAMED = 3;
+
+export function someOf(items: string[], most = MOST_NAMED): string {
+  const distinct = [...new Set(items)];
+  return distinct.length > most + 1
+    ? `${distinct.slice(0, most).join(', ')} and ${distinct.length - most} more`
+    : distinct.join(', ');
+}
+
+function pathsOf(files: ReportedFile[]): string[] {
+  return files.map(({ shownAs }) => shownAs);
+}
+
+export function movingFiles({ files }: ProtectReport): ReportedFile[] {
+  return files.filter((file) => file.isIncluded && file.protected.length > 0);
+}
+
+export function offeredNpmrcFiles({ files }: ProtectReport, skipped: string[]): string[] {
+  return pathsOf(
+    files.filter(
+      (file) =>
+        file.kind === 'npmrc' &&
+        !file.isIncluded &&
+        file.protected.length > 0 &&
+        !skipped.includes(file.file),
+    ),
+  );
+}
+
+/** As in "STRIPE_KEY (stripe)". */
+export function keysWithPresets(report: ProtectReport): string[] {
+  return movingFiles(report).flatMap((file) =>
+    file.protected.flatMap(({ name, preset }) => (preset ? [`${name} (${preset.name})`] : [])),
+  );
+}
+
+export function totals(report: ProtectReport): string {
+  const files = movingFiles(report);
+  return `${counted(files.flatMap((file) => file.protected).length, 'secret')} from ${counted(files.length, 'file')}`;
+}
+
+export function filesTable(report: ProtectReport): string {
+  return table(
+    movingFiles(report).map((file) => [file.shownAs, someOf(file.protected.map(({ name }) => name))]),
+    '  ',
+  );
+}
+
+function environmentLines({ environments }: ProtectReport): string {
+  const rows = environments
+    .filter(({ name, globs }) => name !== DEFAULT_ENVIRONMENT || globs.length <= MOST_NAMED)
+    .map(({ name, globs }) => [name, someOf(globs.map(shellWord)).replaceAll(', ', ' ')]);
+  return rows.length > 0 ? `To ask for one environment's secrets:\n${table(rows, '  ')}` : '';
+}
+
+function commitLine(report: ProtectReport): string {
+  const files = movingFiles(report);
+  const fit = files.filter(({ canBeCommitted }) => canBeCommitted);
+  const unfit = files.filter(({ canBeCommitted }) => !canBeCommitted);
+  if (fit.length === 0) {
+    return '';
+  }
+  const which =
+    fit.length <= MOST_NAMED + 1
+      ? pathsOf(fit).join(', ')
+      : `all of these files${unfit.length > 0 ? ` but ${pathsOf(unfit).join(', ')}` : ''}`;
+  const ignored = pathsOf(fit.filter(({ warnings }) => warnings.includes(IGNORED)));
+  const hidden = ignored.length > 0 ? ` .gitignore still hides ${someOf(ignored)}.` : '';
+  return `${report.isDryRun ? 'Could then be' : 'May now be'} committed: ${which}.${hidden}`;
+}
+
+function usageLines(report: ProtectReport): string[] {
+  const files = movingFiles(report);
+  const secrets = files.flatMap((file) => file.protected);
+  const key = files
+    .filter(({ kind }) => kind === 'env')
+    .flatMap((file) => file.protected)
+    .find(({ preset }) => preset?.isApplied);
+  const ruled = key ?? secrets.find(({ preset }) => preset?.isApplied);
+  const production = report.environments.find(({ name }) => PRODUCTION_NAME.test(name));
+  return [
+    files.some(({ kind }) => kind === 'env')
+      ? `Start programs with: agent-password run${production ? ` [--mode ${production.name}]` : ''} -- <command>`
+      : '',
+    ...new Set(files.flatMap(({ advice }) => advice ?? [])),
+    ruled
+      ? `A key with a preset also works unseen, at the level use: agent-password run --proxy -e ${key?.name ?? 'NAME'}=${ruled.id} -- <command>`
+      : '',
+  ];
+}
+
+function offerLines(report: ProtectReport, skipped: string[]): string {
+  const npmrc = offeredNpmrcFiles(report, skipped);
+  const hasPresets = movingFiles(report).some((file) =>
+    file.protected.some(({ preset }) => preset && !preset.isApplied),
+  );
+  const rows = [
+    ...(npmrc.length > 0 ? [['--npmrc', `move the tokens in ${someOf(npmrc)}`]] : []),
+    // Once a key has moved, `protect` no longer sees its value.
+    ...(hasPresets && report.isDryRun
+      ? [['--presets', `give rules to ${someOf(keysWithPresets(report))}`]]
+      : []),
+    ...(report.everyday.length > 0 && !report.isAllowed
+      ? [
+          [
+            '--allow',
+            `let this project's agents run with its ${counted(report.everyday.length, 'everyday secret')}, for one proof`,
+          ],
+        ]
+      : []),
+  ];
+  return rows.length > 0 ? `You can add:\n${table(rows, '  ')}` : '';
+}
+
+/** For keys that moved without the preset that fits them. */
+function presetCommand(report: ProtectReport): string {
+  const secret = movingFiles(report)
+    .flatMap((file) => file.protected)
+    .find(({ preset }) => preset && !preset.isApplied);
+  return secret?.preset && !report.isDryRun
+    ? `Presets fit ${someOf(keysWithPresets(report))}, for run --proxy. --presets gives them while moving; now: agent-password secret put ${secret.id} --preset ${secret.preset.name}`
+    : '';
+}
+
+export interface TextChoices {
+  /** The human has just seen the files, and answered the offers. */
+  wasAsked: boolean;
+  skipped: string[];
+}
+
+export function reportText(report: ProtectReport, { wasAsked, skipped }: TextChoices): string {
+  const hasMoves = movingFiles(report).length > 0;
+  const isAnyProtected = report.files.some(({ canBeCommitted }) => canBeCommitted);
+  const opening = hasMoves
+    ? `${report.isDryRun ? 'Would move' : 'Moved'} ${totals(report)} into the vault.`
+    : `Nothing to move in ${visible(report.root)}.${isAnyProtected ? ` ${counted(report.files.filter(({ canBeCommitted }) => canBeCommitted).length, 'file')} protected already.` : ''}`;
+  const remarks = [
+    commitLine(report),
+    ...usageLines(report),
+    wasAsked ? '' : presetCommand(report),
+    report.isAllowed
+      ? `This project's agents may now run with its ${counted(report.everyday.length, 'everyday secret')}. See: agent-password grants list`
+      : '',
+  ];
+  return [
+    [opening, wasAsked ? '' : filesTable(report)],
+    [hasMoves ? environmentLines(report) : ''],
+    remarks.map(visible),
+    [wasAsked ? '' : offerLines(report, skipped)],
+  ]
+    .map((lines) => lines.filter(Boolean).join('\n'))
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+export function warningLines({ files, warnings }: ProtectReport, skipped: string[]): string[] {
+  const shown = files.filter(({ file }) => !skipped.includes(file));
+  const inHistory = pathsOf(shown.filter((file) => file.warnings.includes(IN_HISTORY)));
+  return [
+    ...warnings,
+    ...shown.flatMap((file) =>
+      [...new Set([...file.left.map(({ why }) => why), ...file.warnings])]
+        .filter((text) => text !== IGNORED && text !== IN_HISTORY)
+        .map((text) => `${file.shownAs}: ${text}`),
+    ),
+    ...(inHistory.length > 0
+      ? [`git's history still has the values of ${inHistory.join(', ')}. Replace them.`]
+      : []),
+  ];
+}
