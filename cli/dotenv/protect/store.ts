@@ -1,7 +1,8 @@
 /** Stores what moves out of files in one transaction, and checks that it reads back. */
+
+import { digestOfValues } from '../../../core/formats/values-digest.ts';
 import { Failure } from '../../../core/protocol/errors.ts';
 import type { Params } from '../../../core/protocol/methods.ts';
-import { digestOfValues } from '../../../core/formats/values-digest.ts';
 import type { Context } from '../../command.ts';
 import { approveChoice } from '../../options/approve.ts';
 

@@ -4,6 +4,7 @@ import { describeFields } from '../../display/requests.ts';
 import { describeRules } from '../../display/rules.ts';
 import { checkRules } from '../../features/http/rules/rule-checks.ts';
 import { looksSecret } from '../../formats/dotenv/secrecy.ts';
+import { digestOfValues } from '../../formats/values-digest.ts';
 import type { Handler, HandlersOf, Need, Vault } from '../../kernel/api.ts';
 import {
   appendAudit,
@@ -33,7 +34,6 @@ import {
 } from '../../kernel/api.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
-import { digestOfValues } from '../../formats/values-digest.ts';
 import { counted, quoted } from '../../protocol/text.ts';
 import { endsGrants } from '../secrets/dependents.ts';
 

@@ -57,7 +57,9 @@ test('protect --all', needs(), async (t) => {
     });
     assert.match(planned.warnings[0], /^\.env\.outside is a link to a file outside/);
     assert.deepEqual(snapshot(cwd), before);
-    assert.deepEqual(Object.keys(idsByFile(await user.json('protect --all . --dry-run', inApp))), ['apps/web/.env.local']);
+    assert.deepEqual(Object.keys(idsByFile(await user.json('protect --all . --dry-run', inApp))), [
+      'apps/web/.env.local',
+    ]);
 
     assert.doesNotMatch(await user.ok(`protect --all --expect ${planned.plan}`, inApp), /planted/);
     const after = snapshot(cwd);
@@ -104,12 +106,19 @@ test('protect --all', needs(), async (t) => {
     const { cwd, before, read } = repository('layers', {
       'package.json': '{"dependencies": {"next": "15"}, "scripts": {"dev": "next dev"}}',
       '.env': 'DB_PASSWORD=planted-1\nA_KEY=planted-2\n',
-      '.env.local': 'DB_URL=pg://app:${DB_PASSWORD}@db\nA_KEY=planted-3\n',
+      '.env.local': `DB_URL=pg://app:\${DB_PASSWORD}@db\nA_KEY=planted-3\n`,
     });
-    const report = await user.json(['protect', '--all', '--allow', ...user.proof], { cwd });
-    assert.deepEqual(report.files.flatMap(({ warnings }) => warnings), []);
+    const report = await user.json('protect --all', { cwd });
+    assert.deepEqual(
+      report.files.flatMap(({ warnings }) => warnings),
+      [],
+    );
     assert.match(read('.env.local'), /^#vault:DB_URL=/);
-    assert.equal(await user.ok('run --no-mask printenv DB_URL A_KEY', { cwd }), 'pg://app:planted-1@db\nplanted-3\n');
+    await user.grant('layers/*');
+    assert.equal(
+      await user.ok('run --no-mask printenv DB_URL A_KEY', { cwd }),
+      'pg://app:planted-1@db\nplanted-3\n',
+    );
     await user.prove('unprotect --all', { cwd });
     assert.deepEqual(snapshot(cwd), before);
   });
@@ -130,9 +139,15 @@ test('protect --all', needs(), async (t) => {
     const faulty = ['binary/.env', 'file/.env', 'folder/.env', 'quote/.env'];
 
     const { problems } = JSON.parse((await user.run('protect --all --dry-run --json', { cwd })).stdout);
-    assert.deepEqual(problems.map(({ shownAs }) => shownAs), faulty);
+    assert.deepEqual(
+      problems.map(({ shownAs }) => shownAs),
+      faulty,
+    );
     const { message, hint } = await user.fails(2, 'protect --all', { cwd });
-    assert.match(message, /binary\/\.env is not a text.*file\/\.env is read-only.*folder of folder\/\.env.*quote\/\.env: A_KEY on line 1/);
+    assert.match(
+      message,
+      /binary\/\.env is not a text.*file\/\.env is read-only.*folder of folder\/\.env.*quote\/\.env: A_KEY on line 1/,
+    );
     assert.deepEqual([snapshot(cwd), await stored()], [before, []]);
 
     await user.ok(`protect --all ${hint.slice(hint.indexOf('--skip'))}`, { cwd });
@@ -143,7 +158,10 @@ test('protect --all', needs(), async (t) => {
   });
 
   await t.test('a stale plan or one conflicting secret stops everything', async () => {
-    const { cwd, stored } = repository('stale', { '.env': 'A_KEY=planted-1\n', 'b/.env': 'B_KEY=planted-2\n' });
+    const { cwd, stored } = repository('stale', {
+      '.env': 'A_KEY=planted-1\n',
+      'b/.env': 'B_KEY=planted-2\n',
+    });
     const { plan } = await user.json('protect --all --dry-run', { cwd });
     writeFiles(cwd, { '.env': 'A_KEY=planted-10\n' });
     const before = snapshot(cwd);
@@ -158,10 +176,19 @@ test('protect --all', needs(), async (t) => {
       '.env': `PAY_KEY=${STRIPE_KEY}\nOPENAI_API_KEY=planted-1\n`,
       '.env.local': 'OPENAI_BASE_URL=http://localhost:4000/v1\n',
     });
-    assert.match(await user.ok('protect --all --dry-run', { cwd }), /--presets +give rules to PAY_KEY \(stripe\)\n/);
-    assert.match(await user.ok('protect --all --yes', { cwd }), /run --proxy -e PAY_KEY=presets\/PAY_KEY -- /);
+    assert.match(
+      await user.ok('protect --all --dry-run', { cwd }),
+      /--presets +give rules to PAY_KEY \(stripe\)\n/,
+    );
+    assert.match(
+      await user.ok('protect --all --yes', { cwd }),
+      /run --proxy -e PAY_KEY=presets\/PAY_KEY -- /,
+    );
     const secrets = await user.json('secrets list presets/*');
-    assert.deepEqual(secrets.map(({ rules }) => rules?.hosts[0]), [undefined, 'api.stripe.com']);
+    assert.deepEqual(
+      secrets.map(({ rules }) => rules?.hosts[0]),
+      [undefined, 'api.stripe.com'],
+    );
   });
 
   await t.test('the home folder is no project, and a draft of a killed command is removed', async () => {
@@ -172,25 +199,33 @@ test('protect --all', needs(), async (t) => {
     assert.deepEqual([existsSync(join(cwd, draft)), await stored()], [false, []]);
   });
 
-  await t.test('on a terminal, no means no, and Enter takes every offer for one proof', needs('terminal'), async () => {
-    const { cwd, before, stored } = repository('asked', { '.env': `STRIPE_KEY=${STRIPE_KEY}\n` });
-    async function answering(last) {
-      const session = user.onTerminal([...user.program, 'protect', '--all'], { cwd });
-      for (const [question, answer] of [['Give presets', ''], ['everyday secret', ''], ['Move 1 secret from 1 file?', last]]) {
-        await session.sees(question);
-        session.type(`${answer}\r`);
+  await t.test(
+    'on a terminal, no means no, and Enter takes every offer for one proof',
+    needs('terminal'),
+    async () => {
+      const { cwd, before, stored } = repository('asked', { '.env': `STRIPE_KEY=${STRIPE_KEY}\n` });
+      async function answering(last) {
+        const session = user.onTerminal([...user.program, 'protect', '--all'], { cwd });
+        for (const [question, answer] of [
+          ['Give presets', ''],
+          ['everyday secret', ''],
+          ['Move 1 secret from 1 file?', last],
+        ]) {
+          await session.sees(question);
+          session.type(`${answer}\r`);
+        }
+        return session;
       }
-      return session;
-    }
-    assert.equal((await (await answering('n')).finished).code, 4);
-    assert.deepEqual([snapshot(cwd), await stored()], [before, []]);
+      assert.equal((await (await answering('n')).finished).code, 4);
+      assert.deepEqual([snapshot(cwd), await stored()], [before, []]);
 
-    const session = await answering('');
-    await session.sees('Passphrase:');
-    session.type(`${PASSPHRASE}\r`);
-    const { code, stdout } = await session.finished;
-    assert.deepEqual([code, stdout.match(/Passphrase:/g).length], [0, 1]);
-    assert.equal(await user.ok('run printenv STRIPE_KEY', { cwd }), '[REDACTED:STRIPE_KEY]\n');
-    assert.equal((await user.json('protect --all --allow', { cwd })).isAllowed, true);
-  });
+      const session = await answering('');
+      await session.sees('Passphrase:');
+      session.type(`${PASSPHRASE}\r`);
+      const { code, stdout } = await session.finished;
+      assert.deepEqual([code, stdout.match(/Passphrase:/g).length], [0, 1]);
+      assert.equal(await user.ok('run printenv STRIPE_KEY', { cwd }), '[REDACTED:STRIPE_KEY]\n');
+      assert.equal((await user.json('protect --all --allow', { cwd })).isAllowed, true);
+    },
+  );
 });
