@@ -12,6 +12,7 @@ if (command === 'hook' && isAgent(second) && rest.length === 0) {
 } else if (command === 'secrets' && (second === 'get' || second === 'request')) {
   loadBundle(import.meta.dirname, second, require);
 } else {
-  const isPlainRun = command === 'run' && ![second, ...rest].some((word) => word.startsWith('--proxy'));
+  const isPlainRun =
+    command === 'run' && ![second, ...rest].some((word) => /^--(proxy|mcp|variable|withhold)/.test(word));
   loadBundle(import.meta.dirname, isPlainRun ? 'run' : 'main', require);
 }

@@ -6,6 +6,12 @@ export { DIALECT } from './plain-command.ts';
 export const run: Command = {
   ...plainRun,
   async run(context) {
+    if (context.args.has('mcp')) {
+      return (await import('./mcp-server/execute.ts')).executeMcpServer(context);
+    }
+    if (context.args.has('variable') || context.args.has('withhold')) {
+      throw context.args.failure('--variable and --withhold go with --mcp.');
+    }
     const isProxied = context.args.has('proxy') || context.args.has('proxy-only');
     if (isProxied && context.broker.remote) {
       throw context.args.failure(

@@ -52,6 +52,17 @@ export const plainRun: Command = {
     'no-mask': { help: 'Leave the output alone; this needs the level read' },
     proxy: { help: 'Give the command placeholders, and add the real values to its HTTP calls' },
     'proxy-only': { help: "As --proxy, and refuse hosts that are not in the secrets' rules" },
+    mcp: { help: 'The command is an MCP server: answer for it until its secrets are approved' },
+    variable: {
+      help: 'With --mcp: give the server this variable, with the value of its reference',
+      value: 'NAME',
+      repeatable: true,
+    },
+    withhold: {
+      help: 'With --mcp: keep from the server the variables that this agent forwards for agent-password',
+      value: 'agent',
+      choices: ['codex', 'gemini'],
+    },
   },
   examples: [
     'agent-password run -- npm test',

@@ -1,7 +1,7 @@
 /** Where and how the agents with JSON settings list their MCP servers. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { REMOTE_VARIABLES } from '../names.ts';
+import { FORWARDED } from '../forwarded-variables.ts';
 import { setting } from './config-files.ts';
 import type { SetupLocation } from './location.ts';
 import { jsonServer } from './parts/json-server.ts';
@@ -9,9 +9,6 @@ import type { Part } from './parts/part.ts';
 import { SERVER_NAME } from './parts/server-command.ts';
 
 const USUAL_KEYS = ['mcpServers'];
-
-/** Gemini CLI withholds every variable whose name sounds like a secret's, unless the entry names it. */
-const WITHHELD_BY_GEMINI = ['XAUTHORITY', 'PASSWORD_APP_DIR', ...REMOTE_VARIABLES];
 
 export function stdioServer(path: string): Part {
   return jsonServer({ path, keys: USUAL_KEYS, defaults: { type: 'stdio' } });
@@ -30,7 +27,7 @@ export function claudeServer({ scope, root, environment }: SetupLocation, folder
 }
 
 export function geminiServer(path: string): Part {
-  const env = Object.fromEntries(WITHHELD_BY_GEMINI.map((name) => [name, `$${name}`]));
+  const env = Object.fromEntries(FORWARDED.gemini.map((name) => [name, `$${name}`]));
   return jsonServer({ path, keys: USUAL_KEYS, defaults: { env } });
 }
 

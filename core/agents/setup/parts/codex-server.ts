@@ -4,7 +4,7 @@
  */
 import { isDeepStrictEqual } from 'node:util';
 import { Failure } from '../../../protocol/errors.ts';
-import { REMOTE_VARIABLES } from '../../names.ts';
+import { FORWARDED } from '../../forwarded-variables.ts';
 import {
   checkedEdit,
   definitionsOf,
@@ -19,14 +19,9 @@ import { parseLaunch, SERVER_NAME, serverArguments, serverNameClash } from './se
 const SERVERS = 'mcp_servers';
 const TABLE = [SERVERS, SERVER_NAME];
 
-/** Codex withholds these from a server. Without them, a broker that the server starts has no window. */
-const FORWARDED = `DISPLAY WAYLAND_DISPLAY XAUTHORITY DBUS_SESSION_BUS_ADDRESS DESKTOP_SESSION SSH_CONNECTION
-  XDG_RUNTIME_DIR XDG_CURRENT_DESKTOP XDG_SESSION_TYPE XDG_SESSION_ID XDG_CONFIG_HOME
-  PASSWORD_APP_DIR PASSWORD_KEYCHAIN_SERVICE PASSWORD_KEYCHAIN_ACCOUNT`.split(/\s+/);
-
 /** Written only if the key is absent, so that the user's own choice is kept. */
 const DEFAULTS = {
-  env_vars: [...FORWARDED, ...REMOTE_VARIABLES],
+  env_vars: FORWARDED.codex,
   // `codex exec` cannot prompt, and so refuses the call. The broker asks the human itself.
   default_tools_approval_mode: 'approve',
 };

@@ -18,7 +18,7 @@ interface Option {
   words: string[];
 }
 
-function isOwnProgram(program: string): boolean {
+export function isOwnProgram(program: string): boolean {
   return program === PROGRAM || (isAbsolute(program) && OWN_PATH.test(program));
 }
 

@@ -1,0 +1,72 @@
+/** What an MCP server is given: the secrets that its entry names, and none that the agent's environment refers to. */
+import { FORWARDED } from '../../../core/agents/forwarded-variables.ts';
+import { referenceIn } from '../../../core/formats/dotenv/secrecy.ts';
+import { referencesInArgument, withValues } from '../../../core/formats/mcp-config/references.ts';
+import { Failure } from '../../../core/protocol/errors.ts';
+import { visible } from '../../../core/protocol/text.ts';
+import type { Context } from '../../command.ts';
+import type { Obtained } from '../obtain.ts';
+import { gatherSources, type Prepared, type Sources } from '../sources.ts';
+
+export interface ServerSources extends Sources {
+  prepare(obtained: Obtained): Promise<Prepared & { args: string[] }>;
+}
+
+/** A reference is removed rather than passed on, so that the server cannot send it as if it were the secret. */
+function dropInheritedReferences({ args, print }: Context): void {
+  const inherited = Object.keys(process.env).filter(
+    (name) => referenceIn(process.env[name] ?? '') !== undefined && !args.all('variable').includes(name),
+  );
+  for (const name of inherited) {
+    delete process.env[name];
+  }
+  if (inherited.length > 0) {
+    print.note(
+      `agent-password: the server does not get ${visible(inherited.join(', '))}, which no --variable names.`,
+    );
+  }
+}
+
+function withheldBy({ args }: Context): string[] {
+  const agent = args.get('withhold');
+  const forwarded = agent === 'codex' || agent === 'gemini' ? FORWARDED[agent] : [];
+  return forwarded.filter((name) => !args.all('variable').includes(name));
+}
+
+export async function gatherServerSources(context: Context): Promise<ServerSources> {
+  dropInheritedReferences(context);
+  const sources = await gatherSources(context);
+  const words = context.args.positionals.slice(1);
+  // The broker hands out values by variable, so each reference in an argument has one, which is never set.
+  const inArguments = [...new Set(words.flatMap(referencesInArgument))].map((reference, index) => ({
+    name: `AGENT_PASSWORD_ARGUMENT_${index + 1}`,
+    reference,
+  }));
+  const referenceOf = new Map(inArguments.map(({ name, reference }) => [name, reference]));
+
+  return {
+    wanted: { ...sources.wanted, variables: [...sources.wanted.variables, ...inArguments] },
+    async prepare(obtained) {
+      const values = obtained.variables.flatMap((each) => {
+        const name = referenceOf.get(each.name);
+        return name === undefined ? [] : [{ ...each, name }];
+      });
+      const withNul = values.find(({ value }) => value.includes('\0'));
+      if (withNul) {
+        const message = `${withNul.name} has a NUL byte, which no argument can hold.`;
+        throw new Failure('bad_input', message, 'Store it encoded, for example with base64.');
+      }
+      const variables = obtained.variables.filter(({ name }) => !referenceOf.has(name));
+      const { env, secrets, cleanUp } = await sources.prepare({ ...obtained, variables });
+      const withheld = withheldBy(context);
+      return {
+        args: words.map((word) =>
+          withValues(word, (reference) => values.find(({ name }) => name === reference)?.value),
+        ),
+        env: Object.fromEntries(Object.entries(env).filter(([name]) => !withheld.includes(name))),
+        secrets: [...secrets, ...values.filter(({ isSecret }) => isSecret)],
+        cleanUp,
+      };
+    },
+  };
+}
