@@ -1,5 +1,6 @@
 /** The kinds of file that hold secrets, besides env files. */
 import type { FileKind } from './kind.ts';
+import { mcpKind } from './mcp.ts';
 import { npmrcKind } from './npmrc.ts';
 
-export const KINDS: FileKind[] = [npmrcKind];
+export const KINDS: FileKind[] = [mcpKind, npmrcKind];

@@ -58,7 +58,7 @@ function secretsOfServer({ text, host }: McpConfig, server: Server): FoundSecret
       : [],
   );
   const inWords = words.flatMap((holder, index): FoundSecret[] => {
-    if (holder.type !== 'text') {
+    if (holder.type !== 'text' || variables.some(({ key }) => key === holder.value)) {
       return [];
     }
     const spans =
