@@ -8,7 +8,10 @@ const GO_BETWEENS = new Set(
    env sudo doas su runuser setpriv nohup setsid nice ionice timeout time xargs stdbuf script flock make direnv
    bunx volta-shim mise
    bwrap firejail unshare nsenter sandbox-exec codex-linux-sandbox codex-execve-wrapper apply-seccomp cursorsandbox
-   curl nc socat`.split(/\s+/),
+   curl nc socat
+   git git-remote-http git-remote-https git-lfs gh aws docker docker-compose docker-buildx skopeo`.split(
+    /\s+/,
+  ),
 );
 /** The only scripts that are go-betweens. A `script.js` or `env.py` is a program in its own right. */
 const SCRIPTED_GO_BETWEENS = new Set(['agent-password', 'npm', 'npx', 'pnpm', 'pnpx', 'yarn', 'corepack']);
@@ -74,9 +77,14 @@ export function nameOf({ argv, cwd }: ProcessFacts): string {
 
 export type Role = 'go-between' | 'host' | 'agent';
 
+/** Many installs of the AWS CLI are a Python script. A user's own `aws.py` is a program in its own right. */
+function isAwsScript(facts: ProcessFacts): boolean {
+  return nameOf(facts) === 'aws' && /(^|\/)aws$/.test(scriptOf(facts.argv) ?? '');
+}
+
 export function roleOf(facts: ProcessFacts): Role {
   const name = nameOf(facts).toLowerCase();
-  if (SCRIPTED_GO_BETWEENS.has(name)) {
+  if (SCRIPTED_GO_BETWEENS.has(name) || isAwsScript(facts)) {
     return 'go-between';
   }
   const program = nameOf({ ...facts, argv: facts.argv.slice(0, 1) }).toLowerCase();
