@@ -11,6 +11,7 @@ import { requestsCommands } from './commands/requests.ts';
 import { sessionCommands } from './commands/session.ts';
 import { settingsCommands } from './commands/settings.ts';
 import { vaultCommands } from './commands/vault.ts';
+import { credentialCommands } from './credentials/commands.ts';
 import { importExportCommands } from './import-export/commands.ts';
 import { alsoRemote } from './options/remote.ts';
 import { completionScript, SHELLS } from './parsing/completion.ts';
@@ -68,6 +69,7 @@ export const COMMANDS: readonly Command[] = [
   ...auditCommands,
   ...brokerCommands,
   ...agentsCommands,
+  ...credentialCommands,
   doctor,
   completion,
 ].map((command) => confined(FOR_TOKENS.includes(command.name) ? alsoRemote(command) : command));

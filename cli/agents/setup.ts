@@ -8,6 +8,7 @@ import { Failure } from '../../core/protocol/errors.ts';
 import { homeFolder } from '../../core/socket/address.ts';
 import { OWN_PATH, pathProblem } from './doctor-checks.ts';
 
+export { helperChecks, setUpHelper } from '../credentials/setup.ts';
 export { agentChecks } from './doctor-checks.ts';
 
 export interface SetupOrder {

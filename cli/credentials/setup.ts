@@ -1,0 +1,123 @@
+/** `setup git|aws|docker`, and what `doctor` says of those helpers. */
+import { chmodSync } from 'node:fs';
+import { commitChanges } from '../../core/agents/setup/config-changes.ts';
+import { missingProgram } from '../../core/agents/setup/find-cli.ts';
+import { Failure } from '../../core/protocol/errors.ts';
+import type { Check } from '../../core/protocol/views.ts';
+import { awsState, planAws } from './aws/setup.ts';
+import { dockerState, planDocker } from './docker/setup.ts';
+import { gitState, planGit } from './git/setup.ts';
+import { TOOLS, type Tool } from './names.ts';
+import type { HelperOrder, HelperPlan, HelperState, PlannedFile } from './plan.ts';
+
+export interface HelperReport {
+  /** As the files are when the command ends. */
+  isSetUp: boolean;
+  serves: string[];
+  files: { path: string; role: string; action: 'create' | 'update' | 'delete' | 'none'; content: string }[];
+  notes: string[];
+  needsAttention: boolean;
+}
+
+interface Helper {
+  plan(order: HelperOrder): HelperPlan;
+  state(): HelperState;
+  /** The way that keeps the value from the agent. */
+  unseen: string;
+  /** For a helper that is of no use until the vault has something for it. */
+  whenEmpty?: string;
+}
+
+const HELPERS: Record<Tool, Helper> = {
+  git: { plan: planGit, state: gitState, unseen: 'git push' },
+  aws: {
+    plan: planAws,
+    state: awsState,
+    unseen: 'aws s3 ls',
+    whenEmpty:
+      'Move your keys in with agent-password protect ~/.aws/credentials, or store a secret with the fields access_key_id and secret_access_key.',
+  },
+  docker: {
+    plan: planDocker,
+    state: dockerState,
+    unseen: '<command>',
+    whenEmpty:
+      'Name the registry with agent-password setup docker --registry <host>, and then run docker login.',
+  },
+};
+
+function levelNote(tool: Tool): string {
+  return `A credential helper hands the value to whoever calls it, an agent too, so its requests are at the level read. To keep a value unseen: agent-password run --proxy -s <id> -- ${HELPERS[tool].unseen}`;
+}
+
+function actionOf({ before, after }: PlannedFile): HelperReport['files'][number]['action'] {
+  if (before?.text === after) {
+    return 'none';
+  }
+  if (after === undefined) {
+    return 'delete';
+  }
+  return before ? 'update' : 'create';
+}
+
+function apply(files: PlannedFile[]): void {
+  commitChanges(files.filter((file) => actionOf(file) !== 'none'));
+  for (const { path } of files.filter(({ role, content }) => role === 'launcher' && content)) {
+    chmodSync(path, 0o755);
+  }
+}
+
+export function setUpHelper(tool: Tool, order: HelperOrder, dryRun: boolean): HelperReport {
+  const { plan, state, whenEmpty } = HELPERS[tool];
+  const { files, wasSetUp, serves, notes, ...planned } = plan(order);
+  if (!dryRun && !order.remove && serves.length === 0 && whenEmpty !== undefined) {
+    throw new Failure(
+      'not_found',
+      [`There is no secret to set ${tool} up with.`, ...notes].join(' '),
+      whenEmpty,
+    );
+  }
+  if (!dryRun) {
+    apply(files);
+  }
+  const problems = [...planned.problems, ...(dryRun || order.remove ? [] : state().problems)];
+  return {
+    isSetUp: dryRun ? wasSetUp : !order.remove || serves.length > 0,
+    serves,
+    files: files.flatMap((file) => {
+      const { path, role, content = '' } = file;
+      return role ? [{ path, role, action: actionOf(file), content }] : [];
+    }),
+    notes: [...problems, ...notes, ...(order.remove ? [] : [levelNote(tool)])],
+    needsAttention: problems.length > 0,
+  };
+}
+
+function checksOf(tool: Tool): Check[] {
+  const name = `${tool} helper`;
+  const { serves, programs, problems } = HELPERS[tool].state();
+  const missing = programs.map((program) => missingProgram(program, process.env)).find(Boolean);
+  if (missing !== undefined) {
+    const hint = `Add its folder to the PATH, or run: agent-password setup ${tool}`;
+    return [{ name, status: 'warn', detail: `It cannot start, because ${missing} is not found.`, hint }];
+  }
+  if (problems.length > 0) {
+    return problems.map((detail) => ({ name, status: 'warn', detail }));
+  }
+  const detail = serves.length > 0 ? `set up for ${serves.join(', ')}` : 'set up';
+  return programs.length > 0 ? [{ name, status: 'ok', detail }] : [];
+}
+
+/** A helper that is not set up gets no check. */
+export function helperChecks(): Check[] {
+  return TOOLS.flatMap((tool) => {
+    try {
+      return checksOf(tool);
+    } catch (error) {
+      if (!(error instanceof Failure)) {
+        throw error;
+      }
+      return [{ name: `${tool} helper`, status: 'warn', detail: error.message, hint: error.hint }];
+    }
+  });
+}
