@@ -1,5 +1,5 @@
 /** `setup git|aws|docker`, and what `doctor` says of those helpers. */
-import { chmodSync } from 'node:fs';
+import { chmodSync, statSync } from 'node:fs';
 import { commitChanges } from '../../core/agents/setup/config-changes.ts';
 import { missingProgram } from '../../core/agents/setup/find-cli.ts';
 import { Failure } from '../../core/protocol/errors.ts';
@@ -46,6 +46,8 @@ const HELPERS: Record<Tool, Helper> = {
   },
 };
 
+const WRITE_PERMISSIONS = 0o222;
+
 function levelNote(tool: Tool): string {
   return `A credential helper hands the value to whoever calls it, an agent too, so its requests are at the level read. To keep a value unseen: agent-password run --proxy -s <id> -- ${HELPERS[tool].unseen}`;
 }
@@ -60,7 +62,19 @@ function actionOf({ before, after }: PlannedFile): HelperReport['files'][number]
   return before ? 'update' : 'create';
 }
 
+/** By its mode, which says what the user wants even to root. */
+function requireWritable(file: PlannedFile): void {
+  if (file.before && actionOf(file) !== 'none' && (statSync(file.path).mode & WRITE_PERMISSIONS) === 0) {
+    throw new Failure(
+      'storage',
+      `${file.path} is read-only, so nothing was changed.`,
+      'Make it writable, and try again.',
+    );
+  }
+}
+
 function apply(files: PlannedFile[]): void {
+  files.forEach(requireWritable);
   commitChanges(files.filter((file) => actionOf(file) !== 'none'));
   for (const { path } of files.filter(({ role, content }) => role === 'launcher' && content)) {
     chmodSync(path, 0o755);

@@ -158,6 +158,7 @@ test("git's other helpers", needs('git', 'openssl'), async (t) => {
     assert.match(stderr, /setup git --secret forge\n/);
     await user.ok('setup git');
     assert.equal((await push()).code, 0);
+    await git('clone', `${host.origin}/shop.git`, join(user.dir, 'clone'));
     assert.ok(!(await kept()).includes(TOKEN));
   });
 
@@ -182,6 +183,9 @@ test("git's other helpers", needs('git', 'openssl'), async (t) => {
       assert.equal(code, 128);
       assert.match(stderr, /pass it on to another helper: store \(command line\)/);
     }
+    const clone = ['git', 'clone', '--config', 'credential.helper=store', `${host.origin}/shop.git`, 'copy'];
+    const cloned = await user.tool(clone, { env: { GIT_CONFIG: '/dev/null' } });
+    assert.match(cloned.stderr, /pass it on to another helper: store/);
     assert.ok(!(await kept()).includes(TOKEN));
   });
 

@@ -35,6 +35,8 @@ export function gitConfig(words: string[]): string {
   const { status, stdout, stderr, error } = spawnSync('git', ['config', ...words], {
     encoding: 'utf8',
     timeout: GIT_MS,
+    // This variable would make `git config` read one file alone, while every other command ignores it.
+    env: { ...process.env, GIT_CONFIG: undefined },
   });
   if (error) {
     throw new Failure(

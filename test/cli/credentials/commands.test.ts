@@ -1,6 +1,6 @@
 /** `credential` and `setup git|aws|docker`, with no outside tool but git. test/clients has the real ones. */
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { succeed } from '../../support/clients.ts';
@@ -62,19 +62,24 @@ test('the credential helpers', needs('git'), async (t) => {
     ['docker', '.docker/config.json', '{ "credHelpers": {} }', '{"auths": {},}'],
   ];
   for (const [tool, name, original, malformed] of FILES) {
-    await t.test(`setup ${tool} names a malformed file, and gives the bytes of a good one back`, async () => {
-      const path = user.write(name, malformed);
-      assert.ok((await user.fails(2, `setup ${tool}`)).message.includes(path));
-      user.write(name, original);
-      const report = await user.json(`setup ${tool}`);
-      assert.deepEqual([report.isSetUp, report.needsAttention, report.serves.length], [true, false, 1]);
-      assert.match(report.notes.at(-1), /level read.*run --proxy/);
-      const again = await user.json(`setup ${tool} --dry-run`);
-      assert.ok(again.isSetUp && again.files.every(({ action }) => action === 'none'));
-      assert.equal((await user.json(`setup ${tool} --remove`)).isSetUp, false);
-      assert.equal(textOf(path), original);
-      assert.equal(textOf(join(user.bin, 'docker-credential-agent-password')), undefined);
-    });
+    await t.test(
+      `setup ${tool} names a malformed or read-only file, and gives the bytes of a good one back`,
+      async () => {
+        const path = user.write(name, malformed);
+        assert.ok((await user.fails(2, `setup ${tool}`)).message.includes(path));
+        chmodSync(user.write(name, original), 0o444);
+        assert.ok((await user.fails(1, `setup ${tool}`)).message.includes(`${path} is read-only`));
+        chmodSync(path, 0o644);
+        const report = await user.json(`setup ${tool}`);
+        assert.deepEqual([report.isSetUp, report.needsAttention, report.serves.length], [true, false, 1]);
+        assert.match(report.notes.at(-1), /level read.*run --proxy/);
+        const again = await user.json(`setup ${tool} --dry-run`);
+        assert.ok(again.isSetUp && again.files.every(({ action }) => action === 'none'));
+        assert.equal((await user.json(`setup ${tool} --remove`)).isSetUp, false);
+        assert.equal(textOf(path), original);
+        assert.equal(textOf(join(user.bin, 'docker-credential-agent-password')), undefined);
+      },
+    );
   }
 
   await t.test('what git itself adds to our block outlives --remove', async () => {
