@@ -9,17 +9,20 @@ export interface NamedSpan extends Span {
 }
 
 /** `${VAR}`, `${env:VAR}`, `${input:id}` and `${VAR:-default}`, and OpenCode's `{env:VAR}` and `{file:path}`. */
-const EXPANSION = /\$\{[^}:]*(?::-([^}]*)|:[^}]*)?\}|\{(?:env|file):[^}]*\}/g;
+const EXPANSION = /\$\{[^{}:]*(?::-([^{}]*)|:[^{}]*)?\}|\{(?:env|file):[^{}]*\}/g;
 /** Gemini CLI expands this form in every string, and so does a shell that a server is started with. */
 const BARE_VARIABLE = /\$[A-Za-z_]\w*|%[A-Z_]{2,}[A-Z\d_]*%/g;
 const ONLY_A_VARIABLE = /^(\$[A-Z_][A-Z\d_]*|%\w+%)$/;
 const PLACEHOLDER = /^(<[^>]*>|your[-_ ][a-z_ -]*|[x*.]+)$/i;
 const AUTH_SCHEME = /^(Bearer|Basic|Token)( +|$)/i;
 const PATH = /^(~|\.{0,2}|[A-Za-z]:)[/\\]|^\.{1,2}$/;
-const CREDENTIALS = /:\/\/[^/@\s]*:[^@\s]+@|[?&;][\w-]*(password|pwd|secret|token|key|sig)=[^&;\s]/i;
+const CREDENTIALS = /:\/\/[^/@\s:]*:[^@\s]{1,2000}@|[?&;][\w-]*(password|pwd|secret|token|key|sig)=[^&;\s]/i;
 /** The long run of letters and digits in a generated key. A digest or a commit follows `sha256:`, `@` or `#`. */
 const GENERATED = /(?<![A-Za-z\d@#]|sha\d{3}:)(?=[A-Za-z]*\d)(?=\d*[A-Za-z])[A-Za-z\d]{20}/;
 const UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/i;
+/** Under such a name any word is a secret. Under another, as in `--auth oauth`, a plain word is a setting. */
+const NAMES_A_VALUE = /(secret|passw(or)?d|passphrase|pass|pwd|token|key|pat|authorization|bearer)$/i;
+const PLAIN_WORD = /^\.?[a-z]{1,12}$/;
 const NAMES_NO_SECRET = /^(no|skip|disable|use|enable|allow|with)_|_(env|var|id|ref|sha|commit)$/i;
 
 function snakeCase(name: string): string {
@@ -39,16 +42,18 @@ export function hasExpansion(text: string, host: McpHost): boolean {
 
 /** What a text holds by itself: no expansions but their defaults, no references and no placeholder. */
 function ownText(text: string, host: McpHost): string {
-  const unexpanded = text.replace(ARGUMENT_REFERENCE, '').replace(EXPANSION, '$1');
-  const own = (host === 'gemini' ? unexpanded.replace(BARE_VARIABLE, '') : unexpanded)
-    .replace(AUTH_SCHEME, '')
-    .trim();
+  const braceless = text.replace(ARGUMENT_REFERENCE, '').replace(EXPANSION, '$1');
+  const unexpanded = host === 'gemini' ? braceless.replace(BARE_VARIABLE, '') : braceless;
+  const own = unexpanded.replace(AUTH_SCHEME, '').trim();
   const isEmpty = PLACEHOLDER.test(own) || ONLY_A_VARIABLE.test(own) || referenceIn(own) !== undefined;
-  return isEmpty || !/[\p{L}\p{N}]/u.test(own) ? '' : own;
+  const isOnlyPunctuation = unexpanded !== text && !/[\p{L}\p{N}]/u.test(own);
+  return isEmpty || isOnlyPunctuation ? '' : own;
 }
 
-function isPath(text: string): boolean {
-  return PATH.test(text) && !(/^\/[\w+/=]+$/.test(text) && GENERATED.test(text));
+/** A key or a password may start with a slash, so under such a name only what is plainly a file is a path. */
+function isPath(name: string, text: string): boolean {
+  const mayBeAValue = NAMES_A_VALUE.test(name) && text.startsWith('/');
+  return mayBeAValue ? /^\/(run|etc|home|Users|var)\/|\.[a-z]{3,4}$/.test(text) : PATH.test(text);
 }
 
 /** Services put a key in a URL's user, query or path. */
@@ -58,26 +63,28 @@ function isSecretUrl(text: string): boolean {
   return CREDENTIALS.test(text) || GENERATED.test(withoutHost) || UUID.test(withoutHost);
 }
 
-/** A variable is a secret when in doubt, as in an env file. A path is not, since it would be masked in every answer. */
+/** A variable is a secret when in doubt, as in an env file. A path, URL or id is not: it would be masked in every answer. */
 export function isSecretVariable(name: string, value: string, host: McpHost): boolean {
   const own = ownText(value, host);
-  if (own === '' || isPath(own)) {
+  if (own === '' || isPath(name, own)) {
     return false;
   }
   const isPlainUrl = /^https?:\/\//.test(own) && !isSecretUrl(own);
-  return isPlainUrl ? false : looksSecret(name, own) || isSecretSetting(name, value, host);
+  const isPlainId = /_ID$/i.test(name) && !isSecretName(name);
+  return isPlainUrl || isPlainId ? false : looksSecret(name, own) || isSecretSetting(name, value, host);
 }
 
 /** Anything else is a secret only by its name or its shape, since most arguments are packages, paths and ids. */
 export function isSecretSetting(name: string, value: string, host: McpHost): boolean {
   const own = ownText(value, host);
-  if (own === '' || isPath(own)) {
+  if (own === '' || isPath(name, own)) {
     return false;
   }
   if (isSecretUrl(own)) {
     return true;
   }
-  if (own.includes('://') || NAMES_NO_SECRET.test(snakeCase(name))) {
+  const isPlainWord = PLAIN_WORD.test(own) && !NAMES_A_VALUE.test(name);
+  if (isPlainWord || own.includes('://') || NAMES_NO_SECRET.test(snakeCase(name))) {
     return false;
   }
   return (

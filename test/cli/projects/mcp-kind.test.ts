@@ -146,6 +146,7 @@ test('what cannot move is left, with the reason', async () => {
     ],
     [oneServer({ url: 'https://example.com/?api_key=planted' }), /remote server/],
     [oneServer({ command: 'db', env: { URL: 'postgres://a:planted@${HOST}/b' } }), /expands a variable/],
+    [oneServer({ env }), /neither a command nor a URL/],
     [oneServer({ command: 'db', env: { PIN: 1234 } }), /not a string/],
     [oneServer({ command: 'db', env: { 'api-key': 'planted' } }), /Its name/],
     [oneServer({ command: 'db', env: { TOKEN: 'planted\0' } }), /no program can be given/],

@@ -62,13 +62,15 @@ test('packages, paths, expansions and plain settings are no secrets', () => {
   const args =
     `-y @scope/server@1.2.3 --no-auth serve --token-file /run/token --api-key \${KEY} --key-path ./id
     -e GITHUB_TOKEN image@sha256:${'a1'.repeat(32)} git+https://example.com/x@${'b2'.repeat(20)}
-    --project-id ${KEY} postgresql://localhost/shop --token <YOUR_TOKEN> --auth --verbose
+    --project-id ${KEY} postgresql://localhost/shop --token <YOUR_TOKEN> --auth --verbose --auth oauth --secrets .env
     --token {{agent-password:a/b:value}} postgresql://app:\${PASSWORD}@db/shop`.split(/\s+/);
   const env = {
     TOKEN: `\${input:token}`,
     AUTH: `Bearer \${TOKEN}`,
     API_KEY: 'agent-password:a/b:value',
     SECRET: '{env:SECRET}',
+    SLACK_TEAM_ID: 'T01234567',
+    PRIVATE_KEY: '/run/secrets/key',
     LOG_LEVEL: 'debug',
     MEMORY: '/home/a/notes2026x/memory.json',
     GOOGLE_APPLICATION_CREDENTIALS: '/home/a/key.json',
@@ -76,6 +78,10 @@ test('packages, paths, expansions and plain settings are no secrets', () => {
   };
   assert.deepEqual(found({ args, env, headers: { Authorization: `Bearer \${TOKEN}` } }), []);
   assert.deepEqual(found({ env: { TOKEN: '$token' } }, 'gemini'), []);
+  assert.deepEqual(found({ env: { ACCESS_KEY: '/Ab/cD+e', PASSWORD: '!?!' } }), [
+    'ACCESS_KEY=/Ab/cD+e',
+    'PASSWORD=!?!',
+  ]);
   assert.deepEqual(found({ env: { TOKEN: 'pa$word' } }), ['TOKEN=pa$word']);
   assert.deepEqual(found({ env: { TOKEN: `\${TOKEN:-hunter2}` } }), [`TOKEN=\${TOKEN:-hunter2}`]);
 });

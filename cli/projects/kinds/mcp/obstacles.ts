@@ -10,6 +10,7 @@ import { literalLike, sourceOf } from './edits.ts';
 import { type Launcher, startsWithOurProgram, wrapperOf } from './wrapper.ts';
 
 const AGAIN = 'and protect the file again.';
+const URL_KEYS = ['url', 'httpUrl', 'serverUrl'];
 /** With one of these in its entry, our own program would look for another vault. */
 const CHOOSES_THE_VAULT = /^(HOME|USERPROFILE|PASSWORD_(APP_DIR|URL|TOKEN_FILE))$/;
 
@@ -66,6 +67,9 @@ export function obstacleTo(config: McpConfig, secret: FoundSecret, launcher: Lau
   }
   if (!server) {
     return "The agent reads it itself, and no MCP server does. Use the agent's own sign-in, or a variable.";
+  }
+  if (!server.command && !URL_KEYS.some((key) => valueAt(server.entry, key))) {
+    return `The entry has neither a command nor a URL. Mend it or delete it, ${AGAIN}`;
   }
   if (!server.command) {
     return `The agent sends it to a remote server itself. Sign in with OAuth, use ${FROM_A_VARIABLE[host]}, or reach the server through a local bridge such as mcp-remote ${AGAIN}`;
