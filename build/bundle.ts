@@ -38,6 +38,7 @@ const SEPARATE_BUNDLES: Record<string, string> = {
   hook: 'cli/agents/hook.ts',
   setup: 'cli/agents/setup.ts',
   protect: 'cli/projects/commands.ts',
+  'project-references': 'cli/projects/fill/project-references.ts',
   detect: 'cli/dotenv/detect/detect.ts',
   'run-extras': 'cli/run/extras.ts',
   'run-npmrc': 'cli/run/npmrc.ts',

@@ -15,6 +15,7 @@ import { credentialCommands } from './credentials/commands.ts';
 import { importExportCommands } from './import-export/commands.ts';
 import { alsoRemote } from './options/remote.ts';
 import { completionScript, SHELLS } from './parsing/completion.ts';
+import { fill } from './projects/fill/command.ts';
 import { modelsCommands } from './remote/model-commands.ts';
 import { serveCommands } from './remote/serve-commands.ts';
 import { tokenCommands } from './remote/token-commands.ts';
@@ -28,7 +29,7 @@ import { toolsCommands } from './tools/commands.ts';
 
 /** The commands that work with --url. */
 const FOR_TOKENS =
-  `secrets list, secrets request, secrets ask, secrets get, secret show, run, http, tools list, tools call,
+  `secrets list, secrets request, secrets ask, fill, secrets get, secret show, run, http, tools list, tools call,
   mcp, requests list, requests show, requests wait, requests deny, grants list, session create, session status,
   models list`.split(/,\s+/);
 
@@ -50,6 +51,7 @@ const completion: Command = {
 export const COMMANDS: readonly Command[] = [
   ...secretsCommands,
   secretsGet,
+  fill,
   ...callsCommands,
   ...toolsCommands,
   ...requestsCommands,

@@ -67,10 +67,12 @@ function denial({ id, items }: RequestView): Failure {
   const idsOf = (some: ItemView[]): string => some.map((item) => item.id).join(', ');
   const approved = items.filter((item) => item.status === 'approved');
   const withdrawn = items.filter((item) => item.withdrawn);
-  const denied = items.filter((item) => item.status === 'denied' && !item.withdrawn);
+  const denied = items.filter((item) => item.status === 'denied' && !item.withdrawn && !item.leftEmpty);
+  const leftEmpty = items.filter((item) => item.leftEmpty);
   const notes = [...new Set(items.flatMap((item) => item.note ?? []))];
   const outcomes = [
     ...(denied.length > 0 ? [`denied ${idsOf(denied)}`] : []),
+    ...(leftEmpty.length > 0 ? [`left empty, so still not stored: ${idsOf(leftEmpty)}`] : []),
     ...(withdrawn.length > 0 ? [`withdrawn, not denied: ${idsOf(withdrawn)}`] : []),
   ];
   const what = outcomes.join('; ') || 'a secret in it was deleted or changed';

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { Menu, type MenuItemConstructorOptions, type NativeImage, nativeImage, Tray } from 'electron';
 import type { Broker } from '../core/broker/broker.ts';
 import { askerOf, describeAsker } from '../core/display/askers.ts';
-import { describeCaller, describeWish } from '../core/display/requests.ts';
+import { describeCaller, describeWish, isForm } from '../core/display/requests.ts';
 import { toFailure } from '../core/kernel/dispatch/failures.ts';
 import type { Prompter } from '../core/kernel/presence/prompts.ts';
 import { counted, visible } from '../core/protocol/text.ts';
@@ -75,7 +75,7 @@ export function showTray(broker: Broker, window: MainWindow, panel: Panel, promp
       // A single & would mark a shortcut.
       label: `${id}. ${caller.remote ? 'Remote: ' : ''}${asker.replaceAll('&', '&&')} ${describeWish(request)}`,
       submenu: [
-        { label: 'Review', click: () => panel.open(id) },
+        { label: isForm(request) ? 'Fill in' : 'Review', click: () => panel.open(id) },
         ...(canApproveInTray(request) ? [approval] : []),
         { label: 'Deny…', click: reporting(() => deny(request, asker)) },
       ],

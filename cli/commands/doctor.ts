@@ -33,11 +33,16 @@ export const doctor: Command = {
   name: 'doctor',
   summary: 'Check the set-up, and say how to mend what is wrong',
   examples: ['agent-password doctor'],
-  async run({ broker, print }) {
+  async run(context) {
+    const { broker, print } = context;
+    const ofBroker = await brokerChecks(broker);
     const checks: Check[] = [
       { name: 'cli', status: 'ok', detail: `version ${VERSION} on Node ${process.versions.node}` },
       { name: 'app folder', status: 'ok', detail: broker.appDir },
-      ...(await brokerChecks(broker)),
+      ...ofBroker,
+      ...(ofBroker.some(({ status }) => status === 'fail')
+        ? []
+        : await (await import('../projects/fill/check.ts')).projectChecks(context)),
       ...(await import('../agents/setup.ts')).agentChecks(broker.appDir),
     ];
     const failed = checks.filter((check) => check.status === 'fail');

@@ -4,7 +4,8 @@ import { LEVELS } from '../../core/protocol/levels.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
 import type { Command, Context } from '../command.ts';
 import type { Arguments } from '../parsing/arguments.ts';
-import { askForValues, onTerminal, readStdinValue } from '../terminal/questions.ts';
+import { onTerminal, readStdinValue } from '../terminal/questions.ts';
+import type { Selected, Supply } from '../terminal/supply.ts';
 import { decidedSince, decisionLines, requestWithTerms } from '../text/decision.ts';
 import { REQUEST_COLUMNS, requestCells, requestText } from '../text/request.ts';
 import { DEFAULT_WAIT_SECONDS, reportOutcome, waitSeconds } from '../waiting.ts';
@@ -35,19 +36,31 @@ function narrowings(args: Arguments): { number: number; fields: string[] }[] {
 
 async function suppliedValues(
   args: Arguments,
-  { items: [item] }: RequestView,
-): Promise<{ name: string; value: string }[]> {
+  request: RequestView,
+  choices: Selected,
+): Promise<Partial<Supply>> {
   const name = args.get('field-stdin');
   if (name !== undefined) {
-    return [{ name, value: await readStdinValue(name, 'field-stdin') }];
+    return { values: [{ name, value: await readStdinValue(name, 'field-stdin') }] };
   }
-  if (!item?.toSupply || item.status !== 'pending') {
-    return [];
+  const { askToSupply, selectedItems } = await import('../terminal/supply.ts');
+  const [first, ...others] = selectedItems(request, choices).filter(({ toSupply }) => toSupply);
+  if (!first) {
+    return {};
   }
-  const hint = 'Approve it in the app or on a terminal, or add --field-stdin.';
-  return onTerminal(new Failure('bad_input', `${item.id} has to be typed in.`, hint), (terminal) =>
-    askForValues(terminal, item),
-  );
+  const refusal =
+    others.length === 0
+      ? new Failure(
+          'bad_input',
+          `${first.id} has to be typed in.`,
+          'Approve it in the app or on a terminal, or add --field-stdin.',
+        )
+      : new Failure(
+          'bad_input',
+          `${others.length + 1} secrets have to be typed in.`,
+          'Approve them in the app or on a terminal, or one item at a time with --field-stdin.',
+        );
+  return onTerminal(refusal, (terminal) => askToSupply(terminal, request, choices));
 }
 
 const SHARED_BY_DEFAULT =
@@ -80,7 +93,7 @@ async function approve(context: Context): Promise<void> {
   const before = await broker.call('requests.show', { request: choices.request });
   const after = await broker.call('requests.approve', {
     ...choices,
-    values: await suppliedValues(args, before),
+    ...(await suppliedValues(args, before, choices)),
   });
   printDecision(context, before, after);
   if (decidedSince(before, after).some(({ granted }) => granted?.holder === 'session')) {

@@ -14,7 +14,7 @@ export interface Desk {
   leftPaused: Set<number>;
 }
 
-export type HiddenQuestions = Pick<Terminal, 'say' | 'askHidden'>;
+export type HiddenQuestions = Pick<Terminal, 'say' | 'askHidden' | 'askValue' | 'dropTypedAhead'>;
 
 export async function reporting(terminal: Terminal, step: () => Promise<unknown>): Promise<void> {
   try {
@@ -68,16 +68,19 @@ export function isYes(answer: string | undefined): boolean {
  */
 export function hiddenUntil(terminal: Terminal, signal: AbortSignal): HiddenQuestions {
   const tell = (): void => terminal.say(`\n${signal.reason} Press Enter to go on.`);
+  async function unlessAborted(ask: () => Promise<string>): Promise<string> {
+    signal.throwIfAborted();
+    signal.addEventListener('abort', tell);
+    return ask().finally(() => {
+      signal.removeEventListener('abort', tell);
+      signal.throwIfAborted();
+    });
+  }
   return {
     say: (text) => terminal.say(text),
-    async askHidden(question) {
-      signal.throwIfAborted();
-      signal.addEventListener('abort', tell);
-      return terminal.askHidden(question).finally(() => {
-        signal.removeEventListener('abort', tell);
-        signal.throwIfAborted();
-      });
-    },
+    dropTypedAhead: () => terminal.dropTypedAhead(),
+    askHidden: (question) => unlessAborted(() => terminal.askHidden(question)),
+    askValue: (question) => unlessAborted(() => terminal.askValue(question)),
   };
 }
 

@@ -1,9 +1,10 @@
 /** One request at the console, from showing it to saying what came of it. */
 
+import { isForm } from '../../core/display/requests.ts';
 import { visible } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
 import { orIfRefused } from '../or-if-refused.ts';
-import { askForValues } from '../terminal/questions.ts';
+import { askToSupply } from '../terminal/supply.ts';
 import { decidedSince, decisionLines, requestWithTerms } from '../text/decision.ts';
 import { countRemembered } from '../text/grants.ts';
 import { isWithdrawn, pendingItems } from '../text/request.ts';
@@ -59,9 +60,9 @@ async function approve(desk: Desk, shown: RequestView, choices: Choices): Promis
   await watching(desk, findChange, async (signal) => {
     const questions = hiddenUntil(terminal, signal);
     try {
-      const values = shown.items[0] ? await askForValues(questions, shown.items[0]) : [];
+      const supplied = await askToSupply(questions, shown, choices);
       const after = await withProof(questions, (passphrase) =>
-        call('requests.approve', { request: shown.id, ...choices, resume: resumed, values, passphrase }),
+        call('requests.approve', { request: shown.id, ...choices, ...supplied, resume: resumed, passphrase }),
       );
       const ids = decidedSince(shown, after).flatMap(({ id, status }) => (status === 'approved' ? id : []));
       terminal.say([visible(`Approved: ${ids.join(', ')}.`), ...decisionLines(shown, after)].join('\n'));
@@ -124,6 +125,7 @@ function helpFor(request: RequestView): string {
   const holds = !request.exact && request.items.some(({ held, eachUse }) => held && !eachUse);
   return [
     isOnlyEachUse(request) ? EACH_USE_HELP : ANSWER_HELP,
+    ...(isForm(request) ? ['You then type each value, and may leave some empty.'] : []),
     ...(holds
       ? [
           'It holds some of this already. An approval replaces only what it holds at that level or above, and a denial ends it all.',

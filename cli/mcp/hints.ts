@@ -24,6 +24,7 @@ const REWRITES: [RegExp, (...groups: string[]) => string][] = [
   [/agent-password tools list ([\w-]+)/g, (name) => `list_api_tools with {"name": "${name}"}`],
   [/agent-password tools list/g, () => 'list_api_tools'],
   [/agent-password (?:secrets list|secret show \S+)/g, () => 'list_secrets'],
+  [/ \(an agent adds --requester <you> --wait\)/g, () => '. For a single secret, call ask_for_secret'],
   [/agent-password secrets ask .*/g, () => 'ask_for_secret'],
   [/agent-password run -s \S+ -- <command>/g, () => 'run_command'],
   [/agent-password http \S+ <path>/g, () => 'http_request'],

@@ -2,7 +2,6 @@
 import { Failure, hasCode } from '../../core/protocol/errors.ts';
 import { LIMITS } from '../../core/protocol/limits.ts';
 import { quoted, visible } from '../../core/protocol/text.ts';
-import type { ItemView } from '../../core/protocol/views.ts';
 import { readStdin } from '../options/files.ts';
 import type { Terminal } from './terminal.ts';
 
@@ -82,19 +81,4 @@ export async function choosePassphrase(terminal: Terminal): Promise<string> {
     }
   }
   throw new Failure('bad_input', 'No passphrase was chosen.', 'Nothing was changed. Run the command again.');
-}
-
-/** Asks for the values of a secret that an agent wants the human to supply. */
-export async function askForValues(
-  terminal: Pick<Terminal, 'askHidden'>,
-  { id, toSupply }: ItemView,
-): Promise<{ name: string; value: string }[]> {
-  const values = [];
-  for (const name of toSupply?.fields ?? []) {
-    values.push({
-      name,
-      value: await terminal.askHidden(visible(`Value of ${id}:${name} (one line, not shown): `)),
-    });
-  }
-  return values;
 }

@@ -1,12 +1,15 @@
 /** Questions on the terminal, also when stdin and stdout are pipes. */
 import { openSync } from 'node:fs';
-import { createInterface, type Interface } from 'node:readline';
+import { createInterface, type Interface, type Key } from 'node:readline';
 import { Writable } from 'node:stream';
 import { isatty, ReadStream, WriteStream } from 'node:tty';
 import { Failure } from '../../core/protocol/errors.ts';
 
 const KEYBOARD = process.platform === 'win32' ? '\\\\.\\CONIN$' : '/dev/tty';
 const SCREEN = process.platform === 'win32' ? '\\\\.\\CONOUT$' : '/dev/tty';
+
+/** While this mode is on, the terminal marks the start and the end of a paste. */
+const BRACKETED_PASTE = { on: '\x1b[?2004h', off: '\x1b[?2004l' };
 
 export class Terminal {
   readonly #input: ReadStream;
@@ -17,6 +20,9 @@ export class Terminal {
   /** Off except while a visible question is open, so a passphrase typed early is not shown either. */
   #echo = false;
   #closed = false;
+  /** While a value is asked for: the lines that a paste has ended. */
+  #pastedLines: string[] | undefined;
+  #isPasting = false;
 
   constructor(input: ReadStream, output: WriteStream) {
     this.#input = input;
@@ -30,16 +36,20 @@ export class Terminal {
       },
     });
     this.#lines = createInterface({ input, output: gate, terminal: true, historySize: 0 })
-      .on('line', (line) => (this.#onLine ? this.#onLine(line) : this.#typedAhead.push(line)))
+      .on('line', (line) => this.#takeLine(line))
       .on('close', () => {
         this.#closed = true;
         this.#onLine?.(undefined);
       })
       .on('SIGINT', () => {
+        this.#endPasteMode();
         input.setRawMode(false);
         this.say('');
         process.kill(process.pid, 'SIGINT');
       });
+    input.on('keypress', (_text: unknown, key: Key | undefined) => {
+      this.#isPasting = key?.name === 'paste-start' || (this.#isPasting && key?.name !== 'paste-end');
+    });
   }
 
   get closed(): boolean {
@@ -100,10 +110,66 @@ export class Terminal {
     return answer;
   }
 
+  /** A hidden answer that may be empty, and whose line breaks are kept if it is pasted. */
+  async askValue(question: string): Promise<string> {
+    this.#pastedLines = [];
+    this.#output.write(BRACKETED_PASTE.on);
+    try {
+      let value = await this.#hiddenLine(question);
+      // A terminal that does not mark a paste would hand the further lines of a key to the next questions.
+      if (/^-----BEGIN [^\n]+-----$/.test(value) && !value.includes('-----END ')) {
+        while (!value.includes('-----END ')) {
+          value += `\n${await this.#hiddenLine('')}`;
+        }
+        return `${value.trimEnd()}\n`;
+      }
+      return value.replace(/^([^\n]*)\n$/, '$1');
+    } finally {
+      this.#endPasteMode();
+    }
+  }
+
+  /** Whether lines have come that no question has asked for. They are dropped. */
+  dropTypedAhead(): boolean {
+    return this.#typedAhead.splice(0).length > 0;
+  }
+
   close(): void {
     this.#lines.close();
     if (this.#input !== process.stdin) {
       this.#input.destroy();
+    }
+  }
+
+  #takeLine(line: string): void {
+    if (this.#isPasting && this.#pastedLines) {
+      this.#pastedLines.push(line);
+      return;
+    }
+    const whole = [...(this.#pastedLines?.splice(0) ?? []), line].join('\n');
+    if (this.#onLine) {
+      this.#onLine(whole);
+    } else {
+      this.#typedAhead.push(whole);
+    }
+  }
+
+  async #hiddenLine(question: string): Promise<string> {
+    const line = await this.ask(question, { hidden: true });
+    if (line === undefined) {
+      throw new Failure(
+        'presence_refused',
+        'The input ended.',
+        'Nothing was changed. Run the command again.',
+      );
+    }
+    return line;
+  }
+
+  #endPasteMode(): void {
+    if (this.#pastedLines) {
+      this.#pastedLines = undefined;
+      this.#output.write(BRACKETED_PASTE.off);
     }
   }
 

@@ -15,7 +15,7 @@ function idsOf(items: ItemView[]): string {
 }
 
 /** One line for each holder and term, since an each-use item gets other terms than the rest. */
-function grantedLines({ caller, project }: RequestView, items: ItemView[]): string[] {
+export function grantedLines({ caller, project }: RequestView, items: ItemView[]): string[] {
   const itemsByTerms = new Map<string, ItemView[]>();
   for (const item of items) {
     const { granted } = item;
@@ -74,11 +74,13 @@ export function decidedSince(before: RequestView, after: RequestView): ItemView[
 export function decisionLines(before: RequestView, after: RequestView): string[] {
   const decided = decidedSince(before, after);
   const withdrawn = decided.filter((item) => item.withdrawn);
-  const denied = decided.filter((item) => item.status === 'denied' && !item.withdrawn);
+  const leftEmpty = decided.filter((item) => item.leftEmpty);
+  const denied = decided.filter((item) => item.status === 'denied' && !item.withdrawn && !item.leftEmpty);
   return [
     ...grantedLines(after, decided),
     ...cautions(decided),
     ...denialLines(before, denied),
+    ...(leftEmpty.length > 0 ? [`Left ${idsOf(leftEmpty)} empty.`] : []),
     ...(withdrawn.length > 0
       ? [`The asker withdrew its request for ${idsOf(withdrawn)}. That is no denial, and it ends no grant.`]
       : []),

@@ -35,6 +35,11 @@ export function isWithdrawn({ status, items }: Pick<RequestView, 'status' | 'ite
   return status === 'denied' && denied.length > 0 && denied.every((item) => item.withdrawn);
 }
 
+function isPartlyFilled({ status, items }: RequestView): boolean {
+  const rest = items.filter((item) => item.status !== 'approved');
+  return status === 'denied' && rest.length > 0 && rest.every(({ leftEmpty }) => leftEmpty);
+}
+
 function statusCell(status: ItemView['status'], withdrawn: boolean | undefined): Cell {
   return withdrawn ? { text: 'withdrawn', colour: 'dim' } : { text: status, colour: STATUS_COLOURS[status] };
 }
@@ -70,7 +75,9 @@ export function requestCells(request: RequestView): Cell[] {
   ];
   return [
     String(id),
-    statusCell(status, isWithdrawn(request)),
+    isPartlyFilled(request)
+      ? { text: 'partly filled', colour: 'dim' }
+      : statusCell(status, isWithdrawn(request)),
     requester,
     briefCaller(caller),
     projectCell(request),
@@ -97,7 +104,7 @@ function itemCells(item: ItemView): Cell[] {
     item.id,
     describeFields(item, fields),
     level,
-    statusCell(item.status, item.withdrawn),
+    item.leftEmpty ? { text: 'left empty', colour: 'dim' } : statusCell(item.status, item.withdrawn),
     ...remarks,
   ];
 }

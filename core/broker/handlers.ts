@@ -1,5 +1,6 @@
 /** The handler of every method. What each may do is decided by its row in the kernel's method table. */
 
+import { fillMethods } from '../features/fill/methods.ts';
 import type { RawCallServices } from '../features/http/methods.ts';
 import { httpMethods } from '../features/http/methods.ts';
 import { modelsMethods } from '../features/models/methods.ts';
@@ -74,6 +75,7 @@ export const HANDLERS: HandlersOf<MethodName, Services> = {
   ...settingsMethods,
 
   ...valuesMethods,
+  ...fillMethods,
   ...httpMethods,
   ...proxyMethods,
   ...toolsMethods,

@@ -122,6 +122,9 @@ function nameOf({ action, detail }: AuditRowView): string {
   if (action === 'request.deny' && detail.withdrawn === true) {
     return 'Withdrawn';
   }
+  if (action === 'request.deny' && detail.leftEmpty === true) {
+    return 'Left empty';
+  }
   const [member = '', names = {}] = EXACT_NAMES.get(action) ?? [];
   return new Map(Object.entries(names)).get(textOf(detail[member])) ?? actionName(action);
 }

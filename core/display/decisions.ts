@@ -8,7 +8,7 @@ import { LEVEL_NAMES } from './levels.ts';
 const LONGEST_NOTE = 200;
 
 export interface Outcome {
-  verdict: 'Allowed' | 'Denied' | 'Withdrawn';
+  verdict: 'Allowed' | 'Denied' | 'Left empty' | 'Withdrawn';
   ids: string[];
   /** The level, holder and term, or the note. It may be empty. */
   terms: string;
@@ -16,6 +16,9 @@ export interface Outcome {
 
 function outcomeOf(item: ItemView, { caller, project }: RequestView, home: string): Omit<Outcome, 'ids'> {
   const { granted, note, withdrawn } = item;
+  if (item.leftEmpty) {
+    return { verdict: 'Left empty', terms: 'Still missing from the vault' };
+  }
   if (item.status === 'denied' || !granted) {
     return {
       verdict: withdrawn ? 'Withdrawn' : 'Denied',

@@ -60,9 +60,21 @@ export function describeBackup({
 
 const EXACT_WISHES: Record<Exact['kind'], string> = { call: 'to make one call', command: 'to run a command' };
 
+/** Whether the request is a form for several secrets that the vault lacks. */
+export function isForm({ items }: { items: ItemView[] }): boolean {
+  return items.length > 1 && items.some(({ status, toSupply }) => status === 'pending' && toSupply);
+}
+
 /** What follows the requester's name wherever a request is shown. */
-export function describeWish({ exact, items }: { exact?: Exact | undefined; items: unknown[] }): string {
-  return `wants ${exact ? EXACT_WISHES[exact.kind] : counted(items.length, 'secret')}`;
+export function describeWish({ exact, items }: { exact?: Exact | undefined; items: ItemView[] }): string {
+  const wish = `wants ${exact ? EXACT_WISHES[exact.kind] : counted(items.length, 'secret')}`;
+  if (!isForm({ items })) {
+    return wish;
+  }
+  const lacking = items.filter(({ status, toSupply }) => status !== 'approved' && toSupply).length;
+  return lacking === items.length
+    ? `${wish} that the vault lacks`
+    : `${wish}, of which the vault lacks ${lacking}`;
 }
 
 /** For a table's cell. */

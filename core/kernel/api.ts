@@ -75,7 +75,7 @@ export {
 export { type Action, idsForPrompt } from './presence/prompts.ts';
 export { type Proof, requireProof } from './presence/proof.ts';
 export { submitRequest } from './requests/filing.ts';
-export { itemFacts, itemsFor } from './requests/items.ts';
+export { itemFacts, itemsFor, itemToSupply } from './requests/items.ts';
 // Metadata, which is not encrypted.
 export { changedFields, describedChanges, metadataAfter, type SecretChange } from './secrets/changes.ts';
 export { damagedVersion, valuesStamp, versionsOf } from './secrets/history.ts';
@@ -85,6 +85,7 @@ export {
   findRow,
   findSecret,
   noSuchSecret,
+  offeredFields,
   requireFields,
   requireSame,
   requireSecret,

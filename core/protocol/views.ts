@@ -126,6 +126,8 @@ const itemView = z.object({
   note: z.string().optional(),
   /** Set on a denied item that the asker itself took back, or that ended with its session or token. */
   withdrawn: z.literal(true).optional(),
+  /** Set on a denied item for which the human typed no value. It is no refusal, and ends no access. */
+  leftEmpty: z.literal(true).optional(),
   /** Whether the item comes ticked. */
   suggested: z.boolean().optional(),
   /** On a pending item: the grants on its secret that serve the asker now. A denial ends them for the asker. */

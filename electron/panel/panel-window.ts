@@ -35,7 +35,8 @@ export class PanelWindow {
   #isShown = false;
 
   load(): Promise<void> {
-    return this.browser.loadURL(PANEL_URL);
+    // Loading fails if the page crashes, which loads it again, or if the app quits.
+    return this.browser.loadURL(PANEL_URL).catch(() => undefined);
   }
 
   onClose(listener: () => void): void {

@@ -1,12 +1,17 @@
 import './outcomes.css';
-import { Check, type LucideIcon, Undo2, X } from 'lucide-react';
+import { Check, type LucideIcon, Minus, Undo2, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { type Outcome, outcomesOf } from '../../core/display/decisions.ts';
 import { counted } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
 import { IdList } from './IdList.tsx';
 
-const ICONS: Record<Outcome['verdict'], LucideIcon> = { Allowed: Check, Denied: X, Withdrawn: Undo2 };
+const ICONS: Record<Outcome['verdict'], LucideIcon> = {
+  Allowed: Check,
+  Denied: X,
+  'Left empty': Minus,
+  Withdrawn: Undo2,
+};
 
 /** What fits on one line after the verdict. */
 const BRIEF_CHARACTERS = 60;

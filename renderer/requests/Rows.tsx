@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { type Asker, describeAsker } from '../../core/display/askers.ts';
-import { describeWish } from '../../core/display/requests.ts';
+import { describeWish, isForm } from '../../core/display/requests.ts';
 import { counted, visible } from '../../core/protocol/text.ts';
 import type { RequestView } from '../../core/protocol/views.ts';
 import { command } from '../bridge.ts';
@@ -29,6 +29,7 @@ export function WaitingRow({ request, asker, onDeny }: Props & { onDeny(): void 
   const now = useNow();
   const { id, items, warnings, askerExited, filedAt } = request;
   const cautions = warnings.filter(({ kind }) => kind !== 'first-time' && kind !== 'remote').length;
+  const action = isForm(request) ? 'Fill in' : 'Review';
   const name = `request ${id} of ${describeAsker(asker)}`;
   return (
     <li className="row request-row">
@@ -52,10 +53,10 @@ export function WaitingRow({ request, asker, onDeny }: Props & { onDeny(): void 
       <button
         type="button"
         className="primary"
-        aria-label={`Review ${name}`}
+        aria-label={`${action} ${name}`}
         onClick={() => void command('panel.open', { request: id })}
       >
-        Review
+        {action}
       </button>
     </li>
   );

@@ -58,6 +58,7 @@ export function requestFacts(request: RequestView): object {
       level: given,
       status: item.status,
       withdrawn: item.withdrawn,
+      leftEmpty: item.leftEmpty,
       note: item.note,
     };
   });

@@ -8,8 +8,9 @@ import {
 } from '../../formats/variable-names.ts';
 import type { Vault, Wanted } from '../../kernel/api.ts';
 import { idsWithTags, itemsFor, singleField } from '../../kernel/api.ts';
-import { Failure } from '../../protocol/errors.ts';
+import { Failure, hasCode } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
+import { withAllMissing } from '../fill/missing.ts';
 
 export interface Variable extends NamedField {
   /** The caller named the whole secret and not this field, so the human may leave the field out. */
@@ -18,7 +19,7 @@ export interface Variable extends NamedField {
   hasUsualName: boolean;
 }
 
-export function variablesFor(
+function resolveVariables(
   vault: Vault,
   { references, tags, variables, prefix }: Input<'secrets.inject'>,
 ): Variable[] {
@@ -42,6 +43,15 @@ export function variablesFor(
   });
   refuseCollisions([...chosen, ...named], (field, id) => `-e OTHER_NAME=${id}:${field}`);
   return [...chosen, ...named];
+}
+
+/** Where the vault lacks some of the references, the failure names them all. */
+export function variablesFor(vault: Vault, input: Input<'secrets.inject'>): Variable[] {
+  try {
+    return resolveVariables(vault, input);
+  } catch (error) {
+    throw hasCode(error, 'not_found') ? withAllMissing(vault, input, error) : error;
+  }
 }
 
 export function wantedFor(variables: Variable[]): Wanted[] {

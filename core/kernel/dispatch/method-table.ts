@@ -53,6 +53,8 @@ export const METHOD_TABLE = {
   'secrets.request': { authority: 'open', transports: EVERY },
   'secrets.requestCommand': { authority: 'open', transports: EVERY },
   'secrets.ask': { authority: 'open', transports: EVERY },
+  'secrets.askMany': { authority: 'open', transports: EVERY },
+  'secrets.missing': { authority: 'open', transports: EVERY, readOnly: true },
   'requests.list': { authority: 'open', transports: EVERY, readOnly: true },
   'requests.show': { authority: 'open', transports: EVERY, readOnly: true },
   'requests.wait': { authority: 'open', transports: EVERY, readOnly: true },

@@ -65,6 +65,14 @@ export class Requests extends Queue {
     this.deny(items, note);
   }
 
+  /** Ends the items for which the human typed no value. */
+  leaveEmpty(items: readonly Item[]): void {
+    for (const item of items) {
+      item.leftEmpty = true;
+    }
+    this.deny(items, undefined);
+  }
+
   override removeSecrets(uids: ReadonlySet<string | undefined>): void {
     super.removeSecrets(uids);
     this.#wake();

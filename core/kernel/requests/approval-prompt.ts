@@ -14,7 +14,7 @@ import type { GrantView } from '../../protocol/views.ts';
 import { holderKind } from '../approvals/grant-view.ts';
 import type { Action } from '../presence/prompts.ts';
 import type { ApprovedItem, Decision, Terms } from './decision.ts';
-import type { AccessRequest } from './queue.ts';
+import { type AccessRequest, isFromWindow } from './queue.ts';
 
 const LONGEST_PROGRAM = 160;
 const LONGEST_COMMAND = 240;
@@ -70,12 +70,18 @@ function askerLines({ id, caller, requester, command, warnings }: AccessRequest)
   ];
 }
 
-export function approvalPrompt(
-  request: AccessRequest,
-  { approved, denied }: Decision,
-  suppliedFields: string[],
-  resumed: GrantView[],
-): Action {
+function supplyLines({ items }: AccessRequest, { approved, leftEmpty }: Decision): string[] {
+  const names = approved.flatMap(({ values }) => values.map(({ name }) => name));
+  const stored =
+    items.length > 1 ? counted(names.length, 'new value') : `new values for: ${names.join(', ')}`;
+  return [
+    ...(names.length > 0 ? [`Stores ${stored}`] : []),
+    ...(leftEmpty.length > 0 ? [`Leaves ${counted(leftEmpty.length, 'secret')} empty`] : []),
+  ];
+}
+
+export function approvalPrompt(request: AccessRequest, decision: Decision, resumed: GrantView[]): Action {
+  const { approved, denied } = decision;
   const usual = (approved.find(({ item }) => !item.eachUse) ?? approved[0])?.terms;
   if (!usual) {
     throw new TypeError('An approval has at least one item.');
@@ -89,9 +95,9 @@ export function approvalPrompt(
   return {
     summary: summaryOf(request, approved, usual),
     context: [
-      ...askerLines(request),
+      ...(isFromWindow(request) ? [] : askerLines(request)),
       ...(coversWholeRun ? ['One use is all the calls of that one command'] : []),
-      ...(suppliedFields.length > 0 ? [`Stores new values for: ${suppliedFields.join(', ')}`] : []),
+      ...supplyLines(request, decision),
       ...warnings.map(({ kind, text }) => `${kind === 'first-time' ? 'Note' : 'Caution'}: ${visible(text)}`),
       ...(approved.some(({ level }) => level === 'read')
         ? ['The level read hands over the plain value']

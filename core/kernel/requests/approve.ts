@@ -73,9 +73,8 @@ function currentSecret(
 /** Stores what the human typed, if anything, and returns the secret that the item stands for. */
 function supplied(
   call: Invocation,
-  { id, toSupply, rules }: Item,
+  { item: { id, toSupply, rules }, values: fields }: ApprovedItem,
   current: Secret | undefined,
-  fields: Choices['values'],
   proof: Proof,
 ): Secret {
   if (current && fields.length === 0) {
@@ -92,8 +91,7 @@ function supplied(
 function commit(
   call: Invocation,
   request: AccessRequest,
-  { approved, denied }: Decision,
-  values: Choices['values'],
+  { approved, denied, leftEmpty }: Decision,
   proof: Proof,
 ): Committed[] {
   const vault = call.file.open();
@@ -102,18 +100,23 @@ function commit(
   return vault.transaction(() => {
     const withSecrets = approved.map((each) => ({
       each,
-      secret: supplied(call, each.item, currentSecret(call, request, each), values, proof),
+      secret: supplied(call, each, currentSecret(call, request, each), proof),
     }));
     appendAudit(
       vault,
       ...approved.map((each) => callerEvent(call.caller, 'request.approve', approvalFacts(request, each))),
       ...denied.map((item) => callerEvent(call.caller, 'request.deny', decisionFacts(request, item))),
+      ...leftEmpty.map((item) =>
+        callerEvent(call.caller, 'request.deny', decisionFacts(request, item, { leftEmpty: true })),
+      ),
     );
     return withSecrets.map(({ each, secret }) => {
       const { item, fields, level } = each;
       const { holder, remembered, seconds = 0 } = each.terms;
       const key = randomBytes(12).toString('hex');
-      const declined = item.fields.filter((name) => !fields.includes(name));
+      const declined = item.fields.filter(
+        (name) => !fields.includes(name) && !item.toSupply?.fields.includes(name),
+      );
       const scope = {
         id: item.id,
         uid: secret.uid,
@@ -174,12 +177,14 @@ function carryOut(
   choices: Choices,
   proof: Proof,
 ): void {
-  const denied = planned.denied.filter((item) => item.status === 'pending');
-  const committed = commit(call, request, { ...planned, denied }, choices.values, proof);
+  // An item that was stored during the prompt has been replaced, and stays pending.
+  const isOpen = (item: Item): boolean => item.status === 'pending' && request.items.includes(item);
+  const rest = { denied: planned.denied.filter(isOpen), leftEmpty: planned.leftEmpty.filter(isOpen) };
+  const committed = commit(call, request, { ...planned, ...rest }, proof);
   for (const each of committed) {
     grant(call, request, each, choices.seconds !== undefined && !choices.remember);
   }
-  noteAnswers(call, request, committed, denied, choices.values.length > 0);
+  noteAnswers(call, request, committed, rest);
 }
 
 export const approveMethod: Handler<'requests.approve'> = {
@@ -190,8 +195,7 @@ export const approveMethod: Handler<'requests.approve'> = {
     const decision = prepareDecision(request, choices, isHumanChoice(call));
     requireNoObstacle(call, request, decision);
     const toResume = remembered.paused().filter(({ scope }) => choices.resume.includes(scope.number));
-    const suppliedFields = choices.values.map(({ name }) => name);
-    const action = approvalPrompt(request, decision, suppliedFields, toResume.map(kernel.viewOf));
+    const action = approvalPrompt(request, decision, toResume.map(kernel.viewOf));
     return {
       needs: { kind: 'presence', action, obstacle: () => obstacleTo(request, decision) },
       run(proof: Proof) {

@@ -6,8 +6,9 @@ import { holderKind } from '../approvals/grant-view.ts';
 import { type Invocation, kernelOf } from '../dispatch/invocation.ts';
 import type { Committed } from './approve.ts';
 import { approveCoveredItems, coveredAs } from './covered.ts';
-import { turnAsksIntoRequests } from './filing.ts';
-import type { AccessRequest, Item } from './queue.ts';
+import type { Decision } from './decision.ts';
+import { refreshAsks } from './filing.ts';
+import type { AccessRequest } from './queue.ts';
 
 /** A project keeps one remembered answer for the same fields. Only where the human saw the old one can it be lowered. */
 function isSuperseded(old: Grant, { item, level, sealed }: Committed, mayLower: boolean): boolean {
@@ -54,24 +55,23 @@ export function noteAnswers(
   call: Invocation,
   request: AccessRequest,
   committed: readonly Committed[],
-  denied: readonly Item[],
-  hasNewValues: boolean,
+  { denied, leftEmpty }: Omit<Decision, 'approved'>,
 ): void {
   const kernel = kernelOf(call);
   const { session, file } = kernel;
   session.holdDenial(request, denied);
   session.requests.deny(denied, undefined);
+  session.requests.leaveEmpty(leftEmpty);
   session.requests.approve(
     committed.map(({ item, fields, level, terms }) => ({
       item,
       granted: { fields, level, ...terms, holder: holderKind(terms.holder) },
     })),
   );
-  if (hasNewValues) {
-    turnAsksIntoRequests(
-      kernel,
-      committed.map(({ item }) => item.id),
-    );
+  if (committed.some(({ values }) => values.length > 0)) {
+    for (const other of session.requests.pending()) {
+      refreshAsks(kernel, other);
+    }
   }
   approveCoveredItems(session, file);
 }

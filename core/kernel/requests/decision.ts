@@ -26,11 +26,15 @@ export interface ApprovedItem {
   readonly level: Level;
   readonly fields: string[];
   readonly terms: Terms;
+  /** What the human typed for the fields that the vault lacks. */
+  readonly values: { name: string; value: string }[];
 }
 
 export interface Decision {
   approved: ApprovedItem[];
   denied: Item[];
+  /** Not selected and not stored. Few people have every key, so that is no denial. */
+  leftEmpty: Item[];
 }
 
 function cannotWiden(problem: string): Failure {
@@ -41,7 +45,7 @@ function cannotWiden(problem: string): Failure {
   );
 }
 
-function narrowed(item: Item, choices: Choices): Omit<ApprovedItem, 'terms'> {
+function narrowed(item: Item, choices: Choices): Omit<ApprovedItem, 'terms' | 'values'> {
   const own = choices.narrow.find((narrowing) => narrowing.number === item.number);
   const level = own?.level ?? choices.level ?? item.level;
   if (!levelCovers(item.level, level)) {
@@ -120,12 +124,15 @@ function termFor(
 }
 
 /** The values must be exactly those that are missing, so that an approval can overwrite nothing. */
-function checkValues(approved: ApprovedItem[], { values }: Choices): void {
+function checkValues(approved: ApprovedItem[], choices: Choices): void {
+  const nameOf = ({ id }: Item, field: string): string => (approved.length > 1 ? `${id}:${field}` : field);
   const needed = approved.flatMap(({ item, fields }) =>
-    fields.filter((name) => item.toSupply?.fields.includes(name)),
+    fields.filter((name) => item.toSupply?.fields.includes(name)).map((name) => nameOf(item, name)),
   );
-  const given = values.filter(({ value }) => value !== '').map(({ name }) => name);
-  if (given.length !== values.length || String(given.sort()) !== String(needed.sort())) {
+  const given = approved.flatMap(({ item, values }) =>
+    values.filter(({ value }) => value !== '').map(({ name }) => nameOf(item, name)),
+  );
+  if (given.length !== choices.values.length || String(given.sort()) !== String(needed.sort())) {
     throw new Failure(
       'bad_input',
       needed.length > 0
@@ -141,12 +148,20 @@ export function prepareDecision(request: AccessRequest, choices: Choices, endsOn
   const selected = selectItems(request, choices.selection);
   requireSelected(selected, choices);
   refuseContradictions(request, choices);
+  const firstToSupply = selected.find(({ toSupply }) => toSupply);
   const approved = selected.map((item) => ({
     ...narrowed(item, choices),
     terms: { holder: holderFor(request, item, choices, endsOnExit), ...termFor(request, item, choices) },
+    values: choices.values
+      .filter((value) => (value.item ?? firstToSupply?.number) === item.number)
+      .map(({ name, value }) => ({ name, value })),
   }));
   requireWhole(request, approved);
   checkValues(approved, choices);
-  const denied = choices.denyRest ? pendingItems(request).filter((item) => !selected.includes(item)) : [];
-  return { approved, denied };
+  const rest = choices.denyRest ? pendingItems(request).filter((item) => !selected.includes(item)) : [];
+  return {
+    approved,
+    denied: rest.filter(({ toSupply }) => !toSupply),
+    leftEmpty: rest.filter(({ toSupply }) => toSupply),
+  };
 }

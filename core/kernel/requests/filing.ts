@@ -1,5 +1,6 @@
 /** Putting a request in the human's queue. */
 
+import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
 import type { RequestView } from '../../protocol/views.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
@@ -11,7 +12,7 @@ import type { Vault } from '../vault/vault.ts';
 import { findTwin, requireRoom } from './admission.ts';
 import { coveredAs, coveredEvent } from './covered.ts';
 import { itemToSupply } from './items.ts';
-import { type AccessRequest, type Filing, type Item, statusOf } from './queue.ts';
+import { type AccessRequest, type Filing, type Item, isFromWindow, statusOf } from './queue.ts';
 import { withSuggestions } from './suggestions.ts';
 import { requestViewOf } from './view.ts';
 import { warningsFor } from './warnings.ts';
@@ -56,7 +57,10 @@ function fileRequest(kernel: Kernel, filing: Filing): AccessRequest {
   session.requests.add(request);
   if (statusOf(request) === 'pending') {
     exits.keepChecking();
-    events.emit('filed', requestViewOf(kernel, request));
+    // The window approves its own request at once, unless there are values to type in the panel.
+    if (!isFromWindow(request) || items.some(({ toSupply }) => toSupply)) {
+      events.emit('filed', requestViewOf(kernel, request));
+    }
   }
   events.emit('change');
   return request;
@@ -90,16 +94,35 @@ export function submitRequest(call: Invocation, claims: Claims, asked: Item[]): 
   );
 }
 
-/** Once a secret is stored, nobody should type it again. Each other `ask` for it becomes a request for it. */
-export function turnAsksIntoRequests({ file, session }: Kernel, ids: string[]): void {
-  const vault = file.open();
-  for (const request of session.requests.pending()) {
-    const [item] = request.items;
-    if (item?.toSupply && ids.includes(item.id)) {
-      const { id, fields, level, toSupply } = item;
-      const filing = { ...request, items: [itemToSupply(vault, { id, fields, level, type: toSupply.type })] };
-      request.warnings = warningsFor(vault, session.approvals.restrictions, filing);
-      request.items = withSuggestions(vault, filing, request.warnings);
+/** The item as it would be filed now, if its secret or some of its fields have been stored since. */
+function restated({ file }: Kernel, item: Item): Item | undefined {
+  const { number, id, fields, level, toSupply, status } = item;
+  if (!toSupply || status !== 'pending') {
+    return undefined;
+  }
+  try {
+    const now = { ...itemToSupply(file.open(), { id, fields, level, type: toSupply.type }), number };
+    return now.uid === item.uid && String(now.toSupply?.fields) === String(toSupply.fields) ? undefined : now;
+  } catch (error) {
+    // A secret that is disabled or damaged must not hide the request. An approval of it names the fault.
+    if (error instanceof Failure) {
+      return undefined;
     }
+    throw error;
+  }
+}
+
+/** Once a value is stored, nobody should type it again, so an item that asks for it becomes a request for it. */
+export function refreshAsks(kernel: Kernel, request: AccessRequest): void {
+  const items = request.items.map((item) => restated(kernel, item) ?? item);
+  if (items.some((item, index) => item !== request.items[index])) {
+    const vault = kernel.file.open();
+    const filing = { ...request, items };
+    request.warnings = warningsFor(vault, kernel.session.approvals.restrictions, filing);
+    // The other items stay the same objects, since a proof for them may be under way.
+    request.items = withSuggestions(vault, filing, request.warnings).map((fresh, index) => {
+      const old = request.items[index];
+      return old && old === items[index] ? old : fresh;
+    });
   }
 }

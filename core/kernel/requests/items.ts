@@ -82,7 +82,7 @@ export function itemsFor(vault: Vault, references: readonly string[], level: Lev
   return [...items.values()];
 }
 
-/** The one item of `secrets ask`. Whatever the vault already has is simply requested. */
+/** An item that the human is asked to type in. Whatever the vault already has is simply requested. */
 export function itemToSupply(
   vault: Vault,
   { id, type, level, ...asked }: Pick<Input<'secrets.ask'>, 'id' | 'type' | 'level' | 'fields' | 'rules'>,

@@ -6,7 +6,7 @@ import { refuseSecretsInMetadata } from '../secrets/public-metadata.ts';
 import { isDeniable } from './answers.ts';
 import { approveMethod } from './approve.ts';
 import { decisionFacts } from './decision-rows.ts';
-import { submitRequest } from './filing.ts';
+import { refreshAsks, submitRequest } from './filing.ts';
 import { itemsFor, itemToSupply } from './items.ts';
 import { selectItems } from './queue.ts';
 import { requestViewOf, requireRequest } from './view.ts';
@@ -33,7 +33,11 @@ export const requestsMethods: Handlers<'requests'> & HandlersOf<'secrets.request
     },
   },
   'requests.show': {
-    handle: (call, { request }) => requestViewOf(kernelOf(call), requireRequest(call, request)),
+    handle(call, { request: id }) {
+      const request = requireRequest(call, id);
+      refreshAsks(kernelOf(call), request);
+      return requestViewOf(kernelOf(call), request);
+    },
   },
   'requests.wait': {
     async handle(call, { request: id, seconds }) {

@@ -4,7 +4,7 @@ import { parseSelection } from '../../protocol/selection.ts';
 import type { Caller, ItemView, RequestView, Warning } from '../../protocol/views.ts';
 
 /** The only parts of an item that may change. */
-type Answer = 'status' | 'granted' | 'note' | 'withdrawn';
+type Answer = 'status' | 'granted' | 'note' | 'withdrawn' | 'leftEmpty';
 
 export interface Item extends Readonly<Omit<ItemView, Answer>>, Pick<ItemView, Answer> {
   /** Undefined for a secret that is yet to be supplied. */
@@ -33,6 +33,11 @@ export interface AccessRequest extends Filing {
 export function noSuchRequest(id: number): Failure {
   const hint = 'Requests end with the session. See the current ones: agent-password requests list';
   return new Failure('not_found', `There is no request ${id}.`, hint);
+}
+
+/** The human made it in the app's window, on behalf of a project. No other process can be such a caller. */
+export function isFromWindow({ caller }: Pick<Filing, 'caller'>): boolean {
+  return caller.started === 'own' && caller.cwd !== null;
 }
 
 export function pendingItems(request: AccessRequest): Item[] {

@@ -7,7 +7,7 @@ import type { Restrictions } from '../approvals/restrictions.ts';
 import { isWithin } from '../callers/project.ts';
 import { findSecret } from '../secrets/lookup.ts';
 import type { Vault } from '../vault/vault.ts';
-import type { Filing, Item } from './queue.ts';
+import { type Filing, type Item, isFromWindow } from './queue.ts';
 
 const MOST_NAMED = 3;
 /** Words that many programs share, and that so identify none. */
@@ -121,16 +121,16 @@ export function warningsFor(vault: Vault, restrictions: Restrictions, asked: Fil
     kind: 'first-time',
     text: `You have never approved ${quoted(filing.requester)} before.`,
   };
+  const isHuman = isFromWindow(filing);
   return [
     ...purposeWarnings(filing),
     ...maskWarnings(filing),
     ...programWarnings(filing),
     ...unboundWarnings(filing),
-    ...identityWarnings(filing),
-    ...ownSecretWarnings(vault, filing),
+    ...(isHuman ? [] : [...identityWarnings(filing), ...ownSecretWarnings(vault, filing)]),
     ...seedWarnings(filing),
     ...eachUseWarnings(filing),
     ...denialWarnings(restrictions, filing),
-    ...(wasEverApproved(vault, filing.requester) ? [] : [firstTime]),
+    ...(isHuman || wasEverApproved(vault, filing.requester) ? [] : [firstTime]),
   ];
 }

@@ -45,6 +45,13 @@ function ownSession(call: TokenInvocation, view: SessionView): SessionView {
 }
 
 const BY_ID = { check: (call: TokenInvocation, { id }: { id: string }): void => requireScope(call, id) };
+const BY_REFERENCES = {
+  check: (call: TokenInvocation, { references }: { references: string[] }): void =>
+    requireScopeOfEach(
+      call,
+      references.map((reference) => ({ reference })),
+    ),
+};
 const OWN_REQUEST = { check: requireOwnRequest };
 const BY_COMMAND: Reach<'secrets.injectCommand'>['check'] = (call, { exact }) =>
   requireScopeOfEach(call, exact.variables);
@@ -59,6 +66,8 @@ export const REACH: { [Name in MethodName]?: Reach<Name> } = {
     narrow: (call, input) => ({ ...input, references: referencesInScope(call, input.references) }),
   },
   'secrets.ask': BY_ID,
+  'secrets.askMany': BY_REFERENCES,
+  'secrets.missing': BY_REFERENCES,
   'secrets.requestCommand': { check: BY_COMMAND },
   'requests.list': { filter: (call, requests) => requests.filter(({ caller }) => isOwn(call, caller)) },
   'requests.show': OWN_REQUEST,

@@ -27,6 +27,9 @@ const narrowing = z.strictObject({
   fields: input.fieldNames.min(1, 'keep at least one field').optional(),
 });
 
+/** With no `item`, it belongs to the first selected item that lacks a value. */
+const suppliedValue = input.fields.element.extend({ item: input.serial.optional() });
+
 const approval = z.strictObject({
   request: input.serial,
   selection,
@@ -45,8 +48,8 @@ const approval = z.strictObject({
   remember: z.boolean().default(false),
   /** The numbers of paused remembered grants that the same proof resumes. */
   resume: input.grantNumbers.default([]),
-  /** The values of a secret that the agent asked the human to supply. */
-  values: input.fields.default([]),
+  /** The values of the secrets that the agent asked the human to supply. */
+  values: input.listOf(suppliedValue, LIMITS.itemsInRequest * LIMITS.fieldsInSecret, 'value').default([]),
   denyRest: z.boolean().default(false),
 });
 
@@ -68,6 +71,13 @@ export const REQUEST_METHODS = {
       level: input.level.default('run'),
     }),
     output: view.requestView,
+  },
+  /** As `secrets.ask` at the level run, for all the secrets that these references name. */
+  'secrets.askMany': { input: filing.omit({ level: true, command: true }), output: view.requestView },
+  /** Those of the references whose secret or field is not stored. */
+  'secrets.missing': {
+    input: z.strictObject({ references: input.references }),
+    output: z.object({ missing: z.array(z.string()) }),
   },
 
   'requests.list': {

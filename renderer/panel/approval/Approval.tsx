@@ -6,8 +6,9 @@ import type { PanelState, ShownRequest } from '../../../core/protocol/window/pan
 import { ResumeChoice } from '../../prompt/ResumeChoice.tsx';
 import {
   type Choices,
-  fieldsToType,
   firstChoices,
+  listedItems,
+  narrowedItems,
   needsOnlyUnlock,
   pendingOf,
   tickedOf,
@@ -17,6 +18,9 @@ import { useApprovalKeys } from '../choices/use-approval-keys.ts';
 import { RequestHeader, step } from '../Header.tsx';
 import { ProofNotices } from '../PassphraseBox.tsx';
 import { command } from '../store.ts';
+import { boxesFor } from '../supply/boxes.ts';
+import { Supply } from '../supply/Supply.tsx';
+import { useSuppliedValues } from '../supply/use-supplied-values.ts';
 import { focusPassphrase, useHomeFocus } from '../use-home-focus.ts';
 import { useProof } from '../use-proof.ts';
 import { useSettled } from '../use-settled.ts';
@@ -25,11 +29,10 @@ import { Claims } from './Claims.tsx';
 import { DenyNote } from './DenyNote.tsx';
 import { Details } from './Details.tsx';
 import { Items } from './Items.tsx';
-import { Supply } from './Supply.tsx';
 import { TermsChoice } from './TermsChoice.tsx';
-import { useSuppliedValues } from './use-supplied-values.ts';
 
 const ROWS = '.item-name input:enabled';
+const BOXES = '.supply .value';
 
 interface Props {
   shown: ShownRequest;
@@ -38,12 +41,12 @@ interface Props {
   isCovered: boolean;
 }
 
-/** Up and Down move between the rows and the passphrase box. */
+/** Up and Down move between the rows, the one-line boxes and the passphrase box. */
 function moveByArrow(event: KeyboardEvent<HTMLElement>): void {
   const { key, target, currentTarget } = event;
-  const stops = [...currentTarget.querySelectorAll<HTMLElement>(`${ROWS}, [name="proof"]`)];
+  const stops = [...currentTarget.querySelectorAll<HTMLElement>(`${ROWS}, ${BOXES}, [name="proof"]`)];
   const index = stops.indexOf(target as HTMLElement);
-  if (index >= 0 && (key === 'ArrowUp' || key === 'ArrowDown')) {
+  if (index >= 0 && !(target instanceof HTMLTextAreaElement) && (key === 'ArrowUp' || key === 'ArrowDown')) {
     event.preventDefault();
     stops[index + (key === 'ArrowUp' ? -1 : 1)]?.focus();
   }
@@ -52,41 +55,48 @@ function moveByArrow(event: KeyboardEvent<HTMLElement>): void {
 export function Approval({ shown, state, isCovered }: Props): ReactNode {
   const { request, paused } = shown;
   const form = useRef<HTMLFormElement>(null);
-  const [choices, setChoices] = useState(() => firstChoices(request));
+  const supplied = useSuppliedValues(request.id);
+  const [chosen, setChoices] = useState(() => firstChoices(request, supplied.values));
   const [isNoting, setNoting] = useState(false);
   const [showsDetails, setShowsDetails] = useState(false);
   const [prefersPassphrase, setPrefersPassphrase] = useState(false);
-  const supplied = useSuppliedValues();
   const isSettled = useSettled();
   const choose = (change: Partial<Choices>): void => setChoices((before) => ({ ...before, ...change }));
 
   const pending = pendingOf(request);
-  const numbers = pending.map(({ number }) => number);
+  const listed = listedItems(request);
+  const numbers = pending.filter((item) => listed.includes(item)).map(({ number }) => number);
+  const inForm = pending.filter((item) => !listed.includes(item)).map(({ number }) => number);
+  const choices = { ...chosen, ticked: [...new Set([...chosen.ticked, ...inForm])] };
   const onlyUnlocks = needsOnlyUnlock(shown, choices);
   const isFixed = onlyUnlocks || request.exact !== undefined;
-  const approval = toApproval(shown, choices);
-  const toType = fieldsToType(choices, pending);
-  const missing = toType.find((name) => !supplied.values.get(name));
-  const subject = JSON.stringify([numbers, toType, choices, onlyUnlocks ? paused.grants : approval]);
+  const approval = toApproval(shown, choices, supplied.values);
+  const boxes = boxesFor(narrowedItems(request, choices));
+  const isBlank = boxes.length > 0 && boxes.every(({ reference }) => !supplied.values.get(reference));
+  const asked = pending.map(({ number, toSupply, changedAt }) => [number, toSupply, changedAt]);
+  const subject = JSON.stringify([
+    asked,
+    choices,
+    onlyUnlocks ? paused.grants : approval && { ...approval, values: [] },
+  ]);
   const proof = useProof(subject, () => void command('panel.cancelProof', {}));
   // The means may change when the vault unlocks, and the box must not vanish under the human's typing.
   const asksPassphrase = shown.presence === 'passphrase' || prefersPassphrase || proof.passphrase !== '';
 
   /** A selector for the control that the human has yet to fill in, other than the passphrase box. */
   function firstGap(): string | undefined {
-    if (missing !== undefined) {
-      return `.supply li:nth-child(${toType.indexOf(missing) + 1}) :is(input, textarea)`;
-    }
     if (onlyUnlocks || approval) {
       return undefined;
+    }
+    if (isBlank) {
+      return BOXES;
     }
     return tickedOf(request, choices).length === 0 ? ROWS : '.terms select';
   }
 
   function send(passphrase: string | undefined): Promise<void> {
-    const values = toType.map((name) => ({ name, value: supplied.values.get(name) ?? '' }));
     return approval && !onlyUnlocks
-      ? command('panel.approve', { ...approval, values, passphrase })
+      ? command('panel.approve', { ...approval, passphrase })
       : command('panel.unlock', { request: request.id, resume: paused.grants, passphrase });
   }
 
@@ -109,7 +119,7 @@ export function Approval({ shown, state, isCovered }: Props): ReactNode {
   const typed = useApprovalKeys({
     isActive: !isCovered && !isNoting,
     numbers: isFixed ? [] : numbers,
-    ticked: choices.ticked,
+    ticked: choices.ticked.filter((number) => numbers.includes(number)),
     setTicked: (ticked) => choose({ ticked }),
     shortcuts: {
       Enter: submit,
@@ -124,7 +134,9 @@ export function Approval({ shown, state, isCovered }: Props): ReactNode {
   const home = gap === undefined || gap === '.terms select' ? '[name="proof"], [type="submit"]' : gap;
   useHomeFocus(form, home, !isCovered && !isNoting);
 
-  const count = tickedOf(request, choices).length;
+  const count = boxes.length > 0 ? (approval?.narrow?.length ?? 0) : tickedOf(request, choices).length;
+  const chooseTicks = (change: Partial<Choices>): void =>
+    choose(change.ticked ? { ticked: change.ticked.filter((number) => !inForm.includes(number)) } : change);
   const unlockLabel = shown.unlocked ? 'Resume' : 'Unlock';
   const allowLabel = pending.length > 1 && count > 0 ? `Allow ${count}` : 'Allow';
   return (
@@ -141,19 +153,22 @@ export function Approval({ shown, state, isCovered }: Props): ReactNode {
       <RequestHeader request={request} state={state} subtitle={describeWish(request)} />
       <div className="panel-body shows-scrollbar">
         <Claims request={request} />
-        <Items request={request} choices={choices} isFixed={isFixed} typed={typed} onChange={choose} />
-        {toType.length > 0 && (
-          <Supply
-            key={supplied.locks}
-            fields={toType}
-            values={supplied.values}
-            disabled={proof.isUnderWay}
-            onChange={(values) => {
-              supplied.setValues(values);
-              choose({ ticked: numbers });
-            }}
-          />
-        )}
+        <Items request={request} choices={choices} isFixed={isFixed} typed={typed} onChange={chooseTicks} />
+        <Supply
+          key={supplied.locks}
+          request={request}
+          boxes={boxes}
+          values={supplied.values}
+          disabled={proof.isUnderWay}
+          onChange={(changed) => {
+            supplied.setValues(new Map([...supplied.values, ...changed]));
+            // The tick counts if the secret is stored by someone else in the meantime, and so gets a row.
+            const typedFor = boxes
+              .filter(({ reference }) => changed.get(reference))
+              .map(({ item }) => item.number);
+            choose({ ticked: [...new Set([...chosen.ticked, ...typedFor])] });
+          }}
+        />
         <ResumeChoice
           lines={paused.lines}
           checked={choices.resume}

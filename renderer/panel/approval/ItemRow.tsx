@@ -122,7 +122,9 @@ export function ItemRow(props: Props): ReactNode {
           onChange={(level) => onNarrow({ ...narrowing, level })}
         />
       ) : (
-        <span className="fixed-choice muted">Already {item.withdrawn ? 'withdrawn' : item.status}</span>
+        <span className="fixed-choice muted">
+          {item.leftEmpty ? 'Left empty' : `Already ${item.withdrawn ? 'withdrawn' : item.status}`}
+        </span>
       )}
       {isPending && <Notes {...props} />}
     </li>

@@ -1,5 +1,6 @@
 /** What the human has chosen for a request so far, and the approval that it amounts to. */
 import { LEVELS, type Level, levelCovers } from '../../../core/protocol/levels.ts';
+import { type TypedValues, withTypedValues } from '../../../core/protocol/supply.ts';
 import type { ItemView, RequestView } from '../../../core/protocol/views.ts';
 import type { PanelInput, ShownRequest } from '../../../core/protocol/window/panel.ts';
 import { FIRST_TERMS, type Terms, termsInForce, toParams } from './terms.ts';
@@ -16,11 +17,18 @@ export interface Choices extends Terms {
   resume: boolean;
 }
 
-export type Approval = Omit<PanelInput<'panel.approve'>, 'values' | 'passphrase'>;
+export type Approval = Omit<PanelInput<'panel.approve'>, 'passphrase'>;
 
-export function firstChoices({ items }: RequestView): Choices {
-  const ticked = items.filter(({ suggested }) => suggested).map(({ number }) => number);
-  return { ...FIRST_TERMS, ticked, narrowed: {}, resume: true };
+export function firstChoices(
+  { items, caller, project }: RequestView,
+  typed: TypedValues = new Map(),
+): Choices {
+  const ticked = items
+    .filter(({ id, fields, suggested }) => suggested || fields.some((field) => typed.get(`${id}:${field}`)))
+    .map(({ number }) => number);
+  // What the window asks for is for the agents of a project, and of no use to the window itself.
+  const holder = caller.started === 'own' && project ? 'project' : FIRST_TERMS.holder;
+  return { ...FIRST_TERMS, holder, ticked, narrowed: {}, resume: true };
 }
 
 export function toggled<Value>(values: readonly Value[], value: Value): Value[] {
@@ -29,6 +37,11 @@ export function toggled<Value>(values: readonly Value[], value: Value): Value[] 
 
 export function pendingOf({ items }: RequestView): ItemView[] {
   return items.filter(({ status }) => status === 'pending');
+}
+
+/** The items that get a row with a tick. In a form for several secrets, typing a value takes the tick's place. */
+export function listedItems({ items }: RequestView): ItemView[] {
+  return items.filter(({ status, toSupply }) => items.length === 1 || status !== 'pending' || !toSupply);
 }
 
 /** One exact call or command needs every item. */
@@ -48,10 +61,9 @@ export function levelsOffered({ level: asked, rules }: ItemView): Level[] {
   );
 }
 
-export function fieldsToType(choices: Choices, items: ItemView[]): string[] {
-  return items.flatMap((item) =>
-    narrowingOf(choices, item).fields.filter((name) => item.toSupply?.fields.includes(name)),
-  );
+/** The pending items, each with only the fields that the human has kept. */
+export function narrowedItems(request: RequestView, choices: Choices): ItemView[] {
+  return pendingOf(request).map((item) => ({ ...item, ...narrowingOf(choices, item) }));
 }
 
 /** Resuming the remembered grants answers the whole request, so there is nothing new to allow. */
@@ -59,9 +71,14 @@ export function needsOnlyUnlock({ request, paused }: ShownRequest, { resume }: C
   return resume && paused.grants.length > 0 && pendingOf(request).every((item) => item.coveredOnResume);
 }
 
-/** Undefined while nothing is ticked, or nobody is chosen to hold it. */
-export function toApproval({ request, paused }: ShownRequest, choices: Choices): Approval | undefined {
-  const items = tickedOf(request, choices);
+/** Undefined while nothing is ticked or typed, or nobody is chosen to hold it. */
+export function toApproval(
+  { request, paused }: ShownRequest,
+  choices: Choices,
+  typed: TypedValues,
+): Approval | undefined {
+  const ticked = tickedOf(request, choices).map((item) => ({ ...item, ...narrowingOf(choices, item) }));
+  const { items, values } = withTypedValues(ticked, typed);
   const terms = termsInForce(request, items, choices);
   if (items.length === 0 || terms.holder === undefined) {
     return undefined;
@@ -69,7 +86,8 @@ export function toApproval({ request, paused }: ShownRequest, choices: Choices):
   return {
     request: request.id,
     selection: items.map(({ number }) => number).join(','),
-    narrow: items.map((item) => ({ number: item.number, ...narrowingOf(choices, item) })),
+    narrow: items.map(({ number, level, fields }) => ({ number, level, fields })),
+    values,
     ...toParams(terms),
     resume: choices.resume ? paused.grants : [],
     denyRest: true,

@@ -142,7 +142,7 @@ const ENDINGS = {
 const END_NOTHING =
   `broker.stop broker.handOver vault.init vault.unlock vault.recover vault.passphrase vault.newRecoveryCode
   vault.keychainOn vault.keychainOff vault.rotateKey settings.set secrets.request secrets.requestCommand secrets.ask
-  secrets.scan secret.reveal secret.open secrets.restore secret.enable secret.restore secret.purgeHistory secrets.purge
+  secrets.askMany secrets.scan secret.reveal secret.open secrets.restore secret.enable secret.restore secret.purgeHistory secrets.purge
   secrets.unprotect secrets.export backup.create audit.prune tools.add tools.remove models.remove token.create serve.start
   share.create share.key share.replaceKey share.open serve.stop`.split(/\s+/);
 

@@ -66,6 +66,8 @@ const ATTEMPTS = {
   'secrets.select': [{}],
   'secrets.summarize': [{ ids }],
   'audit.count': [{ edges: ['2000-01-01T00:00:00Z', '2100-01-01T00:00:00Z'] }],
+  'secrets.askMany': [{ references: ['github:password', 'github:new', 'new'] }],
+  'secrets.missing': [{ references: ['github:password', 'github:new', 'new'] }],
   'secrets.ask': [{ id: 'github', fields: ['password', 'new'] }, { id: 'new' }],
   'proxy.open': [{ references: ['*i*'] }, { references: ['notion'], only: true }],
   'secrets.inject': [

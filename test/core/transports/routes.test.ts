@@ -34,6 +34,8 @@ const ROUTES = [
     ['secret.show', { id: 'shop/KEY' }, 'list', 403],
     ['secrets.request', { references: ['s*o*/*'] }, 'list', 404],
     ['secrets.ask', { id: 'shop/ASKED' }, 'list', 403],
+    ['secrets.askMany', { references: ['shop/ASKED:value'] }, 'list', 403],
+    ['secrets.missing', { references: ['shop/ASKED:value'] }, 'list', 403],
     ['secrets.requestCommand', { exact: COMMAND }, 'list', 403],
     ['requests.list', { all: true }, 'list', 200],
     ['requests.show', { request: 1 }, 'none', 404],
