@@ -16,6 +16,7 @@ import { restored } from './restoring.ts';
 import {
   type Change,
   companionChanges,
+  PlannedContents,
   realChanges,
   removeDrafts,
   requireWritable,
@@ -86,19 +87,33 @@ export async function unprotectFiles(context: Context, selection: Selection): Pr
   // The references have the ids, so the prefix is not needed.
   const project = { root, prefix: '', appDir: context.broker.appDir };
   const changes: Change[] = [];
+  const contents = new PlannedContents();
   for (const file of files) {
-    const { path, shownAs, bytes } = file;
+    const { path, shownAs, kind } = file;
+    const bytes = contents.latest(path, file.bytes);
+    const place = { ...placeOf(file, project), read: contents.read };
     try {
-      const { content, companions } = await restored(file, bytes, values, placeOf(file, project));
+      const { content, companions } = await restored(file, bytes, values, place);
       const others = realChanges(companionChanges(companions));
       others.forEach(requireWritable);
-      changes.push({ path, shownAs, before: bytes, after: content, modeMask: OWNER_ONLY }, ...others);
+      const own = {
+        path,
+        shownAs,
+        before: bytes,
+        after: content,
+        modeMask: OWNER_ONLY,
+        lock: kind?.lockOf?.(path),
+      };
+      contents.record([own, ...others]);
+      changes.push(own, ...others);
     } catch (error) {
       file.problem = asProblem(error);
     }
   }
   refuseProblems(files, selection);
-  writeAll(realChanges(changes));
+  // The companions come last, so that no tool is without its secret if the command is killed in between.
+  const isCompanion = ({ modeMask }: Change): number => Number(modeMask === undefined);
+  writeAll(realChanges(changes).sort((left, right) => isCompanion(left) - isCompanion(right)));
   const tracked = trackedPaths(
     root,
     files.filter(({ isInProject }) => isInProject).map(({ shownAs }) => shownAs),

@@ -10,6 +10,8 @@ import {
   statSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
+import { withAgentLock } from '../../core/agents/setup/agent-lock.ts';
+import { readProblem } from '../../core/files/read-file.ts';
 import { replaceFile } from '../../core/files/replace-file.ts';
 import { writeFailure } from '../../core/files/write-target.ts';
 import { Failure } from '../../core/protocol/errors.ts';
@@ -25,6 +27,7 @@ export interface Change extends CompanionChange {
   shownAs: string;
   /** The permissions that the file may keep. */
   modeMask?: number;
+  lock?: string | undefined;
 }
 
 function isSame(left: Buffer | undefined, right: Buffer | undefined): boolean {
@@ -35,21 +38,40 @@ export function companionChanges(companions: CompanionChange[] = []): Change[] {
   return companions.map((change) => ({ ...change, shownAs: fromHome(change.path) }));
 }
 
-/** Without those that change nothing, or that repeat another. */
+/** One change for each file, in the place of its first. None that changes nothing. */
 export function realChanges(changes: Change[]): Change[] {
-  const byPath = new Map<string, Change>();
+  const byTarget = new Map<string, Change>();
   for (const change of changes.filter(({ before, after }) => !isSame(before, after))) {
-    const earlier = byPath.get(change.path);
-    if (earlier && !isSame(earlier.after, change.after)) {
+    const earlier = byTarget.get(targetOf(change.path));
+    if (earlier && !isSame(earlier.after, change.before) && !isSame(earlier.after, change.after)) {
       throw new Failure(
         'conflict',
         `Two files each need another change to ${change.shownAs}.`,
         'Nothing was changed. Name them one at a time.',
       );
     }
-    byPath.set(change.path, earlier ?? change);
+    byTarget.set(targetOf(change.path), { ...earlier, ...change, before: (earlier ?? change).before });
   }
-  return [...byPath.values()];
+  return [...byTarget.values()];
+}
+
+/** The files as the changes that are planned so far would leave them. */
+export class PlannedContents {
+  readonly #contents = new Map<string, Buffer | undefined>();
+
+  record(changes: CompanionChange[]): void {
+    for (const { path, after } of changes) {
+      this.#contents.set(targetOf(path), after);
+    }
+  }
+
+  /** For a file that has been read already. */
+  latest(path: string, bytes: Buffer): Buffer {
+    return this.#contents.get(targetOf(path)) ?? bytes;
+  }
+
+  readonly read = (path: string): Buffer | undefined =>
+    this.#contents.has(targetOf(path)) ? this.#contents.get(targetOf(path)) : contentOf(path);
 }
 
 /** A link is followed, so that no plain text stays behind in its target. */
@@ -82,7 +104,11 @@ export function requireWritable({ path, shownAs }: Pick<Change, 'path' | 'shownA
 }
 
 function contentOf(path: string): Buffer | undefined {
-  return existsSync(path) ? readFileSync(path) : undefined;
+  try {
+    return existsSync(path) ? readFileSync(path) : undefined;
+  } catch (error) {
+    throw new Failure('bad_input', `Cannot read ${path}: ${readProblem(error)}.`, 'Check its permissions.');
+  }
 }
 
 export function requireUnchanged({ path, shownAs, before }: Change): void {
@@ -102,15 +128,18 @@ function put(target: string, content: Buffer | undefined, mode: number): void {
 
 /** Returns the way to undo it, which says whether it could. */
 function apply(change: Change): () => boolean {
-  const { path, before, after, modeMask = ALL_PERMISSIONS } = change;
-  requireUnchanged(change);
+  const { path, before, after, lock, modeMask = ALL_PERMISSIONS } = change;
   const target = targetOf(path);
-  const mode = before ? statSync(target).mode & ALL_PERMISSIONS : NEW_FILE_MODE;
-  put(target, after, mode & modeMask);
+  const mode = existsSync(target) ? statSync(target).mode & ALL_PERMISSIONS : NEW_FILE_MODE;
+  const replace = (expected: Buffer | undefined, content: Buffer | undefined, newMode: number): void =>
+    withAgentLock(lock, () => {
+      requireUnchanged({ ...change, before: expected });
+      put(target, content, newMode);
+    });
+  replace(before, after, mode & modeMask);
   return () => {
     try {
-      requireUnchanged({ ...change, before: after });
-      put(target, before, mode);
+      replace(after, before, mode);
       return true;
     } catch {
       return false;

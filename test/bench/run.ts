@@ -11,6 +11,7 @@ import { benchHook } from './hook.ts';
 import { benchIdle } from './idle.ts';
 import { benchList, benchTagging } from './list.ts';
 import { benchModels } from './models.ts';
+import { benchProtect } from './protect.ts';
 import { benchRequest } from './request.ts';
 import { benchRun } from './running.ts';
 import { benchScale } from './scale.ts';
@@ -22,6 +23,7 @@ const BENCHMARKS = {
   calls: benchCalls,
   models: benchModels,
   bulk: benchBulk,
+  protect: benchProtect,
   scale: benchScale,
   list: benchList,
   tagging: benchTagging,

@@ -11,6 +11,11 @@ export interface TextReaders {
   cutting: string | undefined;
 }
 
+interface Script {
+  path: string;
+  text: string;
+}
+
 const SCRIPT_FILE =
   /\.(sh|bash|zsh|mk)$|^((GNU)?makefile|\.?justfile|package\.json|\.envrc|Procfile|[\w-]+)$/i;
 const PATH = String.raw`['"]?(?<path>[^\s'";|&()]*\.env[\w.-]*)`;
@@ -37,15 +42,26 @@ function names(written: string, path: string, folders: string[]): boolean {
   return (candidates.find(existsSync) ?? path) === path;
 }
 
+const scriptsByRoot = new Map<string, Script[]>();
+
+/** Read once, however many env files the project has. */
+function scriptsUnder(root: string): Script[] {
+  const scripts =
+    scriptsByRoot.get(root) ??
+    listingsUnder(root)
+      .flatMap(({ folder, fileNames }) =>
+        fileNames.filter((name) => SCRIPT_FILE.test(name)).map((name) => join(folder, name)),
+      )
+      .map((path) => ({ path, text: sourceText(path).replace(/^[ \t]*#.*/gm, '') }));
+  scriptsByRoot.set(root, scripts);
+  return scripts;
+}
+
 export function textReadersOf(path: string, root: string): TextReaders {
-  const scripts = listingsUnder(root)
-    .flatMap(({ folder, fileNames }) =>
-      fileNames.filter((name) => SCRIPT_FILE.test(name)).map((name) => join(folder, name)),
-    )
-    .map((each) => ({ path: each, text: sourceText(each).replace(/^[ \t]*#.*/gm, '') }));
+  const scripts = scriptsUnder(root);
   const code = sourcePathsUnder(dirname(path), undefined).flatMap((each) => sourceAt(each) ?? []);
 
-  function firstPlace(files: { path: string; text: string }[], pattern: RegExp): string | undefined {
+  function firstPlace(files: Script[], pattern: RegExp): string | undefined {
     return files
       .filter(({ text }) => text.includes(basename(path)))
       .flatMap((file) =>

@@ -29,6 +29,9 @@ export interface Readers extends TextReaders {
 
 const USUAL_MODES = [DEFAULT_MODE.name, 'test', 'production'];
 
+/** Searched once, however many env files the project has. */
+const containersByRoot = new Map<string, Container[]>();
+
 export async function readersOf(file: LoadedEnvFile): Promise<Readers> {
   const { projectContainers, projectLoaders, textReadersOf, viteEnvFolder } = await import(
     '../detect/detect.ts'
@@ -46,7 +49,9 @@ export async function readersOf(file: LoadedEnvFile): Promise<Readers> {
       .flat()
       .includes(path),
   );
-  const all = projectContainers(folder, homeFolder());
+  const root = projectFolders(folder, homeFolder()).at(-1) ?? folder;
+  const all = containersByRoot.get(root) ?? projectContainers(root, homeFolder());
+  containersByRoot.set(root, all);
   const containers = all.some(({ paths }) => paths.includes(path)) ? all : [];
   // A file that nothing is seen to load is tried out with each of the project's loaders.
   const loaders =

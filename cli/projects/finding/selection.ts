@@ -130,6 +130,11 @@ function survey(root: string): Survey {
   };
 }
 
+/** The files of a repository that can hold secrets, of every kind. */
+export function projectFiles(root: string): SelectedFile[] {
+  return survey(root).files;
+}
+
 function namedFolder(given: string): string {
   if (!existsSync(given) || !statSync(given).isDirectory()) {
     throw new Failure(
@@ -202,7 +207,7 @@ export function findOne(given: string): Selection | undefined {
     root: file.isInProject ? root : rootOf(realPath(process.cwd())),
     files: [file],
     others: file.isInProject
-      ? survey(root).files.filter((each) => realPath(each.path) !== realPath(path))
+      ? projectFiles(root).filter((each) => realPath(each.path) !== realPath(path))
       : [],
     drafts: draftsBeside([file]),
     isOneFile: true,

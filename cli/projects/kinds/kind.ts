@@ -55,6 +55,8 @@ export interface Place {
   /** The repository's root, or undefined for the user's own files. */
   root: string | undefined;
   appDir: string;
+  /** Another file, as the changes that are planned so far leave it. Undefined means that there is no such file. */
+  read?(path: string): Buffer | undefined;
 }
 
 /** Each method throws a `Failure` that names the file if it is malformed. */
@@ -66,6 +68,8 @@ export interface FileKind {
   isInProject(path: string): boolean;
   /** Where the user's own files of this kind would be. They need not exist. */
   userFiles(): string[];
+  /** The lock that another program holds while it rewrites this file. */
+  lockOf?(path: string): string | undefined;
   protect(file: FoundFile, place: Place): Promise<Protection>;
   /** Every `id:field` that the file refers to. */
   references(file: FoundFile): string[];

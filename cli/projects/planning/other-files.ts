@@ -5,6 +5,7 @@ import { Failure } from '../../../core/protocol/errors.ts';
 import { ID_RULE, isId, MAIN_FIELDS } from '../../../core/protocol/references.ts';
 import { asProblem, idsIn, type OpenedFile } from '../finding/opening.ts';
 import type { FileKind, MovedSecret, Place, Protection } from '../kinds/kind.ts';
+import { PlannedContents } from '../writing.ts';
 import { ownPrefix } from './own-prefix.ts';
 import { type PlannedFile, type PlannedSecret, type Project, placeOf, unchanged } from './planned-file.ts';
 
@@ -24,6 +25,9 @@ function presetOf(
   const siblings = [...bytes.toString().matchAll(ASSIGNMENT)].map(
     ([, key = '', text = '']) => [key, text] as const,
   );
+  if (kind?.name === 'npmrc') {
+    return name.endsWith(':_authToken') ? presetFor({ name: 'NPM_TOKEN', value, url }, []) : undefined;
+  }
   return presetFor({ name: Object.keys(variables)[0] ?? name, value, url }, siblings);
 }
 
@@ -59,12 +63,26 @@ export async function planOtherFiles(
 ): Promise<PlannedFile[]> {
   const taken = new Set(takenIds);
   const planned: PlannedFile[] = [];
-  for (const file of files) {
+  const contents = new PlannedContents();
+  for (const opened of files) {
+    // One file can be another's companion, as ~/.aws/config is.
+    const file = { ...opened, bytes: contents.latest(opened.path, opened.bytes) };
     try {
       if (!file.kind || file.problem) {
         throw file.problem;
       }
-      const result = await protection(file, file.kind, placeOf(file, project), taken);
+      const result = await protection(
+        file,
+        file.kind,
+        { ...placeOf(file, project), read: contents.read },
+        taken,
+      );
+      if (!file.isSkipped) {
+        contents.record([
+          ...(result.companions ?? []),
+          { path: file.path, before: file.bytes, after: result.content },
+        ]);
+      }
       planned.push({
         ...file,
         ...result,

@@ -27,8 +27,11 @@ export interface Plan {
 }
 
 /** The companions come first, so that no tool is without its secret if the command is killed in between. */
-export function changesOf({ path, shownAs, bytes, content, companions }: PlannedFile): Change[] {
-  return realChanges([...companionChanges(companions), { path, shownAs, before: bytes, after: content }]);
+export function changesOf({ path, shownAs, kind, bytes, content, companions }: PlannedFile): Change[] {
+  return realChanges([
+    ...companionChanges(companions),
+    { path, shownAs, before: bytes, after: content, lock: kind?.lockOf?.(path) },
+  ]);
 }
 
 /** A reference that the file had before gets a stand-in value, on both sides of the comparison. */

@@ -105,15 +105,15 @@ test('protect --all', needs(), async (t) => {
   await t.test('a template in one layer that uses the secret of another still comes out right', async () => {
     const { cwd, before, read } = repository('layers', {
       'package.json': '{"dependencies": {"next": "15"}, "scripts": {"dev": "next dev"}}',
-      '.env': 'DB_PASSWORD=planted-1\nA_KEY=planted-2\n',
-      '.env.local': `DB_URL=pg://app:\${DB_PASSWORD}@db\nA_KEY=planted-3\n`,
+      '.env.local': 'DB_PASSWORD=planted-1\nA_KEY=planted-3\n',
+      '.env': `DB_URL=pg://app:\${DB_PASSWORD}@db\nA_KEY=planted-2\n`,
     });
     const report = await user.json('protect --all', { cwd });
     assert.deepEqual(
       report.files.flatMap(({ warnings }) => warnings),
       [],
     );
-    assert.match(read('.env.local'), /^#vault:DB_URL=/);
+    assert.match(read('.env'), /^#vault:DB_URL=/);
     await user.grant('layers/*');
     assert.equal(
       await user.ok('run --no-mask printenv DB_URL A_KEY', { cwd }),
@@ -171,7 +171,7 @@ test('protect --all', needs(), async (t) => {
     assert.deepEqual([snapshot(cwd), await stored()], [before, ['stale/b/B_KEY']]);
   });
 
-  await t.test('a well-known key gets its preset, and a secret remembers an unusual variable', async () => {
+  await t.test('a well-known key gets its preset, unless a sibling points elsewhere', async () => {
     const { cwd } = repository('presets', {
       '.env': `PAY_KEY=${STRIPE_KEY}\nOPENAI_API_KEY=planted-1\n`,
       '.env.local': 'OPENAI_BASE_URL=http://localhost:4000/v1\n',
