@@ -16,7 +16,6 @@ import { restored } from './restoring.ts';
 import {
   type Change,
   companionChanges,
-  PlannedContents,
   realChanges,
   removeDrafts,
   requireWritable,
@@ -87,13 +86,10 @@ export async function unprotectFiles(context: Context, selection: Selection): Pr
   // The references have the ids, so the prefix is not needed.
   const project = { root, prefix: '', appDir: context.broker.appDir };
   const changes: Change[] = [];
-  const contents = new PlannedContents();
   for (const file of files) {
-    const { path, shownAs, kind } = file;
-    const bytes = contents.latest(path, file.bytes);
-    const place = { ...placeOf(file, project), read: contents.read };
+    const { path, shownAs, kind, bytes } = file;
     try {
-      const { content, companions } = await restored(file, bytes, values, place);
+      const { content, companions } = await restored(file, bytes, values, placeOf(file, project));
       const others = realChanges(companionChanges(companions));
       others.forEach(requireWritable);
       const own = {
@@ -104,7 +100,7 @@ export async function unprotectFiles(context: Context, selection: Selection): Pr
         modeMask: OWNER_ONLY,
         lock: kind?.lockOf?.(path),
       };
-      contents.record([own, ...others]);
+
       changes.push(own, ...others);
     } catch (error) {
       file.problem = asProblem(error);

@@ -43,35 +43,17 @@ export function realChanges(changes: Change[]): Change[] {
   const byTarget = new Map<string, Change>();
   for (const change of changes.filter(({ before, after }) => !isSame(before, after))) {
     const earlier = byTarget.get(targetOf(change.path));
-    if (earlier && !isSame(earlier.after, change.before) && !isSame(earlier.after, change.after)) {
+    if (earlier && !change.redo && !isSame(earlier.after, change.after)) {
       throw new Failure(
         'conflict',
         `Two files each need another change to ${change.shownAs}.`,
         'Nothing was changed. Name them one at a time.',
       );
     }
-    byTarget.set(targetOf(change.path), { ...earlier, ...change, before: (earlier ?? change).before });
+    const after = earlier && change.redo ? change.redo(earlier.after) : change.after;
+    byTarget.set(targetOf(change.path), { ...(earlier ?? change), after });
   }
   return [...byTarget.values()];
-}
-
-/** The files as the changes that are planned so far would leave them. */
-export class PlannedContents {
-  readonly #contents = new Map<string, Buffer | undefined>();
-
-  record(changes: CompanionChange[]): void {
-    for (const { path, after } of changes) {
-      this.#contents.set(targetOf(path), after);
-    }
-  }
-
-  /** For a file that has been read already. */
-  latest(path: string, bytes: Buffer): Buffer {
-    return this.#contents.get(targetOf(path)) ?? bytes;
-  }
-
-  readonly read = (path: string): Buffer | undefined =>
-    this.#contents.has(targetOf(path)) ? this.#contents.get(targetOf(path)) : contentOf(path);
 }
 
 /** A link is followed, so that no plain text stays behind in its target. */

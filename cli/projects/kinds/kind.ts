@@ -28,6 +28,8 @@ export interface CompanionChange {
   path: string;
   before: Buffer | undefined;
   after: Buffer | undefined;
+  /** Makes the same change to other bytes, for a companion that two files share. */
+  redo?(bytes: Buffer | undefined): Buffer | undefined;
 }
 
 export interface Rewrite {
@@ -55,8 +57,6 @@ export interface Place {
   /** The repository's root, or undefined for the user's own files. */
   root: string | undefined;
   appDir: string;
-  /** Another file, as the changes that are planned so far leave it. Undefined means that there is no such file. */
-  read?(path: string): Buffer | undefined;
 }
 
 /** Each method throws a `Failure` that names the file if it is malformed. */

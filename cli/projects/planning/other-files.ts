@@ -5,7 +5,7 @@ import { Failure } from '../../../core/protocol/errors.ts';
 import { ID_RULE, isId, MAIN_FIELDS } from '../../../core/protocol/references.ts';
 import { asProblem, idsIn, type OpenedFile } from '../finding/opening.ts';
 import type { FileKind, MovedSecret, Place, Protection } from '../kinds/kind.ts';
-import { PlannedContents } from '../writing.ts';
+
 import { ownPrefix } from './own-prefix.ts';
 import { type PlannedFile, type PlannedSecret, type Project, placeOf, unchanged } from './planned-file.ts';
 
@@ -63,26 +63,12 @@ export async function planOtherFiles(
 ): Promise<PlannedFile[]> {
   const taken = new Set(takenIds);
   const planned: PlannedFile[] = [];
-  const contents = new PlannedContents();
-  for (const opened of files) {
-    // One file can be another's companion, as ~/.aws/config is.
-    const file = { ...opened, bytes: contents.latest(opened.path, opened.bytes) };
+  for (const file of files) {
     try {
       if (!file.kind || file.problem) {
         throw file.problem;
       }
-      const result = await protection(
-        file,
-        file.kind,
-        { ...placeOf(file, project), read: contents.read },
-        taken,
-      );
-      if (!file.isSkipped) {
-        contents.record([
-          ...(result.companions ?? []),
-          { path: file.path, before: file.bytes, after: result.content },
-        ]);
-      }
+      const result = await protection(file, file.kind, placeOf(file, project), taken);
       planned.push({
         ...file,
         ...result,

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 
 const LARGEST_OUTPUT = 256 * 1024 * 1024;
 const LONGEST_WAIT_MS = 20_000;
+const SHORTEST_TELLING = 8;
 const PLAIN_DIFF = ['--patch', '--text', '--no-ext-diff', '--no-textconv', '--no-color', '--unified=0'];
 
 /** Undefined if git gave no answer. */
@@ -34,6 +35,11 @@ export function trackedPaths(root: string, paths: string[]): string[] {
   return paths.length > 0 ? listed(git(root, ['--literal-pathspecs', 'ls-files', '-z', '--', ...paths])) : [];
 }
 
+/** What is left of a value however it is quoted, escaped or broken into lines. */
+function lettersOf(text: string): string {
+  return text.replace(/\\[nr]|\W/g, '');
+}
+
 /** The files of which a value was ever committed or staged. If the history is too long to search, those that git tracks. */
 export function pathsWithValuesInHistory(root: string, valuesByPath: Map<string, string[]>): string[] {
   const paths = [...valuesByPath.keys()];
@@ -55,11 +61,9 @@ export function pathsWithValuesInHistory(root: string, valuesByPath: Map<string,
   const staged = git(root, ['--literal-pathspecs', 'diff', '--cached', ...PLAIN_DIFF, '--', ...paths]) ?? '';
   // Without its NULs, UTF-16 reads as ASCII.
   const text = (committed + staged).replaceAll('\0', '').replace(/^[^+].*\n|^\+\+\+ .*\n/gm, '');
-  // Quoting may have changed a value's other characters.
-  const longestPlainPart = (value: string): string =>
-    value.split(/[^\w./+=:@-]+/).reduce((longest, part) => (part.length > longest.length ? part : longest)) ||
-    value;
-  return paths.filter((path) =>
-    valuesByPath.get(path)?.some((value) => text.includes(longestPlainPart(value))),
-  );
+  const letters = lettersOf(text);
+  const isInText = (value: string): boolean =>
+    text.includes(value) ||
+    (lettersOf(value).length >= SHORTEST_TELLING && letters.includes(lettersOf(value)));
+  return paths.filter((path) => valuesByPath.get(path)?.some(isInText));
 }

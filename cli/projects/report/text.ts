@@ -164,13 +164,21 @@ export function reportText(report: ProtectReport, { wasAsked, skipped }: TextCho
     .join('\n\n');
 }
 
+/** Each reason once, with the names that it concerns. */
+function leftLines({ left }: ReportedFile): string[] {
+  return [...new Set(left.map(({ why }) => why))].map((why) => {
+    const names = someOf(left.filter((each) => each.why === why).map(({ name }) => name));
+    return why.startsWith(names) ? why : `Left in plain text (${names}): ${why}`;
+  });
+}
+
 export function warningLines({ files, warnings }: ProtectReport, skipped: string[]): string[] {
   const shown = files.filter(({ file }) => !skipped.includes(file));
   const inHistory = pathsOf(shown.filter((file) => file.warnings.includes(IN_HISTORY)));
   return [
     ...warnings,
     ...shown.flatMap((file) =>
-      [...new Set([...file.left.map(({ why }) => why), ...file.warnings])]
+      [...leftLines(file), ...file.warnings]
         .filter((text) => text !== IGNORED && text !== IN_HISTORY)
         .map((text) => `${file.shownAs}: ${text}`),
     ),
