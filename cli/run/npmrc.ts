@@ -3,6 +3,7 @@
  * Variables such as `npm_config_//host/:_authToken` would not do: dash drops them, and Yarn misreads them.
  */
 import {
+  pnpmWorkspaceOf,
   type RegistryCall,
   textAt,
   USER_FILE_VARIABLE,
@@ -48,12 +49,17 @@ function callsIn(script: string, folder: string, seen: Set<string>): RegistryCal
   });
 }
 
+/** pnpm 9 prefers a package's own file, and pnpm 12 reads only the workspace root's, so the two have to agree. */
+function inEachVersion(call: RegistryCall): RegistryCall[] {
+  const root = call.manager === 'pnpm' ? pnpmWorkspaceOf(call.folder) : undefined;
+  return root === undefined ? [call] : [call, { ...call, folder: root }];
+}
+
 function callsOf({ args }: Context): RegistryCall[] {
   const folder = process.cwd();
   const calls = callsIn(args.positionals.map(shellWord).join(' '), folder, new Set());
-  // Yarn reads the most files, so an unknown program gets what Yarn would.
-  const unknown: RegistryCall = { manager: 'yarn', folder, isGlobal: false, namesUserFile: false };
-  return calls.length === 0 && args.has('npmrc') ? [unknown] : calls;
+  const unknown: RegistryCall = { manager: 'npm', folder, isGlobal: false, namesUserFile: false };
+  return calls.length === 0 && args.has('npmrc') ? [unknown] : calls.flatMap(inEachVersion);
 }
 
 function protectedCredentials(calls: RegistryCall[], userFile: string): Credential[] {
@@ -72,15 +78,14 @@ function protectedCredentials(calls: RegistryCall[], userFile: string): Credenti
   });
   const wanted = all.filter(({ reference }) => reference);
   for (const { key, value, path } of wanted) {
-    // A plaintext line of a project's file wins over the private file, and so is no rival.
-    const rival = all.find(
-      (other) => other.key === key && other.value !== value && (other.reference || other.path === userFile),
-    );
+    const rival = all.find((other) => other.key === key && other.value !== value);
     if (rival) {
       throw new Failure(
         'conflict',
-        visible(`${path} and ${rival.path} have different tokens for ${key}, and this command uses both.`),
-        'Start each package manager with a run of its own.',
+        visible(
+          `${path} and ${rival.path} have different tokens for ${key}, and this command may use either.`,
+        ),
+        'Keep one of them, or start each package manager with a run of its own.',
       );
     }
   }

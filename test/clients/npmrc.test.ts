@@ -168,6 +168,41 @@ test('package managers with a protected .npmrc', managers.options, async (t) => 
     assert.match(stderr, /have different tokens for/);
   });
 
+  await t.test(
+    'in a workspace, each package manager takes the token of the same file as before',
+    async (t) => {
+      const usersFile = join(user.env.HOME, '.npmrc');
+      t.after(() => writeFileSync(usersFile, ''));
+      const before = Object.fromEntries(
+        ['root', 'web', 'home'].map((name) => [name, `${key}_authToken=planted-${name}-1\n`]),
+      );
+      const after = {};
+      for (const [name, text] of Object.entries(before)) {
+        after[name] = await protect(text, name);
+      }
+      const inWorkspace = (texts, hasOwn) => {
+        writeFileSync(usersFile, texts.home);
+        const files = { ...workspace, 'pnpm-workspace.yaml': 'packages: [apps/*]\n', '.npmrc': texts.root };
+        return newProject({ ...files, 'apps/web/.npmrc': hasOwn ? texts.web : '' }, 'apps/web');
+      };
+      for (const [manager, hasOwn, winner] of [
+        ['npm', true, 'root'],
+        ['pnpm', false, 'root'],
+        ['yarn', false, 'home'],
+      ]) {
+        const expected = [`Bearer planted-${winner}-1`];
+        assert.deepEqual(await sentBy([manager, 'install'], inWorkspace(before, hasOwn)), expected);
+        assert.deepEqual(
+          await sentBy([...run, '--', manager, 'install'], inWorkspace(after, hasOwn)),
+          expected,
+        );
+      }
+      // Its versions differ in which of the two they take.
+      const { stderr } = await user.run('run -- pnpm install', inWorkspace(after, true));
+      assert.match(stderr, /have different tokens for/);
+    },
+  );
+
   await t.test('a command with no use for the token does not ask for it', async () => {
     const manifest = JSON.stringify({ scripts: { test: 'echo "[$NPM_CONFIG_USERCONFIG]"' } });
     const project = newProject({ '.npmrc': locked.replaceAll('shop/', 'absent/'), 'package.json': manifest });
@@ -185,8 +220,10 @@ test('package managers with a protected .npmrc', managers.options, async (t) => 
   });
 
   await t.test('under --proxy the token is sent, and the command holds a placeholder', async () => {
-    await user.store('proxied', '--preset npm', registry);
-    const files = { '.npmrc': `vault:${key}_authToken=agent-password:proxied:token\n` };
+    const id = `shop/npm/${registry.host.replace(':', '_')}`;
+    await user.prove(`secret put ${id} --preset npm --host ${registry.host} --ca-file ${user.caFile}`);
+    await user.grant(id, '--level', 'use');
+    const files = { '.npmrc': locked };
     for (const manager of ['npm', 'pnpm', 'yarn']) {
       const script = `${manager} install && grep -q placeholder $NPM_CONFIG_USERCONFIG`;
       assert.deepEqual(

@@ -53,22 +53,25 @@ function hasWorkspace(root: string, folder: string): boolean {
   return last !== undefined && !last.startsWith('!');
 }
 
-function projectFoldersOf({ manager, folder, isGlobal }: RegistryCall): string[] {
-  const folders = foldersUpFrom(folder);
-  const has = (name: string) => (each: string) => existsSync(join(each, name));
-  const own = folders.find((each) => has('package.json')(each) || has('node_modules')(each)) ?? folder;
-  if (manager === 'yarn') {
-    return folders;
-  }
-  if (manager === 'pnpm') {
-    return [own, ...folders.filter(has('pnpm-workspace.yaml')).slice(0, 1)];
-  }
-  // In a workspace npm reads the root's file alone.
-  return isGlobal ? [] : [foldersUpFrom(dirname(own)).find((root) => hasWorkspace(root, own)) ?? own];
+function nearestWith(folder: string, ...names: string[]): string | undefined {
+  return foldersUpFrom(folder).find((each) => names.some((name) => existsSync(join(each, name))));
+}
+
+export function pnpmWorkspaceOf(folder: string): string | undefined {
+  return nearestWith(folder, 'pnpm-workspace.yaml');
 }
 
 /** The file whose settings win comes first. They need not exist. */
-export function npmrcFilesOf(call: RegistryCall, userFile: string): string[] {
-  const ofProject = projectFoldersOf(call).map((folder) => join(folder, '.npmrc'));
-  return [...new Set([...ofProject.filter((path) => path !== userFile), userFile])];
+export function npmrcFilesOf({ manager, folder, isGlobal }: RegistryCall, userFile: string): string[] {
+  const own = nearestWith(folder, 'package.json', 'node_modules') ?? folder;
+  const fileIn = (each: string): string => join(each, '.npmrc');
+  if (manager === 'yarn') {
+    return [...new Set([fileIn(own), userFile, ...foldersUpFrom(own).map(fileIn)])];
+  }
+  if (manager === 'pnpm') {
+    return [...new Set([fileIn(own), fileIn(pnpmWorkspaceOf(folder) ?? own), userFile])];
+  }
+  // In a workspace npm reads the root's file alone.
+  const root = foldersUpFrom(dirname(own)).find((each) => hasWorkspace(each, own)) ?? own;
+  return isGlobal ? [userFile] : [...new Set([fileIn(root), userFile])];
 }

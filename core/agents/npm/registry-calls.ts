@@ -34,7 +34,7 @@ function usesRegistry({ program, args }: Step): boolean {
   if (WITH_A_PACKAGE.test(subcommand)) {
     return subcommand === 'cache' ? rest[0] === 'add' : rest.length > 0;
   }
-  return SUBCOMMANDS.has(subcommand) || (program === 'yarn' && subcommand === '');
+  return SUBCOMMANDS.has(subcommand) || ['yarn ', 'pnpm deploy'].includes(`${program} ${subcommand}`);
 }
 
 /** `npx vitest` starts what is installed, and fetches anything else. `dlx` always fetches. */

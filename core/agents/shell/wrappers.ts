@@ -52,6 +52,7 @@ const WRAPPERS = new Map<string, Wrapper>(
     timeout: { withValue: '-s --signal -k --kill-after', operands: 1 },
     nice: { withValue: '-n --adjustment' },
     nohup: {},
+    corepack: {},
     setsid: {},
     command: { inert: '-v -V' },
     builtin: {},

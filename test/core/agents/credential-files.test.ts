@@ -173,7 +173,14 @@ test('a credential helper may not print into the chat', (t) => {
 
 test('a failed install is pointed to run only where a token is in the vault', (t) => {
   const { failed } = machine(t, 'clean');
-  for (const script of ['npm install', 'npm ci', 'pnpm add left-pad', 'yarn', 'npx @shop/tool']) {
+  for (const script of [
+    'npm install',
+    'npm ci',
+    'pnpm add left-pad',
+    'yarn',
+    'corepack pnpm i',
+    'npx @shop/tool',
+  ]) {
     assert.match(failed(script) ?? '', /registry token.*\nagent-password run -- COMMAND$/, script);
   }
   assert.match(failed('cd src && npm i'), /run -- bash -c 'THE WHOLE SCRIPT'$/);
