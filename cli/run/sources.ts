@@ -79,7 +79,8 @@ function loadExtras(): Promise<typeof import('./extras.ts')> {
 
 async function npmTokensOf(context: Context): Promise<NpmTokens | undefined> {
   const { args } = context;
-  return args.has('npmrc') || NAMES_A_PACKAGE_MANAGER.test(args.positionals.join(' '))
+  // An MCP server gets only the secrets that it names, also if npx starts it.
+  return args.has('npmrc') || (!args.has('mcp') && NAMES_A_PACKAGE_MANAGER.test(args.positionals.join(' ')))
     ? inOtherBundle(async () => (await import('./npmrc.ts')).npmTokensFor(context))
     : undefined;
 }

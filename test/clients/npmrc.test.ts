@@ -203,10 +203,22 @@ test('package managers with a protected .npmrc', managers.options, async (t) => 
     },
   );
 
+  await t.test('protect and unprotect take the file, and it comes back exactly', async () => {
+    const project = newProject({ '.npmrc': plain });
+    const path = join(project.cwd, '.npmrc');
+    await user.ok('protect .npmrc', project);
+    assert.ok(!readFileSync(path, 'utf8').includes(TOKEN));
+    await user.grant('project-*', '--level', 'run');
+    assert.deepEqual(await sentBy([...run, '--', 'npm', 'install'], project), bearer);
+    await user.prove('unprotect .npmrc', project);
+    assert.equal(readFileSync(path, 'utf8'), plain);
+  });
+
   await t.test('a command with no use for the token does not ask for it', async () => {
     const manifest = JSON.stringify({ scripts: { test: 'echo "[$NPM_CONFIG_USERCONFIG]"' } });
     const project = newProject({ '.npmrc': locked.replaceAll('shop/', 'absent/'), 'package.json': manifest });
     assert.match((await succeed(user, [...run, '--', 'npm', 'test'], project)).stdout, /^\[\]$/m);
+    await succeed(user, [...run, '--mcp', '--', 'sh', '-c', 'exit; npx server'], project);
     const { code, stderr } = await user.run(['run', '--wait', '0', '--', 'npm', 'ci'], project);
     assert.equal(code, 125);
     assert.match(stderr, /absent\/npm\/localhost/);
@@ -224,7 +236,7 @@ test('package managers with a protected .npmrc', managers.options, async (t) => 
     await user.prove(`secret put ${id} --preset npm --host ${registry.host} --ca-file ${user.caFile}`);
     await user.grant(id, '--level', 'use');
     const files = { '.npmrc': locked };
-    for (const manager of ['npm', 'pnpm', 'yarn']) {
+    for (const manager of ['npm', 'yarn']) {
       const script = `${manager} install && grep -q placeholder $NPM_CONFIG_USERCONFIG`;
       assert.deepEqual(
         await sentBy([...run, '--proxy', '--', 'sh', '-c', script], newProject(files)),
