@@ -72,6 +72,14 @@ function ambiguities({ secrets }: HelperOrder, claims: Claims): string[] {
   });
 }
 
+function protectNotes(settings: string | undefined): string[] {
+  return blockLabels(settings).some((label) => label !== LABEL)
+    ? [
+        'The logins that protect moved still go through the helper. To put them back: agent-password unprotect --all --user',
+      ]
+    : [];
+}
+
 export function planGit(order: HelperOrder): HelperPlan {
   const { appDir, scope, remove } = order;
   const paths = scope === 'user' ? globalConfigFiles() : [repositoryConfig()];
@@ -101,7 +109,7 @@ export function planGit(order: HelperOrder): HelperPlan {
     }),
     wasSetUp: earlier.length > 0,
     serves: [...claims.keys()],
-    notes: remove ? [] : ambiguities(order, claims),
+    notes: remove ? protectNotes(files[0]?.before?.text) : ambiguities(order, claims),
     problems: [],
   };
 }
@@ -115,7 +123,7 @@ export function gitState(): HelperState {
     const [other] = helpersFor(settings, { origin, username: undefined, path: undefined }).others;
     const scope = other?.scope === 'local' ? ' --scope project' : '';
     return other
-      ? `Git gets no secret for ${origin}, which it would pass on to the helper ${describeHelper(other)}. Run: agent-password setup git${scope}`
+      ? `Git gets no secret for ${origin}, which it would pass on to the helper ${describeHelper(other)}. Run: agent-password setup git --secret <id>${scope}`
       : [];
   });
   return { serves, programs: ours.map(({ value }) => programIn(value.replace(/^!/, ''))), problems };
