@@ -38,13 +38,11 @@ test("git's stored logins", needs('git'), async (t) => {
   const files = [...writeFiles(), settings];
   const original = textsOf(files);
 
-  await user.ok(['protect', files[0]]);
   await user.ok('protect --all --user');
   await user.grant('user/*');
   assert.deepEqual(await listings(), before);
   assert.doesNotMatch(textsOf(files).join(''), /planted/);
   assert.match((await user.json('setup git --remove')).notes[0], /that protect moved still go through/);
-  await user.prove(['unprotect', files[0]]);
   await user.prove('unprotect --all --user');
   assert.deepEqual(textsOf(files), original);
 

@@ -109,8 +109,7 @@ function changeOf(
       : encodeText({ encoding: 'utf-8', hasMark: false, ...decoded, text });
   };
   const before = onDisk(path);
-  const change = { path, before, after: redo(before), redo };
-  return [change];
+  return [{ path, before, after: redo(before), redo }];
 }
 
 function addedBlock(file: FoundFile, lines: string[], place: Place): CompanionChange[] {
