@@ -5,7 +5,9 @@ import { referencesInArgument, withValues } from '../../../core/formats/mcp-conf
 import { Failure } from '../../../core/protocol/errors.ts';
 import { visible } from '../../../core/protocol/text.ts';
 import type { Context } from '../../command.ts';
+import { Arguments } from '../../parsing/arguments.ts';
 import type { Obtained } from '../obtain.ts';
+import { plainRun } from '../plain-command.ts';
 import { gatherSources, type Prepared, type Sources } from '../sources.ts';
 
 export interface ServerSources extends Sources {
@@ -33,9 +35,21 @@ function withheldBy({ args }: Context): string[] {
   return forwarded.filter((name) => !args.all('variable').includes(name));
 }
 
+/** A run adds what its command seems to need from the project, as registry tokens for `npx`. A server must ask. */
+function withoutCommand(context: Context): Context {
+  const args = new Arguments('run');
+  for (const name of Object.keys(plainRun.options ?? {})) {
+    for (const value of context.args.all(name)) {
+      args.add(name, value);
+    }
+  }
+  return { ...context, args };
+}
+
 export async function gatherServerSources(context: Context): Promise<ServerSources> {
   dropInheritedReferences(context);
-  const sources = await gatherSources(context);
+  const usesProject = context.args.has('npmrc') || !context.args.has('no-env-file');
+  const sources = await gatherSources(usesProject ? context : withoutCommand(context));
   const words = context.args.positionals.slice(1);
   // The broker hands out values by variable, so each reference in an argument has one, which is never set.
   const inArguments = [...new Set(words.flatMap(referencesInArgument))].map((reference, index) => ({

@@ -191,6 +191,16 @@ test('a third-party MCP server', async (t) => {
     assert.match((await user.run('run --variable KEY -- true')).stderr, /go with --mcp/);
   });
 
+  await t.test("does not give npx the project's registry token unasked", async () => {
+    const line = 'vault://npm.example.com/:_authToken=agent-password:slack:token\n';
+    writeFileSync(join(user.project, '.npmrc'), `registry=https://npm.example.com/\n${line}`);
+    writeFileSync(join(user.dir, 'bin', 'npx'), '#!/bin/sh\nenv\n', { mode: 0o755 });
+    const environment = (...options) =>
+      user.ok(['run', '--mcp', '--no-env-file', ...options, '--', 'npx', 'server']);
+    assert.doesNotMatch(await environment(), /userconfig/i);
+    assert.match(await environment('--npmrc'), /userconfig/i);
+  });
+
   await t.test('waits for a locked vault', async (subtest) => {
     await human('vault.lock');
     const { says, changes } = await connect(subtest, github.after);
