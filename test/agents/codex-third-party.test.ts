@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { codexFor, needsCodex } from '../support/codex.ts';
-import { moveIn, THEIR_SERVER, userWithApi } from '../support/mcp.ts';
+import { THEIR_SERVER, userWithApi } from '../support/mcp.ts';
 import { until } from '../support/processes.ts';
 
 const TOKEN = 'planted-token-0123456789';
@@ -11,8 +11,7 @@ const TOKEN = 'planted-token-0123456789';
 const tool = (name) => ({ namespace: 'mcp__theirs', name, input: {} });
 
 test('the real Codex starts a protected server, before and after its approval', needsCodex(), async (t) => {
-  // Codex withholds the variable that names this folder, unless the entry lists it.
-  const { user, human, approve } = await userWithApi(t, { appFolder: 'elsewhere' });
+  const { user, human, approve } = await userWithApi(t);
   const codex = await codexFor(user);
   const started = `${user.project}/started`;
   const before = `${readFileSync(codex.config, 'utf8')}
@@ -27,7 +26,8 @@ required = true
   const [unprotected] = await codex.runs(tool('describe'));
   assert.ok(unprotected.includes(createHash('sha256').update(TOKEN).digest('hex')), unprotected);
 
-  writeFileSync(codex.config, await moveIn(user, human, '.codex/config.toml', before));
+  await user.ok(['protect', codex.config]);
+  assert.doesNotMatch(readFileSync(codex.config, 'utf8'), /planted/);
   rmSync(started);
   const status = tool('agent_password_status');
   const turn = codex.runs(status, `until [ -e ${started} ]; do sleep 0.1; done`, status);

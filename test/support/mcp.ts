@@ -3,7 +3,6 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { Client } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
-import { mcpKind } from '../../cli/projects/kinds/mcp.ts';
 import { connectToBroker, exchange } from '../../core/socket/client.ts';
 import { KEY } from './calling.ts';
 import { PASSPHRASE } from './scratch.ts';
@@ -26,17 +25,6 @@ export async function userWithApi(t, options) {
   await human('secret.put', { id: 'api', type: 'api_key', fields: [{ name: 'value', value: KEY }], rules });
   const approve = (request, terms) => human('requests.approve', { request, selection: 'all', ...terms });
   return { user, upstream, human, approve };
-}
-
-/** Stores the secrets of an agent's file as `protect` does, and returns the file's new text. */
-export async function moveIn(user, human, path, text) {
-  const file = { path: join(user.project, path), bytes: Buffer.from(text) };
-  const place = { prefix: 'shop', root: user.project, appDir: user.appDir };
-  const { content, secrets } = await mcpKind.protect(file, place);
-  for (const { id, type, fields } of secrets) {
-    await human('secret.put', { id, type, fields: [{ name: 'value', value: fields.value }] });
-  }
-  return String(content);
 }
 
 /** A process of that name, which starts the server as a coding agent does. */

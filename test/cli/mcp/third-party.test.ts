@@ -1,12 +1,12 @@
 /** Other people's MCP servers under `run --mcp`, with the SDK's client and server. */
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { Client } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
-import { moveIn, THEIR_SERVER, userWithApi } from '../../support/mcp.ts';
+import { THEIR_SERVER, userWithApi } from '../../support/mcp.ts';
 import { until } from '../../support/processes.ts';
 import { CLI, VALUES } from '../../support/user.ts';
 
@@ -32,13 +32,10 @@ test('a third-party MCP server', async (t) => {
       args: [THEIR_SERVER, URL_WITH_PASSWORD],
       env: { API_TOKEN: TOKEN, ...env },
     };
-    const content = await moveIn(
-      user,
-      human,
-      '.mcp.json',
-      JSON.stringify({ mcpServers: { [name]: before } }),
-    );
-    return { before, after: JSON.parse(content).mcpServers[name] };
+    const file = join(user.project, '.mcp.json');
+    writeFileSync(file, JSON.stringify({ mcpServers: { [name]: before } }));
+    await user.ok('protect .mcp.json');
+    return { before, after: JSON.parse(readFileSync(file, 'utf8')).mcpServers[name] };
   }
 
   async function connect(subtest, entry, options = {}, inherited = {}) {
@@ -192,7 +189,12 @@ test('a third-party MCP server', async (t) => {
   });
 
   await t.test("does not give npx the project's registry token unasked", async () => {
-    const line = 'vault://npm.example.com/:_authToken=agent-password:slack:token\n';
+    const fields = [{ name: 'value', value: VALUES.notion }];
+    await human('secret.put', { id: 'npm', type: 'api_key', url: 'https://npm.example.com/', fields });
+    await approve((await human('secrets.request', { references: ['npm'], level: 'run' })).id, {
+      thisAgent: true,
+    });
+    const line = 'vault://npm.example.com/:_authToken=agent-password:npm:value\n';
     writeFileSync(join(user.project, '.npmrc'), `registry=https://npm.example.com/\n${line}`);
     writeFileSync(join(user.dir, 'bin', 'npx'), '#!/bin/sh\nenv\n', { mode: 0o755 });
     const environment = (...options) =>
