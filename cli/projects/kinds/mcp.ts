@@ -1,4 +1,5 @@
 /** The files in which coding agents list their MCP servers. */
+import { basename, dirname } from 'node:path';
 import { explicitAppDir, hookProgram, locationOf } from '../../../core/agents/setup/location.ts';
 import { hasMcpConfigName, mcpHostOf, userMcpConfigs } from '../../../core/formats/mcp-config/files.ts';
 import { type McpConfig, readMcpConfig } from '../../../core/formats/mcp-config/servers.ts';
@@ -11,8 +12,11 @@ import { protectServers } from './mcp/protect.ts';
 import { referencesIn, unprotectServers } from './mcp/unprotect.ts';
 import { type Launcher, USUAL_LAUNCHER } from './mcp/wrapper.ts';
 
-/** The id names the agent anyway. */
-const AGENTS_FOLDER = /\/\.(codex|cursor|gemini|vscode)$/;
+/** Without the agent's own folder, since each id names the agent anyway. */
+function prefixFor({ path }: FoundFile, { prefix }: Place): string {
+  const isInAgentsFolder = basename(dirname(path)).startsWith('.');
+  return isInAgentsFolder ? prefix.replace(/\/\.?(codex|cursor|gemini|vscode)$/, '') : prefix;
+}
 
 function open({ path, bytes }: FoundFile): { config: McpConfig; encode(text: string): Buffer } {
   const decoded = decodeText(bytes, path);
@@ -38,7 +42,7 @@ function launcherFor({ root, appDir }: Place): Launcher {
   return { program: hookProgram(location, process.argv[1] ?? ''), appDir: explicitAppDir(location, appDir) };
 }
 
-export const mcpKind: FileKind & { lockOf(path: string): string | undefined } = {
+export const mcpKind: FileKind = {
   name: 'mcp',
   hasName: hasMcpConfigName,
   isInProject: (path) => mcpHostOf(path) !== undefined,
@@ -48,7 +52,7 @@ export const mcpKind: FileKind & { lockOf(path: string): string | undefined } = 
   async protect(file, place) {
     const { config, encode } = open(file);
     const launcher = launcherFor(place);
-    const prefix = place.prefix.replace(AGENTS_FOLDER, '');
+    const prefix = prefixFor(file, place);
     const { text, secrets, left, moved } = protectServers(config, prefix, launcher);
     const warnings = warningsFor(config, file.path, place, launcher, moved);
     const advice = 'Restart the agent, so that these servers start under agent-password.';

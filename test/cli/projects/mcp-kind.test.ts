@@ -106,6 +106,12 @@ test("the user's own file names the app folder, and each project's server has it
   assert.equal(mcpKind.lockOf('/home/a/.claude.json'), '/home/a/.claude.json.lock');
 });
 
+test("an id names the agent, and not the agent's folder", async () => {
+  const before = oneServer({ command: 'db', env: { TOKEN: 'planted' } });
+  const { secrets } = await protect('.cursor/mcp.json', before, { ...PLACE, prefix: 'shop/cursor' });
+  assert.equal(secrets[0].id, 'shop/mcp/cursor/one/TOKEN');
+});
+
 test('a secret that is added to a protected server moves too', async () => {
   const { text } = await protect('.mcp.json', oneServer({ command: 'db', env: { TOKEN: 'planted-1' } }));
   const again = await protect(
