@@ -92,7 +92,7 @@ export async function protectFiles(context: Context, selection: Selection): Prom
   const byFlags = offersByFlags(args, selection);
   if (isDryRun) {
     const report = describe(byFlags);
-    print.result(report, () => reportText(report, { wasAsked: false, skipped }));
+    print.result(report, () => reportText(report, { hasSeenPlan: false, skipped }));
     print.warnings(warningLines(report, skipped));
     refuseFor(byFlags);
     return;
@@ -112,5 +112,5 @@ export async function protectFiles(context: Context, selection: Selection): Prom
     await allowEveryday(broker, report);
   }
   const result = { ...report, isAllowed, warnings: [...report.warnings, ...draftWarnings] };
-  print.done(result, reportText(result, { wasAsked: answers !== undefined, skipped }));
+  print.done(result, reportText(result, { hasSeenPlan: answers !== undefined, skipped }));
 }

@@ -1,4 +1,5 @@
 /** `unprotect --all`, and `unprotect` of one file that is no env file. One proof covers every file. */
+import { Failure, hasCode } from '../../core/protocol/errors.ts';
 import type { UnprotectReport } from '../../core/protocol/projects/report.ts';
 import { counted } from '../../core/protocol/text.ts';
 import type { Context } from '../command.ts';
@@ -37,6 +38,22 @@ function withWriteProblem(file: OpenedFile): OpenedFile {
   } catch (error) {
     return { ...file, problem: asProblem(error) };
   }
+}
+
+/** The broker names only the id. */
+function withFileNamed(error: unknown, files: OpenedFile[]): unknown {
+  if (!hasCode(error, 'not_found')) {
+    return error;
+  }
+  const words = error.message.split(/[\s"]+/).map((word) => word.replace(/[.,]$/, ''));
+  const file = files.find(({ references }) => idsIn(references).some((id) => words.includes(id)));
+  return file
+    ? new Failure(
+        error.code,
+        `${file.shownAs}: ${error.message}`,
+        'Nothing was changed. Store it with agent-password fill, or leave that file out with --skip.',
+      )
+    : error;
 }
 
 async function fetchValues(
@@ -82,7 +99,9 @@ export async function unprotectFiles(context: Context, selection: Selection): Pr
     .filter(mayBeProtected)
     .map(withWriteProblem);
   refuseProblems(files, selection);
-  const values = await fetchValues(context, files, root);
+  const values = await fetchValues(context, files, root).catch((error: unknown) => {
+    throw withFileNamed(error, files);
+  });
   // The references have the ids, so the prefix is not needed.
   const project = { root, prefix: '', appDir: context.broker.appDir };
   const changes: Change[] = [];

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { Failure } from '../../../core/protocol/errors.ts';
 import type { Context } from '../../command.ts';
+import { isProtected } from '../../dotenv/files.ts';
 import { projectHome } from '../../dotenv/protect/ids.ts';
 import { hardLinkWarnings } from '../../dotenv/protect/warnings.ts';
 import { asProblem, idsIn, openFile } from '../finding/opening.ts';
@@ -44,7 +45,8 @@ async function requireReversible(file: PlannedFile, project: Project): Promise<v
   ]);
   const undone = async (bytes: Buffer): Promise<Buffer> =>
     (await restored(file, bytes, values, placeOf(file, project))).content;
-  const wasProtected = file.references.length > 0 || file.env?.lines.some(({ isHidden }) => isHidden);
+  const wasProtected =
+    file.references.length > 0 || (file.env && (isProtected(file.env) || file.env.dialect !== undefined));
   if (!(await undone(file.content)).equals(wasProtected ? await undone(file.bytes) : file.bytes)) {
     throw new Failure(
       'conflict',

@@ -1,4 +1,5 @@
 /** A report for people: a line for each file, and each remark once, however many files it concerns. */
+import { posix } from 'node:path';
 import { shellWord } from '../../../core/formats/shell-word.ts';
 import type { ProtectReport } from '../../../core/protocol/projects/report.ts';
 import { counted, visible } from '../../../core/protocol/text.ts';
@@ -10,6 +11,7 @@ import { IGNORED, IN_HISTORY } from './report.ts';
 type ReportedFile = ProtectReport['files'][number];
 
 const MOST_NAMED = 3;
+const MOST_FILES_LISTED = 12;
 
 export function someOf(items: string[], most = MOST_NAMED): string {
   const distinct = [...new Set(items)];
@@ -50,11 +52,34 @@ export function totals(report: ProtectReport): string {
   return `${counted(files.flatMap((file) => file.protected).length, 'secret')} from ${counted(files.length, 'file')}`;
 }
 
+/** In the order in which the keys first appear. */
+function grouped<Item>(items: Item[], keyOf: (item: Item) => string): [string, Item[]][] {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
+  }
+  return [...groups];
+}
+
+/** A line for each file, or where there are many, for each folder. */
 export function filesTable(report: ProtectReport): string {
-  return table(
-    movingFiles(report).map((file) => [file.shownAs, someOf(file.protected.map(({ name }) => name))]),
-    '  ',
-  );
+  const files = movingFiles(report);
+  const names = (some: ReportedFile[], most?: number): string =>
+    someOf(
+      some.flatMap((file) => file.protected.map(({ name }) => name)),
+      most,
+    );
+  const rows =
+    files.length <= MOST_FILES_LISTED
+      ? files.map((file) => [file.shownAs, names([file])])
+      : grouped(files, ({ shownAs }) => posix.dirname(shownAs)).map(([folder, some]) => [
+          `${folder}/`,
+          pathsOf(some)
+            .map((path) => posix.basename(path))
+            .join(' '),
+          names(some, 2),
+        ]);
+  return table(rows, '  ');
 }
 
 function environmentLines({ environments }: ProtectReport): string {
@@ -129,17 +154,17 @@ function presetCommand(report: ProtectReport): string {
     .flatMap((file) => file.protected)
     .find(({ preset }) => preset && !preset.isApplied);
   return secret?.preset && !report.isDryRun
-    ? `Presets fit ${someOf(keysWithPresets(report))}, for run --proxy. --presets gives them while moving; now: agent-password secret put ${secret.id} --preset ${secret.preset.name}`
+    ? `Presets, for run --proxy, fit ${someOf(keysWithPresets(report))}. To give one: agent-password secret put ${secret.id} --preset ${secret.preset.name}`
     : '';
 }
 
 export interface TextChoices {
   /** The human has just seen the files, and answered the offers. */
-  wasAsked: boolean;
+  hasSeenPlan: boolean;
   skipped: string[];
 }
 
-export function reportText(report: ProtectReport, { wasAsked, skipped }: TextChoices): string {
+export function reportText(report: ProtectReport, { hasSeenPlan, skipped }: TextChoices): string {
   const hasMoves = movingFiles(report).length > 0;
   const isAnyProtected = report.files.some(({ canBeCommitted }) => canBeCommitted);
   const opening = hasMoves
@@ -148,16 +173,16 @@ export function reportText(report: ProtectReport, { wasAsked, skipped }: TextCho
   const remarks = [
     commitLine(report),
     ...usageLines(report),
-    wasAsked ? '' : presetCommand(report),
+    hasSeenPlan ? '' : presetCommand(report),
     report.isAllowed
       ? `This project's agents may now run with its ${counted(report.everyday.length, 'everyday secret')}. See: agent-password grants list`
       : '',
   ];
   return [
-    [opening, wasAsked ? '' : filesTable(report)],
+    [opening, hasSeenPlan ? '' : filesTable(report)],
     [hasMoves ? environmentLines(report) : ''],
     remarks.map(visible),
-    [wasAsked ? '' : offerLines(report, skipped)],
+    [hasSeenPlan ? '' : offerLines(report, skipped)],
   ]
     .map((lines) => lines.filter(Boolean).join('\n'))
     .filter(Boolean)
@@ -175,12 +200,15 @@ function leftLines({ left }: ReportedFile): string[] {
 export function warningLines({ files, warnings }: ProtectReport, skipped: string[]): string[] {
   const shown = files.filter(({ file }) => !skipped.includes(file));
   const inHistory = pathsOf(shown.filter((file) => file.warnings.includes(IN_HISTORY)));
+  const remarks = shown.flatMap((file) =>
+    [...leftLines(file), ...file.warnings]
+      .filter((text) => text !== IGNORED && text !== IN_HISTORY)
+      .map((text) => ({ path: file.shownAs, text })),
+  );
   return [
     ...warnings,
-    ...shown.flatMap((file) =>
-      [...leftLines(file), ...file.warnings]
-        .filter((text) => text !== IGNORED && text !== IN_HISTORY)
-        .map((text) => `${file.shownAs}: ${text}`),
+    ...grouped(remarks, ({ text }) => text).map(
+      ([text, same]) => `${same.map(({ path }) => path).join(', ')}: ${text}`,
     ),
     ...(inHistory.length > 0
       ? [`git's history still has the values of ${inHistory.join(', ')}. Replace them.`]

@@ -161,10 +161,10 @@ async function check(call: Invocation, change: SecretChange, current: Secret | u
   const values = fields.filter(({ name, value }) => isSecretField(id, name, value)).map(({ value }) => value);
   refuseValueAsName(fields);
   refuseSecretsInMetadata(call, parts, values);
-  // The id follows from the file's path, which may well hold a weak password, such as the project's name.
+  // The start of the id is the file's path, which is public anyway, and a placeholder often repeats its name.
   refuseSecretsInMetadata(
     call,
-    { id: current ? [] : [id] },
+    { id: current ? [] : id.split('/').slice(-1) },
     values.filter((value) => looksSecret('', value)),
   );
   if (rules) {

@@ -31,6 +31,7 @@ test('secrets.protect stores types, fields and metadata, and guards the metadata
   assert.deepEqual(await call('secrets.protect', { secrets: [login] }), [
     { id: login.id, sha256: digestOfValues([value]) },
   ]);
+  await call('secrets.protect', { secrets: [{ id: 'shop2024/DB_PASSWORD', value: 'shop2024' }] });
   const shown = await call('secret.show', { id: login.id });
   assert.deepEqual(
     [shown.type, shown.fields, shown.variables],

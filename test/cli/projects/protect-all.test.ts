@@ -155,6 +155,11 @@ test('protect --all', needs(), async (t) => {
     assert.deepEqual({ ...snapshot(cwd), '.env': before['.env'] }, before);
     chmodSync(join(cwd, '.env'), 0o444);
     assert.equal((await user.fails(1, 'unprotect --all', { cwd })).message, '.env is read-only.');
+    writeFiles(cwd, { 'clone/.env': '#vault:A_KEY=agent-password:absent:value\n' });
+    assert.equal(
+      (await user.fails(3, 'unprotect --all clone', { cwd })).message,
+      'clone/.env: There is no secret absent.',
+    );
   });
 
   await t.test('a stale plan or one conflicting secret stops everything', async () => {
