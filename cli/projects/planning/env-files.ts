@@ -3,7 +3,7 @@ import { basename, dirname } from 'node:path';
 import { ENV_FILE_HEADER } from '../../../core/files/env-file-header.ts';
 import { layerNamed } from '../../../core/files/env-layers.ts';
 import { looksSecret } from '../../../core/formats/dotenv/secrecy.ts';
-import { isVariableName, variableName } from '../../../core/formats/variable-names.ts';
+
 import { presetFor } from '../../../core/presets/recognition.ts';
 import { Failure } from '../../../core/protocol/errors.ts';
 import { EnvFiles } from '../../dotenv/env-files.ts';
@@ -54,7 +54,11 @@ function requireWellFormed({ warnings, source }: LoadedEnvFile, { left }: Choice
 }
 
 function choose(env: LoadedEnvFile, readers: Readers, choices: EnvChoices): Choice {
-  const choice = chooseMoves(env, readers, choices);
+  const { moves, left } = chooseMoves(env, readers, choices);
+  const kept = env.lines
+    .filter(({ name, text }) => choices.keep.includes(name) && looksSecret(name, text))
+    .map(({ name }) => ({ name, why: `${name} looks secret, and stays because of --keep.` }));
+  const choice = { moves, left: [...left, ...kept] };
   requireWellFormed(env, choice);
   const parser = choices.force ? undefined : whyRunCannotServe(env, readers);
   const why = env.source.text.startsWith(ENV_FILE_HEADER)
@@ -111,15 +115,14 @@ function tryTogether(candidates: Candidate[], envFiles: EnvFiles, kept: string[]
   }
 }
 
+/** The id ends in the variable's name, so there is no other name to remember. */
 function secretOf({ id, line, value, spelling }: NamedMove, siblings: [string, string][]): PlannedSecret {
   const { name } = line;
-  // A value that a later line overrides must not fill the variable.
-  const hasOtherName = isVariableName(name) && id.endsWith(name) && variableName(id, 'value') !== name;
   return {
     ...{ id, name, spelling },
     type: 'api_key',
     fields: { value },
-    ...(hasOtherName && { variables: { [name]: 'value' } }),
+
     preset: spelling.isTemplate ? undefined : presetFor({ name, value }, siblings),
   };
 }

@@ -1,5 +1,5 @@
 /** A report for people: a line for each file, and each remark once, however many files it concerns. */
-import { posix } from 'node:path';
+import { isAbsolute, posix } from 'node:path';
 import { shellWord } from '../../../core/formats/shell-word.ts';
 import type { ProtectReport } from '../../../core/protocol/projects/report.ts';
 import { counted, visible } from '../../../core/protocol/text.ts';
@@ -92,14 +92,15 @@ function environmentLines({ environments }: ProtectReport): string {
 function commitLine(report: ProtectReport): string {
   const files = movingFiles(report);
   const fit = files.filter(({ canBeCommitted }) => canBeCommitted);
-  const unfit = files.filter(({ canBeCommitted }) => !canBeCommitted);
+  const inProject = files.filter(({ shownAs }) => !shownAs.startsWith('~/') && !isAbsolute(shownAs));
+  const unfit = inProject.filter(({ canBeCommitted }) => !canBeCommitted);
   if (fit.length === 0) {
     return '';
   }
   const which =
     fit.length <= MOST_NAMED + 1
       ? pathsOf(fit).join(', ')
-      : `all of these files${unfit.length > 0 ? ` but ${pathsOf(unfit).join(', ')}` : ''}`;
+      : `all of these files${inProject.length < files.length ? ' in the project' : ''}${unfit.length > 0 ? ` but ${pathsOf(unfit).join(', ')}` : ''}`;
   const ignored = pathsOf(fit.filter(({ warnings }) => warnings.includes(IGNORED)));
   const hidden = ignored.length > 0 ? ` .gitignore still hides ${someOf(ignored)}.` : '';
   return `${report.isDryRun ? 'Could then be' : 'May now be'} committed: ${which}.${hidden}`;
@@ -107,20 +108,20 @@ function commitLine(report: ProtectReport): string {
 
 function usageLines(report: ProtectReport): string[] {
   const files = movingFiles(report);
-  const secrets = files.flatMap((file) => file.protected);
+
   const key = files
     .filter(({ kind }) => kind === 'env')
     .flatMap((file) => file.protected)
     .find(({ preset }) => preset?.isApplied);
-  const ruled = key ?? secrets.find(({ preset }) => preset?.isApplied);
+
   const production = report.environments.find(({ name }) => PRODUCTION_NAME.test(name));
   return [
     files.some(({ kind }) => kind === 'env')
       ? `Start programs with: agent-password run${production ? ` [--mode ${production.name}]` : ''} -- <command>`
       : '',
     ...new Set(files.flatMap(({ advice }) => advice ?? [])),
-    ruled
-      ? `A key with a preset also works unseen, at the level use: agent-password run --proxy -e ${key?.name ?? 'NAME'}=${ruled.id} -- <command>`
+    key
+      ? `A key with a preset also works unseen, at the level use: agent-password run --proxy -e ${key.name}=${key.id} -- <command>`
       : '',
   ];
 }
@@ -180,7 +181,7 @@ export function reportText(report: ProtectReport, { hasSeenPlan, skipped }: Text
   ];
   return [
     [opening, hasSeenPlan ? '' : filesTable(report)],
-    [hasMoves ? environmentLines(report) : ''],
+    [movingFiles(report).some(({ kind }) => kind === 'env') ? environmentLines(report) : ''],
     remarks.map(visible),
     [hasSeenPlan ? '' : offerLines(report, skipped)],
   ]

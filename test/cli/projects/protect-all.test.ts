@@ -167,10 +167,17 @@ test('protect --all', needs(), async (t) => {
       '.env': 'A_KEY=planted-1\n',
       'b/.env': 'B_KEY=planted-2\n',
     });
-    const { plan } = await user.json('protect --all --dry-run', { cwd });
+    const { plan, files } = await user.json('protect --all --dry-run --keep B_KEY', { cwd });
+    assert.deepEqual(
+      files.map(({ canBeCommitted }) => canBeCommitted),
+      [true, false],
+    );
     writeFiles(cwd, { '.env': 'A_KEY=planted-10\n' });
     const before = snapshot(cwd);
-    assert.match((await user.fails(1, `protect --all --expect ${plan}`, { cwd })).message, /have changed/);
+    assert.match(
+      (await user.fails(1, `protect --all --keep B_KEY --expect ${plan}`, { cwd })).message,
+      /have changed/,
+    );
     await user.ok('secret put stale/b/B_KEY --type api_key --field value=another');
     assert.match((await user.fails(1, ['protect', '--all', ...user.proof], { cwd })).hint, /--overwrite/);
     assert.deepEqual([snapshot(cwd), await stored()], [before, ['stale/b/B_KEY']]);
