@@ -36,6 +36,7 @@ export const doctor: Command = {
   async run(context) {
     const { broker, print } = context;
     const ofBroker = await brokerChecks(broker);
+    const setup = await import('../agents/setup.ts');
     const checks: Check[] = [
       { name: 'cli', status: 'ok', detail: `version ${VERSION} on Node ${process.versions.node}` },
       { name: 'app folder', status: 'ok', detail: broker.appDir },
@@ -43,7 +44,8 @@ export const doctor: Command = {
       ...(ofBroker.some(({ status }) => status === 'fail')
         ? []
         : await (await import('../projects/fill/check.ts')).projectChecks(context)),
-      ...(await import('../agents/setup.ts')).agentChecks(broker.appDir),
+      ...setup.agentChecks(broker.appDir),
+      ...setup.helperChecks(),
     ];
     const failed = checks.filter((check) => check.status === 'fail');
     print.result({ ok: failed.length === 0, checks }, () => table(checks.flatMap(checkRows)));

@@ -1,6 +1,7 @@
 /** One request for many missing secrets: what is stored, what is left, and what happens in the meantime. */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { hintForModel } from '../../../cli/mcp/hints.ts';
 import { agentCaller, brokerWithSecrets, PROOF, rejectsWith } from '../../support/broker.ts';
 import { remoteWorld } from '../../support/remote.ts';
 import { filesHolding } from '../../support/scratch.ts';
@@ -106,6 +107,11 @@ test('filling many secrets', async (t) => {
   await t.test('a run names all that it lacks', async () => {
     const all = /lacks 2 of this command's references: f\/ONE:value, slack:hook\..*agent-password fill/;
     await rejectsWith('not_found', inject(['f/ONE:value', 'notion', 'slack:hook']), all);
+    const hint = await inject(['f/ONE:value']).catch(hintForModel);
+    assert.match(
+      hint,
+      /agent-password fill\. For a single secret, call ask_for_secret\. See what is stored: list_secrets$/,
+    );
   });
 });
 
