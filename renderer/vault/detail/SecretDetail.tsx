@@ -26,6 +26,7 @@ import { History } from './History.tsx';
 import { useCloseOnLeaving } from './opening.ts';
 import { RenameSheet } from './RenameSheet.tsx';
 import { UsedBy } from './UsedBy.tsx';
+import { Variables } from './Variables.tsx';
 
 /** A secret with no title goes by the last part of its id, under its project's name. */
 function Title({ secret: { id, title } }: { secret: SecretView }): ReactNode {
@@ -100,6 +101,7 @@ function Page({ secret }: { secret: SecretView }): ReactNode {
         <Fields secret={secret} task={task} />
       )}
       <Details secret={secret} task={task} />
+      {!damaged && <Variables secret={secret} />}
       <UsedBy id={id} />
       {!damaged && (
         <>

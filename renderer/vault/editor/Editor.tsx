@@ -18,6 +18,7 @@ import { TEMPLATES } from '../templates.ts';
 import { type Draft, draftOf, hasTyping, namedFields, toChange, withTemplate } from './draft.ts';
 import { type DraftField, draftField, isEdited } from './draft-fields.ts';
 import { EditorField } from './EditorField.tsx';
+import { EditorVariables } from './EditorVariables.tsx';
 import { loadValues, selectSecret, setDraft, useEditing } from './editing.ts';
 import { TagBox } from './TagBox.tsx';
 
@@ -174,6 +175,7 @@ function Form({ draft }: { draft: Draft }): ReactNode {
         <Metadata draft={draft} />
         <ExpiryWarning draft={draft} />
         <Fields draft={draft} task={task} />
+        <EditorVariables draft={draft} />
         <div className="inline">
           <Tick
             label="Ask at each use"

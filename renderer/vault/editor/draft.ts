@@ -16,6 +16,7 @@ import {
   named,
   storedFields,
 } from './draft-fields.ts';
+import { type DraftVariable, differFrom, draftVariables, variablesChange } from './draft-variables.ts';
 import { allTags, type Tags } from './tags.ts';
 
 export interface Draft {
@@ -30,6 +31,8 @@ export interface Draft {
   expires: string;
   asksAtEachUse: boolean;
   fields: DraftField[];
+  /** Undefined for the default ones. */
+  variables: DraftVariable[] | undefined;
 }
 
 /** Keeps every field that has been typed in. */
@@ -51,6 +54,7 @@ export function draftOf(stored?: SecretView): Draft {
     expires: stored?.expiresAt ? dayText(new Date(stored.expiresAt)) : '',
     asksAtEachUse: stored?.approve === 'each-use',
     fields: stored ? storedFields(stored) : [],
+    variables: stored?.variables && draftVariables(stored.variables),
   };
   return stored ? draft : withTemplate(draft, 'login');
 }
@@ -78,6 +82,15 @@ export function namedFields({ stored, type, username, fields }: Draft): DraftFie
   const hasPublicUsername = type === 'login' && username.trim() !== '';
   const unlisted = stored?.fields.filter((name) => !editableFields(stored).includes(name)) ?? [];
   return named(fields, hasPublicUsername ? ['username'] : unlisted);
+}
+
+/** The names of the fields that the secret has once it is saved. */
+export function fieldsAfter(draft: Draft): string[] {
+  const listed = namedFields(draft)
+    .filter((field) => field.name !== '' && (field.origin === 'stored' || isEdited(field)))
+    .map(({ name }) => name);
+  const hasPublicUsername = draft.type === 'login' && draft.username.trim() !== '';
+  return [...new Set([...(hasPublicUsername ? ['username'] : []), ...listed])];
 }
 
 function hasOtherTags({ tags, stored }: Draft): boolean {
@@ -108,6 +121,7 @@ export function toChange(draft: Draft): Params<'secret.put'> {
     tags: hasOtherTags(draft) ? allTags(draft.tags) : undefined,
     expiresAt: draft.expires === before.expires ? undefined : expiryOf(draft.expires),
     approve: draft.asksAtEachUse === before.asksAtEachUse ? undefined : approve,
+    variables: variablesChange(stored?.variables, draft.variables, fieldsAfter(draft)),
     ...fields,
     removeFields: dropsUsername ? [...removeFields, 'username'] : removeFields,
   };
@@ -120,5 +134,5 @@ export function hasTyping(draft: Draft): boolean {
       .map(({ label }) => label);
     return JSON.stringify([id, title, username, url, expires, asksAtEachUse, labels]);
   };
-  return typed(draft) !== typed(draftOf(draft.stored)) || hasOtherTags(draft) || draft.fields.some(isEdited);
+  return typed(draft) !== typed(draftOf(draft.stored)) || hasOtherTags(draft) || draft.fields.some(isEdited) || differFrom(draft.stored?.variables, draft.variables);
 }
