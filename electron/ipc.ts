@@ -7,7 +7,7 @@ import { toFailure } from '../core/kernel/dispatch/failures.ts';
 import { Failure } from '../core/protocol/errors.ts';
 import { parseInput } from '../core/protocol/inputs.ts';
 import type { MethodName, Params } from '../core/protocol/methods.ts';
-import { INVOKE_CHANNEL } from '../core/protocol/window/channels.ts';
+import { DROP_CHANNEL, INVOKE_CHANNEL } from '../core/protocol/window/channels.ts';
 import {
   type CommandInput,
   type CommandOutput,
@@ -46,6 +46,7 @@ interface Pages {
   panel: PanelWindow;
   windowCommands: WindowCommands;
   panelCommands: PanelCommands;
+  openFolder(path: string): unknown;
 }
 
 function isFrom(
@@ -72,7 +73,23 @@ function runPanelCommand<Name extends PanelCommand>(
   return commands[name](parseInput(PANEL_COMMANDS[name].input, params) as PanelInput<Name>);
 }
 
-export function openGateway(broker: Broker, { window, panel, windowCommands, panelCommands }: Pages): void {
+function wrongPage(): Failure {
+  return new Failure('not_approved', 'This page may not make this call.', 'Use the window.');
+}
+
+async function replyOf(work: () => unknown): Promise<unknown> {
+  try {
+    return { result: await work() };
+  } catch (error) {
+    const failure = toFailure(error).toJSON();
+    return {
+      error: { ...failure, message: plainSentence(failure.message), hint: plainSentence(failure.hint) },
+    };
+  }
+}
+
+export function openGateway(broker: Broker, pages: Pages): void {
+  const { window, panel, windowCommands, panelCommands, openFolder } = pages;
   const call = inProcessClient(broker, 'window');
 
   function route(event: IpcMainInvokeEvent, name: string, params: unknown): unknown {
@@ -86,17 +103,18 @@ export function openGateway(broker: Broker, { window, panel, windowCommands, pan
     if (isFrom(event, panel.browser.webContents, PANEL_URL) && isPanelCommand(name)) {
       return runPanelCommand(panelCommands, name, params);
     }
-    throw new Failure('not_approved', 'This page may not make this call.', 'Use the window.');
+    throw wrongPage();
   }
 
-  ipcMain.handle(INVOKE_CHANNEL, async (event, name: unknown, params: unknown) => {
-    try {
-      return { result: await route(event, String(name), params) };
-    } catch (error) {
-      const failure = toFailure(error).toJSON();
-      return {
-        error: { ...failure, message: plainSentence(failure.message), hint: plainSentence(failure.hint) },
-      };
-    }
-  });
+  ipcMain.handle(INVOKE_CHANNEL, (event, name: unknown, params: unknown) =>
+    replyOf(() => route(event, String(name), params)),
+  );
+  ipcMain.handle(DROP_CHANNEL, (event, path: unknown) =>
+    replyOf(() => {
+      if (!isFrom(event, window.page, PAGE_URL)) {
+        throw wrongPage();
+      }
+      return openFolder(String(path));
+    }),
+  );
 }

@@ -10,6 +10,7 @@ import { Failure } from '../core/protocol/errors.ts';
 import { APP_ID } from '../core/protocol/product.ts';
 import { resolveAppDir } from '../core/socket/address.ts';
 import { SecretClipboard } from './clipboard.ts';
+import { fileDialogs } from './import-export/file-dialogs.ts';
 import { BACKGROUND, forbiddenSwitch, isSignedMacApp, isTraced } from './installation.ts';
 import { openGateway } from './ipc.ts';
 import { setApplicationMenu } from './menu.ts';
@@ -19,6 +20,7 @@ import { registerScheme } from './page.ts';
 import { panelCommands } from './panel/commands.ts';
 import { Panel } from './panel/panel.ts';
 import { PanelWindow } from './panel/panel-window.ts';
+import { projects } from './projects/commands.ts';
 import { promptCommands } from './prompts/commands.ts';
 import { AppPrompter } from './prompts/prompter.ts';
 import { stopOnQuit } from './quitting.ts';
@@ -45,10 +47,16 @@ function connect(running: RunningBroker, window: MainWindow, panel: Panel, promp
   const guarded = guardedClipboard(broker);
   stopOnQuit({ running, window, guarded, giveUp });
   panel.follow(broker);
+  const project = projects(broker, fileDialogs(window, broker.appDir));
   openGateway(broker, {
     window,
     panel: panel.window,
-    windowCommands: { ...windowCommands(broker, window, guarded), ...promptCommands(window, panel) },
+    windowCommands: {
+      ...windowCommands(broker, window, guarded),
+      ...promptCommands(window, panel),
+      ...project.commands,
+    },
+    openFolder: project.open,
     panelCommands: panelCommands(broker, panel),
   });
   broker.events.on('change', () => window.send({ kind: 'changed' }));

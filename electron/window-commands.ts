@@ -63,7 +63,7 @@ export function windowCommands(
   broker: Broker,
   window: MainWindow,
   clipboard: SecretClipboard,
-): Omit<WindowCommands, PromptCommand> {
+): Omit<WindowCommands, PromptCommand | `project.${string}`> {
   const call = inProcessClient(broker, 'window');
   const dialogs = fileDialogs(window, broker.appDir);
   const closeSecret = (): void => void call('secret.close', {}).catch(() => undefined);

@@ -7,8 +7,9 @@ import {
   WINDOW_COMMANDS,
   type WindowCommand,
 } from '../core/protocol/window/commands.ts';
+import { type OpenedProject, openedProject } from '../core/protocol/window/projects.ts';
 import { type WindowEvent, windowEvent } from '../core/protocol/window/prompts.ts';
-import { invoke, listen } from './ipc.ts';
+import { invoke, listen, sendFolder } from './ipc.ts';
 
 export { asFailure } from './ipc.ts';
 
@@ -25,6 +26,10 @@ export async function command<Name extends WindowCommand>(
   input: CommandInput<Name>,
 ): Promise<CommandOutput<Name>> {
   return WINDOW_COMMANDS[name].output.parse(await invoke(name, input)) as CommandOutput<Name>;
+}
+
+export async function openDroppedFolder(folder: File): Promise<OpenedProject> {
+  return openedProject.parse(await sendFolder(folder));
 }
 
 type EventOf<Kind> = Extract<WindowEvent, { kind: Kind }>;

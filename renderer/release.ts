@@ -2,6 +2,7 @@
 import { command } from './bridge.ts';
 import { useImporting } from './import-export/importing.ts';
 import { useOpening } from './import-export/opening.ts';
+import { useMovingIn } from './project/moving-in.ts';
 import { useRulesEditing } from './rules/editing.ts';
 import { useSelection } from './vault/bulk/selection.ts';
 import { useEditing } from './vault/editor/editing.ts';
@@ -17,6 +18,7 @@ function holdsWork(): boolean {
     useOpening.getState().backup,
   ];
   return (
+    useMovingIn.getState().isWriting ||
     drafts.some((draft) => draft !== undefined) ||
     [...boxes].some(({ value }) => value !== '') ||
     document.querySelector('dialog[open]:not(:has([name="proof"]))') !== null

@@ -2,10 +2,12 @@
 import * as z from 'zod';
 import { AGENTS, agentNamed, SETUP_VARIABLES, TITLES } from '../../core/agents/names.ts';
 import { Failure } from '../../core/protocol/errors.ts';
+import { HELPER_TOOLS } from '../../core/protocol/window/commands.ts';
 import { homeFolder } from '../../core/socket/address.ts';
 import { type Helper, type HelperFault, runHelper } from '../helper-process/run.ts';
 import type { CommandsOf } from '../ipc.ts';
 import { launcherPath } from '../system/cli-install.ts';
+import { changeHelper, helperState } from './credential-helpers.ts';
 import { type SetupRequest, setupReport } from './messages.ts';
 
 const TIME_LIMIT_SECONDS = 60;
@@ -37,21 +39,33 @@ const CHANGE = setupHelper(
   'Some of its files may have been updated. Try again, or run agent-password setup in a terminal.',
 );
 
-export function agentCommands(appDir: string): CommandsOf<'agents'> {
+function setupRequestFor(appDir: string, change?: SetupRequest['change']): SetupRequest {
+  return {
+    home: homeFolder(),
+    appDir,
+    launcherPath: launcherPath(),
+    environment: Object.fromEntries(SETUP_VARIABLES.map((name) => [name, process.env[name]])),
+    change,
+  };
+}
+
+/** The PATH that a shell, and so an agent, would have. The app's own comes from the desktop. */
+export async function shellSearchPath(appDir: string): Promise<string> {
+  return (await runHelper(REPORT, setupRequestFor(appDir))).searchPath;
+}
+
+export function agentCommands(appDir: string): CommandsOf<'agents' | 'helpers'> {
   let previous: Promise<unknown> = Promise.resolve();
 
   /** Helpers run one at a time: changes share the undo record, and a report must not see half of a change. */
-  function runInTurn<Result>(helper: Helper<Result>, change?: SetupRequest['change']): Promise<Result> {
-    const request: SetupRequest = {
-      home: homeFolder(),
-      appDir,
-      launcherPath: launcherPath(),
-      environment: Object.fromEntries(SETUP_VARIABLES.map((name) => [name, process.env[name]])),
-      change,
-    };
-    const reply = previous.then(() => runHelper(helper, request));
+  function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const reply = previous.then(work);
     previous = reply.catch(() => undefined);
     return reply;
+  }
+
+  function runInTurn<Result>(helper: Helper<Result>, change?: SetupRequest['change']): Promise<Result> {
+    return inTurn(() => runHelper(helper, setupRequestFor(appDir, change)));
   }
 
   return {
@@ -63,5 +77,13 @@ export function agentCommands(appDir: string): CommandsOf<'agents'> {
       };
     },
     'agents.setUp': ({ agent, remove }) => runInTurn(CHANGE, { agent: agentNamed(agent), remove }),
+    async 'helpers.state'() {
+      const searchPath = await shellSearchPath(appDir);
+      return Promise.all(HELPER_TOOLS.map((tool) => helperState({ appDir, searchPath }, tool)));
+    },
+    async 'helpers.setUp'({ tool, remove }) {
+      const searchPath = await shellSearchPath(appDir);
+      await inTurn(() => changeHelper({ appDir, searchPath }, tool, remove));
+    },
   };
 }

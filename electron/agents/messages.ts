@@ -22,6 +22,8 @@ const agentStatus = WINDOW_COMMANDS['agents.state'].output.shape.agents.element.
 export const setupReport = z.object({
   statuses: z.record(z.enum(AGENTS), agentStatus),
   hasCli: z.boolean(),
+  /** The PATH that a shell would have. */
+  searchPath: z.string(),
 });
 
 export type SetupRequest = z.infer<typeof setupRequest>;

@@ -26,6 +26,7 @@ function setUp({ home, appDir, launcherPath, environment, change }: SetupRequest
     statuses: Object.fromEntries(
       AGENTS.map((agent) => [agent, inspect(agent, location, appDir, launcherPath)]),
     ),
+    searchPath: location.environment.PATH ?? '',
     // Installing the CLI mends a launcher whose target is gone, and not the lack of Node.
     hasCli: missing === undefined || (missing !== PROGRAM && !isAbsolute(missing)),
   };

@@ -1,8 +1,8 @@
-/** The only source of paths: the page can name none. Undefined means that the human cancelled. */
+/** The page can name no path. Undefined means that the human cancelled. */
 import { realpathSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { Readable } from 'node:stream';
-import { dialog } from 'electron';
+import { dialog, type OpenDialogOptions } from 'electron';
 import { checkSaveTarget, saveFile } from '../../core/files/save-file.ts';
 import type { ByteChannel } from '../../core/kernel/dispatch/context.ts';
 import { Failure } from '../../core/protocol/errors.ts';
@@ -12,19 +12,23 @@ import type { MainWindow } from '../window.ts';
 
 export interface FileDialogs {
   toOpen(title: string): Promise<string | undefined>;
+  toOpenFolder(title: string): Promise<string | undefined>;
   /** The suggested name gets today's date. The dialog itself asks before it names a file that exists. */
   toSave(title: string, name: string, extension: string): Promise<string | undefined>;
 }
 
 export function fileDialogs(window: MainWindow, appDir: string): FileDialogs {
+  async function pick(
+    title: string,
+    properties: OpenDialogOptions['properties'],
+  ): Promise<string | undefined> {
+    const { canceled, filePaths } = await dialog.showOpenDialog(window.browser, { title, properties });
+    return canceled ? undefined : filePaths[0];
+  }
+
   return {
-    async toOpen(title) {
-      const { canceled, filePaths } = await dialog.showOpenDialog(window.browser, {
-        title,
-        properties: ['openFile', 'showHiddenFiles', 'dontAddToRecent'],
-      });
-      return canceled ? undefined : filePaths[0];
-    },
+    toOpen: (title) => pick(title, ['openFile', 'showHiddenFiles', 'dontAddToRecent']),
+    toOpenFolder: (title) => pick(title, ['openDirectory', 'dontAddToRecent']),
     async toSave(title, name, extension) {
       const [today] = new Date().toISOString().split('T');
       const { canceled, filePath } = await dialog.showSaveDialog(window.browser, {

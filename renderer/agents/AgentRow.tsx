@@ -1,38 +1,17 @@
-import { CircleCheck, CircleDashed, RefreshCw, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { visible } from '../../core/protocol/text.ts';
 import type { AgentView } from '../../core/protocol/window/commands.ts';
 import { Caution } from '../parts/notices/Caution.tsx';
 import { withTilde } from '../parts/paths.ts';
+import { SetupState, type SetupStateProps } from './SetupState.tsx';
 
-function State({ detected, isSetUp, problems }: AgentView): ReactNode {
-  if (problems.some(({ remedy }) => remedy !== undefined)) {
-    return (
-      <span className="agent-state attention">
-        <TriangleAlert size={14} />
-        Needs attention
-      </span>
-    );
-  }
+function stateOf({ detected, isSetUp, problems }: AgentView): SetupStateProps {
   if (problems.length > 0) {
-    return (
-      <span className="agent-state muted">
-        <RefreshCw size={14} />
-        Needs setting up again
-      </span>
-    );
+    return { state: problems.some(({ remedy }) => remedy !== undefined) ? 'attention' : 'stale' };
   }
-  return isSetUp ? (
-    <span className="agent-state ready">
-      <CircleCheck size={14} />
-      Ready
-    </span>
-  ) : (
-    <span className="agent-state muted">
-      <CircleDashed size={14} />
-      {detected ? 'Found, not set up' : 'Not found on this computer'}
-    </span>
-  );
+  return isSetUp
+    ? { state: 'ready' }
+    : { state: 'off', text: detected ? 'Found, not set up' : 'Not found on this computer' };
 }
 
 /** What setting up again will mend is no cause for a warning. */
@@ -49,9 +28,12 @@ function ProblemLine({ text, remedy }: AgentView['problems'][number]): ReactNode
 
 export function AgentRow({
   agent,
+  isQuiet,
   onChange,
 }: {
   agent: AgentView;
+  /** Another button on the screen is the main one. */
+  isQuiet?: boolean;
   onChange(remove: boolean): void;
 }): ReactNode {
   const { title, detected, isSetUp, files, problems } = agent;
@@ -62,13 +44,13 @@ export function AgentRow({
       <div className="lines grow">
         <strong>{title}</strong>
         <div className="small" aria-live="polite">
-          <State {...agent} />
+          <SetupState {...stateOf(agent)} />
         </div>
       </div>
       {(!isSetUp || isStale) && (
         <button
           type="button"
-          className={detected ? 'primary' : undefined}
+          className={detected && !isQuiet ? 'primary' : undefined}
           aria-label={`${verb} ${title}`}
           onClick={() => onChange(false)}
         >

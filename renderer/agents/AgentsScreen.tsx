@@ -1,20 +1,15 @@
 import './agents.css';
 import type { ReactNode } from 'react';
 import { command } from '../bridge.ts';
-import { useQuery } from '../parts/hooks/use-query.ts';
-import { useTask } from '../parts/hooks/use-task.ts';
-import { announce } from '../parts/notices/Announcement.tsx';
+import { AgentsStep } from '../first-run/AgentsStep.tsx';
+import { useFirstSteps } from '../first-run/Steps.tsx';
 import { Problem } from '../parts/notices/Problem.tsx';
 import { AgentRow } from './AgentRow.tsx';
+import { CredentialHelpers } from './CredentialHelpers.tsx';
+import { useAgents } from './use-agents.ts';
 
-export function AgentsScreen(): ReactNode {
-  const { data, failure, reload } = useQuery({}, (params) => command('agents.state', params));
-  const task = useTask();
-  const apply = (change: () => Promise<unknown>, done: string): void =>
-    task.handle(async () => {
-      await change().finally(reload);
-      announce(done);
-    })();
+function AllAgents(): ReactNode {
+  const { data, failure, reload, apply, change } = useAgents();
   return (
     <section className="screen" aria-label="Agents">
       <header>
@@ -27,7 +22,7 @@ export function AgentsScreen(): ReactNode {
         Setting up teaches an agent to ask for secrets, adds the MCP server, and stops it from reading
         plaintext .env files. Your own settings are kept. Restart the agent afterwards.
       </p>
-      <Problem failure={task.failure ?? failure} />
+      <Problem failure={failure} />
       {data && !data.hasCli && (
         <div className="notice warning agents-cli">
           <span className="grow">Agents need the agent-password command, which the app did not find.</span>
@@ -44,18 +39,7 @@ export function AgentsScreen(): ReactNode {
       {data && (
         <ul className="card agents">
           {data.agents.map((agent) => (
-            <AgentRow
-              key={agent.name}
-              agent={agent}
-              onChange={(remove) =>
-                apply(
-                  () => command('agents.setUp', { agent: agent.name, remove }),
-                  remove
-                    ? `Removed agent-password from ${agent.title}.`
-                    : `Wrote the settings of ${agent.title}. Restart it to use them.`,
-                )
-              }
-            />
+            <AgentRow key={agent.name} agent={agent} onChange={(remove) => change(agent, remove)} />
           ))}
         </ul>
       )}
@@ -63,6 +47,12 @@ export function AgentsScreen(): ReactNode {
         This covers all your projects. For one alone, run <code>agent-password setup</code> there with{' '}
         <code>--scope project</code>.
       </p>
+      <CredentialHelpers />
     </section>
   );
+}
+
+export function AgentsScreen(): ReactNode {
+  const { isFirstRun } = useFirstSteps();
+  return isFirstRun ? <AgentsStep /> : <AllAgents />;
 }

@@ -8,6 +8,7 @@ import { useTask } from '../parts/hooks/use-task.ts';
 import { Centered } from '../parts/layout/Centered.tsx';
 import { Problem } from '../parts/notices/Problem.tsx';
 import { issuingRecoveryCode } from './RecoveryCode.tsx';
+import { beginFirstSteps } from './Steps.tsx';
 
 export function FirstRun(): ReactNode {
   const passphrase = useNewPassphrase('Passphrase', true);
@@ -15,6 +16,7 @@ export function FirstRun(): ReactNode {
   const create = task.handle(async () => {
     const newPassphrase = passphrase.take();
     await issuingRecoveryCode(() => call('vault.init', { newPassphrase }));
+    beginFirstSteps();
   });
   return (
     <Centered

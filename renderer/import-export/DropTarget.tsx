@@ -16,12 +16,15 @@ function follow(event: DragEvent, accepts: boolean): boolean {
   }
   const isWanted = hasFiles && accepts && !isSheetOpen();
   if (isWanted && event.type === 'drop') {
-    openFiles([...(event.dataTransfer?.files ?? [])]);
+    const isFolder = [...(event.dataTransfer?.items ?? [])].some(
+      (item) => item.webkitGetAsEntry()?.isDirectory,
+    );
+    openFiles([...(event.dataTransfer?.files ?? [])], isFolder);
   }
   return isWanted && (event.type === 'dragover' || event.relatedTarget !== null);
 }
 
-/** Makes the whole window take a file. */
+/** Makes the whole window take a file, or a project's folder. */
 export function DropTarget({ accepts }: { accepts: boolean }): ReactNode {
   const [isOver, setOver] = useState(false);
   const failure = useOpening((state) => state.failure);
@@ -37,11 +40,15 @@ export function DropTarget({ accepts }: { accepts: boolean }): ReactNode {
     <>
       {isOver && (
         <aside className="drop-veil" aria-label="Drop">
-          <Centered icon={FileDown} title="Drop it here" lead="You see a preview before anything changes." />
+          <Centered
+            icon={FileDown}
+            title="Drop it here"
+            lead="A project's folder, or a file to import. You see a preview before anything changes."
+          />
         </aside>
       )}
       {failure && (
-        <Sheet title="The file was not opened" onCancel={dismiss}>
+        <Sheet title="It was not opened" onCancel={dismiss}>
           <Problem failure={failure} />
           <Done label="Close" onClose={dismiss} />
         </Sheet>

@@ -1,7 +1,8 @@
-/** Where a file leads: a backup to its restore, and any other to an import. */
+/** Where a drop leads: a folder to its plan, a backup to its restore, and any other file to an import. */
 import { create } from 'zustand';
 import { Failure } from '../../core/protocol/errors.ts';
 import { asFailure, command } from '../bridge.ts';
+import { dropFolder } from '../project/moving-in.ts';
 import { goTo } from '../shell/navigation.ts';
 import { useBroker } from '../store.ts';
 import { bytesOf, isBackup, pickFile } from './files.ts';
@@ -17,11 +18,16 @@ export const useOpening = create<{ backup: OpenBackup | undefined; failure: Fail
   failure: undefined,
 }));
 
-async function route([file, ...others]: File[]): Promise<void> {
+async function route([file, ...others]: File[], isFolder: boolean): Promise<void> {
   if (!file || others.length > 0) {
-    throw new Failure('bad_input', 'Files are read one at a time.', 'Drop one.');
+    throw new Failure('bad_input', 'Files and folders are read one at a time.', 'Drop one.');
   }
-  if (await isBackup(file)) {
+  if (isFolder && !useBroker.getState().vault?.exists) {
+    throw new Failure('no_vault', 'There is no vault yet.', 'Create your vault first, then drop the folder.');
+  }
+  if (isFolder) {
+    await dropFolder(file);
+  } else if (await isBackup(file)) {
     const bytes = await bytesOf(file, 'Choose Restore, which takes larger backups than a drop does.');
     await command('restore.take', { bytes });
     useOpening.setState({ backup: { name: file.name, purpose: 'restore' } });
@@ -41,8 +47,8 @@ function showFailure(error: unknown): void {
   useOpening.setState({ failure: asFailure(error) });
 }
 
-export function openFiles(files: File[]): void {
-  route(files).catch(showFailure);
+export function openFiles(files: File[], isFolder = false): void {
+  route(files, isFolder).catch(showFailure);
 }
 
 export function chooseImport(): void {

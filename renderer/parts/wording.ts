@@ -11,6 +11,16 @@ const HINTS: [terminal: RegExp, window: string][] = [
   [/import undo/, 'It may have been undone already.'],
   [/--encoding/, 'Choose its code page, or save it as UTF-8.'],
   [/--dialect/, 'Mend it, or choose another dialect.'],
+  [/--prefix, or add --overwrite/, 'Nothing was changed. Untick its file, or tick Replace stored values.'],
+  [
+    /protect ~\/.aws/,
+    'Add a project and tick My own files too, or store a secret with the fields access_key_id and secret_access_key.',
+  ],
+  [
+    /setup docker --registry/,
+    'In a terminal, run agent-password setup docker --registry <host>, and then docker login.',
+  ],
+  [/new plan with --dry-run/, 'Nothing was changed. This is the new plan.'],
   [/--prefix/, 'For the prefix, use letters, digits, - and /, as in shop/prod.'],
   [/first line such as/, 'Give a CSV file a first line such as title,url,username,password,notes.'],
   [/name its format/, 'Check that it is the right file.'],

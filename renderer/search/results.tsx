@@ -1,4 +1,4 @@
-import { List, type LucideIcon, Plus } from 'lucide-react';
+import { FolderInput, List, type LucideIcon, Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { SecretView } from '../../core/protocol/views.ts';
 import { call } from '../bridge.ts';
@@ -55,6 +55,7 @@ function commandResult(name: string, Icon: LucideIcon, open: () => void): Result
 function commandsFor(query: string): Result[] {
   const commands: [string, LucideIcon, () => void][] = [
     ['New secret', Plus, addSecret],
+    ['Add a project', FolderInput, () => goTo('Project')],
     ...SCREEN_NAMES.map((name): [string, LucideIcon, () => void] => [
       name,
       SCREENS[name].icon,

@@ -13,6 +13,7 @@ import { Notices } from '../notices/Notices.tsx';
 import { Centered } from '../parts/layout/Centered.tsx';
 import { Announcement } from '../parts/notices/Announcement.tsx';
 import { hintForWindow } from '../parts/wording.ts';
+import { ProjectScreen } from '../project/ProjectScreen.tsx';
 import { PassphrasePrompt } from '../prompt/PassphrasePrompt.tsx';
 import { guardAgainstRepeats } from '../repeat-guard.ts';
 import { RulesEditor } from '../rules/RulesEditor.tsx';
@@ -58,7 +59,7 @@ function Content(): ReactNode {
   // So is Access, since revoking needs no proof.
   const isUsable =
     vault.unlocked || screen === 'Access' || (screen === 'Requests' && requests.length > 0 && !holdsTyping);
-  const { Component } = SCREENS[screen];
+  const Component = screen === 'Project' ? ProjectScreen : SCREENS[screen].Component;
   return isUsable ? <Component /> : <Unlock presence={vault.presence} />;
 }
 

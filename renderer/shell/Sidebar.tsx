@@ -1,4 +1,4 @@
-import { KeyRound, Lock, LockOpen, Search } from 'lucide-react';
+import { FolderInput, KeyRound, Lock, LockOpen, Search } from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
 import { call } from '../bridge.ts';
 import { useTask } from '../parts/hooks/use-task.ts';
@@ -57,6 +57,14 @@ export function Sidebar({ unlocked }: { unlocked: boolean }): ReactNode {
         );
       })}
       <div className="grow" />
+      <button
+        type="button"
+        aria-current={screen === 'Project' ? 'page' : undefined}
+        onClick={() => goTo('Project')}
+      >
+        <FolderInput size={16} />
+        Add a project
+      </button>
       {notForRelease && <p className="notice warning small">A test build. Keep real secrets out of it.</p>}
       <button
         type="button"

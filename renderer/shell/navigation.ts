@@ -3,9 +3,12 @@ import { create } from 'zustand';
 export type ScreenName =
   'Requests' | 'Vault' | 'Access' | 'Activity' | 'Models' | 'Agents' | 'Import & backup' | 'Settings';
 
-export const useNavigation = create<{ screen: ScreenName }>(() => ({ screen: 'Requests' }));
+/** A project is a task and not a place, so it has no shortcut and is not among the sidebar's screens. */
+type Destination = ScreenName | 'Project';
 
-export function goTo(screen: ScreenName): void {
+export const useNavigation = create<{ screen: Destination }>(() => ({ screen: 'Requests' }));
+
+export function goTo(screen: Destination): void {
   useNavigation.setState({ screen });
 }
 

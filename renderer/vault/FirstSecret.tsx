@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { chooseImport } from '../import-export/opening.ts';
+import { chooseFolder } from '../project/moving-in.ts';
 import { goTo } from '../shell/navigation.ts';
 import { startAdding } from './editor/editing.ts';
 
@@ -8,17 +9,25 @@ export function addSecret(): void {
   startAdding();
 }
 
-/** The two ways to fill an empty vault. */
+/** The ways to fill an empty vault. */
 export function FirstSecret(): ReactNode {
   return (
     <>
-      <button type="button" className="primary" onClick={addSecret}>
-        New secret
+      <button type="button" className="primary" onClick={chooseFolder}>
+        Choose a project's folder…
       </button>
-      <button type="button" onClick={chooseImport}>
-        Import a file…
-      </button>
-      <p className="muted small">Or drop a .env file or a password manager's export on this window.</p>
+      <div className="side-by-side">
+        <button type="button" onClick={addSecret}>
+          New secret
+        </button>
+        <button type="button" onClick={chooseImport}>
+          Import a file…
+        </button>
+      </div>
+      <p className="muted small">
+        Or drop a project's folder on this window, to move the secrets in its files into the vault. A .env
+        file or a password manager's export works too.
+      </p>
     </>
   );
 }

@@ -25,6 +25,7 @@ test('no screen or sheet has an axe violation, in light or dark', needsDesktop()
   await check('Save your recovery code');
   await page.getByLabel('I have saved it').check();
   await app.button('Continue').click();
+  await app.goTo('Requests');
   await check('Add your first secret');
   await app.goTo('Access');
   await check('No agent has access');

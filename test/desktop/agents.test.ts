@@ -7,6 +7,7 @@ import { appWithSecrets, needsDesktop } from '../support/desktop.ts';
 import { until } from '../support/processes.ts';
 import { writeTree } from '../support/tree.ts';
 import { CLI } from '../support/user.ts';
+import { accessibilityOf } from './accessibility.ts';
 
 test('the Agents screen sets up, updates and removes, with no axe violation', needsDesktop(), async (t) => {
   const { user, desktop, app, page } = await appWithSecrets(t);
@@ -78,6 +79,30 @@ test('the Agents screen sets up, updates and removes, with no axe violation', ne
   await app.button('Remove from Claude Code').click();
   await shows('Claude Code', 'Found, not set up');
   assert.equal(claudeSettings(), settings);
+});
+
+test('the Agents screen sets up and removes the credential helpers', needsDesktop(), async (t) => {
+  const { user, desktop, app, page } = await appWithSecrets(t);
+  const { check, violations } = await accessibilityOf(app, desktop);
+  const row = (title) => page.getByRole('listitem', { name: `${title} helper` });
+  const original = '[user]\n\tname = Alice\n';
+  const gitConfig = () => readFileSync(join(user.home, '.gitconfig'), 'utf8');
+  writeTree(user.home, { '.gitconfig': original });
+
+  await app.goTo('Agents');
+  await app.button('Install the CLI').click();
+  await app.button('Install the CLI').waitFor({ state: 'detached' });
+  await app.button('Set up the git helper').click();
+  await row('git').getByText('Ready').waitFor();
+  assert.match(gitConfig(), /credential git/);
+  await app.button('Set up the AWS CLI helper').click();
+  await row('AWS CLI').getByRole('alert').getByText('There is no secret').waitFor();
+  await row('Docker').scrollIntoViewIfNeeded();
+  await check('at the level Read');
+  await app.button('Remove the git helper').click();
+  await row('git').getByText('Not set up').waitFor();
+  assert.equal(gitConfig(), original);
+  assert.deepEqual(violations, []);
 });
 
 /** Runs in the main process. The fault happens to the next real helper, at the moment that it is ready. */

@@ -10,6 +10,7 @@ import { until } from '../support/processes.ts';
 import { outsideTests } from '../support/scratch.ts';
 import { startUpstream } from '../support/upstream.ts';
 import { newUser, ROOT } from '../support/user.ts';
+import { writeMonorepo } from './monorepo.ts';
 
 const EXIT_PENDING = 7;
 const BROWSER_EXPORT = `name,url,username,password,note
@@ -87,6 +88,10 @@ await outsideTests(async (t) => {
   await app.drop(exported);
   await app.sees('already taken');
   await capture('import');
+  writeMonorepo(user.project, ['api', 'web']);
+  await app.drop(user.project);
+  await page.getByRole('listitem', { name: 'apps/api/.env', exact: true }).getByRole('button').click();
+  await capture('project');
 
   const claude = (words) => agents.get('claude').run(words);
   await user.ok('secret put billing/DATABASE_URL --type api_key --generate value');

@@ -25,6 +25,10 @@ test('the walk-through in real Electron, from first run to a closed session', ne
   await desktop.screenshot('recovery-code');
   await page.getByLabel('I have saved it').check();
   await app.button('Continue').click();
+  await app.sees("Drop a project's folder here");
+  await app.button('Skip this step').click();
+  await app.sees('No coding agent was found');
+  await app.button('Skip this step').click();
   await app.sees('Add your first secret');
   await desktop.screenshot('empty');
   assert.equal((await user.json('broker status')).host, 'app');

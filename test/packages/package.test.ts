@@ -19,6 +19,8 @@ import { walkThrough } from '../support/walk-through.ts';
 const PICKER_PAUSE_MS = 600;
 /** In the window's lower right corner. */
 const IMPORT_BUTTON = ['960', '640'];
+/** Near the foot of the sidebar. */
+const ADD_PROJECT_BUTTON = ['90', '578'];
 /** In the first row of the Agents screen, which is Claude Code's. */
 const SET_UP_BUTTON = ['956', '229'];
 
@@ -35,17 +37,8 @@ while os.WIFSTOPPED(status := os.waitpid(pid, 0)[1]):
     ptrace(CONTINUE, pid, None, None)
 sys.exit(os.waitstatus_to_exitcode(status))`;
 
-/** Through the real file picker, and the reader's own process, which has to start from the archive. */
-async function importAFile(user, desktop) {
-  const path = join(user.home, 'moved.env');
-  writeFileSync(path, 'MOVED_IN=planted\n');
-  await user.prove('vault unlock');
-  await desktop.focusWindow();
-  await desktop.press('ctrl+7', 'space');
-  const picker = await until(
-    () => desktop.xdotool('search', '--onlyvisible', '--name', '^Open File'),
-    'the picker',
-  );
+async function pick(desktop, title, path) {
+  const picker = await until(() => desktop.xdotool('search', '--onlyvisible', '--name', title), 'the picker');
   await desktop.xdotool('windowactivate', '--sync', picker);
   // The picker drops keys while its location box opens, and while it completes a name.
   await desktop.press('ctrl+l');
@@ -53,11 +46,36 @@ async function importAFile(user, desktop) {
   await desktop.type(path);
   await sleep(PICKER_PAUSE_MS);
   await desktop.press('Return');
+}
+
+/** Through the real file picker, and the reader's own process, which has to start from the archive. */
+async function importAFile(user, desktop) {
+  const path = join(user.home, 'moved.env');
+  writeFileSync(path, 'MOVED_IN=planted\n');
+  await user.prove('vault unlock');
+  await desktop.focusWindow();
+  await desktop.press('ctrl+7', 'space');
+  await pick(desktop, '^Open File', path);
   await desktop.screenshot('packaged import');
   await until(async () => {
     await desktop.xdotool('mousemove', '--window', await desktop.window(), ...IMPORT_BUTTON, 'click', '1');
     return (await user.run('secret show MOVED_IN')).code === 0;
   }, 'the import');
+}
+
+/** The app has to run its CLI on the Node beside it. */
+async function moveAProjectIn(user, desktop) {
+  const click = async (place) =>
+    desktop.xdotool('mousemove', '--window', await desktop.window(), ...place, 'click', '1');
+  writeFileSync(join(user.project, '.env'), 'PACKAGED_TOKEN=planted-0123456789\n');
+  await click(ADD_PROJECT_BUTTON);
+  await sleep(PICKER_PAUSE_MS);
+  await desktop.press('space');
+  await pick(desktop, '^Choose a project', user.project);
+  await until(async () => {
+    await click(IMPORT_BUTTON);
+    return (await user.run('secret show shop/PACKAGED_TOKEN')).code === 0;
+  }, 'the move');
 }
 
 /** The set-up helper has to start from the archive too. */
@@ -123,6 +141,7 @@ test('the package', needsDesktop(), async (t) => {
     await user.spawn(executable, process.getuid() === 0 ? ['--no-sandbox'] : []).finished;
     await importAFile(user, desktop);
     await setUpAnAgent(user, desktop);
+    await moveAProjectIn(user, desktop);
     assert.ok(existsSync(join(folder, 'resources', 'cli', 'dist', 'proxy-preload.cjs')));
     assert.deepEqual(
       (await user.json('doctor')).checks

@@ -5,6 +5,7 @@ import * as input from '../inputs.ts';
 import { LIMITS } from '../limits.ts';
 import { AUDIT_METHODS } from '../methods/audit.ts';
 import { entryPreview, IMPORT_EXPORT_METHODS } from '../methods/import-export.ts';
+import { PROJECT_COMMANDS } from './projects.ts';
 import { PROMPT_COMMANDS } from './prompts.ts';
 
 const nothing = z.strictObject({});
@@ -27,6 +28,21 @@ const agentView = z.object({
   files: z.array(z.string()),
   /** One without a remedy is mended by setting up again. */
   problems: z.array(z.object({ text: z.string(), remedy: z.string().optional() })),
+});
+
+export const HELPER_TOOLS = ['git', 'aws', 'docker'] as const;
+const helperTool = z.enum(HELPER_TOOLS);
+
+const helperView = z.object({
+  tool: helperTool,
+  isSetUp: z.boolean(),
+  /** Setting up again would change a file. */
+  isStale: z.boolean(),
+  /** The hosts, profiles or registries that the vault has a secret for. */
+  serves: z.array(z.string()),
+  notes: z.array(z.string()),
+  /** Why its settings cannot be read. */
+  problem: z.string().optional(),
 });
 
 const onConflict = z.enum(['skip', 'overwrite']);
@@ -154,10 +170,13 @@ export const WINDOW_COMMANDS = {
   'system.installPolkit': { input: nothing, output: done },
   'agents.state': { input: nothing, output: z.object({ agents: z.array(agentView), hasCli: z.boolean() }) },
   'agents.setUp': { input: z.strictObject({ agent: z.string(), remove: z.boolean() }), output: done },
+  'helpers.state': { input: nothing, output: z.array(helperView) },
+  'helpers.setUp': { input: z.strictObject({ tool: helperTool, remove: z.boolean() }), output: done },
   /** It warns first if requests or grants would end. */
   'app.quit': { input: nothing, output: done },
   ...NOTICE_COMMANDS,
   ...FILE_COMMANDS,
+  ...PROJECT_COMMANDS,
 } as const;
 
 export type WindowCommand = keyof typeof WINDOW_COMMANDS;
@@ -168,6 +187,8 @@ export type ImportSummary = z.infer<typeof importSummary>;
 export type ImportEntry = z.infer<typeof importEntry>;
 export type DismissibleNotice = z.infer<typeof dismissibleNotice>;
 export type AgentView = z.infer<typeof agentView>;
+export type HelperTool = z.infer<typeof helperTool>;
+export type HelperView = z.infer<typeof helperView>;
 export type SystemView = z.infer<typeof systemView>;
 
 export function isWindowCommand(name: string): name is WindowCommand {

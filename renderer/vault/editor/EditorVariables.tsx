@@ -33,6 +33,9 @@ function Row({ draft, variable, number, onChange, onRemove }: RowProps): ReactNo
     <li className="inline editor-variable">
       <input
         aria-label={`Variable ${number}`}
+        // biome-ignore lint/a11y/noAutofocus: the human has just added this row
+        autoFocus={variable.name === ''}
+        className="value"
         placeholder="GH_TOKEN"
         autoComplete="off"
         value={variable.name}

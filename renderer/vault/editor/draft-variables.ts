@@ -55,7 +55,10 @@ export function variablesChange(
       throw invalid(`The variable ${name} is listed twice.`, 'remove one');
     }
     if (!fields.includes(field)) {
-      throw invalid(`The variable ${name} has no field to fill it.`, 'choose a field, or remove the variable');
+      throw invalid(
+        `The variable ${name} has no field to fill it.`,
+        'choose a field, or remove the variable',
+      );
     }
   }
   if (!differFrom(stored, variables)) {

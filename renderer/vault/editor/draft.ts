@@ -134,5 +134,10 @@ export function hasTyping(draft: Draft): boolean {
       .map(({ label }) => label);
     return JSON.stringify([id, title, username, url, expires, asksAtEachUse, labels]);
   };
-  return typed(draft) !== typed(draftOf(draft.stored)) || hasOtherTags(draft) || draft.fields.some(isEdited) || differFrom(draft.stored?.variables, draft.variables);
+  return (
+    typed(draft) !== typed(draftOf(draft.stored)) ||
+    hasOtherTags(draft) ||
+    draft.fields.some(isEdited) ||
+    differFrom(draft.stored?.variables, draft.variables)
+  );
 }
