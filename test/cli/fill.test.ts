@@ -80,12 +80,22 @@ test('a fresh clone', needs('terminal'), async (t) => {
   );
 
   await t.test('files of the other kinds count too', async () => {
-    write(user, { 'tools/.npmrc': '//registry.example/:_authToken=npm-token-0123456789\n' });
-    await user.ok('protect tools/.npmrc');
-    const [{ id }] = await user.json('secrets list shop/*');
-    await user.prove(`secret delete ${id}`);
+    const server = { command: 'node', args: ['server.js'], env: { API_TOKEN: 'mcp-token-0123456789' } };
+    write(user, {
+      'tools/.npmrc': '//registry.example/:_authToken=npm-token-0123456789\n',
+      'tools/.mcp.json': JSON.stringify({ mcpServers: { search: server } }),
+    });
+    await user.ok('protect --all tools --npmrc');
+    const ids = (await user.json('secrets list shop/*')).map(({ id }) => id);
+    for (const id of ids) {
+      await user.prove(`secret delete ${id}`);
+    }
     const { missing } = await user.json('fill tools --dry-run');
-    assert.deepEqual(missing, [{ reference: `${id}:value`, files: ['tools/.npmrc'] }]);
+    assert.deepEqual(missing.map(({ reference }) => reference.split(':')[0]).sort(), ids.sort());
+    assert.deepEqual(
+      missing.flatMap(({ files }) => files),
+      ['tools/.mcp.json', 'tools/.npmrc'],
+    );
     rmSync(join(user.project, 'tools'), { recursive: true });
   });
 
