@@ -8,7 +8,7 @@ import { remoteOf, takesRemote } from './options/remote.ts';
 import { parseArguments, splitCommand, usageFailure } from './parsing/arguments.ts';
 import { Printer } from './printer.ts';
 import { hasFileRecords } from './run/files/records.ts';
-import { commandHelp, overview } from './text/help.ts';
+import { commandHelp, isTopic, overview } from './text/help.ts';
 
 type Commands = readonly Command[];
 
@@ -42,7 +42,8 @@ async function run(commands: Commands, argv: string[], callsFirst: boolean): Pro
   const { words, rest } = splitCommand(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv, commands);
   const name = words.join(' ');
   const command = commands.find((candidate) => candidate.name === name);
-  if (!command && name !== groupNamed(commands, name)) {
+  const asksForTopic = argv[0] === 'help' && isTopic(name);
+  if (!command && !asksForTopic && name !== groupNamed(commands, name)) {
     throw unknownCommand(commands, words);
   }
   reporting.runsAProgram = command?.runsAProgram === true;

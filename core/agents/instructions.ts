@@ -8,15 +8,18 @@ print one or write one to a file.
 - See what is stored (names only): \`agent-password secrets list\`
 - Prefer the level \`use\`, which keeps the value from you. For a secret that has hosts, use the agent-password MCP
   tools, \`agent-password http ID [METHOD] PATH\` or \`agent-password run --proxy -- command\`.
-- Use other secrets in a command, with its output masked: \`agent-password run -e NAME=id:field -- command\`.
+- Use other secrets in a command, with its output masked: \`agent-password run -s id -- command\` sets the variables that
+  \`secret show id\` lists, \`-e NAME=id:field\` one that you name, and \`--file NAME=id\` the path of a private file.
   To name a variable on the command line, add a shell: \`agent-password run -- sh -c 'tool --token "$NAME"'\`
 - A \`.env\` line with \`#vault\` or \`agent-password:\` is a secret in the vault: leave the line as it is. Only
   \`agent-password run -- command\` sets such variables, from all of the project's \`.env\` files. \`--mode M\` picks \`.env.M\`.
-- Do not read a \`.env\` file that holds real values. Offer to run \`agent-password protect\` on it.
+- Do not read a \`.env\`, MCP or credential file that holds real values. Offer to run \`agent-password protect --all\`.
+- Run \`git\`, \`aws\` and \`docker\` as usual. They may wait while the human is asked.
 - Ask ahead for several: \`agent-password secrets request id... --level use|run --requester YOUR_NAME --reason "why"\`
   A request may come back approved at once, if the human allowed it in this project. Then go ahead.
 - Do not request a secret that is listed as \`each-use\`. Just use it: the human is asked about that one command or call.
 - If a secret is not stored, have the human type it in: \`agent-password secrets ask id --requester YOUR_NAME\`
+  For all that a fresh clone lacks: \`agent-password fill --requester YOUR_NAME\`
 - If \`PASSWORD_URL\` is set, the vault is on another machine, and \`protect\` and \`run --proxy\` do not reach it.
 - While the human has not answered, \`run\` exits 125 and other commands exit 7, with the request's number. Run
   \`agent-password requests wait NUMBER\`, and once it exits 0, repeat the very same command. If they deny, stop.

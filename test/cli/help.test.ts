@@ -9,11 +9,24 @@ import { newUser, ROOT } from '../support/user.ts';
 
 test('every command has help with an example of itself', async (t) => {
   const user = newUser(t);
-  const overview = await user.ok('--help');
+  const overview = await user.ok('help all');
   for (const { name } of COMMANDS) {
     assert.ok(overview.includes(`  ${name}  `), name);
     assert.match(await user.ok(`${name} --help`), new RegExp(`Examples\\n.*agent-password ${name}`));
   }
+});
+
+test('--help opens with ten commands, and each other command is one topic away', async (t) => {
+  const user = newUser(t);
+  const [, opening, rest] = (await user.ok('--help')).split('\n\n');
+  const namesIn = (text) =>
+    text.split('\n').flatMap((line) => /^ {2}([a-z][a-z-]*(?: [a-z][a-z-]*)*)/.exec(line)?.[1] ?? []);
+  const names = COMMANDS.map(({ name }) => name);
+  assert.equal(namesIn(opening).filter((name) => names.includes(name)).length, 10);
+  const topics = namesIn(rest).filter((line) => !['help', 'help all'].includes(line));
+  const listed = await Promise.all(topics.map(async (line) => namesIn(await user.ok(line))));
+  assert.deepEqual(listed.flat().sort(), names.sort());
+  assert.equal((await user.run('projects')).code, 2);
 });
 
 test('the manual names every command, option and method', () => {
