@@ -40,8 +40,9 @@ function isOrdinaryWord(word: string): boolean {
   return word.length <= (isPronounced ? LONGEST_WORD : LONGEST_MIXED_WORD);
 }
 
+/** The bound keeps the time in proportion to the text. A longer password is no ordinary word, and so counts anyway. */
 function hasCredentials(value: string): boolean {
-  return /:\/\/[^/@\s]*:[^@\s]+@|(password|pwd|secret|token|key|sig)=[^&;\s]/i.test(value);
+  return /:\/\/[^/@\s:]*:[^@\s]{1,1000}@|(password|pwd|secret|token|key|sig)=[^&;\s]/i.test(value);
 }
 
 /** When in doubt it is a secret: moving a setting costs nothing, and leaving a key costs the key. */
