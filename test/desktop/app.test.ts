@@ -139,7 +139,7 @@ test(
     assert.deepEqual(findings, {
       ...{
         node: ['undefined', 'undefined', 'undefined'],
-        bridge: ['invoke', 'listen'],
+        bridge: ['invoke', 'dropFolder', 'listen'],
         fetch: true,
         markup: true,
         script: true,

@@ -1,6 +1,6 @@
 /** `npm run screenshots`: the pictures in docs/images, taken of the demo's vault and requests. */
 import assert from 'node:assert/strict';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startDemoAgents } from '../../build/demo/requests.ts';
 import { createDemoVault, DEMO_PASSPHRASE } from '../../build/demo/vault.ts';
@@ -9,7 +9,7 @@ import { launchApp, startDesktop } from '../support/desktop.ts';
 import { until } from '../support/processes.ts';
 import { outsideTests } from '../support/scratch.ts';
 import { startUpstream } from '../support/upstream.ts';
-import { newUser, ROOT } from '../support/user.ts';
+import { CLI, newUser, ROOT } from '../support/user.ts';
 import { writeMonorepo } from './monorepo.ts';
 
 const EXIT_PENDING = 7;
@@ -88,6 +88,8 @@ await outsideTests(async (t) => {
   await app.drop(exported);
   await app.sees('already taken');
   await capture('import');
+  mkdirSync(join(user.home, '.volta', 'bin'), { recursive: true });
+  symlinkSync(CLI, join(user.home, '.volta', 'bin', 'agent-password'));
   writeMonorepo(user.project, ['api', 'web']);
   await app.drop(user.project);
   await page.getByRole('listitem', { name: 'apps/api/.env', exact: true }).getByRole('button').click();
