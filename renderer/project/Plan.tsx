@@ -125,14 +125,15 @@ export function Plan({ opened }: { opened: OpenedProject }): ReactNode {
           <button type="button" disabled={isWriting} onClick={isFirstRun ? leaveProject : closeProject}>
             {isFirstRun ? 'Skip this step' : 'Close'}
           </button>
-          {plan && count > 0 && (
+          {/* It is there from the start, so that Close never stands in its place. */}
+          {(!plan || count > 0) && (
             <button
               type="button"
               className="primary"
               disabled={!isReady}
-              onClick={task.handle(() => protect(opened, plan))}
+              onClick={plan && task.handle(() => protect(opened, plan))}
             >
-              Move {counted(count, 'secret')}
+              Move {plan ? counted(count, 'secret') : 'secrets'}
             </button>
           )}
         </div>

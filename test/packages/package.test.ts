@@ -19,8 +19,6 @@ import { walkThrough } from '../support/walk-through.ts';
 const PICKER_PAUSE_MS = 600;
 /** In the window's lower right corner. */
 const IMPORT_BUTTON = ['960', '640'];
-/** Near the foot of the sidebar. */
-const ADD_PROJECT_BUTTON = ['90', '578'];
 /** In the first row of the Agents screen, which is Claude Code's. */
 const SET_UP_BUTTON = ['956', '229'];
 
@@ -65,15 +63,20 @@ async function importAFile(user, desktop) {
 
 /** The app has to run its CLI on the Node beside it. */
 async function moveAProjectIn(user, desktop) {
-  const click = async (place) =>
-    desktop.xdotool('mousemove', '--window', await desktop.window(), ...place, 'click', '1');
   writeFileSync(join(user.project, '.env'), 'PACKAGED_TOKEN=planted-0123456789\n');
-  await click(ADD_PROJECT_BUTTON);
+  await desktop.press('ctrl+k');
   await sleep(PICKER_PAUSE_MS);
-  await desktop.press('space');
+  await desktop.type('Add a project');
+  // The first Enter leaves the palette, and the next finds the focus on Choose folder.
+  await until(async () => {
+    await desktop.press('Return');
+    await sleep(PICKER_PAUSE_MS * 3);
+    return desktop.xdotool('search', '--onlyvisible', '--name', '^Choose a project');
+  }, 'the folder picker');
   await pick(desktop, '^Choose a project', user.project);
   await until(async () => {
-    await click(IMPORT_BUTTON);
+    await desktop.screenshot('packaged project');
+    await desktop.xdotool('mousemove', '--window', await desktop.window(), ...IMPORT_BUTTON, 'click', '1');
     return (await user.run('secret show shop/PACKAGED_TOKEN')).code === 0;
   }, 'the move');
 }
