@@ -190,6 +190,26 @@ test('moving a project in, when things are in the way', needsDesktop(), async (t
     assert.deepEqual([await user.json('requests list'), await user.json('grants list')], [[], []]);
   });
 
+  await t.test('an id that has another value is replaced only on request', async () => {
+    const folder = join(user.home, 'code', 'billing');
+    const moveWithProof = async () => {
+      await moveButton(app).click();
+      await acceptPages(desktop, panel.page.getByRole('form', { name: 'Prompt' }));
+      await panel.givePassphrase();
+    };
+    writeTree(folder, { '.env': 'API_TOKEN=planted-new-0123456789\n' });
+    await user.ok('secret put billing/API_TOKEN --type api_key --generate value');
+    await app.drop(folder);
+    await app.sees('1 file will change');
+    await moveWithProof();
+    await app.sees('The vault already has billing/API_TOKEN');
+    assert.deepEqual(filesHolding(folder, 'planted').length, 1);
+    await page.getByLabel('Replace stored values').check();
+    await moveWithProof();
+    await app.sees('Moved 1 secret from 1 file');
+    assert.deepEqual(filesHolding(folder, 'planted'), []);
+  });
+
   await t.test('a clone that is dropped on the locked vault offers to fill what is missing', async () => {
     const clone = join(user.home, 'code', 'teammate');
     writeTree(clone, { '.git/': '', '.env': read('apps/api/.env').replaceAll('shop/', 'teammate/') });
