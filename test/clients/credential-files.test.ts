@@ -18,7 +18,7 @@ test("git's stored logins", needs('git'), async (t) => {
   const tokens = ['planted-first-0123456789', 'planted/second:9876543210'];
   const hosts = await Promise.all(tokens.map((token) => startGitHost(t, { style: 'github', root, token })));
   const lineOf = (index, username, token = tokens[index]) =>
-    `http://${username}:${encodeURIComponent(token).toLowerCase()}@${hosts[index].host.toLowerCase()}\n`;
+    `http://${username}:${encodeURIComponent(token).toLowerCase()}@${encodeURIComponent(hosts[index].host).toLowerCase()}\n`;
   const settings = user.write(
     '.gitconfig',
     '[user]\nname = Test\nemail = test@example.com\n[credential]\nhelper = store',
@@ -34,7 +34,8 @@ test("git's stored logins", needs('git'), async (t) => {
   ];
   writeFiles();
   const before = await listings();
-  // Git has copied the second host's login into the first file.
+  // Git has copied the second host's login into the first file, and spells it as we do.
+  assert.ok(textsOf([join(user.home, '.git-credentials')])[0].includes(lineOf(1, 'alice')));
   const files = [...writeFiles(), settings];
   const original = textsOf(files);
 

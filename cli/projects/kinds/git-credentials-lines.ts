@@ -51,6 +51,12 @@ function encoded(value: string, encoding: string): string {
   return encode(Buffer.from(value).toString('latin1'));
 }
 
+/** Git percent-encodes the host too, so a port follows `%3a`. */
+function urlOf(scheme: string, rest: string): URL | undefined {
+  const address = rest.replace(/^[^/]*/, (host) => host.replace(/%(3a|5b|5d)/gi, decodeURIComponent));
+  return webUrl(`${scheme}://${address}`);
+}
+
 /** A login, or the reason why the line must stay, or undefined for a line that holds no secret. */
 export function parseLogin(line: string): LoginLine | string | undefined {
   const [, scheme, writtenName = '', writtenPassword = '', rest = '', ending = ''] =
@@ -61,8 +67,7 @@ export function parseLogin(line: string): LoginLine | string | undefined {
       ? undefined
       : 'git does not read it as a login, and it may hold a secret; mend it or delete it';
   }
-  const url =
-    /^https?$/.test(scheme) && !/^[^/]*@|[?#]/.test(rest) ? webUrl(`${scheme}://${rest}`) : undefined;
+  const url = /^https?$/.test(scheme) && !/^[^/]*@|[?#]/.test(rest) ? urlOf(scheme, rest) : undefined;
   const [username, password] = [writtenName, writtenPassword].map(decoded);
   if (!url) {
     return 'it is not for an HTTP or HTTPS host, and the helper serves only those';
@@ -95,8 +100,8 @@ export function protectedLine({ encoding, outline }: LoginLine, id: string): str
 export function parseProtected(
   line: string,
 ): { id: string; origin: string; references: string[] } | undefined {
-  const [, id, , scheme, username, rest] = PROTECTED_LINE.exec(line) ?? [];
-  const origin = webUrl(`${scheme}://${rest}`)?.origin;
+  const [, id, , scheme = '', username, rest = ''] = PROTECTED_LINE.exec(line) ?? [];
+  const origin = urlOf(scheme, rest)?.origin;
   const fields = username === HIDDEN ? ['username', 'password'] : ['password'];
   return id === undefined || origin === undefined
     ? undefined
