@@ -55,6 +55,21 @@ test('the AWS CLI signs with keys from the vault', needs('aws', 'terminal'), asy
     assert.equal(Date.parse(JSON.parse(exported.stdout).Expiration), Date.parse('2099-01-01T00:00:00Z'));
   });
 
+  await t.test('does not let --profile pass for another account under run --proxy', async () => {
+    const keys = Object.entries(S3_KEYS).map((pair) => `--field ${pair.join('=')}`);
+    const auth = `--auth aws-sigv4 --auth-option region=${S3_REGION} --auth-option service=s3`;
+    await user.ok(`secret put proxied/aws --type api_key ${keys.join(' ')} --host ${s3.host} ${auth}`);
+    await user.grant('proxied/aws --level use');
+    const proxied = (...more) =>
+      user.run(['run', '--proxy', '-s', 'proxied/aws', '--', ...download, ...more]);
+    const calls = s3.seen.length;
+    const { code, stderr } = await proxied('--profile', 'work');
+    assert.notEqual(code, 0);
+    assert.match(stderr, /work\/aws was not asked for.*Leave out --profile/s);
+    assert.equal(s3.seen.length, calls);
+    assert.equal((await proxied()).stdout, 'three orders');
+  });
+
   await user.ok('setup aws --remove');
   assert.equal(readFileSync(config, 'utf8'), original);
 });

@@ -177,6 +177,19 @@ test("git's other helpers", needs('git', 'openssl'), async (t) => {
     assert.doesNotMatch(textOf(stored), /carol/);
   });
 
+  await t.test('get nothing of a secret that was deleted while git held it', async () => {
+    await user.addLogin('short-lived', host.origin, 'dave', 'planted-dave');
+    await user.grant('short-lived');
+    const { stdout: login } = await tool(['credential', 'fill'], description(host, 'username=dave\n'));
+    assert.match(login, /password=planted-dave\n/);
+    await user.prove('secret delete short-lived');
+    for (const verdict of ['approve', 'reject']) {
+      const { stderr } = await tool(['credential', verdict], login);
+      assert.match(stderr, /other helpers were not told of this login/);
+      assert.doesNotMatch(await kept(), /planted-dave/);
+    }
+  });
+
   await t.test('get nothing from the command line or a path of the host either', async () => {
     for (const key of ['credential.helper', `credential.${host.origin}/shop.git.helper`]) {
       const { code, stderr } = await push('-c', `${key}=store`);

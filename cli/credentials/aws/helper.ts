@@ -5,6 +5,19 @@ import type { Context } from '../../command.ts';
 import { obtainFields } from '../obtain.ts';
 import { keyFields, requireKeys } from './keys.ts';
 
+const PLACEHOLDER_PREFIX = 'agent-password-placeholder-';
+
+/** The proxy signs each call again with the run's own key, so another profile would silently act as that account. */
+function refuseUnderProxy(id: string): void {
+  if (process.env.AWS_SECRET_ACCESS_KEY?.startsWith(PLACEHOLDER_PREFIX)) {
+    throw new Failure(
+      'conflict',
+      `${id} was not asked for, because run --proxy signs this command's AWS calls with the key that the run names, whatever the profile.`,
+      `Leave out --profile, and choose the key with: agent-password run --proxy -s ${id} -- <command>. AWS_PROFILE still chooses the region.`,
+    );
+  }
+}
+
 /** The AWS CLI keeps a helper's stderr to itself until the helper fails, so a human is told on the terminal. */
 function sayOnTerminal(line: string): void {
   process.stderr.write(`${line}\n`);
@@ -40,6 +53,7 @@ export async function answerAws(context: Context, defaultSeconds: number): Promi
   const secret = await context.broker.call('secret.show', { id: context.args.at(0) });
   requireKeys(secret);
   const { id, expiresAt } = secret;
+  refuseUnderProxy(id);
   const values = await obtainFields(context, {
     id,
     fields: keyFields(secret),

@@ -7,6 +7,7 @@ import { readToolInput } from '../input.ts';
 import { fieldsToRead, idsOf, type Login, loginsAmong, pairFrom } from '../logins.ts';
 import { obtainFields, warn } from '../obtain.ts';
 import { runDisplaced } from './displaced.ts';
+import { mayHaveBeenGiven, recordGiven } from './given-logins.ts';
 import { loginsFor } from './matching.ts';
 import { credentialLines, parseAttributes, type Target, targetOf } from './protocol.ts';
 import { describeHelper, type Helpers, helpersFor, readSettings, type Setting } from './settings.ts';
@@ -75,19 +76,37 @@ async function get(context: Context, query: Query, defaultSeconds: number): Prom
   }
   const reason = `Git signs in to ${target.origin}`;
   const values = await obtainFields(context, { id, fields: fieldsToRead(login), reason, defaultSeconds });
-  return credentialLines(id, pairFrom(login, values, target.username));
+  const pair = pairFrom(login, values, target.username);
+  if (helpers.displaced.length > 0) {
+    recordGiven(context.broker.appDir, target.origin, pair.username);
+  }
+  return credentialLines(id, pair);
+}
+
+function passOn(context: Context, { input, target, helpers }: Query, operation: string): void {
+  if (helpers.displaced.length === 0) {
+    return;
+  }
+  if (mayHaveBeenGiven(context.broker.appDir, target.origin, target.username ?? '')) {
+    warn(
+      context,
+      `git's other helpers were not told of this login for ${target.origin}, because it may be one that the vault gave within the last day.`,
+    );
+  } else {
+    runDisplaced(helpers.displaced, operation, input);
+  }
 }
 
 /** Neither changes the vault. What may be a value of ours goes to no other helper. */
 async function storeOrErase(context: Context, query: Query, operation: string): Promise<void> {
-  const { input, target, helpers } = query;
+  const { target, helpers } = query;
   const mayBeOursRejected = operation === 'erase' && helpers.others.length === 0;
   if (isProxied(target) || (helpers.displaced.length === 0 && !mayBeOursRejected)) {
     return;
   }
   const logins = await matches(context, query);
   if (logins?.length === 0) {
-    runDisplaced(helpers.displaced, operation, input);
+    passOn(context, query, operation);
   } else if (logins && mayBeOursRejected) {
     warn(
       context,

@@ -131,4 +131,8 @@ test('the agent is the one behind git, aws or docker', () => {
   assert.equal(agentOf('/usr/bin/python3 /usr/bin/aws s3 ls'), 'claude');
   assert.equal(agentOf('/usr/libexec/docker/cli-plugins/docker-buildx build', 'docker build'), 'claude');
   assert.equal(agentOf('python3 aws.py'), 'aws');
+  // A program that one of them starts, as a hook or an extension, stays an agent of its own.
+  assert.equal(agentOf('git push', 'codex', 'sh .git/hooks/pre-commit', 'git commit'), 'codex');
+  assert.equal(agentOf('sh -c x', 'node /extensions/review/index.js', 'gh review'), 'review');
+  assert.equal(agentOf('git fetch', 'systemd --user'), 'git');
 });
