@@ -1,7 +1,12 @@
 /** What an MCP server is given: the secrets that its entry names, and none that the agent's environment refers to. */
 import { FORWARDED } from '../../../core/agents/forwarded-variables.ts';
 import { referenceIn } from '../../../core/formats/dotenv/secrecy.ts';
-import { referencesInArgument, withValues } from '../../../core/formats/mcp-config/references.ts';
+import {
+  ARGUMENT_REFERENCE,
+  referencesInArgument,
+  withValues,
+} from '../../../core/formats/mcp-config/references.ts';
+import { isChangedByShell, isShellLine } from '../../../core/formats/mcp-config/shell-line.ts';
 import { Failure } from '../../../core/protocol/errors.ts';
 import { visible } from '../../../core/protocol/text.ts';
 import type { Context } from '../../command.ts';
@@ -46,6 +51,21 @@ function withoutCommand(context: Context): Context {
   return { ...context, args };
 }
 
+/** A value may have been replaced since `protect` saw it, and must never be run as a part of a command line. */
+function refuseShellSyntax(command: string[], valueFor: (reference: string) => string | undefined): void {
+  for (const line of command.filter((_, index) => isShellLine(command.slice(0, index)))) {
+    for (const { 1: reference = '', index } of line.matchAll(ARGUMENT_REFERENCE)) {
+      if (isChangedByShell(line.slice(0, index), valueFor(reference) ?? '')) {
+        throw new Failure(
+          'bad_input',
+          `${reference} has characters that the shell would interpret in the server's command line.`,
+          `Give it as a variable: add -e NAME=${reference} before the --, and write "$NAME" in the line.`,
+        );
+      }
+    }
+  }
+}
+
 export async function gatherServerSources(context: Context): Promise<ServerSources> {
   dropInheritedReferences(context);
   const usesProject = context.args.has('npmrc') || !context.args.has('no-env-file');
@@ -70,13 +90,14 @@ export async function gatherServerSources(context: Context): Promise<ServerSourc
         const message = `${withNul.name} has a NUL byte, which no argument can hold.`;
         throw new Failure('bad_input', message, 'Store it encoded, for example with base64.');
       }
+      const valueFor = (reference: string): string | undefined =>
+        values.find(({ name }) => name === reference)?.value;
+      refuseShellSyntax(context.args.positionals, valueFor);
       const variables = obtained.variables.filter(({ name }) => !referenceOf.has(name));
       const { env, secrets, cleanUp } = await sources.prepare({ ...obtained, variables });
       const withheld = withheldBy(context);
       return {
-        args: words.map((word) =>
-          withValues(word, (reference) => values.find(({ name }) => name === reference)?.value),
-        ),
+        args: words.map((word) => withValues(word, valueFor)),
         env: Object.fromEntries(Object.entries(env).filter(([name]) => !withheld.includes(name))),
         secrets: [...secrets, ...values.filter(({ isSecret }) => isSecret)],
         cleanUp,

@@ -13,6 +13,10 @@ const EXPANSION = /\$\{[^{}:]*(?::-([^{}]*)|:[^{}]*)?\}|\{(?:env|file):[^{}]*\}/
 /** Gemini CLI expands this form in every string, and so does a shell that a server is started with. */
 const BARE_VARIABLE = /\$[A-Za-z_]\w*|%[A-Z_]{2,}[A-Z\d_]*%/g;
 const ONLY_A_VARIABLE = /^(\$[A-Z_][A-Z\d_]*|%\w+%)$/;
+/** As in `--token $(gh auth token)`. */
+const COMMAND_OUTPUT = /^([\w-]+=)?(\$\(|`)/;
+const USER_OPTION = /^(-u|--user)$/;
+const PLAIN_USER_OR_GROUP = /^(\d+|[a-z_-]+|\$.*)$/;
 const PLACEHOLDER = /^(<[^>]*>|your[-_ ][a-z_ -]*|[x*.]+)$/i;
 const AUTH_SCHEME = /^(Bearer|Basic|Token)( +|$)/i;
 const PATH = /^(~|\.{0,2}|[A-Za-z]:)[/\\]|^\.{1,2}$/;
@@ -102,6 +106,15 @@ function secretInWord(word: string, previous: string, host: McpHost): NamedSpan 
   if (isSecretName(option) && isSecretSetting(option, word, host)) {
     return { name: snakeCase(option).toUpperCase(), start: 0, end };
   }
+  const [, username, password = ''] = (USER_OPTION.test(option) && /^([^:]*):(.+)$/.exec(word)) || [];
+  // With `docker run`, the option takes a user and a group.
+  if (
+    username !== undefined &&
+    !PLAIN_USER_OR_GROUP.test(password) &&
+    isSecretSetting('password', password, host)
+  ) {
+    return { name: 'PASSWORD', start: username.length + 1, end };
+  }
   const [label = '', labelName = ''] = labelled ?? [];
   const isLabel = labelled && (label.endsWith('=') || isSecretName(labelName));
   if (isLabel && isSecretSetting(labelName, word.slice(label.length), host)) {
@@ -119,14 +132,14 @@ function secretInWord(word: string, previous: string, host: McpHost): NamedSpan 
 /** The secrets among the words of a shell's command line, or of a comment. */
 export function secretsInLine(line: string, host: McpHost): NamedSpan[] {
   let previous = '';
-  return [...line.matchAll(/(?<=")[^"\s][^"]*(?=")|(?<=')[^'\s][^']*(?=')|[^\s"']+/g)].flatMap(
-    ({ 0: word, index }) => {
-      const secret = secretInWord(word, previous, host);
-      // In `KEY="value"` and `--key="value"`, the name is a word of its own.
-      previous = /^[\w-]+=$/.test(word) ? `--${word.replace(/^-+|=$/g, '')}` : word;
-      return secret ? [{ ...secret, start: index + secret.start, end: index + secret.end }] : [];
-    },
-  );
+  return [
+    ...line.matchAll(/(?<=")[^"\s][^"]*(?=")|(?<=')[^'\s][^']*(?=')|(?:\\[^\s"']|[^\s"';&|])+/g),
+  ].flatMap(({ 0: word, index }) => {
+    const secret = COMMAND_OUTPUT.test(word) ? undefined : secretInWord(word, previous, host);
+    // In `KEY="value"` and `--key="value"`, the name is a word of its own.
+    previous = /^[\w-]+=$/.test(word) ? `--${word.replace(/^-+|=$/g, '')}` : word;
+    return secret ? [{ ...secret, start: index + secret.start, end: index + secret.end }] : [];
+  });
 }
 
 /** The parts of one argument that are secrets. After `-c` or `/c` it is a whole command line. */

@@ -143,6 +143,15 @@ test('a file that a formatter has rewritten is still restored', async () => {
   });
 });
 
+test('a secret in a shell line moves if its quotes keep it as it is', async () => {
+  const line = `db --name "it's" --password 'planted$1;' --token "planted;2"`;
+  const { secrets } = await protect('.mcp.json', oneServer({ command: 'sh', args: ['-c', line] }));
+  assert.deepEqual(
+    secrets.map(({ fields }) => fields.value),
+    ['planted$1;', 'planted;2'],
+  );
+});
+
 test('what cannot move is left, with the reason', async () => {
   const env = { TOKEN: 'planted' };
   const cases = [
@@ -152,6 +161,10 @@ test('what cannot move is left, with the reason', async () => {
     ],
     [oneServer({ url: 'https://example.com/?api_key=planted' }), /remote server/],
     [oneServer({ command: 'db', env: { URL: 'postgres://a:planted@${HOST}/b' } }), /expands a variable/],
+    ...['planted\\$1', '"planted\\"1"', '"planted$1"', 'planted\\;1'].map((word) => [
+      oneServer({ command: 'bash', args: ['-lc', `db --password ${word}`] }),
+      /The shell changes it/,
+    ]),
     [oneServer({ env }), /neither a command nor a URL/],
     [oneServer({ command: 'db', env: { PIN: 1234 } }), /not a string/],
     [oneServer({ command: 'db', env: { 'api-key': 'planted' } }), /Its name/],

@@ -52,6 +52,9 @@ test('secrets are found in arguments', () => {
     [['--config', '{"apiKey":"hunter2","n":"x"}'], 'API_KEY=hunter2'],
     [['-c', 'TOKEN="hunter2" exec server --port 80'], 'TOKEN=hunter2'],
     [['-c', 'server --token hunter2 --port 80'], 'TOKEN=hunter2'],
+    [['-c', 'export TOKEN=hunter2; exec server'], 'TOKEN=hunter2'],
+    [['/c', 'set TOKEN=hunter2&& server'], 'TOKEN=hunter2'],
+    [['--user', 'admin:hunter2'], 'PASSWORD=hunter2'],
   ];
   for (const [args, expected] of cases) {
     assert.deepEqual(found({ args }), [expected], args.join(' '));
@@ -77,6 +80,8 @@ test('packages, paths, expansions and plain settings are no secrets', () => {
     BASE_URL: 'https://eu1234567.example.com/v1',
   };
   assert.deepEqual(found({ args, env, headers: { Authorization: `Bearer \${TOKEN}` } }), []);
+  const line = 'A_TOKEN=$(cat key) server --token "$(gh auth token)" --api-key `pass key`';
+  assert.deepEqual(found({ args: ['-u', '1000:1000', '--user', 'node:node', '-c', line] }), []);
   assert.deepEqual(found({ env: { TOKEN: '$token' } }, 'gemini'), []);
   assert.deepEqual(found({ env: { ACCESS_KEY: '/Ab/cD+e', PASSWORD: '!?!' } }), [
     'ACCESS_KEY=/Ab/cD+e',

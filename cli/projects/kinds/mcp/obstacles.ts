@@ -4,6 +4,7 @@ import type { McpHost } from '../../../../core/formats/mcp-config/files.ts';
 import { hasExpansion } from '../../../../core/formats/mcp-config/secrecy.ts';
 import type { FoundSecret } from '../../../../core/formats/mcp-config/secrets.ts';
 import type { McpConfig, Server } from '../../../../core/formats/mcp-config/servers.ts';
+import { isChangedByShell, isShellLine } from '../../../../core/formats/mcp-config/shell-line.ts';
 import { textOf, valueAt } from '../../../../core/formats/mcp-config/tree.ts';
 import { isVariableName } from '../../../../core/formats/variable-names.ts';
 import { literalLike, sourceOf } from './edits.ts';
@@ -90,6 +91,10 @@ export function obstacleTo(config: McpConfig, secret: FoundSecret, launcher: Lau
   const value = holder.value.slice(start, end);
   if (hasExpansion(value, host)) {
     return `The agent expands a variable in it, which would not happen in the vault. Write the whole value out, ${AGAIN}`;
+  }
+  const earlier = server.words.slice(0, server.words.indexOf(holder)).map((word) => textOf(word) ?? '');
+  if (place === 'argument' && isShellLine(earlier) && isChangedByShell(holder.value.slice(0, start), value)) {
+    return `The shell changes it before the server gets it. Put the value in the entry's env, write "$NAME" in its place, ${AGAIN}`;
   }
   if (value.includes('\0') || !value.isWellFormed()) {
     return 'It has a character that no program can be given. Correct the value.';

@@ -6,9 +6,9 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { Client } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
-import { THEIR_SERVER, userWithApi } from '../../support/mcp.ts';
-import { until } from '../../support/processes.ts';
-import { CLI, VALUES } from '../../support/user.ts';
+import { THEIR_SERVER, userWithApi } from '../support/mcp.ts';
+import { until } from '../support/processes.ts';
+import { CLI, VALUES } from '../support/user.ts';
 
 const TOKEN = 'planted "token" \\ é鍵 0123456789';
 const URL_WITH_PASSWORD = 'postgresql://app:planted-password@localhost/shop';
@@ -201,6 +201,35 @@ test('a third-party MCP server', async (t) => {
       user.ok(['run', '--mcp', '--no-env-file', ...options, '--', 'npx', 'server']);
     assert.doesNotMatch(await environment(), /userconfig/i);
     assert.match(await environment('--npmrc'), /userconfig/i);
+  });
+
+  await t.test("never lets a shell interpret a value in the server's command line", async () => {
+    const fields = [{ name: 'value', value: 'planted; echo ran' }];
+    await human('secret.put', { id: 'rotated', type: 'api_key', fields });
+    await approve((await human('secrets.request', { references: ['rotated'], level: 'run' })).id, {
+      thisAgent: true,
+    });
+    // With stdin left open, a run that a slow machine has held up still goes on to start the server.
+    const run = (line) =>
+      user.run(['run', '--mcp', '--no-env-file', '--', 'sh', '-c', line], { input: null });
+    const refused = await run('echo {{agent-password:rotated:value}}');
+    assert.deepEqual([refused.code, refused.stdout], [125, '']);
+    assert.match(refused.stderr, /rotated:value has characters that the shell would interpret/);
+    assert.equal((await run(`echo '{{agent-password:rotated:value}}'`)).stdout, '[REDACTED:rotated:value]\n');
+  });
+
+  await t.test('answers for a broker that does not, and comes up when it does', async (subtest) => {
+    const pid = await user.brokerPid();
+    process.kill(pid, 'SIGSTOP');
+    const whileStopped = async () => {
+      const started = await connect(subtest, github.after);
+      assert.deepEqual(await started.tools(), [STATUS]);
+      assert.match(await started.call(STATUS), /is getting its secrets/);
+      return started;
+    };
+    const session = await whileStopped().finally(() => process.kill(pid, 'SIGCONT'));
+    assert.deepEqual(await until(() => session.changes[0]), THEIR_TOOLS);
+    assert.deepEqual(await pending(), []);
   });
 
   await t.test('waits for a locked vault', async (subtest) => {
