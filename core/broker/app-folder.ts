@@ -7,7 +7,8 @@ import { Failure, systemCode } from '../protocol/errors.ts';
 import { LOCK_FILE_NAME, requireOwnFolder } from '../socket/address.ts';
 
 const STICKY = 0o1000;
-const OUR_FILES = /^(vault\.db.*|broker\.(lock|log)|\w+\.sock|copies|electron|\.DS_Store)$/;
+const OUR_FILES =
+  /^(vault\.db.*|broker\.(lock|log)|\w+\.sock|(session|agent-setup)\.json|copies|electron|git-logins|run-files|\.DS_Store)$/;
 
 export function prepareAppFolder(appDir: string): void {
   mkdirSync(appDir, { recursive: true, mode: 0o700 });
