@@ -57,6 +57,20 @@ test('the AWS CLI and boto3 get what they get directly', needs('aws', 'openssl')
   s3.put('bucket/parts.bin', [BIG.subarray(0, 100_000), BIG.subarray(100_000, 200_000), BIG.subarray(0, 9)]);
   s3.put('bucket/orders.json', ZIPPED, { 'content-type': 'application/json', 'content-encoding': 'gzip' });
 
+  await t.test("a profile with keys of its own is not sent out as the secret's account", async () => {
+    const profiles = join(user.dir, 'profiles');
+    writeFileSync(
+      profiles,
+      `[other]\naws_access_key_id = AKIA${'A'.repeat(16)}\naws_secret_access_key = other\n`,
+    );
+    const command = aws('--profile other s3api get-object --bucket bucket --key orders.json other.json');
+    const { code, stderr } = await user.run(['run', ...ways.through, '--', ...command], {
+      env: { ...QUIET, AWS_SHARED_CREDENTIALS_FILE: profiles },
+    });
+    assert.match(stderr, /signed this call with an AWS key of its own/);
+    assert.deepEqual([code === 0, existsSync(join(user.project, 'other.json'))], [false, false]);
+  });
+
   await t.test('s3 cp of 20 MB, down and up', async () => {
     const digests = await sameBothWays(user, ways, async (run, side) => {
       await run(aws(`s3 cp s3://bucket/big.bin ${side}.bin`));

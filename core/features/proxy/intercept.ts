@@ -13,7 +13,7 @@ import type { Draft } from '../http/request.ts';
 import { headerPairs, relay } from './listener/answers.ts';
 import type { Intercepted } from './listener/listener.ts';
 import type { Notices } from './notices.ts';
-import { type Proxied, secretFor, withoutPlaceholders } from './placeholders.ts';
+import { type Proxied, refuseOtherAwsKey, secretFor, withoutPlaceholders } from './placeholders.ts';
 import { RequestBody } from './request-body.ts';
 import { relayWebSocket, requireWebSocket, type Upgraded } from './websocket.ts';
 
@@ -120,7 +120,9 @@ async function callWhenApproved(run: ProxyRun, intercepted: Intercepted): Promis
     query: [],
   };
   const candidates = run.proxied.filter((each) => hostsCover(each.rules.hosts, origin));
-  const { id, rules } = secretFor(candidates, asSent);
+  const secret = secretFor(candidates, asSent);
+  refuseOtherAwsKey(secret, asSent);
+  const { id, rules } = secret;
   const draft = takingAnyCoding(withoutPlaceholders(asSent));
   const body = new RequestBody(request, (rules.ask?.length ?? 0) > 0);
   try {

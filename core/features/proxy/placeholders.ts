@@ -10,6 +10,8 @@ export interface Proxied {
   rules: Rules;
   /** Each placeholder of the secret starts with it. */
   mark: string;
+  /** The command got a placeholder for its AWS key id. */
+  givesKeyId?: boolean;
 }
 
 const PREFIX = 'agent-password-placeholder-';
@@ -17,6 +19,7 @@ const PREFIX = 'agent-password-placeholder-';
 const SIGNATURE_HEADERS = ['signature', 'signature-input'];
 const AWS_SIGNATURE_HEADERS = ['authorization', 'x-amz-date', 'x-amz-content-sha256', 'x-amz-security-token'];
 const AWS_SIGNATURE_PARAMETER = /^X-Amz-(Algorithm|Credential|Date|Expires|SignedHeaders|Signature)=/;
+const REAL_AWS_KEY = /^AWS4-\S+ +Credential=A[KS]IA[A-Z\d]{16}\//;
 
 export function newMark(): string {
   return `${PREFIX}${randomBytes(6).toString('hex')}-`;
@@ -64,6 +67,16 @@ export function secretFor(candidates: readonly Proxied[], draft: Draft): Proxied
     candidates.find(lacksOnlySlashes) ??
     first
   );
+}
+
+/** A command that was given the secret's key, and signs with a real one of its own, means another account. */
+export function refuseOtherAwsKey({ id, givesKeyId }: Proxied, { headers }: Draft): void {
+  if (givesKeyId && headers.some(([name, value]) => name === 'authorization' && REAL_AWS_KEY.test(value))) {
+    throw refusal(
+      `The command signed this call with an AWS key of its own, but it would go out with the key of ${id}.`,
+      'Leave out --profile, or run the command without --proxy.',
+    );
+  }
 }
 
 function urlWithoutPlaceholders(url: string): string {

@@ -79,7 +79,8 @@ export function planProxy(call: LeaseInvocation, input: Input<'proxy.open'>): Pr
       lacks.push({ shortfall, level });
     }
     if (rules) {
-      proxied.set(id, { id, rules, mark: newMark(), secret, fields });
+      const givesKeyId = variables.some((each) => each.id === id && each.field === 'access_key_id');
+      proxied.set(id, { id, rules, mark: newMark(), givesKeyId, secret, fields });
     }
   }
   if (proxied.size === 0) {
