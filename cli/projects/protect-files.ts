@@ -8,7 +8,7 @@ import { type SecretToStore, storeSecrets } from '../dotenv/protect/store.ts';
 import { approveChoice } from '../options/approve.ts';
 import { orIfRefused } from '../or-if-refused.ts';
 import { openTerminal } from '../terminal/terminal.ts';
-import { allowEveryday, requireAllowable } from './allow.ts';
+import { allowEveryday, NOTHING_TO_ALLOW, requireAllowable } from './allow.ts';
 import { idsIn } from './finding/opening.ts';
 import type { Selection } from './finding/selection.ts';
 import { isIncluded, type Offers, offersByFlags } from './offers.ts';
@@ -107,10 +107,11 @@ export async function protectFiles(context: Context, selection: Selection): Prom
     requireAllowable(report);
   }
   await carryOut(context, plan, offers);
-  print.warnings([...(answers ? [] : warningLines(report, skipped)), ...draftWarnings]);
+  const lateWarnings = [...draftWarnings, ...(offers.allow && !isAllowed ? [NOTHING_TO_ALLOW] : [])];
+  print.warnings([...(answers ? [] : warningLines(report, skipped)), ...lateWarnings]);
   if (isAllowed) {
     await allowEveryday(broker, report);
   }
-  const result = { ...report, isAllowed, warnings: [...report.warnings, ...draftWarnings] };
+  const result = { ...report, isAllowed, warnings: [...report.warnings, ...lateWarnings] };
   print.done(result, reportText(result, { hasSeenPlan: answers !== undefined, skipped }));
 }

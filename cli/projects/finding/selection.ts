@@ -9,6 +9,7 @@ import type { Arguments } from '../../parsing/arguments.ts';
 import type { FileKind } from '../kinds/kind.ts';
 import { KINDS } from '../kinds/kinds.ts';
 import { isEnvFileName, isTemplateName } from './env-names.ts';
+import { isUnsupportedName } from './unsupported.ts';
 import { walk } from './walk.ts';
 
 export interface SelectedFile {
@@ -29,6 +30,8 @@ export interface Selection {
   others: SelectedFile[];
   /** What a command that was killed has left behind. */
   drafts: string[];
+  /** Files of variables that cannot be protected, such as `.envrc`, from the root. */
+  unsupported: string[];
   /** The user named the file, so there is nothing to offer or confirm. */
   isOneFile: boolean;
   warnings: string[];
@@ -99,14 +102,18 @@ function distinct(files: SelectedFile[]): SelectedFile[] {
 interface Survey {
   files: SelectedFile[];
   drafts: string[];
+  unsupported: string[];
   passedOver: { path: string; why: string }[];
 }
 
 function survey(root: string): Survey {
   if (isTooWide(root)) {
-    return { files: [], drafts: [], passedOver: [] };
+    return { files: [], drafts: [], unsupported: [], passedOver: [] };
   }
-  const found = walk(root, (name) => isEnvFileName(name) || KINDS.some((kind) => kind.hasName(name)));
+  const found = walk(
+    root,
+    (name) => isEnvFileName(name) || isUnsupportedName(name) || KINDS.some((kind) => kind.hasName(name)),
+  );
   const pathsOf = (isLink: boolean): string[] =>
     found.files.filter((file) => file.isLink === isLink).map(({ path }) => path);
   const links = pathsOf(true).filter(
@@ -120,6 +127,7 @@ function survey(root: string): Survey {
   return {
     files: distinct(paths.flatMap((path) => projectFile(root, path) ?? [])),
     drafts,
+    unsupported: pathsOf(false).filter((path) => isUnsupportedName(basename(path))),
     passedOver: [
       ...leaving.map((path) => ({
         path,
@@ -174,7 +182,8 @@ export function findAll(args: Arguments): Selection {
   const skipped = skippedPaths(args, root);
   const isSkipped = (path: string): boolean =>
     skipped.some((each) => isWithin(each, inRealFolder(path)) || isWithin(each, realPath(path)));
-  const { files, drafts, passedOver } = survey(root);
+  const isAskedFor = (path: string): boolean => isWithin(scope, path) && !isSkipped(path);
+  const { files, drafts, unsupported, passedOver } = survey(root);
   const own = args.has('user') ? userFiles() : [];
   return {
     root,
@@ -183,9 +192,10 @@ export function findAll(args: Arguments): Selection {
       .sort((left, right) => Number(right.isInProject) - Number(left.isInProject)),
     others: files.filter(({ path }) => !isWithin(scope, path)),
     drafts: [...drafts, ...draftsBeside(own)],
+    unsupported: unsupported.filter(isAskedFor).map((path) => pathFrom(root, path)),
     isOneFile: false,
     warnings: passedOver
-      .filter(({ path }) => isWithin(scope, path) && !isSkipped(path))
+      .filter(({ path }) => isAskedFor(path))
       .map(({ path, why }) => `${pathFrom(root, path) || root} ${why}`),
   };
 }
@@ -210,6 +220,7 @@ export function findOne(given: string): Selection | undefined {
       ? projectFiles(root).filter((each) => realPath(each.path) !== realPath(path))
       : [],
     drafts: draftsBeside([file]),
+    unsupported: [],
     isOneFile: true,
     warnings: [],
   };

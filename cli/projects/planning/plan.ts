@@ -11,6 +11,7 @@ import type { StoredValue } from '../kinds/kind.ts';
 import { restored } from '../restoring.ts';
 import { type Change, companionChanges, realChanges, requireWritable } from '../writing.ts';
 import { planEnvFiles } from './env-files.ts';
+import { leftoversIn } from './leftovers.ts';
 import { planOtherFiles } from './other-files.ts';
 import { type PlannedFile, type Project, placeOf } from './planned-file.ts';
 
@@ -57,17 +58,20 @@ async function requireReversible(file: PlannedFile, project: Project): Promise<v
 }
 
 async function checked(file: PlannedFile, project: Project): Promise<PlannedFile> {
+  const { path, isInProject, problem, secrets, left, warnings } = file;
   try {
     changesOf(file).forEach(requireWritable);
     if (!file.content.equals(file.bytes)) {
       await requireReversible(file, project);
     }
+    return {
+      ...file,
+      left: [...left, ...(isInProject && !problem ? leftoversIn(file) : [])],
+      warnings: [...warnings, ...(secrets.length > 0 ? hardLinkWarnings(path) : [])],
+    };
   } catch (error) {
     return { ...file, problem: asProblem(error) };
   }
-  return file.secrets.length > 0
-    ? { ...file, warnings: [...file.warnings, ...hardLinkWarnings(file.path)] }
-    : file;
 }
 
 export async function planProtection(context: Context, selection: Selection): Promise<Plan> {

@@ -1,14 +1,9 @@
 /** Which secrets belong to which environment, and globs that select them. */
 import { posix } from 'node:path';
 import type { ProtectReport } from '../../../core/protocol/projects/report.ts';
-import { PRODUCTION_NAME } from '../../dotenv/protect/each-use.ts';
-import { DEFAULT_ENVIRONMENT, environmentOf, isDeployedName } from '../finding/env-names.ts';
+import { environmentOf } from '../finding/env-names.ts';
 import { idsIn } from '../finding/opening.ts';
-import { type PlannedFile, USER_PREFIX } from '../planning/planned-file.ts';
-
-const EVERYDAY_ENVIRONMENTS = [DEFAULT_ENVIRONMENT, 'development', 'dev', 'test', 'testing'];
-/** The other kinds go through a credential helper, at the level `read`. */
-const KINDS_UNDER_RUN = ['mcp', 'npmrc'];
+import type { PlannedFile } from '../planning/planned-file.ts';
 
 export function idsOf({ references, secrets }: PlannedFile): string[] {
   return [...new Set([...idsIn(references), ...secrets.map(({ id }) => id)])];
@@ -69,30 +64,4 @@ export function environmentsOf(
     ].filter((id) => !own.has(id));
     return { name, globs: globsFor(name, [...own], foreign, prefix) };
   });
-}
-
-export function isForProduction({ kind, shownAs }: PlannedFile): boolean {
-  return !kind && PRODUCTION_NAME.test(environmentOf(shownAs));
-}
-
-/** Anyone who can edit a file can add a reference to it, so only the project's own, undeployed secrets count. */
-export function everydayIds(files: PlannedFile[], prefix: string): string[] {
-  const ids = files
-    .filter(({ kind, shownAs }) =>
-      kind ? KINDS_UNDER_RUN.includes(kind.name) : EVERYDAY_ENVIRONMENTS.includes(environmentOf(shownAs)),
-    )
-    .flatMap((file) => {
-      const start = `${file.isInProject ? prefix : USER_PREFIX}/`;
-      return idsOf(file).filter(
-        (id) =>
-          id.startsWith(start) &&
-          !id
-            .slice(start.length)
-            .split('/')
-            .slice(0, -1)
-            .some((part) => part.split('.').some(isDeployedName)),
-      );
-    });
-  const forDeployment = files.filter((file) => isForProduction(file)).flatMap(({ secrets }) => secrets);
-  return [...new Set(ids)].filter((id) => !forDeployment.some((secret) => secret.id === id));
 }

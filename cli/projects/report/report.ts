@@ -2,11 +2,13 @@
 import type { ProtectReport } from '../../../core/protocol/projects/report.ts';
 import type { SecretView } from '../../../core/protocol/views.ts';
 import type { Selection } from '../finding/selection.ts';
+import { unsupportedWarnings } from '../finding/unsupported.ts';
 import { isIncluded, type Offers } from '../offers.ts';
 import type { Plan } from '../planning/plan.ts';
 import type { PlannedFile } from '../planning/planned-file.ts';
 import { problemsOf } from '../problems.ts';
-import { environmentsOf, everydayIds, idsOf } from './environments.ts';
+import { environmentsOf, idsOf } from './environments.ts';
+import { everydayOf } from './everyday.ts';
 import { ignoredPaths, pathsWithValuesInHistory } from './git.ts';
 
 export const IN_HISTORY = "git's history still has these values. Replace them.";
@@ -84,22 +86,16 @@ export function reportOf(
   const { project, files } = plan;
   const { stored } = surroundings;
   const included = files.filter((file) => isIncluded(file, offers));
-  const moving = new Set(included.flatMap(({ secrets }) => secrets.map(({ id }) => id)));
-  const storedById = new Map(stored?.map((secret) => [secret.id, secret]));
-  const canBeAllowed = (id: string): boolean => {
-    const secret = storedById.get(id);
-    return secret ? !secret.approve && !secret.disabled : moving.has(id) || !stored;
-  };
   const otherIds = [...plan.otherIds, ...files.filter((file) => !included.includes(file)).flatMap(idsOf)];
   return {
     root: project.root,
     isDryRun,
     plan: plan.digest,
     files: files.filter(isWorthReporting).map((file) => fileReport(file, offers, surroundings)),
-    environments: environmentsOf(included, project.prefix, otherIds, [...storedById.keys()]),
-    everyday: isEachUse ? [] : everydayIds(included, project.prefix).filter(canBeAllowed),
+    environments: environmentsOf(included, project.prefix, otherIds, stored?.map(({ id }) => id) ?? []),
+    ...everydayOf(isEachUse ? [] : included, project.prefix, stored),
     isAllowed: false,
     problems: problemsOf(included),
-    warnings: selection.warnings,
+    warnings: [...selection.warnings, ...unsupportedWarnings(project.root, selection.unsupported)],
   };
 }

@@ -159,6 +159,12 @@ function presetCommand(report: ProtectReport): string {
     : '';
 }
 
+function deployedLine({ deployed = [] }: ProtectReport): string {
+  return deployed.length > 0
+    ? `They still have to ask for what looks like production or staging: ${someOf(deployed)}`
+    : '';
+}
+
 export interface TextChoices {
   /** The human has just seen the files, and answered the offers. */
   hasSeenPlan: boolean;
@@ -173,11 +179,13 @@ export function reportText(report: ProtectReport, { hasSeenPlan, skipped }: Text
     : `Nothing to move in ${visible(report.root)}.${isAnyProtected ? ` ${counted(report.files.filter(({ canBeCommitted }) => canBeCommitted).length, 'file')} protected already.` : ''}`;
   const remarks = [
     commitLine(report),
+    hasMoves && !report.isDryRun ? 'To find copies of the values in other files: agent-password scan' : '',
     ...usageLines(report),
     hasSeenPlan ? '' : presetCommand(report),
     report.isAllowed
       ? `This project's agents may now run with its ${counted(report.everyday.length, 'everyday secret')}. See: agent-password grants list`
       : '',
+    report.isAllowed ? deployedLine(report) : '',
   ];
   return [
     [opening, hasSeenPlan ? '' : filesTable(report)],
@@ -194,7 +202,7 @@ export function reportText(report: ProtectReport, { hasSeenPlan, skipped }: Text
 function leftLines({ left }: ReportedFile): string[] {
   return [...new Set(left.map(({ why }) => why))].map((why) => {
     const names = someOf(left.filter((each) => each.why === why).map(({ name }) => name));
-    return why.startsWith(names) ? why : `Left in plain text (${names}): ${why}`;
+    return why.toLowerCase().startsWith(names.toLowerCase()) ? why : `Left in plain text (${names}): ${why}`;
   });
 }
 

@@ -32,6 +32,7 @@ import {
   type SecretRow,
   singleField,
 } from '../../kernel/api.ts';
+import { isLiveKey, LIVE_TAG } from '../../presets/live-keys.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
 import { counted, quoted } from '../../protocol/text.ts';
@@ -49,11 +50,13 @@ function fieldsOf({ value = '', fields }: Moved): SecretChange['fields'] {
 
 function changeOf(moved: Moved, { project, approve }: Order, current: Secret | undefined): SecretChange {
   const { id, type, spelling, username, url, variables, rules } = moved;
+  const isLive = fieldsOf(moved).some(({ value }) => isLiveKey(value));
   return {
     ...{ id, spelling, username, url, project, approve },
     type: current ? undefined : type,
     fields: fieldsOf(moved),
     removeFields: [],
+    tags: isLive ? [...(current?.metadata.tags ?? []), LIVE_TAG] : undefined,
     variables: variables && { ...current?.metadata.variables, ...variables },
     rules: current?.metadata.rules ? undefined : rules,
   };

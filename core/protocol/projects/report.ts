@@ -40,6 +40,8 @@ export const protectReport = z.object({
   environments: z.array(z.object({ name: z.string(), globs: z.array(z.string()) })),
   /** The ids that `--allow` asks for: those that everyday work needs, and no production secret. */
   everyday: z.array(z.string()),
+  /** The ids in the same files that it leaves out, since a name, a tag or a value points to production or staging. */
+  deployed: z.array(z.string()).optional(),
   /** Whether `--allow` has approved them. */
   isAllowed: z.boolean().default(false),
   /** Only a dry run reports these. Any other fails. */

@@ -203,6 +203,92 @@ test('protect --all', needs(), async (t) => {
     );
   });
 
+  await t.test('a file with a secret left in it is not called fit to commit', async () => {
+    const token = `ghp_${'planted00'.repeat(4)}`;
+    const unfit = [
+      `B=1 # old: ${STRIPE_KEY}`,
+      `# the previous token is ${token}`,
+      '# admin login: postgres://admin:planted@db/app',
+      '# OLD_KEY = planted',
+      '## OLD_KEY=planted',
+      '#OLD_KEY: planted',
+      'B=1 # was planted0123456789',
+      'LOGIN=app/PLANTEDWORD',
+    ];
+    const fit = [
+      '# As in postgres://user:password@host/db',
+      '# See https://example.com/docs/0123456789abcdef0123',
+      '# Auth: ask the team. NOTE: the KEY is rotated',
+      '# PORT = 3000',
+      'B_KEY=planted-5 # rotate it',
+      '#vault:DB_URL=pg://app:$A_KEY@db',
+      'DB_USER=postgres\nDB_PASSWORD=postgres',
+    ];
+    const { cwd } = repository('left', {
+      ...Object.fromEntries(
+        [...unfit, ...fit].map((line, index) => [`${10 + index}/.env`, `A_KEY=PLANTEDWORD\n${line}\n`]),
+      ),
+      'z/.mcp.json': JSON.stringify({
+        mcpServers: { a: { command: 'a', env: { API_KEY: 'planted-1' } } },
+        note: token,
+      }),
+      '.envrc': 'export AWS_SECRET_ACCESS_KEY=planted-2\n',
+      'z/.envrc': 'export A_KEY="$(pass a)"\nexport PORT=1\n',
+      'z/.dev.vars': 'A_KEY="planted-3"\n',
+    });
+    const { files, warnings } = await user.json('protect --all', { cwd });
+    assert.deepEqual(
+      files.map(({ canBeCommitted, left }) => [canBeCommitted, ...left.map(({ name }) => name)]),
+      [...unfit.map(() => [false, 'line 2']), ...fit.map(() => [true]), [false, 'line 1']],
+    );
+    assert.deepEqual(
+      warnings.map((text) => text.split(' seems to hold secrets')[0]),
+      ['.envrc', 'z/.dev.vars'],
+    );
+  });
+
+  await t.test("--allow leaves out what looks deployed, and the user's own files", async () => {
+    const servers = (name) =>
+      JSON.stringify({ mcpServers: { [name]: { command: 'a', env: { API_KEY: 'planted-1' } } } });
+    const { cwd } = repository('wide', {
+      '.env': `A_KEY=${STRIPE_KEY}\nPAY_KEY=${STRIPE_KEY.replace('test', 'live')}\nPROD_DB_PASSWORD=planted-2\n`,
+      '.mcp.json': servers('prod-db'),
+      'deploy/prod-eu/.env': 'A_KEY=planted-3\n',
+      'products/.env': 'A_KEY=planted-4\n',
+    });
+    writeFiles(user.home, { '.cursor/mcp.json': servers('mine') });
+    const planned = await user.json('protect --all --user --dry-run', { cwd });
+    assert.ok(planned.files.some(({ shownAs }) => shownAs === '~/.cursor/mcp.json'));
+    await user.ok('protect --all --user', { cwd });
+    // The values are out of sight by now.
+    const allowed = await user.prove('protect --all --user --allow', { cwd });
+    const granted = (await user.json('grants list')).filter(({ project }) => project === allowed.root);
+    const everyday = ['wide/A_KEY', 'wide/products/A_KEY'];
+    assert.deepEqual([planned.everyday, granted.map(({ id }) => id)], [everyday, everyday]);
+    assert.deepEqual(allowed.deployed, [
+      'wide/PAY_KEY',
+      'wide/PROD_DB_PASSWORD',
+      'wide/mcp/claude/prod-db/API_KEY',
+      'wide/deploy/prod-eu/A_KEY',
+    ]);
+  });
+
+  await t.test('--allow says so when it remembers nothing, and leaves no request behind', async () => {
+    const { cwd } = repository('held', { '.env': 'A_KEY=planted-1\n' });
+    await user.fails(5, 'protect --all --allow', { cwd });
+    assert.deepEqual(await user.json('requests list'), []);
+
+    const { id } = await user.json('secrets request held/A_KEY --requester codex', { cwd });
+    await user.prove(`requests approve ${id} all --this-project`);
+    const { hint } = await user.fails(1, ['protect', '--all', '--allow', ...user.proof], { cwd });
+    await user.ok(/agent-password (grants revoke \S+)\. /.exec(hint)[1]);
+    assert.equal((await user.prove('protect --all --allow', { cwd })).isAllowed, true);
+
+    const clone = repository('clone', { '.env': '#vault:A_KEY=agent-password:clone/A_KEY:value\n' });
+    const { warnings } = await user.json('protect --all --allow', { cwd: clone.cwd });
+    assert.match(warnings[0], /^--allow approved nothing.* fill /);
+  });
+
   await t.test('the home folder is no project, and a draft of a killed command is removed', async () => {
     assert.match((await user.fails(2, 'protect --all', { cwd: user.home })).hint, /--user/);
     const draft = 'a/.env.draft-0123456789abcdef.env';
