@@ -13,7 +13,7 @@ import { doorsFor } from './doors.ts';
 /** Prose for people, and what differs from run to run or from machine to machine. Only its type is promised. */
 const VARYING = new Set(
   `message hint prompt warnings description instructions next reminder problem help script caller agent pid
-   createdBy by recoveryCode listen digest ms why day month keptAs project`.split(/\s+/),
+   createdBy by recoveryCode listen digest ms why day month keptAs`.split(/\s+/),
 );
 
 const pathOf = (name) => join(ROOT, 'test', 'fixtures', 'exchanges', `${name}.jsonl`);
