@@ -39,3 +39,12 @@ test('a text that sets no variable of the form is a value', () => {
     assert.equal(paste(text), undefined, text);
   }
 });
+
+test('names that differ only by case do not share a value', () => {
+  const boxes = boxesFor(
+    ['a/key', 'a/KEY', 'a/token'].map((id) => ({ id, fields: ['value'], toSupply: { fields: ['value'] } })),
+  );
+  const filled = (text) => Object.fromEntries(readPastedEnv(text, boxes, 'a/').values);
+  assert.deepEqual(filled('key=one\nKEY=two'), { 'a/key:value': 'one', 'a/KEY:value': 'two' });
+  assert.deepEqual(filled('KEY=two\nTOKEN=three'), { 'a/KEY:value': 'two', 'a/token:value': 'three' });
+});

@@ -17,6 +17,15 @@ function variableOf({ name, field }: Box): string {
   return (field === 'value' ? name : `${name}_${field}`).toUpperCase();
 }
 
+/** Case counts only where two variables, or two boxes, differ by nothing else. */
+function entryFor(box: Box, own: readonly Box[], entries: readonly EnvEntry[]): EnvEntry | undefined {
+  const alike = entries.filter(({ name }) => name.toUpperCase() === variableOf(box));
+  const isAmbiguous =
+    new Set(alike.map(({ name }) => name)).size > 1 ||
+    own.some((other) => other !== box && variableOf(other) === variableOf(box));
+  return alike.findLast(({ name }) => !isAmbiguous || (box.field === 'value' && name === box.name));
+}
+
 /** Loaders would read it in different ways, or it needs other variables. */
 function isUnclear({ start, end, value }: EnvEntry, text: string): boolean {
   const written = text.slice(start, end);
@@ -34,10 +43,10 @@ function isUnclear({ start, end, value }: EnvEntry, text: string): boolean {
  */
 export function readPastedEnv(text: string, boxes: readonly Box[], folder: string): PastedEnv | undefined {
   const { entries, unread } = parseDotenv(text);
-  const byName = new Map(entries.map((entry) => [entry.name.toUpperCase(), entry]));
+  const names = new Set(entries.map(({ name }) => name.toUpperCase()));
   // A value such as `db:secret` reads as a variable too.
   const isOneValue = !/[\r\n]/.test(text.trim()) && !/^\s*(export\s+)?[\w.-]+\s*=/.test(text);
-  if (isOneValue || !boxes.some((box) => byName.has(variableOf(box)))) {
+  if (isOneValue || !boxes.some((box) => names.has(variableOf(box)))) {
     return undefined;
   }
   const loose = looseValues(entries, unread, text);
@@ -45,7 +54,7 @@ export function readPastedEnv(text: string, boxes: readonly Box[], folder: strin
   const unclear: string[] = [];
   const own = boxes.filter((box) => box.folder === folder);
   for (const box of own) {
-    const entry = byName.get(variableOf(box));
+    const entry = entryFor(box, own, entries);
     if (entry && (loose.has(entry) || isUnclear(entry, text))) {
       unclear.push(box.name);
     } else if (entry?.value && referenceIn(entry.value) === undefined) {
@@ -53,7 +62,7 @@ export function readPastedEnv(text: string, boxes: readonly Box[], folder: strin
     }
   }
   const fitsElsewhere = boxes.some(
-    (box) => byName.has(variableOf(box)) && !own.some((each) => variableOf(each) === variableOf(box)),
+    (box) => names.has(variableOf(box)) && !own.some((each) => variableOf(each) === variableOf(box)),
   );
   const sentences = [
     `The paste filled ${values.size} of ${counted(own.length, 'value')}${folder && ` in ${folder}`}.`,
