@@ -16,6 +16,8 @@ export interface HelperReport {
   serves: string[];
   files: { path: string; role: string; action: 'create' | 'update' | 'delete' | 'none'; content: string }[];
   notes: string[];
+  /** The one of the notes that says what every helper hands over. */
+  levelNote: string | undefined;
   needsAttention: boolean;
 }
 
@@ -103,6 +105,7 @@ export function setUpHelper(tool: Tool, order: HelperOrder, dryRun: boolean): He
       return role ? [{ path, role, action: actionOf(file), content }] : [];
     }),
     notes: [...problems, ...notes, ...(order.remove ? [] : [levelNote(tool)])],
+    levelNote: order.remove ? undefined : levelNote(tool),
     needsAttention: problems.length > 0,
   };
 }

@@ -11,6 +11,7 @@ const report = z.object({
   serves: z.array(z.string()),
   files: z.array(z.object({ path: z.string(), action: z.string() })),
   notes: z.array(z.string()),
+  levelNote: z.string().optional(),
 });
 
 interface Place {
@@ -19,17 +20,12 @@ interface Place {
   searchPath: string;
 }
 
-/** The screen says once, for all helpers, that they are at the level Read. */
-function isAboutThisTool(note: string): boolean {
-  return !note.includes('at the level read');
-}
-
 /** One tool's malformed settings must not hide the other tools. */
 export async function helperState({ appDir, searchPath }: Place, tool: HelperTool): Promise<HelperView> {
   try {
     const signal = AbortSignal.timeout(TIME_LIMIT_MS);
     const args = ['setup', tool, '--dry-run'];
-    const { isSetUp, serves, files, notes } = await runCli(appDir, {
+    const { isSetUp, serves, files, notes, levelNote } = await runCli(appDir, {
       args,
       searchPath,
       result: report,
@@ -40,7 +36,8 @@ export async function helperState({ appDir, searchPath }: Place, tool: HelperToo
       isSetUp,
       isStale: isSetUp && files.some(({ action }) => action !== 'none'),
       serves,
-      notes: notes.filter(isAboutThisTool),
+      // The screen says once, for all helpers, that they are at the level Read.
+      notes: notes.filter((note) => note !== levelNote),
     };
   } catch (error) {
     if (!(error instanceof Failure)) {

@@ -5,14 +5,10 @@ import { counted, visible } from '../../core/protocol/text.ts';
 import { Caution } from '../parts/notices/Caution.tsx';
 import { Remarks } from '../parts/notices/Remarks.tsx';
 import { SecretId } from '../parts/SecretId.tsx';
-import { type ReportedFile, saysIgnoredByGit } from './report.ts';
+import type { ReportedFile } from './report.ts';
 
 /** A warning about this many files is given once, so that it does not bury the others. */
 const FEWEST_SHARING = 3;
-
-function warningsOf({ warnings }: ReportedFile): string[] {
-  return warnings.filter((warning) => !saysIgnoredByGit(warning));
-}
 
 function filesWith({ files }: ProtectReport, warning: string): ReportedFile[] {
   return files.filter(({ warnings }) => warnings.includes(warning));
@@ -34,7 +30,7 @@ export function NameList({ summary, names }: { summary: string; names: string[] 
 }
 
 export function ProjectCautions({ report }: { report: ProtectReport }): ReactNode {
-  const shared = [...new Set(report.files.flatMap(warningsOf))]
+  const shared = [...new Set(report.files.flatMap(({ warnings }) => warnings))]
     .map((warning) => ({ warning, names: filesWith(report, warning).map(({ shownAs }) => shownAs) }))
     .filter(({ names }) => names.length >= FEWEST_SHARING);
   return (
@@ -59,7 +55,7 @@ export function ProjectCautions({ report }: { report: ProtectReport }): ReactNod
 export function FileCautions({ report, file }: { report: ProtectReport; file: ReportedFile }): ReactNode {
   const lines = [
     ...file.left.map(({ name, why }) => `${name} stays in plain text. ${why}`),
-    ...warningsOf(file).filter((warning) => filesWith(report, warning).length < FEWEST_SHARING),
+    ...file.warnings.filter((warning) => filesWith(report, warning).length < FEWEST_SHARING),
   ];
   return [...new Set(lines)].map((line) => (
     <p key={line} className="project-caution small">

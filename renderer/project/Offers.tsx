@@ -29,8 +29,7 @@ function Offer({ offer, title, about }: Props): ReactNode {
   );
 }
 
-export function Offers({ plan: { files } }: { plan: ProtectReport }): ReactNode {
-  const hasClash = useMovingIn((state) => state.hasClash);
+export function Offers({ plan: { files, alreadyStored } }: { plan: ProtectReport }): ReactNode {
   const presets = new Set(
     files.flatMap((file) => file.protected.flatMap(({ preset }) => preset?.name ?? [])),
   );
@@ -51,11 +50,11 @@ export function Offers({ plan: { files } }: { plan: ProtectReport }): ReactNode 
         title="My own files too"
         about="Agents' settings, and AWS and git credentials in your home folder."
       />
-      {hasClash && (
+      {alreadyStored.length > 0 && (
         <Offer
           offer="overwrite"
           title="Replace stored values"
-          about="The earlier ones stay in each secret's history."
+          about={`The vault has ${alreadyStored.length} of these ids. An earlier value stays in the secret's history.`}
         />
       )}
     </ul>

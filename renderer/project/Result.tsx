@@ -12,7 +12,7 @@ import { Allow } from './Allow.tsx';
 import { FileCautions, ProjectCautions } from './Cautions.tsx';
 import { Missing } from './Missing.tsx';
 import { useMovingIn } from './moving-in.ts';
-import { isUsersOwn, movingFiles, movingSecrets, type ReportedFile, saysIgnoredByGit } from './report.ts';
+import { isUsersOwn, movingFiles, movingSecrets, type ReportedFile } from './report.ts';
 import { UndoButton } from './UndoButton.tsx';
 
 function Files({
@@ -24,7 +24,7 @@ function Files({
   title: string;
   files: ReportedFile[];
 }): ReactNode {
-  const ignored = files.filter(({ warnings }) => warnings.some(saysIgnoredByGit)).length;
+  const ignored = files.filter(({ isIgnored }) => isIgnored).length;
   return (
     files.length > 0 && (
       <Group title={title}>

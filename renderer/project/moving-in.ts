@@ -17,8 +17,6 @@ interface MovingIn {
   isPlanning: boolean;
   /** Files are being rewritten, so no other folder may take this one's place. */
   isWriting: boolean;
-  /** The vault has one of the ids already, with another value. */
-  hasClash: boolean;
   failure: Failure | undefined;
   result: ProtectReport | undefined;
 }
@@ -29,7 +27,6 @@ const IDLE: MovingIn = {
   plan: undefined,
   isPlanning: false,
   isWriting: false,
-  hasClash: false,
   failure: undefined,
   result: undefined,
 };
@@ -103,9 +100,6 @@ export function protect({ project }: OpenedProject, { plan }: ProtectReport): Pr
     try {
       useMovingIn.setState({ result: await command('project.protect', { project, choices, plan }) });
     } catch (error) {
-      if (asFailure(error).hint.includes('--overwrite')) {
-        useMovingIn.setState({ hasClash: true });
-      }
       choose({});
       throw error;
     }

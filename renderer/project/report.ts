@@ -17,11 +17,6 @@ export function isUsersOwn({ shownAs }: { shownAs: string }): boolean {
   return /^(~|[A-Za-z]:)?[\\/]/.test(shownAs);
 }
 
-/** This warning matters only to someone who wants to commit the file, so the result words it once. */
-export function saysIgnoredByGit(warning: string): boolean {
-  return warning.startsWith('git ignores it');
-}
-
 export function folderName(path: string): string {
   return path.split(/[\\/]/).findLast((part) => part !== '') ?? path;
 }

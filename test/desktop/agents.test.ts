@@ -99,6 +99,7 @@ test('the Agents screen sets up and removes the credential helpers', needsDeskto
   await row('AWS CLI').getByRole('alert').getByText('There is no secret').waitFor();
   await row('Docker').scrollIntoViewIfNeeded();
   await check('at the level Read');
+  assert.doesNotMatch(await row('git').innerText(), /level read/);
   await app.button('Remove the git helper').click();
   await row('git').getByText('Not set up').waitFor();
   assert.equal(gitConfig(), original);

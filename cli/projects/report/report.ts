@@ -12,7 +12,6 @@ import { everydayOf } from './everyday.ts';
 import { ignoredPaths, pathsWithValuesInHistory } from './git.ts';
 
 export const IN_HISTORY = "git's history still has these values. Replace them.";
-export const IGNORED = 'git ignores it. To commit it, change .gitignore.';
 
 /** What is looked up once, before the files change. */
 export interface Surroundings {
@@ -58,12 +57,12 @@ function fileReport(
     })),
     left,
     canBeCommitted,
+    isIgnored: canBeCommitted && ignored.includes(shownAs),
     advice,
     warnings: [
       ...file.warnings,
       ...(problem && !included && !file.isSkipped ? [problem.message] : []),
       ...(inHistory.includes(shownAs) ? [IN_HISTORY] : []),
-      ...(canBeCommitted && ignored.includes(shownAs) ? [IGNORED] : []),
     ],
   };
 }
@@ -86,6 +85,7 @@ export function reportOf(
   const { project, files } = plan;
   const { stored } = surroundings;
   const included = files.filter((file) => isIncluded(file, offers));
+  const moving = new Set(included.flatMap(({ secrets }) => secrets.map(({ id }) => id)));
   const otherIds = [...plan.otherIds, ...files.filter((file) => !included.includes(file)).flatMap(idsOf)];
   return {
     root: project.root,
@@ -94,6 +94,7 @@ export function reportOf(
     files: files.filter(isWorthReporting).map((file) => fileReport(file, offers, surroundings)),
     environments: environmentsOf(included, project.prefix, otherIds, stored?.map(({ id }) => id) ?? []),
     ...everydayOf(isEachUse ? [] : included, project.prefix, stored),
+    alreadyStored: (stored ?? []).map(({ id }) => id).filter((id) => moving.has(id)),
     isAllowed: false,
     problems: problemsOf(included),
     warnings: [...selection.warnings, ...unsupportedWarnings(project.root, selection.unsupported)],

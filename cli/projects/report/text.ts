@@ -6,7 +6,7 @@ import { counted, visible } from '../../../core/protocol/text.ts';
 import { PRODUCTION_NAME } from '../../dotenv/protect/each-use.ts';
 import { table } from '../../printer.ts';
 import { DEFAULT_ENVIRONMENT } from '../finding/env-names.ts';
-import { IGNORED, IN_HISTORY } from './report.ts';
+import { IN_HISTORY } from './report.ts';
 
 type ReportedFile = ProtectReport['files'][number];
 
@@ -101,7 +101,7 @@ function commitLine(report: ProtectReport): string {
     fit.length <= MOST_NAMED + 1
       ? pathsOf(fit).join(', ')
       : `all of these files${inProject.length < files.length ? ' in the project' : ''}${unfit.length > 0 ? ` but ${pathsOf(unfit).join(', ')}` : ''}`;
-  const ignored = pathsOf(fit.filter(({ warnings }) => warnings.includes(IGNORED)));
+  const ignored = pathsOf(fit.filter(({ isIgnored }) => isIgnored));
   const hidden = ignored.length > 0 ? ` .gitignore still hides ${someOf(ignored)}.` : '';
   return `${report.isDryRun ? 'Could then be' : 'May now be'} committed: ${which}.${hidden}`;
 }
@@ -211,7 +211,7 @@ export function warningLines({ files, warnings }: ProtectReport, skipped: string
   const inHistory = pathsOf(shown.filter((file) => file.warnings.includes(IN_HISTORY)));
   const remarks = shown.flatMap((file) =>
     [...leftLines(file), ...file.warnings]
-      .filter((text) => text !== IGNORED && text !== IN_HISTORY)
+      .filter((text) => text !== IN_HISTORY)
       .map((text) => ({ path: file.shownAs, text })),
   );
   return [

@@ -23,6 +23,8 @@ const protectedFile = z.object({
   left: z.array(z.object({ name: z.string(), why: z.string() })),
   /** Afterwards it is in the repository and holds no secret. */
   canBeCommitted: z.boolean(),
+  /** It can be committed, but `.gitignore` hides it. */
+  isIgnored: z.boolean(),
   advice: z.string().optional(),
   warnings: z.array(z.string()),
 });
@@ -42,6 +44,8 @@ export const protectReport = z.object({
   everyday: z.array(z.string()),
   /** The ids in the same files that it leaves out, since a name, a tag or a value points to production or staging. */
   deployed: z.array(z.string()).optional(),
+  /** The ids to move that the vault had before. One that has another value needs `--overwrite`. */
+  alreadyStored: z.array(z.string()),
   /** Whether `--allow` has approved them. */
   isAllowed: z.boolean().default(false),
   /** Only a dry run reports these. Any other fails. */
