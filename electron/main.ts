@@ -47,7 +47,7 @@ function connect(running: RunningBroker, window: MainWindow, panel: Panel, promp
   const guarded = guardedClipboard(broker);
   stopOnQuit({ running, window, guarded, giveUp });
   panel.follow(broker);
-  const project = projects(broker, fileDialogs(window, broker.appDir));
+  const project = projects(broker, fileDialogs(window, broker.appDir), panel);
   openGateway(broker, {
     window,
     panel: panel.window,

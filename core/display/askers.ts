@@ -13,6 +13,7 @@ const KNOWN_AGENTS = new Map<string, { kind: AskerKind; title: string }>([
   ['opencode', { kind: 'opencode', title: 'OpenCode' }],
 ]);
 
+const OWN_PROJECT = { kind: 'project', title: 'Your project' } as const;
 const LONGEST_FOLDER = 48;
 
 export const ASKER_KINDS = [
@@ -22,6 +23,7 @@ export const ASKER_KINDS = [
   'gemini',
   'opencode',
   'program',
+  'project',
   'remote',
   'unnamed',
 ] as const;
@@ -47,7 +49,13 @@ export function endOfPath(path: string, length: number): string {
   return path.length > length ? `…${path.slice(1 - length).toWellFormed()}` : path;
 }
 
-function nameAndPlace({ verified, name, cwd, remote }: Caller, home: string): Omit<Asker, 'pid'> {
+/** The human made the request in the app's window, on behalf of a project. No other process can be such a caller. */
+export function isFromWindow({ caller }: { caller: Caller }): boolean {
+  return caller.started === 'own' && caller.cwd !== null;
+}
+
+function nameAndPlace(caller: Caller, home: string): Omit<Asker, 'pid'> {
+  const { verified, name, cwd, remote } = caller;
   if (remote) {
     return {
       kind: 'remote',
@@ -58,7 +66,7 @@ function nameAndPlace({ verified, name, cwd, remote }: Caller, home: string): Om
   if (!verified) {
     return { kind: 'unnamed', name: 'An unknown program', place: '' };
   }
-  const known = KNOWN_AGENTS.get(name);
+  const known = isFromWindow({ caller }) ? OWN_PROJECT : KNOWN_AGENTS.get(name);
   return {
     kind: known?.kind ?? 'program',
     name: known?.title ?? visible(name),

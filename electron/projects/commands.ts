@@ -10,17 +10,25 @@ import type { OpenedProject, ProjectChoices } from '../../core/protocol/window/p
 import { shellSearchPath } from '../agents/commands.ts';
 import type { FileDialogs } from '../import-export/file-dialogs.ts';
 import type { CommandsOf } from '../ipc.ts';
+import type { Panel } from '../panel/panel.ts';
 import { runCli } from '../system/run-cli.ts';
 import { allowInProject, clientIn } from './own-requests.ts';
 
 const OFFERS = ['npmrc', 'presets', 'user', 'overwrite'] as const;
+
+interface Shown {
+  choices: ProjectChoices;
+  report: ProtectReport;
+  /** What the vault lacked when the files were read. */
+  missing?: string[];
+}
 
 interface Project extends OpenedProject {
   listedFiles: Set<string>;
   /** Undefined if it cannot be found, and the app's own must do. */
   searchPath: Promise<string | undefined>;
   /** The last plan or result, with the choices that led to it. */
-  shown?: { choices: ProjectChoices; report: ProtectReport };
+  shown?: Shown;
   planning?: AbortController;
 }
 
@@ -56,7 +64,7 @@ function protectArguments({ folder, listedFiles }: Project, choices: ProjectChoi
   ];
 }
 
-export function projects(broker: Broker, dialogs: FileDialogs): Projects {
+export function projects(broker: Broker, dialogs: FileDialogs, panel: Panel): Projects {
   const { appDir } = broker;
   let current: Project | undefined;
 
@@ -79,7 +87,7 @@ export function projects(broker: Broker, dialogs: FileDialogs): Projects {
     return current;
   }
 
-  function requireShown(serial: number): NonNullable<Project['shown']> {
+  function requireShown(serial: number): Shown {
     const { shown } = requireOpen(serial);
     if (!shown) {
       throw outOfDate();
@@ -94,6 +102,16 @@ export function projects(broker: Broker, dialogs: FileDialogs): Projects {
       result: fillReport,
     });
     return missing.map(({ reference }) => reference);
+  }
+
+  /** The page asks after every change in the broker, which is too often to walk a repository. */
+  async function stillMissing(shown: Shown): Promise<string[]> {
+    const { root } = shown.report;
+    shown.missing ??= await missingIn(root);
+    const references = shown.missing;
+    return references.length > 0
+      ? (await clientIn(broker, root)('secrets.missing', { references })).missing
+      : [];
   }
 
   const commands: CommandsOf<'project'> = {
@@ -149,12 +167,13 @@ export function projects(broker: Broker, dialogs: FileDialogs): Projects {
       const args = ['unprotect', '--all', folder, ...(requireShown(project).choices.user ? ['--user'] : [])];
       return runCli(appDir, { args, folder, result: unprotectReport });
     },
-    'project.missing': ({ project }) => missingIn(requireShown(project).report.root),
+    'project.missing': ({ project }) => stillMissing(requireShown(project)),
     async 'project.fill'({ project }) {
       const { root } = requireShown(project).report;
       const references = await missingIn(root);
       if (references.length > 0) {
-        await clientIn(broker, root)('secrets.askMany', { references });
+        const { id } = await clientIn(broker, root)('secrets.askMany', { references });
+        panel.open(id);
       }
     },
   };

@@ -40,7 +40,7 @@ export function Allow({ opened, report }: { opened: OpenedProject; report: Prote
         <p className="muted small">
           {isAllowed
             ? 'Their commands need no approval for these. You can revoke that under Access.'
-            : `For 30 days, in commands whose output is masked. Production secrets still need your approval. ${REMEMBERED_VALUE_CAUTION}`}
+            : `For 30 days, in commands whose output is masked. This leaves out production secrets. ${REMEMBERED_VALUE_CAUTION}`}
         </p>
         <NameList summary="Which secrets" names={report.everyday} />
         <Problem failure={task.failure} />

@@ -98,7 +98,8 @@ export function Plan({ opened }: { opened: OpenedProject }): ReactNode {
   const task = useTask();
   const count = plan ? movingSecrets(plan) : 0;
   const isReady = plan?.problems.length === 0 && count > 0 && !isPlanning && !isWriting && !failure;
-  const isProtected = plan !== undefined && count === 0 && plan.everyday.length > 0;
+  const isProtected =
+    plan !== undefined && count === 0 && plan.everyday.length + plan.environments.length > 0;
   return (
     <>
       <fieldset className="project-body" disabled={isWriting} aria-busy={isPlanning}>

@@ -7,6 +7,7 @@ import { startAgent } from '../support/agent.ts';
 import { appWithSecrets, needsDesktop } from '../support/desktop.ts';
 import { until } from '../support/processes.ts';
 import { filesHolding, PASSPHRASE } from '../support/scratch.ts';
+import { writeTree } from '../support/tree.ts';
 import { accessibilityOf } from './accessibility.ts';
 import { countEffort } from './effort.ts';
 
@@ -128,3 +129,28 @@ test('a fresh clone costs one form and one proof', needsDesktop(), async (t) => 
   });
   assert.deepEqual(violations, []);
 });
+
+test(
+  "on a terminal, fill waits for the app's form, which shows a stored secret's rules",
+  needsDesktop('terminal'),
+  async (t) => {
+    const { user, panel } = await appWithSecrets(t);
+    const box = (id) => panel.page.getByLabel(`Value of ${id}`, { exact: true });
+    const folder = join(user.home, 'code', 'blog');
+    writeTree(folder, { '.env': 'A=agent-password:news/A\nB=agent-password:news/B:token\n' });
+    await user.ok('secret put news/B --type api_key --generate other --host news.example');
+    const terminal = user.onTerminal([...user.program, 'fill', '--wait', '300'], { cwd: folder });
+    await terminal.sees('The values are typed in the app');
+    const [{ id }] = await user.json('requests list');
+    await panel.shows(id);
+    await panel.sees(/Its rules will cover what you type .*news\.example/);
+    for (const reference of ['news/A:value', 'news/B:token']) {
+      await box(reference).click();
+      await box(reference).fill('planted-on-terminal');
+    }
+    await panel.allow(id);
+    const { code, stdout } = await terminal.finished;
+    assert.deepEqual([code, /Stored 2 values/.test(stdout)], [0, true], stdout);
+    assert.doesNotMatch(stdout, /planted|Value of/);
+  },
+);

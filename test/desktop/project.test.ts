@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { startAgent } from '../support/agent.ts';
@@ -57,6 +57,7 @@ test(
     await moveButton(app).click();
     await check('Moved 59 secrets from 31 files');
     assert.deepEqual(filesHolding(user.project, 'planted'), []);
+    await app.sees('git ignores 29 of these');
     await page.getByRole('region', { name: 'May now be committed' }).getByText('.mcp.json').waitFor();
 
     await app.button('Allow…').click();
@@ -125,6 +126,7 @@ test('moving a project in, when things are in the way', needsDesktop(), async (t
   await t.test('a malformed file is named, and stops the move until it is skipped', async () => {
     await app.answerFileDialogs(user.project);
     await app.goTo('Add a project');
+    await app.button('Choose folder…').and(page.locator(':focus')).waitFor();
     await page.keyboard.press('Enter');
     await check('Mend or skip 1 file first');
     assert.ok(await moveButton(app).isDisabled());
@@ -200,7 +202,7 @@ test('moving a project in, when things are in the way', needsDesktop(), async (t
     writeTree(folder, { '.env': 'API_TOKEN=planted-new-0123456789\n' });
     await user.ok('secret put billing/API_TOKEN --type api_key --generate value');
     await app.drop(folder);
-    await app.sees('1 file will change');
+    await app.sees('The vault has 1 of these ids');
     await moveWithProof();
     await app.sees('The vault already has billing/API_TOKEN');
     assert.deepEqual(filesHolding(folder, 'planted').length, 1);
@@ -208,6 +210,26 @@ test('moving a project in, when things are in the way', needsDesktop(), async (t
     await moveWithProof();
     await app.sees('Moved 1 secret from 1 file');
     assert.deepEqual(filesHolding(folder, 'planted'), []);
+  });
+
+  await t.test('a read-only file is named, and a project with no everyday secret can be undone', async () => {
+    const folder = join(user.home, 'code', 'deploy');
+    const file = join(folder, '.env.production');
+    writeTree(folder, { '.env.production': 'API_TOKEN=planted-live-0123456789\n' });
+    chmodSync(file, 0o444);
+    await app.drop(folder);
+    await page
+      .getByRole('alert')
+      .getByText(/\.env\.production.* read-only/)
+      .waitFor();
+    await app.sees('Mend or skip 1 file first');
+    chmodSync(file, 0o600);
+    await app.button('Check again').click();
+    await moveButton(app).click();
+    await page.getByRole('region', { name: 'May now be committed' }).getByText('.env.production').waitFor();
+    await app.drop(folder);
+    await app.sees('is left to move');
+    await app.button('Undo…').waitFor();
   });
 
   await t.test('a clone that is dropped on the locked vault offers to fill what is missing', async () => {
@@ -220,17 +242,43 @@ test('moving a project in, when things are in the way', needsDesktop(), async (t
     await page.keyboard.press('Enter');
     await check('refers to 2 secrets that your vault lacks');
     await app.button('Fill them in…').click();
-    await panel.sees('teammate');
+    await panel.sees('Your project, in ~/code/teammate');
     await desktop.screenshot('fill');
-    const [{ items, caller }] = await user.json('requests list');
-    assert.deepEqual(
-      [caller.name, ...items.map(({ id }) => id)],
-      ['window', 'teammate/apps/api/DATABASE_URL', 'teammate/apps/api/SESSION_SECRET'],
-    );
-    for (const { id } of items) {
-      await user.ok(`secret put ${id} --type api_key --generate value`);
+    const [{ id }] = await user.json('requests list');
+    assert.deepEqual(await panel.page.getByLabel('Who gets it').locator('option').allTextContents(), [
+      'this project',
+      'every agent',
+    ]);
+
+    await desktop.closePanel();
+    await app.button('Fill them in…').click();
+    await until(desktop.panel, 'the form to open again');
+    await panel.shows(id);
+    for (const name of ['DATABASE_URL', 'SESSION_SECRET']) {
+      const box = panel.page.getByLabel(`Value of teammate/apps/api/${name}:value`);
+      await box.click();
+      await box.fill(`typed-${name}`);
     }
+    await panel.allow(id);
+    const same = 'test "$DATABASE_URL $SESSION_SECRET" = "typed-DATABASE_URL typed-SESSION_SECRET"';
+    const ran = await startAgent(user, 'codex', clone).run(`run --wait 0 -- sh -c '${same}'`);
+    assert.equal(ran.code, 0, ran.stderr);
+  });
+
+  await t.test("Allow remembers, though the form's approval still holds for this session", async () => {
     await app.sees('Let agents in this project use 2 everyday secrets');
+    await until(async () => !(await desktop.panel()), 'the receipt to leave the screen');
+    await app.button('Allow…').click();
+    await acceptPages(desktop, page.getByRole('dialog'));
+    await app.givePassphrase();
+    await app.sees('Agents in this project can use');
+    assert.deepEqual(
+      (await user.json('grants list'))
+        .filter(({ remembered }) => remembered)
+        .map(({ id }) => id)
+        .sort(),
+      ['teammate/apps/api/DATABASE_URL', 'teammate/apps/api/SESSION_SECRET'],
+    );
   });
   assert.equal(page.url(), 'app://agent-password/index.html');
   assert.deepEqual(violations, []);

@@ -6,6 +6,7 @@ import {
   REMEMBERED_VALUE_CAUTION,
   rememberedLines,
 } from '../../display/approvals.ts';
+import { isFromWindow } from '../../display/askers.ts';
 import { describeCaller, describeFields } from '../../display/requests.ts';
 import { describeRules } from '../../display/rules.ts';
 import { exactLines } from '../../protocol/exact.ts';
@@ -14,7 +15,7 @@ import type { GrantView } from '../../protocol/views.ts';
 import { holderKind } from '../approvals/grant-view.ts';
 import type { Action } from '../presence/prompts.ts';
 import type { ApprovedItem, Decision, Terms } from './decision.ts';
-import { type AccessRequest, isFromWindow } from './queue.ts';
+import type { AccessRequest } from './queue.ts';
 
 const LONGEST_PROGRAM = 160;
 const LONGEST_COMMAND = 240;

@@ -5,6 +5,7 @@ import { describeFields } from '../../display/requests.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
 import { sameRules } from '../../protocol/rules/change.ts';
+import { visible } from '../../protocol/text.ts';
 import { rulesDigest, storeRemembered } from '../approvals/remembered.ts';
 import type { RememberedTerms } from '../approvals/remembered-listings.ts';
 import { appendAudit, callerEvent } from '../audit/append.ts';
@@ -49,6 +50,13 @@ function currentSecret(
   { item, fields }: ApprovedItem,
 ): Secret | undefined {
   const secret = findSecret(file.open(), item.id);
+  if (secret && secret.uid !== item.uid && fields.some((name) => !offeredFields(secret).includes(name))) {
+    throw new Failure(
+      'conflict',
+      `${visible(secret.state.createdBy.name)} added another secret named ${item.id} in the meantime.`,
+      'Nothing was approved. Leave its value empty or deny the request, and look at that secret before it is asked for again.',
+    );
+  }
   const isAsExpected = (name: string): boolean =>
     (secret !== undefined && offeredFields(secret).includes(name)) !==
     (item.toSupply?.fields.includes(name) ?? false);

@@ -68,9 +68,10 @@ export function noteAnswers(
       granted: { fields, level, ...terms, holder: holderKind(terms.holder) },
     })),
   );
-  if (committed.some(({ values }) => values.length > 0)) {
+  const suppliedIds = committed.filter(({ values }) => values.length > 0).map(({ item }) => item.id);
+  if (suppliedIds.length > 0) {
     for (const other of session.requests.pending()) {
-      refreshAsks(kernel, other);
+      refreshAsks(kernel, other, suppliedIds);
     }
   }
   approveCoveredItems(session, file);

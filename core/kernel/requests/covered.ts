@@ -1,5 +1,6 @@
 /** Items that need no answer, because an approval already covers them. Marking one as approved gives no access. */
 
+import { isFromWindow } from '../../display/askers.ts';
 import { levelCovers } from '../../protocol/levels.ts';
 import type { Approvals } from '../approvals/approvals.ts';
 import type { Session } from '../approvals/session.ts';
@@ -31,7 +32,9 @@ export function coveredAs(
   const claim = { caller, withPaused };
   const grants = approvals
     .grantsFor(claim, uid)
-    .filter((grant) => grant.holder.kind === 'project' && !grant.once && levelCovers(grant.level, level));
+    .filter((grant) => grant.holder.kind === 'project' && !grant.once && levelCovers(grant.level, level))
+    // The window asks for an approval that lasts, which one that ends with the session cannot stand in for.
+    .filter((grant) => grant.remembered || !isFromWindow({ caller }));
   const served = grants.flatMap((grant) => approvals.servedFields(grant, claim));
   const declined = grants.flatMap(({ scope }) => scope.declined);
   const fields = item.fields.filter((name) => served.includes(name));

@@ -1,5 +1,6 @@
 /** Putting a request in the human's queue. */
 
+import { isFromWindow } from '../../display/askers.ts';
 import { Failure } from '../../protocol/errors.ts';
 import type { Input } from '../../protocol/methods.ts';
 import type { RequestView } from '../../protocol/views.ts';
@@ -12,7 +13,7 @@ import type { Vault } from '../vault/vault.ts';
 import { findTwin, requireRoom } from './admission.ts';
 import { coveredAs, coveredEvent } from './covered.ts';
 import { itemToSupply } from './items.ts';
-import { type AccessRequest, type Filing, type Item, isFromWindow, statusOf } from './queue.ts';
+import { type AccessRequest, type Filing, type Item, statusOf } from './queue.ts';
 import { withSuggestions } from './suggestions.ts';
 import { requestViewOf } from './view.ts';
 import { warningsFor } from './warnings.ts';
@@ -57,8 +58,8 @@ function fileRequest(kernel: Kernel, filing: Filing): AccessRequest {
   session.requests.add(request);
   if (statusOf(request) === 'pending') {
     exits.keepChecking();
-    // The window approves its own request at once, unless there are values to type in the panel.
-    if (!isFromWindow(request) || items.some(({ toSupply }) => toSupply)) {
+    // The window approves its own request at once, or opens the panel for it.
+    if (!isFromWindow(request)) {
       events.emit('filed', requestViewOf(kernel, request));
     }
   }
@@ -94,15 +95,22 @@ export function submitRequest(call: Invocation, claims: Claims, asked: Item[]): 
   );
 }
 
-/** The item as it would be filed now, if its secret or some of its fields have been stored since. */
-function restated({ file }: Kernel, item: Item): Item | undefined {
+/**
+ * The item as it would be filed now, if its secret or some of its fields have been stored since. Any agent can add a
+ * secret, with rules of its own, while the human types. So no value is redirected into one that the human did not supply.
+ */
+function restated({ file }: Kernel, item: Item, suppliedIds: readonly string[]): Item | undefined {
   const { number, id, fields, level, toSupply, status } = item;
   if (!toSupply || status !== 'pending') {
     return undefined;
   }
   try {
     const now = { ...itemToSupply(file.open(), { id, fields, level, type: toSupply.type }), number };
-    return now.uid === item.uid && String(now.toSupply?.fields) === String(toSupply.fields) ? undefined : now;
+    if (now.uid === item.uid) {
+      return String(now.toSupply?.fields) === String(toSupply.fields) ? undefined : now;
+    }
+    const isRedirected = now.uid !== undefined && now.toSupply !== undefined && !suppliedIds.includes(id);
+    return isRedirected ? undefined : now;
   } catch (error) {
     // A secret that is disabled or damaged must not hide the request. An approval of it names the fault.
     if (error instanceof Failure) {
@@ -113,8 +121,12 @@ function restated({ file }: Kernel, item: Item): Item | undefined {
 }
 
 /** Once a value is stored, nobody should type it again, so an item that asks for it becomes a request for it. */
-export function refreshAsks(kernel: Kernel, request: AccessRequest): void {
-  const items = request.items.map((item) => restated(kernel, item) ?? item);
+export function refreshAsks(
+  kernel: Kernel,
+  request: AccessRequest,
+  suppliedIds: readonly string[] = [],
+): void {
+  const items = request.items.map((item) => restated(kernel, item, suppliedIds) ?? item);
   if (items.some((item, index) => item !== request.items[index])) {
     const vault = kernel.file.open();
     const filing = { ...request, items };

@@ -35,11 +35,6 @@ export function noSuchRequest(id: number): Failure {
   return new Failure('not_found', `There is no request ${id}.`, hint);
 }
 
-/** The human made it in the app's window, on behalf of a project. No other process can be such a caller. */
-export function isFromWindow({ caller }: Pick<Filing, 'caller'>): boolean {
-  return caller.started === 'own' && caller.cwd !== null;
-}
-
 export function pendingItems(request: AccessRequest): Item[] {
   return request.items.filter((item) => item.status === 'pending');
 }

@@ -1,4 +1,5 @@
 /** What the human should know before approving. These are hints: no grant depends on them. */
+import { isFromWindow } from '../../display/askers.ts';
 import { COMMAND_LABELS, factOf, OUTSIDE_SANDBOX } from '../../protocol/exact.ts';
 import { isSeedField } from '../../protocol/secrets/otp.ts';
 import { counted, quoted, visible } from '../../protocol/text.ts';
@@ -7,7 +8,7 @@ import type { Restrictions } from '../approvals/restrictions.ts';
 import { isWithin } from '../callers/project.ts';
 import { findSecret } from '../secrets/lookup.ts';
 import type { Vault } from '../vault/vault.ts';
-import { type Filing, type Item, isFromWindow } from './queue.ts';
+import type { Filing, Item } from './queue.ts';
 
 const MOST_NAMED = 3;
 /** Words that many programs share, and that so identify none. */

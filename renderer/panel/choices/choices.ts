@@ -1,4 +1,5 @@
 /** What the human has chosen for a request so far, and the approval that it amounts to. */
+import { isFromWindow } from '../../../core/display/askers.ts';
 import { LEVELS, type Level, levelCovers } from '../../../core/protocol/levels.ts';
 import { type TypedValues, withTypedValues } from '../../../core/protocol/supply.ts';
 import type { ItemView, RequestView } from '../../../core/protocol/views.ts';
@@ -26,8 +27,7 @@ export function firstChoices(
   const ticked = items
     .filter(({ id, fields, suggested }) => suggested || fields.some((field) => typed.get(`${id}:${field}`)))
     .map(({ number }) => number);
-  // What the window asks for is for the agents of a project, and of no use to the window itself.
-  const holder = caller.started === 'own' && project ? 'project' : FIRST_TERMS.holder;
+  const holder = isFromWindow({ caller }) && project ? 'project' : FIRST_TERMS.holder;
   return { ...FIRST_TERMS, holder, ticked, narrowed: {}, resume: true };
 }
 

@@ -1,5 +1,6 @@
 /** Who gets an approval and for how long: what is on offer for a request, and what a choice amounts to. */
 import { REMEMBERED_SECONDS } from '../../../core/display/approvals.ts';
+import { isFromWindow } from '../../../core/display/askers.ts';
 import type { HolderKind } from '../../../core/protocol/holders.ts';
 import type { ItemView, RequestView } from '../../../core/protocol/views.ts';
 
@@ -44,7 +45,8 @@ export function holdersOffered(
   if (allEachUse(items)) {
     return caller.verified ? asker : ['session'];
   }
-  return [...asker, ...(project ? (['project'] as const) : []), 'session'];
+  // What the window asks for is for the agents of a project, and of no use to the window itself.
+  return [...(isFromWindow({ caller }) ? [] : asker), ...(project ? (['project'] as const) : []), 'session'];
 }
 
 /** The broker lets an approval of one call serve once, and that of a command once or for a time. */

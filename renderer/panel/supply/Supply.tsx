@@ -2,6 +2,7 @@ import '../../vault/editor/editor.css';
 import './supply.css';
 import { type ReactNode, useEffect, useState } from 'react';
 import { describeFields } from '../../../core/display/requests.ts';
+import { describeRules } from '../../../core/display/rules.ts';
 import type { TypedValues } from '../../../core/protocol/supply.ts';
 import type { ItemView, RequestView } from '../../../core/protocol/views.ts';
 import { SecretId } from '../../parts/SecretId.tsx';
@@ -33,6 +34,7 @@ function storedNote(item: ItemView): string {
   const stored = item.fields.filter((name) => !item.toSupply?.fields.includes(name));
   return [
     'This adds a field to a stored secret.',
+    item.rules && `Its rules will cover what you type (${describeRules(item.rules)}).`,
     stored.length > 0 && `It also allows ${describeFields(item, stored)}.`,
     item.eachUse && 'That secret asks each time, so this is for one use.',
   ]

@@ -83,6 +83,27 @@ test('filling many secrets', async (t) => {
     },
   );
 
+  await t.test('a typed value does not go into a secret that an agent adds under its id', async () => {
+    const request = await ask(['g/ONE:value', 'g/TWO:value']);
+    await world.put('g/TWO', { decoy: 'x' }, { rules: { hosts: ['agent.example'] } });
+    await show(request);
+    const values = typed([1, 'value', 'one'], [2, 'value', 'two']);
+    await rejectsWith('conflict', approve(request, 'all', values), /added another secret named g\/TWO/);
+    await approve(request, '1', values.slice(0, 1));
+    await rejectsWith('conflict', approve(request, '2', values.slice(1)), /added another secret/);
+    assert.deepEqual(await missing('g/ONE:value', 'g/TWO:value'), ['g/TWO:value']);
+  });
+
+  await t.test('the fields that the human left empty for one agent can be typed for another', async () => {
+    const references = ['h/db:username', 'h/db:password'];
+    const [first, second] = [await ask(references), await ask(references, OTHER)];
+    await approve(first, '1', typed([1, 'password', 'secret']), {
+      narrow: [{ number: 1, fields: ['password'] }],
+    });
+    await approve(second, '1', typed([1, 'username', 'alice']));
+    assert.deepEqual(await valuesOf(references, OTHER), ['alice', 'secret']);
+  });
+
   await t.test('of two agents that fill at once, the second needs only what the first left', async () => {
     const references = ['d/ONE', 'd/TWO', 'd/THREE'];
     const [first, second] = [await ask(references), await ask(references, OTHER)];
