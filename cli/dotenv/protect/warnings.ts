@@ -10,7 +10,7 @@ import type { Choice, Left } from './moves.ts';
 
 function isInGit(path: string): boolean {
   try {
-    execFileSync('git', ['ls-files', '--error-unmatch', '--', basename(path)], {
+    execFileSync('git', ['-c', 'core.fsmonitor=false', 'ls-files', '--error-unmatch', '--', basename(path)], {
       cwd: dirname(resolve(path)),
       stdio: 'ignore',
     });

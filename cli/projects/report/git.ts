@@ -4,23 +4,27 @@ import { spawnSync } from 'node:child_process';
 const LARGEST_OUTPUT = 256 * 1024 * 1024;
 const LONGEST_WAIT_MS = 20_000;
 const SHORTEST_TELLING = 8;
+/** Git's exit code when it cannot go on. */
+const FATAL = 128;
 const PLAIN_DIFF = ['--patch', '--text', '--no-ext-diff', '--no-textconv', '--no-color', '--unified=0'];
 
 /** Undefined if git gave no answer. */
 function git(root: string, words: string[], input = ''): string | undefined {
   // A repository's configuration can name programs, and a mere look must start none.
-  const { stdout, error } = spawnSync(
+  const { stdout, error, status } = spawnSync(
     'git',
     ['-c', 'core.fsmonitor=false', '-c', 'log.showSignature=false', ...words],
     {
       cwd: root,
+      // A partial clone would fetch what it lacks. A git that does not know the first variable obeys the second.
+      env: { ...process.env, GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: 'none' },
       input,
       encoding: 'utf8',
       maxBuffer: LARGEST_OUTPUT,
       timeout: LONGEST_WAIT_MS,
     },
   );
-  return error ? undefined : stdout;
+  return error || status === FATAL ? undefined : stdout;
 }
 
 function listed(output = ''): string[] {
@@ -40,7 +44,7 @@ function lettersOf(text: string): string {
   return text.replace(/\\[nr]|\W/g, '');
 }
 
-/** The files of which a value was ever committed or staged. If the history is too long to search, those that git tracks. */
+/** The files of which a value was ever committed or staged. If the history cannot be searched, those that git tracks. */
 export function pathsWithValuesInHistory(root: string, valuesByPath: Map<string, string[]>): string[] {
   const paths = [...valuesByPath.keys()];
   if (paths.length === 0) {
