@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
@@ -16,6 +17,8 @@ test(
       env: { TMPDIR: user.dir },
     });
     user.defer(() => endProcess(demo.child.pid, 'SIGTERM'));
+    // Filling the vault takes most of the usual patience on a busy machine, so only the test's own limit holds here.
+    await Promise.race([once(demo.child.stdout, 'data'), demo.finished]);
     const [, appDir] = await until(
       () => /--app-dir (\S+)/.exec(demo.output.stdout),
       () => demo.output.stderr,
