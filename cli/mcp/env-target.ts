@@ -1,9 +1,10 @@
 /** Where an env file may be written: in the project, and under no name that a program would run. */
 import { basename, dirname, relative, resolve, sep } from 'node:path';
+import { isWithin } from '../../core/formats/paths.ts';
 import { Failure } from '../../core/protocol/errors.ts';
 import { quoted } from '../../core/protocol/text.ts';
 import { homeFolder } from '../../core/socket/address.ts';
-import { findFolder, isWithin, realFolder } from './project.ts';
+import { findFolder, realFolder } from './project.ts';
 
 /** Any other ending could be a language's, as in .env.js. */
 const STAGES = 'local|dev|development|test|testing|ci|preview|staging|prod|production|secret|secrets';

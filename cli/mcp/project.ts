@@ -1,13 +1,8 @@
 /** Folders as they really are. This server is outside the agent's sandbox, and the agent can plant links. */
 import { realpathSync, statSync } from 'node:fs';
-import { isAbsolute, relative, sep } from 'node:path';
+import { sep } from 'node:path';
 import { Failure } from '../../core/protocol/errors.ts';
 import { quoted } from '../../core/protocol/text.ts';
-
-export function isWithin(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return !isAbsolute(way) && way.split(sep)[0] !== '..';
-}
 
 export function findFolder(path: string): string | undefined {
   try {

@@ -15,7 +15,7 @@ const KILL_AFTER_MS = 5000;
 
 type Libc = typeof import('./libc.ts');
 
-async function loadLibc(): Promise<Libc | undefined> {
+export async function loadLibc(): Promise<Libc | undefined> {
   return process.platform === 'win32' ? undefined : import('./libc.ts').catch(() => undefined);
 }
 

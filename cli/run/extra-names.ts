@@ -6,7 +6,7 @@ import type { Context } from '../command.ts';
 import { steersPrograms } from '../dotenv/steering-variables.ts';
 import { postgresVariables } from './postgres-url.ts';
 
-export type ExtraNames = NonNullable<Output<'secrets.inject'>['extraNames']>;
+type ExtraNames = NonNullable<Output<'secrets.inject'>['extraNames']>;
 
 type Values = Record<string, string>;
 
@@ -19,7 +19,7 @@ interface Group {
 
 interface Tool {
   programs: RegExp;
-  /** The start of the variables that it reads. */
+  /** Matches the variables that it reads. */
   variables: RegExp;
   /** Left over from another account, these would outrank the secret's variables or be mixed with them. */
   outranking: string[];

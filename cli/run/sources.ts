@@ -86,7 +86,7 @@ async function npmTokensOf(context: Context): Promise<NpmTokens | undefined> {
 }
 
 /** What the vault holds for each reference of the env files, and the variables that come from anywhere else. */
-function sorted(
+function splitBySource(
   { print }: Context,
   injected: Injected,
   fromFiles: Map<string, string>,
@@ -139,7 +139,7 @@ export async function gatherSources(context: Context): Promise<Sources> {
   async function prepare({ variables: obtained, extraNames }: Obtained): Promise<Prepared> {
     const injected = obtained.filter(({ name }) => !npm?.references.has(name));
     refuseNul(injected.filter(({ name }) => !asFiles.has(name)));
-    const { stored, given } = sorted(context, injected, fromFiles, named);
+    const { stored, given } = splitBySource(context, injected, fromFiles, named);
     const inFiles = new Map([...asFiles.keys()].map((name) => [name, given[name] ?? '']));
     const npmrc = npm && (await inOtherBundle(() => npm.userFile(obtained)));
     if (npmrc) {

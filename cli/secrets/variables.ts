@@ -1,7 +1,7 @@
 /** `--variable` and `--default-variables`. */
 import { isVariableName } from '../../core/formats/variable-names.ts';
 import type { Params } from '../../core/protocol/methods.ts';
-import { MAIN_FIELDS } from '../../core/protocol/references.ts';
+import { mainFieldOf } from '../../core/protocol/references.ts';
 import type { Context } from '../command.ts';
 import { orIfRefused } from '../or-if-refused.ts';
 
@@ -13,7 +13,7 @@ async function mainFieldAfter({ args, broker }: Context, change: Change): Promis
   const fields = [...new Set([...(stored?.fields ?? []), ...given, ...(change.generate ?? [])])].filter(
     (name) => !change.removeFields?.includes(name),
   );
-  const main = fields.length === 1 ? fields[0] : MAIN_FIELDS.find((name) => fields.includes(name));
+  const main = mainFieldOf(fields);
   if (main === undefined) {
     throw args.failure('The secret has no main field, so name one: --variable NAME=field.');
   }

@@ -10,6 +10,11 @@ export const ENV_SYNTAXES = ['dotenv', 'dotenv-expand', 'next', 'vite', 'python'
 /** Where a secret stands for one value, it is the first of these that it has. `credential` is 1Password's name. */
 export const MAIN_FIELDS = ['value', 'token', 'password', 'credential'];
 
+/** The field that a bare id stands for: the only one, or else the main one. */
+export function mainFieldOf(fields: readonly string[]): string | undefined {
+  return fields.length === 1 ? fields[0] : MAIN_FIELDS.find((name) => fields.includes(name));
+}
+
 export const ID_RULE =
   `use 1 to ${LIMITS.idLength} letters, digits and _ . - @ /, ` +
   'with no leading - and no empty, . or .. part between slashes';

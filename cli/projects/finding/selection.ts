@@ -1,7 +1,8 @@
 /** The files that one `protect` or `unprotect` is about. */
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { isDraftName } from '../../../core/files/replace-file.ts';
+import { isWithin } from '../../../core/formats/paths.ts';
 import { Failure } from '../../../core/protocol/errors.ts';
 import { homeFolder } from '../../../core/socket/address.ts';
 import { rootOf } from '../../dotenv/protect/ids.ts';
@@ -35,11 +36,6 @@ export interface Selection {
   /** The user named the file, so there is nothing to offer or confirm. */
   isOneFile: boolean;
   warnings: string[];
-}
-
-function isWithin(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return !isAbsolute(way) && way.split(sep)[0] !== '..';
 }
 
 function realPath(path: string): string {

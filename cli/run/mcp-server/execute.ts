@@ -5,20 +5,17 @@ import { visible } from '../../../core/protocol/text.ts';
 import type { Context } from '../../command.ts';
 import { within } from '../../mcp/within.ts';
 import { waitSeconds } from '../../waiting.ts';
+import { loadLibc } from '../child.ts';
 import { findProgram } from '../find-program.ts';
 import { type Ending, endLike, onSignals } from '../signals.ts';
 import { Approval } from './approval.ts';
-import { launchServer, type ServerCommand } from './launch.ts';
+import { launchServer } from './launch.ts';
 import { Session } from './session.ts';
 import { gatherServerSources } from './sources.ts';
 
 /** From our own start. Codex waits ten seconds for the answer to its handshake. */
 const GRACE_SECONDS = 6;
 const WITHDRAWAL_SECONDS = 1.5;
-
-async function loadLibc(): Promise<ServerCommand['libc']> {
-  return process.platform === 'win32' ? undefined : import('../libc.ts').catch(() => undefined);
-}
 
 function toMask({ args, print }: Context, secrets: MaskedValue[]): MaskedValue[] {
   if (args.has('no-mask')) {

@@ -1,6 +1,7 @@
 /** The project that a caller works in. A caller chooses its own folder, so a project only guards against accidents. */
 import { existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
+import { isWithin } from '../../formats/paths.ts';
 import type { Caller } from '../../protocol/views.ts';
 import { homeFolder } from '../../socket/address.ts';
 import { readSmallFile } from '../small-file.ts';
@@ -14,11 +15,6 @@ export interface Project {
   root: string;
   /** True for a plain folder, whose project is everything below it that is in no repository. */
   coversSubfolders: boolean;
-}
-
-export function isWithin(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return !isAbsolute(way) && way.split(sep)[0] !== '..';
 }
 
 function realPath(path: string): string {

@@ -1,11 +1,11 @@
 /** What the human should know before approving. These are hints: no grant depends on them. */
 import { isFromWindow } from '../../display/askers.ts';
+import { isWithin } from '../../formats/paths.ts';
 import { COMMAND_LABELS, factOf, OUTSIDE_SANDBOX } from '../../protocol/exact.ts';
 import { isSeedField } from '../../protocol/secrets/otp.ts';
 import { counted, quoted, visible } from '../../protocol/text.ts';
 import type { Warning } from '../../protocol/views.ts';
 import type { Restrictions } from '../approvals/restrictions.ts';
-import { isWithin } from '../callers/project.ts';
 import { findSecret } from '../secrets/lookup.ts';
 import type { Vault } from '../vault/vault.ts';
 import type { Filing, Item } from './queue.ts';

@@ -1,6 +1,6 @@
 /** Which fields a reference or a tag stands for, where a program is to get their values. */
 import { Failure } from '../../protocol/errors.ts';
-import { isGlob, MAIN_FIELDS, parseReference } from '../../protocol/references.ts';
+import { isGlob, mainFieldOf, parseReference } from '../../protocol/references.ts';
 import type { Vault } from '../vault/vault.ts';
 import { listedView, matchingRows } from './listing.ts';
 import { requireFields, requireSecret } from './lookup.ts';
@@ -11,8 +11,7 @@ export function singleField(vault: Vault, reference: string): { secret: Secret; 
   const { pattern, field: named } = parseReference(reference);
   const secret = isGlob(pattern) ? undefined : requireSecret(vault, pattern);
   const fields = secret?.metadata.fields ?? [];
-  const field =
-    named ?? (fields.length === 1 ? fields[0] : MAIN_FIELDS.find((name) => fields.includes(name)));
+  const field = named ?? mainFieldOf(fields);
   if (!secret || field === undefined) {
     throw new Failure('bad_input', `${reference} does not name one field.`, 'Write id:field.');
   }

@@ -1,6 +1,7 @@
 /** What an agent is told when it may not read a credential file. */
-import { basename, isAbsolute, relative, sep } from 'node:path';
+import { basename, relative, sep } from 'node:path';
 import type { CredentialKind } from '../../../formats/credential-files/names.ts';
+import { isWithin } from '../../../formats/paths.ts';
 import { shellWord } from '../../../formats/shell-word.ts';
 import { visible } from '../../../protocol/text.ts';
 import { listedNames } from '../env-files.ts';
@@ -15,11 +16,6 @@ const WITHOUT_READING: Record<CredentialKind, string> = {
   docker: 'Docker reads the file by itself.',
   mcp: "The agent's own mcp command, where it has one, lists and adds servers.",
 };
-
-function isWithin(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return !way.startsWith(`..${sep}`) && !isAbsolute(way);
-}
 
 /** A user's own file is named from `~`, unless the agent works in the home folder. */
 function wordFor(path: string, { folder, home }: ToolCall): string {
